@@ -1,0 +1,1 @@
+"""The planning problems, their methods and their scorers."""

@@ -1,0 +1,86 @@
+"""How compiled code is declared and cached.
+
+Kernels allocate nothing: Python hands them every array. That lets numba drop reference counting, which otherwise
+costs more than the work when named tuples of arrays are passed around.
+"""
+
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+FAR = 1e15  # stands for infinity, which fast arithmetic does not allow
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parent
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the result on disk."""
+    folder = _cache_folder(Path(sys.modules[function.__module__].__file__ or ""))
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return numba.njit(cache=folder is not None, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def subkernel(function: Function) -> Function:
+    """Compile a function that only compiled code calls. Python must not call it."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A subkernel that is copied into its callers."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def vectorised(function: Function) -> Function:
+    """An inlined subkernel whose arithmetic may be reordered, so that its loops run on vector units."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **_OPTIONS)(function)
+
+
+@contextmanager
+def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if anything in the block has to be compiled."""
+    once = cache(announce)
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            once()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@cache
+def _cache_folder(source: Path) -> Path | None:
+    """A folder for this version of the source and of all it imports: numba alone misses edits to other files."""
+    version = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for path in sorted(_with_imports(source)):
+        version.update(path.read_bytes())
+    try:
+        user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+        folder = Path(os.environ.get("PICKWISE_CACHE_DIR") or Path(user_cache, "pickwise"), version.hexdigest()[:16])
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+@cache
+def _with_imports(source: Path) -> frozenset[Path]:
+    names = re.findall(r"^from pickwise\.optimize\.([\w.]+) import", source.read_text("utf-8"), re.MULTILINE)
+    return frozenset({source}).union(*(_with_imports(_PACKAGE / f"{name.replace('.', '/')}.py") for name in names))

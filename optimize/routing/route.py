@@ -1,0 +1,19 @@
+"""A route, as any router gives it and the scorer measures it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pickwise.warehouse.arrays import Ints
+
+Policy = Literal["best", "aisle_by_aisle", "s_shape", "return", "largest_gap"]
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """From the depot along `walk`, past `doors` and back, by the shortest way from each point to the next.
+
+    An entry of `walk` is a point to pick at, or `~point` for a corner that a routing rule makes the picker pass.
+    """
+
+    walk: Ints
+    doors: Ints
