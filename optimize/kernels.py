@@ -44,6 +44,11 @@ def inlined(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+def spliced(function: Function) -> Function:
+    """Inlined before compiling. For callers of a large subkernel, which would be optimised again at every level."""
+    return numba.njit(no_cpython_wrapper=True, inline="always", **_OPTIONS)(function)
+
+
 def vectorised(function: Function) -> Function:
     """An inlined subkernel whose arithmetic may be reordered, so that its loops run on vector units."""
     return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **_OPTIONS)(function)

@@ -8,10 +8,12 @@ and so dead-end aisles are a block of no depth.
 
 from numpy import uint64
 
-from pickwise.optimize.kernels import FAR, inlined, subkernel
+from pickwise.optimize.kernels import FAR, inlined, subkernel, vectorised
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.stops import walk_run
 from pickwise.warehouse.arrays import Records
+
+Lengths = tuple[float, float, float, float, float]
 
 ODD, LOW, HIGH, JOINED, SPLIT, NOTHING = range(6)
 THROUGH, FROM_LOW, FROM_HIGH, FROM_BOTH, TWICE = range(5)
@@ -32,25 +34,31 @@ LINKS = ((1, 1), (2, 0), (0, 2), (2, 2), (2, 2), (0, 0))
 def block_length_m(router: Router, stops: int) -> tuple[float, int]:
     """The length of the shortest tour, and the number of columns left in `router.columns` for `block_walk`."""
     count, side_trips_m = _gather_columns(router, stops)
-    odd = low = high = joined = split = FAR
-    nothing, x = 0.0, router.columns[0].x
+    ends, nothing, x = (FAR, FAR, FAR, FAR, FAR), 0.0, router.columns[0].x
     for place in range(count):
         column = router.columns[place]
-        two = 2 * (column.x - x)
-        odd, low, high = odd + two, min(low, joined) + two, min(high, joined) + two
-        joined, split = joined + 2 * two, split + 2 * two
-        cheapest_m = min(column.low_m, column.high_m, column.both_m)
-        apart = min(low, high, split, nothing)
-        odd, low, high, joined, split = (
-            min(odd + cheapest_m, min(apart, joined) + column.through_m),
-            min(low, nothing) + column.low_m,
-            min(high, nothing) + column.high_m,
-            min(odd + column.through_m, joined + cheapest_m, apart + 2 * column.through_m),
-            min(split + cheapest_m, low + column.high_m, high + column.low_m, apart + column.both_m),
-        )
-        column.odd, column.low, column.high, column.joined, column.split = odd, low, high, joined, split
+        ends = extend(ends, nothing, column.x - x, (column.through_m, column.low_m, column.high_m, column.both_m))
+        column.odd, column.low, column.high, column.joined, column.split = ends
         nothing, x = FAR, column.x
-    return min(low, high, joined) + side_trips_m + 2 * router.grid.stub_m, count
+    return min(ends[LOW], ends[HIGH], ends[JOINED]) + side_trips_m + 2 * router.grid.stub_m, count
+
+
+@vectorised
+def extend(ends: Lengths, nothing: float, across_m: float, covers_m: tuple[float, float, float, float]) -> Lengths:
+    """The shortest part tour for each state after one more column. `nothing` is 0 at the first column and FAR later."""
+    odd, low, high, joined, split = ends
+    through_m, low_m, high_m, both_m = covers_m
+    two = 2 * across_m
+    odd, low, high = odd + two, min(low, joined) + two, min(high, joined) + two
+    joined, split = joined + 2 * two, split + 2 * two
+    cheapest_m, apart = min(low_m, high_m, both_m), min(min(low, high), min(split, nothing))
+    return (
+        min(odd + cheapest_m, min(apart, joined) + through_m),
+        min(low, nothing) + low_m,
+        min(high, nothing) + high_m,
+        min(odd + through_m, joined + cheapest_m, apart + 2 * through_m),
+        min(min(split + cheapest_m, low + high_m), min(high + low_m, apart + both_m)),
+    )
 
 
 @inlined

@@ -43,6 +43,7 @@ class Grid(NamedTuple):
     left_x: float = -FAR  # the aisles on either side of the depot
     right_x: float = FAR
     front_is_low: bool = True
+    blocks: int = 0
 
 
 class Router(NamedTuple):
@@ -122,7 +123,7 @@ def _grid(floor: Floor) -> Grid:
     x, y = layout.depot.x, layout.nearest_cross_aisle(layout.depot)
     left = max((aisle.x for aisle in layout.aisles if aisle.x <= x), default=-FAR)
     right = min((aisle.x for aisle in layout.aisles if aisle.x >= x), default=FAR)
-    return Grid(low, high, x, y, abs(layout.depot.y - y), left, right, y - low <= high - y)
+    return Grid(low, high, x, y, abs(layout.depot.y - y), left, right, y - low <= high - y, len(set(layout.cross_aisles)) - 1)
 
 
 def _points(floor: Floor) -> Records:

@@ -1,0 +1,1 @@
+"""The default method: annealing under prices on the pickers' time, and set covering over the batches it meets."""

@@ -1,0 +1,125 @@
+"""A day's orders, carts and pickers, checked once. Methods see this and no table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pickwise.models.picker_model import PickerModel
+from pickwise.optimize.batching.rules import PlanRules
+from pickwise.warehouse.arrays import Floats, Ints
+from pickwise.warehouse.errors import Fault, refuse
+from pickwise.warehouse.floor import Floor
+from pickwise.warehouse.site import PIECE_MEASURES, Site
+
+LOADS = ("orders", "units", "mass_kg", "volume_m3")
+LOAD_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`orders` is in order of arrival, and `lines.order` is a row of it. `shifts_s` is None where there is no roster."""
+
+    floor: Floor
+    orders: pd.DataFrame  # order_id, drop_off, door, the LOADS, lines, level_sum
+    lines: pd.DataFrame  # order, order_id, sku, location, quantity, point, level
+    shifts_s: pd.Series | None  # by picker id; infinite for no limit
+    model: PickerModel | None
+    rules: PlanRules
+    notices: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, site: Site, model: PickerModel | None = None, rules: PlanRules | None = None) -> "Problem":
+        rules = rules or PlanRules()
+        lines = site.lines("orders")
+        refuse(_missing_measures(site, lines, model, rules))
+        lines = lines.assign(order=pd.factorize(lines["order_id"])[0])
+        problem = cls(site.floor, _orders(site.floor, lines), lines, _shifts_s(site), model, rules)
+        refuse(_oversized(site, problem))
+        return replace(problem, notices=tuple(_notices(problem)))
+
+    @cached_property
+    def limits(self) -> Floats:
+        """The most that a cart holds of each of the `LOADS`."""
+        return np.array([getattr(self.rules, f"max_{load}") or np.inf for load in LOADS]) + LOAD_TOLERANCE
+
+    @cached_property
+    def loads(self) -> Floats:
+        return self.orders[list(LOADS)].to_numpy(float)
+
+    @cached_property
+    def most_orders(self) -> int:
+        """No cart can hold more orders than this."""
+        return int((np.cumsum(np.sort(self.loads, axis=0), axis=0) <= self.limits).sum(axis=0).min())
+
+    @cached_property
+    def fewest_batches(self) -> int:
+        return max(int(np.ceil((self.loads.sum(axis=0) / self.limits).max())), 1)
+
+    def only(self, orders: Ints) -> "Problem":
+        """The same problem for some of its orders, given in rising order."""
+        lines = self.lines[self.lines["order"].isin(orders)]
+        lines = lines.assign(order=np.searchsorted(orders, lines["order"]))
+        return replace(self, orders=self.orders.iloc[orders].reset_index(drop=True), lines=lines)
+
+
+def _orders(floor: Floor, lines: pd.DataFrame) -> pd.DataFrame:
+    by_order = lines.reindex(columns=["order_id", "drop_off", "quantity", "level", *PIECE_MEASURES]).groupby(
+        lines["order"]
+    )
+    orders = by_order[["order_id", "drop_off"]].first()
+    orders["door"] = orders["drop_off"].map(floor.drop_offs).astype(float).fillna(floor.depot).astype(int)
+    orders["orders"], orders["lines"] = 1, by_order.size()
+    orders[["units", "level_sum", *PIECE_MEASURES]] = by_order[["quantity", "level", *PIECE_MEASURES]].sum()
+    return orders.reset_index(drop=True)
+
+
+def _shifts_s(site: Site) -> pd.Series | None:
+    if "pickers" not in site.tables:
+        return None
+    roster = site.table("pickers").rows
+    return pd.Series(roster["shift_s"].to_numpy() if "shift_s" in roster else np.inf, pd.Index(roster["picker_id"]))
+
+
+def _missing_measures(site: Site, lines: pd.DataFrame, model: PickerModel | None, rules: PlanRules) -> Iterator[Fault]:
+    for measure in PIECE_MEASURES:
+        limited = getattr(rules, f"max_{measure}") is not None
+        if not limited and not (model and measure in model.features):
+            continue
+        user = f"the limit max_{measure}" if limited else "the picker model"
+        if measure not in lines:
+            source = site.tables["articles"].source if "articles" in site.tables else "articles"
+            remedy = f"Give each sku its {measure} in an articles table."
+            yield Fault(f"{user} needs this column, and it is missing", remedy, source, column=measure)
+        else:
+            articles = site.tables["articles"]
+            lacking = articles.rows["sku"].isin(lines["sku"][lines[measure].isna()])
+            yield from articles.faults(lacking, "sku", f"{{}} has no {measure}, which {user} needs", "Fill it in.")
+
+
+def _oversized(site: Site, problem: Problem) -> Iterator[Fault]:
+    table, order = site.tables["orders"], problem.lines["order"].to_numpy()
+    for place, load in enumerate(LOADS):
+        amounts, limit = problem.loads[:, place], problem.limits[place]
+        remedy = f"Split the order, or raise max_{load}."
+        for fault in table.faults(amounts[order] > limit, "order_id", "order {} is too big for a cart", remedy):
+            amount = amounts[problem.lines["order"][fault.row]]
+            said = f" ({amount:g} {load}; max_{load} is {limit - LOAD_TOLERANCE:g})"
+            yield replace(fault, problem=fault.problem.replace("for a cart", "for a cart" + said))
+
+
+def _notices(problem: Problem) -> Iterator[str]:
+    model, roster = problem.model, problem.shifts_s
+    if model is None and problem.rules.pick_s_per_line == 0:
+        yield "Times count walking only: there is no picker model, and pick_s_per_line is 0."
+    if model and model.pickers and roster is None:
+        yield "There is no pickers table, so the plan is for average pickers and cannot use anyone's strengths."
+    if model and roster is not None and (new := [picker for picker in roster.index if picker not in model.pickers]):
+        names = ", ".join(new[:5]) + (f" and {len(new) - 5} more" if len(new) > 5 else "")
+        yield f"The model does not know {names}: they get the population's forecast."
+    if roster is not None and np.isinf(roster).all() and problem.rules.objective == "total_time":
+        yield "The pickers table has no shift_s, so nothing limits how much work the fastest picker gets."
+    if timed := [column for column in ("release", "due") if column in problem.lines]:
+        yield f"The plan takes no account of the orders' {' and '.join(timed)} times."
