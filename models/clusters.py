@@ -33,7 +33,10 @@ def cluster(skill: pd.DataFrame, count: int) -> tuple[pd.Series, pd.DataFrame]:
     found = fcluster(linkage(measures, "complete"), count, "maxclust") if len(skill) > 1 else np.ones(len(skill), int)
     by_size = pd.Series(found).value_counts().index
     member = pd.Series(by_size.get_indexer(found) + 1, skill.index, name="cluster")
-    rows = [{"cluster": str(number), "label": _label(group, skill), **_profile(group)} for number, group in skill.groupby(member)]
+    rows = [
+        {"cluster": str(number), "label": _label(group, skill), **_profile(group)}
+        for number, group in skill.groupby(member)
+    ]
     return member, pd.DataFrame([*rows, {"cluster": "all", "label": "Overall", **_profile(skill)}])
 
 

@@ -50,7 +50,9 @@ class FittedModel:
     notices: tuple[str, ...]
 
 
-def fit_pickers(log: CleanedLog, rules: FitRules | None = None, watch: Callable[[float], None] = lambda share: None) -> FittedModel:
+def fit_pickers(
+    log: CleanedLog, rules: FitRules | None = None, watch: Callable[[float], None] = lambda share: None
+) -> FittedModel:
     """`watch` is told the share of the work that is done."""
     rules, notices = rules or FitRules(), list(log.notices)
     batches = step_down.usable_batches(log, notices)
@@ -110,9 +112,16 @@ def fit_pickers(log: CleanedLog, rules: FitRules | None = None, watch: Callable[
 def _candidates(training: pd.DataFrame, known: Sequence[str], rules: FitRules, notices: list[str]) -> Products:
     """The products of every term that may enter the model."""
     wanted = known if rules.terms is None else list(dict.fromkeys(map(feature_of, rules.terms)))
-    notices += [f"{feature} is not among the log's features, so it is left out." for feature in wanted if feature not in known]
+    notices += [
+        f"{feature} is not among the log's features, so it is left out." for feature in wanted if feature not in known
+    ]
     features = step_down.varying_features(training, [feature for feature in wanted if feature in known], notices)
-    terms = [term for feature in features for term in (feature, f"ln_{feature}") if rules.terms is None or term in rules.terms]
+    terms = [
+        term
+        for feature in features
+        for term in (feature, f"ln_{feature}")
+        if rules.terms is None or term in rules.terms
+    ]
     return Products.of(training, Scale.of(training, ["intercept", *terms]))
 
 
@@ -139,7 +148,9 @@ def _headlines(validation: pd.DataFrame) -> dict[str, Any]:
     return dict(overall.drop(columns=["model", "pickers"]).set_index("split").to_dict("index"))
 
 
-def _picker_table(batches: pd.DataFrame, scale: Scale, final: Estimate, member: pd.Series, clusters: pd.DataFrame) -> pd.DataFrame:
+def _picker_table(
+    batches: pd.DataFrame, scale: Scale, final: Estimate, member: pd.Series, clusters: pd.DataFrame
+) -> pd.DataFrame:
     """Every picker's skills; only regular pickers are in a cluster."""
     products = Products.of(batches, scale)
     table = skills(products, final)

@@ -56,7 +56,9 @@ def _shrunk(picker: Ints, residuals: Floats, pooled: float) -> Floats:
     A picker's residuals are centred first: their mean would put back what shrinking the coefficients took out.
     """
     counts = np.bincount(picker)
-    centred = (residuals - (np.bincount(picker, residuals) / counts)[picker]) * np.sqrt(counts / np.maximum(counts - 1, 1))[picker]
+    centred = (residuals - (np.bincount(picker, residuals) / counts)[picker]) * np.sqrt(
+        counts / np.maximum(counts - 1, 1)
+    )[picker]
     own = np.bincount(picker, np.exp(centred)) / counts
     noise, several = np.var(np.exp(centred) - centred) / counts, counts > 1
     if several.sum() < 2:

@@ -118,7 +118,9 @@ def _starting_point(shape: Shape, start: Estimate | None) -> Floats:
     relative = np.diag([0.2, *[0.01] * (len(shape.random) - 1)])
     if start:
         shared = [term for term in shape.random if term in start.shape.random]
-        new, old = (np.array([terms.index(term) for term in shared], int) for terms in (shape.random, start.shape.random))
+        new, old = (
+            np.array([terms.index(term) for term in shared], int) for terms in (shape.random, start.shape.random)
+        )
         relative[np.ix_(new, new)] = start.relative[np.ix_(old, old)] + 1e-3 * np.eye(len(shared))
     return relative if shape.correlated else np.diag(np.diag(relative))
 

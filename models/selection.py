@@ -25,14 +25,19 @@ def p_random(without: Estimate, with_it: Estimate) -> float:
 
     A variance of zero lies on the boundary, so the statistic is an even mix of two chi-squares (Stram and Lee 1994).
     """
-    statistic, added = max(without.deviance - with_it.deviance, 0.0), with_it.shape.parameters - without.shape.parameters
+    statistic, added = (
+        max(without.deviance - with_it.deviance, 0.0),
+        with_it.shape.parameters - without.shape.parameters,
+    )
     return float((chdtrc(added, statistic) + (chdtrc(added - 1, statistic) if added > 1 else statistic == 0)) / 2)
 
 
 def r_squared(products: Products, estimate: Estimate) -> tuple[float, float]:
     """The shares of variance due to the fixed effects, and to those and the pickers (Nakagawa and Schielzeth 2013)."""
     moments = products.of_terms(estimate.shape.fixed).sum(axis=0)[:-1, :-1] / products.counts.sum()
-    fixed = max(estimate.coefficients @ moments @ estimate.coefficients - (moments[0] @ estimate.coefficients) ** 2, 0.0)
+    fixed = max(
+        estimate.coefficients @ moments @ estimate.coefficients - (moments[0] @ estimate.coefficients) ** 2, 0.0
+    )
     pickers = (estimate.spread() * moments).sum()
     total = fixed + pickers + estimate.variance
     return float(fixed / total), float((fixed + pickers) / total)
@@ -60,7 +65,9 @@ class Selection:
         for feature in features:
             current = self._step("add", current, feature)
         for feature in features[:-1]:
-            fixed, random = (tuple(term for term in terms if feature_of(term) != feature) for terms in current.shape[:2])
+            fixed, random = (
+                tuple(term for term in terms if feature_of(term) != feature) for terms in current.shape[:2]
+            )
             rest = self._fit(current.shape._replace(fixed=fixed, random=random), current)
             current = self._step("review", rest, feature) if rest else current
         return current
@@ -86,13 +93,17 @@ class Selection:
 
     def _fit(self, shape: Shape, start: Estimate | None) -> Estimate | None:
         order = self.products.scale.terms.index
-        shape = shape._replace(fixed=tuple(sorted(shape.fixed, key=order)), random=tuple(sorted(shape.random, key=order)))
+        shape = shape._replace(
+            fixed=tuple(sorted(shape.fixed, key=order)), random=tuple(sorted(shape.random, key=order))
+        )
         if shape not in self.fitted:
             self.fitted[shape] = self.fitter(self.products, shape, start)
         return self.fitted[shape]
 
     def _note(self, step: str, term: str, found: Estimate, p_value: float | None) -> dict[str, Any]:
-        self.rows.append(describe(self.products, found, self.error(found)) | {"step": step, "term": term, "p_random": p_value})
+        self.rows.append(
+            describe(self.products, found, self.error(found)) | {"step": step, "term": term, "p_random": p_value}
+        )
         return self.rows[-1]
 
 

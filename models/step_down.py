@@ -46,7 +46,9 @@ def usable_batches(log: CleanedLog, notices: list[str]) -> pd.DataFrame:
     batches = batches[measured].assign(regular=lambda rows: rows["rule"] == KEPT).reset_index(drop=True)
     if len(batches) < FEWEST_BATCHES:
         dropped = ", ".join(f"{rule} {count:,}" for rule, count, _ in log.counts().to_numpy()[:-2] if count)
-        problem = f"cleaning leaves {len(batches)} of {len(log.batches):,} batches" + (f" (dropped: {dropped})" * bool(dropped))
+        problem = f"cleaning leaves {len(batches)} of {len(log.batches):,} batches" + (
+            f" (dropped: {dropped})" * bool(dropped)
+        )
         raise InputError(Fault(problem, " ".join(log.notices) or "Export a longer log, or loosen the clean settings."))
     regulars, everyone = batches["picker_id"][batches["regular"]].nunique(), batches["picker_id"].nunique()
     if regulars < min(LADDER[0].fewest_pickers, everyone):

@@ -41,7 +41,9 @@ def squared_error(training: pd.DataFrame, products: Products, estimate: Estimate
 def forecast_table(model: PickerModel, batches: pd.DataFrame) -> pd.DataFrame:
     """The batches' times beside their forecasts and intervals."""
     low_s, high_s = model.interval(batches, COVERAGE)
-    return batches[["batch_id", "picker_id", "time_s"]].assign(forecast_s=model.predict(batches), low_s=low_s, high_s=high_s)
+    return batches[["batch_id", "picker_id", "time_s"]].assign(
+        forecast_s=model.predict(batches), low_s=low_s, high_s=high_s
+    )
 
 
 def accuracy(forecasts: pd.DataFrame) -> dict[str, float]:
@@ -75,5 +77,3 @@ def validate(
                 forecasts += [table.assign(split=split)] * (name == "mixed")
     columns = ["split", "model", "pickers", "batches", "rmse_s", "rmse_log", "bias", "coverage_90"]
     return pd.DataFrame(rows, columns=columns), pd.concat(forecasts or [pd.DataFrame(columns=FORECAST_COLUMNS)])
-
-

@@ -42,12 +42,22 @@ def solve(problem: Problem, budget: Budget | None = None) -> Result:
     proposal = Proposal(usual) if method is today else method(problem, budget)
     plan = sorted(proposal.plan, key=lambda batch: (batch.picker, batch.orders.min())) if method is not today else usual
     scored = score(problem, plan) if plan else baseline
-    notices = (*problem.notices, *proposal.notices, *["Stopped early; this is the best plan so far."] * budget.interrupt.is_set())
+    notices = (
+        *problem.notices,
+        *proposal.notices,
+        *["Stopped early; this is the best plan so far."] * budget.interrupt.is_set(),
+    )
     # The paper's methods stand as they are, but the search must never be the worse choice.
-    rescue = baseline.overtime_s < scored.overtime_s if rules.method != "search" else baseline.rank(rules.objective) < scored.rank(rules.objective)
+    rescue = (
+        baseline.overtime_s < scored.overtime_s
+        if rules.method != "search"
+        else baseline.rank(rules.objective) < scored.rank(rules.objective)
+    )
     if not plan or (rescue and rules.method in ("search", "exact") and _comparable(problem, scored)):
         plan, scored = usual, baseline
-    return Result(_status(problem, proposal, scored), plan, scored, baseline, proposal.lower_bound, budget.elapsed_s, notices)
+    return Result(
+        _status(problem, proposal, scored), plan, scored, baseline, proposal.lower_bound, budget.elapsed_s, notices
+    )
 
 
 def _comparable(problem: Problem, scored: Score) -> bool:
@@ -74,7 +84,11 @@ def _warm_up(problem: Problem, method: Callable[[Problem, Budget], Proposal]) ->
 def _status(problem: Problem, proposal: Proposal, scored: Score) -> Status:
     if scored.overtime_s > 0:
         assert problem.shifts_s is not None
-        return "infeasible" if proposal.proved_infeasible or least_work_s(problem) > problem.shifts_s.sum() + 1e-3 else "no_solution"
+        return (
+            "infeasible"
+            if proposal.proved_infeasible or least_work_s(problem) > problem.shifts_s.sum() + 1e-3
+            else "no_solution"
+        )
     bound, value = proposal.lower_bound, scored.value(problem.rules.objective)
     return "optimal" if bound is not None and value <= bound * (1 + 1e-7) + 1e-6 else "feasible"
 
@@ -90,6 +104,10 @@ def least_work_s(problem: Problem) -> float:
     if problem.model:
         return setups_s
     round_trip_m = np.zeros(len(problem.orders))
-    np.maximum.at(round_trip_m, problem.lines["order"], floor.distance_m(floor.depot, points) + floor.distance_m(points, floor.depot))
+    np.maximum.at(
+        round_trip_m,
+        problem.lines["order"],
+        floor.distance_m(floor.depot, points) + floor.distance_m(points, floor.depot),
+    )
     least_m = max((round_trip_m @ (problem.loads / problem.limits)).max(), round_trip_m.max())
     return float(setups_s + len(points) * rules.pick_s_per_line + least_m / rules.speed_m_s)

@@ -48,7 +48,9 @@ def costed(day: Day, router: Router, groups: Sequence[Ints], effort: float) -> R
     return batches
 
 
-def affordable_effort(router: Router, groups: Sequence[Ints], seconds: float | None, workers: int) -> tuple[float, float]:
+def affordable_effort(
+    router: Router, groups: Sequence[Ints], seconds: float | None, workers: int
+) -> tuple[float, float]:
     """The routing effort that a time limit allows for such batches, and the seconds that routing them all takes."""
     effort = THOROUGH * (8 if len(router.order_door) <= FEW_ORDERS and router.method == LOCAL_SEARCH else 1)
     if seconds is None:

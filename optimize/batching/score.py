@@ -83,11 +83,16 @@ def _batch_of_each_order(problem: Problem, plan: Plan) -> Ints:
     return np.repeat(np.arange(len(plan)), sizes)[np.argsort(orders)]
 
 
+def average_pickers(numbers: Ints) -> list[str]:
+    """Ids for pickers where there is no roster."""
+    return [f"picker-{number + 1:03}" for number in numbers]
+
+
 def _picker_ids(problem: Problem, pickers: Ints) -> list[str]:
     crew = np.inf if problem.shifts_s is None else len(problem.shifts_s)
     _require(((pickers >= 0) & (pickers < crew)).all(), "a picker is not on the roster")
     if problem.shifts_s is None:
-        return [f"picker-{picker + 1:0{len(str(pickers.max() + 1))}}" for picker in pickers]
+        return average_pickers(pickers)
     return list(problem.shifts_s.index[pickers])
 
 
@@ -111,4 +116,6 @@ def _stops(problem: Problem, plan: Plan, batch_of: Ints) -> pd.DataFrame:
     batch = batch_of[problem.lines["order"]]
     turn = visited.get_indexer(batch * count + problem.lines["point"].to_numpy())
     _require((turn >= 0).all() and len(np.unique(turn)) == len(visited), "a route's stops are not its orders'")
-    return problem.lines.assign(batch=batch).iloc[np.argsort(turn, kind="stable")]
+    return problem.lines.assign(batch=batch).iloc[
+        np.lexsort((pd.factorize(problem.lines["location"], sort=True)[0], turn))
+    ]

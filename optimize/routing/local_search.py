@@ -122,7 +122,9 @@ def _improve_from(router: Router, count: int, waiting: int, a: int) -> tuple[flo
             c = b2
             while c != a:
                 c2 = _next(router, c)
-                gain_m = open_m + link_m + _m(router, count, c, c2) - _m(router, count, b, c2) - _m(router, count, c, a2)
+                gain_m = (
+                    open_m + link_m + _m(router, count, c, c2) - _m(router, count, b, c2) - _m(router, count, c, a2)
+                )
                 if gain_m > GAIN_M:
                     return gain_m, _link(router, _link(router, _link(router, waiting, a, b2), b, c2), c, a2)
                 c = c2

@@ -20,7 +20,10 @@ def is_shortest(floor: Floor, route: Route, budget: Budget) -> bool:
     """False also when the budget ends first."""
     points = np.concatenate([[floor.depot], route.walk, route.doors, [floor.depot]])
     length_m = float(floor.distance_m(points[:-1], points[1:]).sum())
-    return len(route.doors) <= MOST_DOORS and least_tour_m(floor, route.walk, route.doors, budget, length_m) >= length_m - TOLERANCE_M
+    return (
+        len(route.doors) <= MOST_DOORS
+        and least_tour_m(floor, route.walk, route.doors, budget, length_m) >= length_m - TOLERANCE_M
+    )
 
 
 def least_tour_m(floor: Floor, stops: Ints, doors: Ints, budget: Budget, enough_m: float = np.inf) -> float:
@@ -39,7 +42,9 @@ def least_tour_m(floor: Floor, stops: Ints, doors: Ints, budget: Budget, enough_
         rings, ring_of = connected_components(coo_array(result.x.reshape(count, count) > 0.5))
         if rings == 1:
             break
-        rows.append(coo_array([np.outer(ring_of == ring, ring_of != ring).ravel() for ring in range(rings)], dtype=float))
+        rows.append(
+            coo_array([np.outer(ring_of == ring, ring_of != ring).ravel() for ring in range(rings)], dtype=float)
+        )
         highest = np.append(highest, np.full(rings, np.inf))
     return bound_m
 
@@ -53,6 +58,7 @@ def _matrix(floor: Floor, stops: Ints, doors: Ints) -> Floats:
     matrix = floor.distance_m(leave[:, None], enter) + floor.distance_m(enter, leave)
     tails = ([*order, floor.depot] for order in permutations(doors.tolist()))
     matrix[:, 0] = np.min(
-        [floor.distance_m(leave, tail[0]) + sum(floor.distance_m(*step) for step in pairwise(tail)) for tail in tails], axis=0
+        [floor.distance_m(leave, tail[0]) + sum(floor.distance_m(*step) for step in pairwise(tail)) for tail in tails],
+        axis=0,
     )
     return matrix

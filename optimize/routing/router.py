@@ -123,7 +123,9 @@ def _grid(floor: Floor) -> Grid:
     x, y = layout.depot.x, layout.nearest_cross_aisle(layout.depot)
     left = max((aisle.x for aisle in layout.aisles if aisle.x <= x), default=-FAR)
     right = min((aisle.x for aisle in layout.aisles if aisle.x >= x), default=FAR)
-    return Grid(low, high, x, y, abs(layout.depot.y - y), left, right, y - low <= high - y, len(set(layout.cross_aisles)) - 1)
+    return Grid(
+        low, high, x, y, abs(layout.depot.y - y), left, right, y - low <= high - y, len(set(layout.cross_aisles)) - 1
+    )
 
 
 def _points(floor: Floor) -> Records:

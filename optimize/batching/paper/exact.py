@@ -37,7 +37,9 @@ def exact(problem: Problem, budget: Budget) -> Proposal:
         problem_text = f"this wave has over {MOST_CHOICES:,} choices of batch and picker, too many for the exact method"
         raise InputError(Fault(problem_text, "Use --method search, or plan fewer orders."))
     day = day_of(problem, crew)
-    routed = route_all(day, router, groups, affordable_effort(router, groups, budget.seconds, rules.workers)[0], rules.workers)
+    routed = route_all(
+        day, router, groups, affordable_effort(router, groups, budget.seconds, rules.workers)[0], rules.workers
+    )
     times_s = times_of(day, routed.batches)
 
     model, solver = _model(groups, times_s, shifts_s, len(problem.orders), makespan), Highs()
@@ -48,7 +50,10 @@ def exact(problem: Problem, budget: Budget) -> Proposal:
         result = solver.solve(model)
     proved = router.method != LOCAL_SEARCH or all(is_shortest(problem.floor, route, budget) for route in routed.routes)
     if result.best_feasible_objective is None:
-        no_plan = result.termination_condition in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
+        no_plan = result.termination_condition in (
+            TerminationCondition.infeasible,
+            TerminationCondition.infeasibleOrUnbounded,
+        )
         return Proposal([], proved_infeasible=no_plan and proved)
 
     values = result.solution_loader.get_primals(list(model.gives.values()))

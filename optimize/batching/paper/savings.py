@@ -79,7 +79,10 @@ def _list_partners(day: Day, router: Router, ledger: Ledger, row: int) -> float:
             while saving_m >= 0 and place and savings_m[place - 1] < saving_m:
                 place -= 1
                 if place + 1 < PARTNERS:
-                    savings_m[place + 1], ledger.partners[row, place + 1] = savings_m[place], ledger.partners[row, place]
+                    savings_m[place + 1], ledger.partners[row, place + 1] = (
+                        savings_m[place],
+                        ledger.partners[row, place],
+                    )
                 savings_m[place], ledger.partners[row, place] = saving_m, other
     trial.size, ledger.cut_off[row] = 0, count > PARTNERS
     return savings_m[0]

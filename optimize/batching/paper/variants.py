@@ -48,12 +48,18 @@ def published(problem: Problem, budget: Budget) -> Proposal:
     day = day_of(problem, crew)
     times_s = times_of(day, batches)
     by_speed = rules.method == "fastest-first"
-    pickers = fastest_first(times_s, _capped(problem, shifts_s, times_s), batches["lines"]) if by_speed else first_free(times_s, shifts_s)
+    pickers = (
+        fastest_first(times_s, _capped(problem, shifts_s, times_s), batches["lines"])
+        if by_speed
+        else first_free(times_s, shifts_s)
+    )
     if rules.method == "alns":
         makespan = rules.objective == "makespan"
         options = {"makespan": makespan, "rebatch": rules.alns_rebatch, "seed": rules.seed, "spare_s": spare_s}
         limits_s = _capped(problem, shifts_s, times_s)
-        groups, pickers = alns(day_of(problem, [*crew, None]), router, groups, pickers, limits_s, budget=budget, **options)  # type: ignore[arg-type]
+        groups, pickers = alns(
+            day_of(problem, [*crew, None]), router, groups, pickers, limits_s, budget=budget, **options
+        )  # type: ignore[arg-type]
 
     swept, short = (route_all(day, router, groups, tried, rules.workers) for tried in (SWEEP, effort))
     swept_s, short_s = (times_of(day, each.batches)[np.arange(len(groups)), pickers] for each in (swept, short))

@@ -53,7 +53,14 @@ class _Search:
         self.board = Board(batches, members, batch_of, new_memory(count), *scratch)
         self.homes: dict[int, tuple[Ints, Floats]] = {}
 
-    def changes_m(self, rows: Ints | int, out: Ints | int = NONE, out_too: int = NONE, into: Ints | int = NONE, into_too: int = NONE) -> Floats:
+    def changes_m(
+        self,
+        rows: Ints | int,
+        out: Ints | int = NONE,
+        out_too: int = NONE,
+        into: Ints | int = NONE,
+        into_too: int = NONE,
+    ) -> Floats:
         """How much longer each row's tour gets with those orders taken out and put in; FAR if they do not fit."""
         edits = np.column_stack(np.broadcast_arrays(np.atleast_1d(rows), out, out_too, into, into_too)).astype(np.int64)
         changes_m = np.empty(len(edits))
@@ -100,7 +107,9 @@ class _Search:
                 together_m = self.changes_m(rows, into=order, into_too=mate)
                 choices = [(together_m.min(), rows[together_m.argmin()], rows[together_m.argmin()])]
                 for one, one_m in zip(*self.homes_of(order), strict=True):
-                    choices += [(one_m + m, one, two) for two, m in zip(*self.homes_of(mate), strict=True) if two != one]
+                    choices += [
+                        (one_m + m, one, two) for two, m in zip(*self.homes_of(mate), strict=True) if two != one
+                    ]
                 added_m, one, two = min(choices)
                 if self.changes_m(row, order, mate)[0] + added_m < -GAIN_M:
                     return self.move((order, one), (mate, two))

@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.partition.simplex import GONE, Columns, Tableaus, choose_near, force, overlaps, resolve, solved
+from pickwise.optimize.batching.partition.simplex import (
+    GONE,
+    Columns,
+    Tableaus,
+    choose_near,
+    force,
+    overlaps,
+    resolve,
+    solved,
+)
 from pickwise.optimize.kernels import inlined, kernel
 from pickwise.optimize.routing.router import records
 from pickwise.warehouse.arrays import Ints, Records
@@ -27,7 +36,9 @@ class Beam(NamedTuple):
     best: Ints
 
 
-def beam_search(columns: Columns, width: int, ceiling: float, rise: float, depth: float, spend: Callable[[float], bool]) -> Ints:
+def beam_search(
+    columns: Columns, width: int, ceiling: float, rise: float, depth: float, spend: Callable[[float], bool]
+) -> Ints:
     """The columns of the best partition under `ceiling`, or failing that of the deepest start on one, as chosen.
 
     It stops once the share `depth` of the orders is covered. `rise` guesses what forcing in an unused column costs.

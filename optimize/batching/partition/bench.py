@@ -29,14 +29,18 @@ class Bench:
     random: np.random.Generator
     spend: Callable[[float], bool]
 
-    def explore(self, pool: Pool, seeds: Ints, orders: Ints, worth: Worth, below_s: float, enough: int) -> tuple[Pool, int]:
+    def explore(
+        self, pool: Pool, seeds: Ints, orders: Ints, worth: Worth, below_s: float, enough: int
+    ) -> tuple[Pool, int]:
         """New batches around these rows of the pool, and how many of the rows it took to find enough."""
         scout, done, places = self.scout, 0, pool.keys & np.uint64(len(self.scout.known) - 1)
         scout.known[places], scout.tally[:] = pool.keys, 0
         for part in np.array_split(seeds, len(seeds) * len(orders) // 20_000 + 1):
             tried, done = scout.tally[TRIED], done + len(part)
             explore(self.day, self.router, self.outlines, scout, pool.members[part], orders, worth, float(below_s))
-            if not self.spend(WORK_PER_TRY * (scout.tally[TRIED] - tried)) or scout.tally[FOUND] >= min(enough, MOST_FINDS):
+            if not self.spend(WORK_PER_TRY * (scout.tally[TRIED] - tried)) or scout.tally[FOUND] >= min(
+                enough, MOST_FINDS
+            ):
                 break
         finds = scout.finds[: scout.tally[FOUND]]
         scout.known[places] = scout.known[finds["key"] & np.uint64(len(scout.known) - 1)] = 0

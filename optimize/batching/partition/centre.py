@@ -36,12 +36,21 @@ def centred(columns: Columns, softness: float) -> Floats:
 
     lowest = np.append(np.full(orders, -TRUST), -np.minimum(columns.costs[:cuts] / softness, TRUST))
     bounds = Bounds(lowest / scale, TRUST / scale)
-    found = minimize(loss, np.zeros(len(needs)), jac=True, method="L-BFGS-B", bounds=bounds, options={"maxfun": STEPS, "maxcor": 6, "gtol": 0.02})
+    found = minimize(
+        loss,
+        np.zeros(len(needs)),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options={"maxfun": STEPS, "maxcor": 6, "gtol": 0.02},
+    )
     return found.x * scale * softness
 
 
 @kernel
-def _use(members: Ints, masks: Ints, costs: Floats, moves: Floats, sums: Floats, cover: Floats, by_byte: Floats) -> float:
+def _use(
+    members: Ints, masks: Ints, costs: Floats, moves: Floats, sums: Floats, cover: Floats, by_byte: Floats
+) -> float:
     """Add each batch's degree to its orders and to the bytes of its mask, and return the smoothed gain."""
     gain = 0.0
     for column in range(len(costs)):

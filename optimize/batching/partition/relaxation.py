@@ -135,7 +135,11 @@ class Relaxation:
         count, reach_s = len(self.orders), reach * self.bench.batch_s
         if len(self.pool) > IN_POOL * count:
             rows = self._best_rows(IN_POOL * 2 // 3)
-            self.pool, self.explored, self.basic = self.pool[rows], self.explored[rows], np.searchsorted(rows, self.basic)
+            self.pool, self.explored, self.basic = (
+                self.pool[rows],
+                self.explored[rows],
+                np.searchsorted(rows, self.basic),
+            )
         reduced_s, wanted = self.reduced_s(duals, self.pool), WORTH_FINDING * count
         if len(reduced_s) > wanted:
             reach_s = min(np.partition(reduced_s, wanted)[wanted], reach_s)

@@ -84,7 +84,12 @@ def solved(columns: Columns, slots: int, cutoff: float = FAR) -> Tableaus:
         forced=np.empty((slots, rows), np.int32),
     )
     lp.inverse[0], lp.values[0] = np.eye(rows), np.append(np.ones(orders), columns.needs)
-    lp.live[0], lp.reduced[0], lp.nodes["columns"][0], lp.cuts["need"][0] = np.arange(count), columns.costs, count, columns.needs
+    lp.live[0], lp.reduced[0], lp.nodes["columns"][0], lp.cuts["need"][0] = (
+        np.arange(count),
+        columns.costs,
+        count,
+        columns.needs,
+    )
     lp.cuts["fill_left"][0] = ((columns.masks[:-1] >> np.arange(cuts)[:, None] & 1) * columns.fills).sum(axis=1)
     lp.nodes["near"][0] = count
     resolve(lp, 0, cutoff)

@@ -47,7 +47,16 @@ def _release(worker: Worker, batch: Records) -> float:
 
 
 @spliced
-def _beats(day: Day, router: Router, solution: Solution, worker: Worker, one: Records, other: Records, threshold: float, keep: bool) -> bool:
+def _beats(
+    day: Day,
+    router: Router,
+    solution: Solution,
+    worker: Worker,
+    one: Records,
+    other: Records,
+    threshold: float,
+    keep: bool,
+) -> bool:
     effort, margins, miss = worker.dials[0].effort, worker.margins, 0.0
     rebatched = worker.drafts[0].key != one.key
     outlined = len(solution.outlines.orders) > 0

@@ -64,7 +64,9 @@ class Outcome:
 class Cooling:
     """Several workers share one solution by dividing its batches anew in each round."""
 
-    def __init__(self, task: Task, workers: list[Worker], start: Outcome, seed: Sequence[int], remember: bool = False) -> None:
+    def __init__(
+        self, task: Task, workers: list[Worker], start: Outcome, seed: Sequence[int], remember: bool = False
+    ) -> None:
         """With `remember`, `met` gathers the batches of each round, and their orders."""
         self.task, self.workers, self.remember = task, workers, remember
         self.routers = [twin(task.router) for _ in workers]
@@ -125,14 +127,23 @@ class Cooling:
         order_s = used["time_s"].sum() / len(task.day.orders)
         for worker in self.workers:
             dials = worker.dials
-            dials["temperature"] = between(LEARNED_HEAT if task.day.learned else HEAT, share) * order_s * (0.1 if share >= SETTLE_FROM else 1) + 1e-12
+            dials["temperature"] = (
+                between(LEARNED_HEAT if task.day.learned else HEAT, share)
+                * order_s
+                * (0.1 if share >= SETTLE_FROM else 1)
+                + 1e-12
+            )
             dials["effort"] = self.effort
             dials["overload_weight"] = self.overload_weight if share < SETTLE_FROM else 1e8 * self.batch_s
             dials["most_overload"] = OVERLOAD_GAIN * self.batch_s / dials["overload_weight"]
-            worker.margins[: STAGES - 1] = np.array(LEARNED_MARGINS if task.day.learned else MARGINS) * (0.0 if hurried else self.batch_s)
+            worker.margins[: STAGES - 1] = np.array(LEARNED_MARGINS if task.day.learned else MARGINS) * (
+                0.0 if hurried else self.batch_s
+            )
         workers = self._divide()
         began = time.perf_counter()
-        self._on_threads(lambda n: anneal(task.day, self.routers[n], self.solution, workers[n], moves * bool(len(workers[n].orders))))
+        self._on_threads(
+            lambda n: anneal(task.day, self.routers[n], self.solution, workers[n], moves * bool(len(workers[n].orders)))
+        )
         round_s = time.perf_counter() - began
         if share >= SETTLE_FROM or (share >= TRUE_ROUTES_FROM and len(self.workers) == 1):
             self._keep_if_best()
@@ -171,7 +182,9 @@ class Cooling:
             worker = self.workers[number]
             worker.spare_rows[: len(spare)] = spare
             worker.dials["worker"], worker.dials["spare"] = number, len(spare)
-            worker.dials["closable"] = (np.count_nonzero(sizes) - self.task.fewest_batches + (number + turn) % count) // count
+            worker.dials["closable"] = (
+                np.count_nonzero(sizes) - self.task.fewest_batches + (number + turn) % count
+            ) // count
             workers.append(worker._replace(orders=np.flatnonzero(solution.owner == number)))
         return workers
 

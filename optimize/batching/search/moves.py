@@ -67,12 +67,16 @@ def draw(day: Day, solution: Solution, worker: Worker) -> tuple[int, int, bool]:
 
 
 @inlined
-def _too_full(day: Day, solution: Solution, worker: Worker, first: int, second: int, leaving: int, joining: int) -> bool:
+def _too_full(
+    day: Day, solution: Solution, worker: Worker, first: int, second: int, leaving: int, joining: int
+) -> bool:
     """Whether the exchange adds more overload than a shorter route could pay for."""
     units = mass_kg = volume_m3 = 0.0
     for place in range(leaving + joining):
         sign = 1.0 if place < leaving else -1.0
-        order = day.orders[solution.members[first, place] if place < leaving else solution.members[second, place - leaving]]
+        order = day.orders[
+            solution.members[first, place] if place < leaving else solution.members[second, place - leaving]
+        ]
         units, mass_kg = units + sign * order.units, mass_kg + sign * order.mass_kg
         volume_m3 += sign * order.volume_m3
     one, other = solution.batches[first], solution.batches[second]

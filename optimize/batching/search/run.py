@@ -106,7 +106,9 @@ def _batch(problem: Problem, task: Task, workers: list[Worker], start: Outcome, 
     return recombine(islands, meter, afresh)
 
 
-def _cool(task: Task, workers: list[Worker], start: Outcome, meter: Meter, seed: list[int], hot: float = 0.0) -> Outcome:
+def _cool(
+    task: Task, workers: list[Worker], start: Outcome, meter: Meter, seed: list[int], hot: float = 0.0
+) -> Outcome:
     """The best of as many coolings as the budget is worth."""
     orders = len(task.day.orders)
     teams = [workers] if orders >= SHARED_FROM else [[worker] for worker in workers]

@@ -1,0 +1,90 @@
+"""What a job gives back, and how it gets to disk whole or not at all."""
+
+import json
+import math
+import tempfile
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pickwise.warehouse.errors import Fault, InputError
+
+SUMMARY = "summary.json"
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    files: Mapping[str, pd.DataFrame | str]
+    summary: dict[str, Any]
+    headlines: list[str]
+    notices: tuple[str, ...] = ()
+    private: Collection[str] = ()  # files that hold real picker ids, whatever the settings
+    outdated: Collection[str] = ()  # files of an earlier run that must not be taken for this one's
+    failure: str | None = None  # why there is no feasible result
+
+
+@contextmanager
+def staging(folder: Path) -> Iterator[Path]:
+    """A hidden folder inside `folder` to write in. Failing to write is the user's to mend, and leaves nothing behind."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staged:
+            yield Path(staged)
+    except OSError as error:
+        remedy = "Choose a folder that you may write to, and close any of its files that are open."
+        raise InputError(Fault(f"cannot be written ({error.strerror or error})", remedy, str(folder))) from error
+
+
+def write(output: Output, folder: Path) -> None:
+    """Write all files aside, then move them in, the summary last. If a move fails, the earlier files are put back."""
+    summary = {"format": FORMAT, **output.summary, "notices": list(output.notices)}
+    files = {**output.files, SUMMARY: json.dumps(plain(summary), indent=2, ensure_ascii=False) + "\n"}
+    with staging(folder) as staged:
+        for name, content in files.items():
+            _write_file(content, staged / name)
+        moves = []
+        if outdated := [name for name in output.outdated if (folder / name).is_file()]:
+            (folder / "previous").mkdir(exist_ok=True)
+            moves += [(folder / name, folder / "previous" / name) for name in [*outdated, SUMMARY]]
+        moves += [(folder / name, staged / f"old-{name}") for name in reversed(files)]
+        _move_all([*moves, *((staged / name, folder / name) for name in files)])
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    done = []
+    try:
+        for source, target in moves:
+            if source.is_file():
+                source.replace(target)
+                done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
+
+
+def _write_file(content: pd.DataFrame | str, path: Path) -> None:
+    if isinstance(content, str):
+        path.write_text(content, "utf-8")
+    elif path.suffix == ".parquet":
+        content.to_parquet(path, index=False)
+    else:
+        content.to_csv(path, index=False, float_format="%.9g", lineterminator="\n")
+
+
+def plain(value: Any) -> Any:
+    """The value in types that JSON has, with floats cut to nine digits."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float):
+        return float(f"{value:.9g}") if math.isfinite(value) else None
+    return value

@@ -1,0 +1,139 @@
+"""A plan as the tables and figures that people read."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pickwise.features.terms import FEATURES
+from pickwise.optimize.batching.methods import Result, least_work_s
+from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.score import Score, average_pickers
+
+HOUR_S = 3600
+
+
+def batch_table(problem: Problem, result: Result) -> pd.DataFrame:
+    scored = result.score.batches
+    table = scored[
+        ["picker_id", "start_s", "time_s", *(name for name in FEATURES if name in scored), "orders", "units", "tour_m"]
+    ]
+    table.insert(0, "batch_id", [f"B{number + 1:0{max(len(str(len(table))), 4)}}" for number in range(len(table))])
+    names = dict(zip(problem.orders["door"], problem.orders["drop_off"], strict=True))
+    table["drop_offs"] = [" > ".join(names[door] for door in batch.route.doors) for batch in result.plan]
+    table["outside_training"] = problem.model.outside_training(scored) if problem.model else ""
+    return table
+
+
+def pick_lists(problem: Problem, result: Result, batches: pd.DataFrame) -> pd.DataFrame:
+    """A row for each order line. An order has one tote, numbered within its batch."""
+    stops = result.score.stops
+    table = batches[["picker_id", "batch_id"]].iloc[stops["batch"]].set_axis(stops.index)
+    table["stop"] = stops.groupby("batch").cumcount() + 1
+    table = table.join(stops[["location", "order_id", "sku", "quantity"]])
+    table["tote"] = stops.groupby("batch")["order"].rank(method="dense").astype(int)
+    table["drop_off"] = problem.orders["drop_off"].to_numpy()[stops["order"]]
+    return table
+
+
+def picker_hours(problem: Problem, result: Result) -> pd.DataFrame:
+    """Each picker's day under the plan and under the baseline."""
+
+    def day(score: Score) -> pd.DataFrame:
+        by_picker = score.batches.groupby("picker")
+        table = pd.DataFrame({"batches": by_picker.size(), "lines": by_picker["lines"].sum()})
+        table["hours"] = by_picker["time_s"].sum() / HOUR_S
+        return table.assign(lines_per_hour=table["lines"] / table["hours"].where(table["hours"] > 0))
+
+    planned, usual = day(result.score), day(result.baseline).add_prefix("baseline_")
+    if problem.shifts_s is None:
+        count = max(planned.index.max(), usual.index.max()) + 1
+        roster = pd.DataFrame(
+            {"picker_id": average_pickers(np.arange(count)), "shift_hours": problem.rules.shift_s / HOUR_S}
+        )
+    else:
+        hours = problem.shifts_s.replace(np.inf, np.nan).to_numpy() / HOUR_S
+        roster = pd.DataFrame({"picker_id": problem.shifts_s.index, "shift_hours": hours})
+    table = roster.join(planned).join(usual)
+    table = table.fillna(
+        {
+            column: 0
+            for column in table
+            if column.endswith(("batches", "lines")) or column in ("hours", "baseline_hours")
+        }
+    )
+    return table.assign(needed=np.where(table["batches"] > 0, "yes", "no")).round(3)
+
+
+def summary(problem: Problem, result: Result, batches: pd.DataFrame, hours: pd.DataFrame) -> dict[str, Any]:
+    def totals(score: Score) -> dict[str, float]:
+        figures = {"total_time_s": score.total_time_s, "makespan_s": score.makespan_s, "travel_m": score.travel_m}
+        return figures | {"batches": len(score.batches), "pickers": score.batches["picker"].nunique()}
+
+    rules, planned, usual = problem.rules, totals(result.score), totals(result.baseline)
+    figures: dict[str, Any] = {"status": result.status, "method": rules.method, "objective": rules.objective, **planned}
+    if result.lower_bound is not None:
+        value = result.score.value(rules.objective)
+        figures |= {
+            "lower_bound": min(result.lower_bound, value),
+            "gap": max(1 - result.lower_bound / value, 0.0) if value else 0.0,
+        }
+    figures |= {
+        "orders": len(problem.orders),
+        "lines": len(problem.lines),
+        "routing": rules.routing,
+        "seed": rules.seed,
+    }
+    figures["baseline"] = usual | {"overtime_s": result.baseline.overtime_s}
+    scores = ("total_time_s", "makespan_s", "travel_m")
+    figures["saving"] = {
+        name.rsplit("_", 1)[0]: 1 - planned[name] / usual[name] if usual[name] else 0.0 for name in scores
+    }
+    figures["not_needed"] = list(hours["picker_id"][hours["needed"] == "no"]) if problem.shifts_s is not None else []
+    figures["batches_outside_training"] = int((batches["outside_training"] != "").sum())
+    figures["walking_only"] = problem.model is None and rules.pick_s_per_line == 0
+    figures["forecast_by_model"] = problem.model is not None
+    return figures | ({"solve_s": round(result.seconds, 2)} if rules.time_limit else {})
+
+
+def headlines(figures: dict[str, Any]) -> list[str]:
+    usual, saving = figures["baseline"], figures["saving"]
+    counts = {name: f"{figures[name]:,} {name if figures[name] != 1 else one}" for name, one in _SINGULAR.items()}
+    lines = [
+        f"Planned {counts['orders']} ({counts['lines']}) in {counts['batches']} for {counts['pickers']}: {figures['status']}.",
+        f"Work {_duration(figures['total_time_s'])}, done after {_duration(figures['makespan_s'])}, travel {figures['travel_m'] / 1000:,.1f} km.",
+        f"First-fit batches for the first free picker take {_duration(usual['total_time_s'])}: the plan saves "
+        f"{saving['total_time']:.1%} of the time and {saving['travel']:.1%} of the travel"
+        + (f", and ends {saving['makespan']:.1%} sooner" if figures["objective"] == "makespan" else "")
+        + (", by the model's own forecasts." if figures["forecast_by_model"] else "."),
+    ]
+    if idle := figures["not_needed"]:
+        lines.append(
+            f"Not needed today: {', '.join(idle[:8])}" + (f" and {len(idle) - 8} more." if len(idle) > 8 else ".")
+        )
+    if outside := figures["batches_outside_training"]:
+        lines.append(
+            f"Batches outside what the model was trained on: {outside:,} (see outside_training in batches.csv)."
+        )
+    return lines
+
+
+def failure(problem: Problem, result: Result) -> str:
+    assert problem.shifts_s is not None
+    shifts_s, missing_s = problem.shifts_s.sum(), result.score.overtime_s
+    opening = "No plan fits the shifts" if result.status == "infeasible" else "No plan was found that fits the shifts"
+    least_s = least_work_s(problem) - shifts_s
+    return (
+        f"{opening}: {missing_s / HOUR_S:.{2 if missing_s >= 36 else 5}f} hours are missing. The closest plan has "
+        f"{result.score.total_time_s / HOUR_S:,.2f} hours of work, and the shifts add up to {shifts_s / HOUR_S:,.2f}"
+        + (f"; no plan misses less than {least_s / HOUR_S:.2f}. " if least_s >= 36 else ". ")
+        + "Add pickers, lengthen shift_s or plan fewer orders"
+        + ("." if result.status == "infeasible" else "; if little is missing, a longer --method search may be enough.")
+    )
+
+
+_SINGULAR = {"orders": "order", "lines": "line", "batches": "batch", "pickers": "picker"}
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds / HOUR_S:,.1f} h" if seconds >= HOUR_S else f"{seconds / 60:.1f} min"

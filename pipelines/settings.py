@@ -1,0 +1,75 @@
+"""Settings come from flags, then from `params.yaml`, then from the defaults."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from pickwise.features import CleaningRules
+from pickwise.models import FitRules
+from pickwise.models.pseudonyms import Pseudonyms
+from pickwise.optimize.batching.rules import PlanRules
+from pickwise.warehouse.documents import Frozen, read_yaml, validated
+from pickwise.warehouse.errors import Fault, InputError
+from pickwise.warehouse.files import read_text
+
+KEY_VARIABLE = "PICKWISE_KEY"
+SHORTEST_KEY = 16
+OTHER_SECTIONS = ("balance", "assign")  # a site's file may have them, and nothing here reads them
+
+
+class Privacy(Frozen):
+    pseudonyms: bool = False
+    key_file: Path | None = None
+
+    def key(self, needed_by: str) -> Pseudonyms:
+        """From the environment, or else from the key file."""
+        key = os.environ.get(KEY_VARIABLE, "").strip() or (
+            read_text(self.key_file.expanduser()).strip() if self.key_file else ""
+        )
+        if len(key) < SHORTEST_KEY:
+            problem = f"{needed_by} needs a key" + (
+                f" of at least {SHORTEST_KEY} characters" if key else ", and there is none"
+            )
+            raise InputError(Fault(problem, f"Put it in {KEY_VARIABLE}, or name its file in privacy.key_file."))
+        return Pseudonyms(key.encode())
+
+
+class Settings(Frozen):
+    clean: CleaningRules = CleaningRules()
+    fit: FitRules = FitRules()
+    plan: PlanRules = PlanRules()
+    privacy: Privacy = Privacy()
+
+
+def read_settings(
+    path: Path | None, flags: Mapping[str, Any] | None = None, assignments: Sequence[str] = ()
+) -> Settings:
+    """`flags` are keyed by `section.key`, and None where not given. An assignment reads `section.key=value`."""
+    content = read_yaml(path) if path else None
+    if isinstance(content, dict):
+        content = {
+            name: section for name, section in content.items() if section is not None and name not in OTHER_SECTIONS
+        }
+    settings = validated(Settings, {} if content is None else content, str(path))
+    if path and settings.privacy.key_file:
+        key_file = path.parent / settings.privacy.key_file.expanduser()
+        settings = settings.model_copy(update={"privacy": settings.privacy.model_copy(update={"key_file": key_file})})
+    merged = settings.model_dump()
+    given = {name: value for name, value in (flags or {}).items() if value is not None}
+    for name, value in (dict(map(_parse, assignments)) | given).items():
+        section, _, key = name.partition(".")
+        merged.setdefault(section, {})[key] = value
+    return validated(Settings, merged, "the command line")
+
+
+def _parse(assignment: str) -> tuple[str, Any]:
+    name, equals, text = assignment.partition("=")
+    try:
+        if equals and "." in name:
+            return name.strip(), yaml.safe_load(text)
+    except (yaml.YAMLError, ValueError):
+        pass
+    raise InputError(Fault(f"--set {assignment} cannot be read", "Write it as in --set plan.max_orders=4."))

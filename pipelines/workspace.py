@@ -1,0 +1,101 @@
+"""Make a workspace, and run its pipeline."""
+
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+from pickwise.pipelines.output import staging
+from pickwise.warehouse.errors import Fault, InputError
+from pickwise.warehouse.sample import simulate
+
+PACKAGE = Path(__file__).parents[1]  # the project's root is itself a workspace, and the template of all others
+TEMPLATES = ("dvc.yaml", "params.yaml")
+CODE = ("warehouse", "features", "models", "optimize", "pipelines")
+RAW = Path("data/raw")
+DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
+SUPPORT = {
+    ".gitignore": "/data/\n/mlflow.db*\n/mlartifacts/\n/dvc_plots/\n/out/\n*.key\n",
+    ".dvc/.gitignore": "/config.local\n/tmp\n/cache\n",
+    ".dvcignore": "__pycache__\n.writing-*\n~$*\n.DS_Store\n",
+}
+
+
+def init(folder: Path, sample: bool) -> None:
+    """Add what the folder lacks of a workspace; nothing that is there is changed."""
+    raw = folder / RAW
+    if sample and raw.is_dir() and any(not path.name.startswith(".") for path in raw.iterdir()):
+        raise InputError(Fault("there are files here already", "The sample only goes into an empty folder.", str(raw)))
+    with staging(folder / "data") as staged:
+        raw.mkdir(exist_ok=True)
+        fresh = not (folder / ".dvc").exists()
+        has_git = (folder / ".git").exists()
+        new_git = fresh and not has_git and _git(folder, "init", "--quiet")
+        files = {name: (PACKAGE / name).read_text("utf-8") for name in TEMPLATES} | SUPPORT
+        files[".dvc/config"] = DVC_CONFIG + "    no_scm = true\n" * (not has_git and not new_git)
+        for name, text in files.items():
+            if not (folder / name).exists():
+                (folder / name).parent.mkdir(exist_ok=True)
+                (folder / name).write_text(text, "utf-8")
+        if new_git:  # DVC's experiments need a first commit
+            author = (
+                []
+                if _git(folder, "var", "GIT_AUTHOR_IDENT")
+                else ["-c", "user.name=pickwise", "-c", "user.email=pickwise@localhost"]
+            )
+            _git(folder, "add", *files)
+            _git(folder, *author, "commit", "--quiet", "--message", "Make a pickwise workspace")
+        if sample:
+            simulate().write(staged)
+            for path in staged.iterdir():
+                path.replace(raw / path.name)
+    filling = "It holds a simulated site." if sample else f"Put your tables in {raw}."
+    print(f"The workspace is in {folder}. {filling} Then: pickwise run {folder}")
+
+
+def run(folder: Path, force: bool) -> int:
+    """`dvc repro`, with the exit status of the stage that failed. A new release of the code reruns every stage."""
+    if not (folder / "dvc.yaml").is_file() or not (folder / ".dvc").is_dir():
+        raise InputError(Fault("this is not a workspace", f"Make one with `pickwise init {folder}`.", str(folder)))
+    with staging(folder / "data") as staged:
+        (folder / RAW).mkdir(exist_ok=True)
+        status = staged.resolve() / "status"
+        path = os.pathsep.join(
+            [sysconfig.get_path("scripts"), str(Path(sys.argv[0]).resolve().parent), os.environ.get("PATH", "")]
+        )
+        environment = os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1", "PICKWISE_STATUS_FILE": str(status)}
+        command = [sys.executable, "-m", "dvc", "repro", *["--force"] * (force or _code_changed(folder))]
+        with subprocess.Popen(command, cwd=folder, env=environment) as dvc:
+            while dvc.returncode is None:
+                try:
+                    dvc.wait()
+                except KeyboardInterrupt:  # the stage got it too, and decides what to do
+                    continue
+        return int(status.read_text()) if dvc.returncode and status.exists() else min(abs(dvc.returncode), 1)
+
+
+def code_fingerprint() -> str:
+    """DVC does not see installed code, so the ingest stage records this."""
+    digest = hashlib.sha256()
+    for path in sorted(path for name in CODE for path in (PACKAGE / name).rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _code_changed(folder: Path) -> bool:
+    try:
+        return bool(json.loads((folder / "data/ingest/about.json").read_text("utf-8"))["code"] != code_fingerprint())
+    except (OSError, ValueError, KeyError):
+        return (folder / "dvc.lock").exists()
+
+
+def _git(folder: Path, *arguments: str) -> bool:
+    git = shutil.which("git")
+    return (
+        git is not None
+        and subprocess.run([git, *arguments], cwd=folder, capture_output=True, check=False).returncode == 0
+    )
