@@ -53,7 +53,7 @@ class CleanedLog:
 
     def statistics(self) -> pd.DataFrame:
         """The paper's Table 2: means and coefficients of variation before and after cleaning."""
-        columns = {}
+        columns: dict[str, pd.Series] = {}
         for when, batches in (("before", self.batches), ("after", self.kept)):
             measures = batches[["time_s", *self.features]]
             columns |= {f"mean_{when}": measures.mean(), f"cv_{when}": measures.std() / measures.mean()}

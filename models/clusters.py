@@ -28,7 +28,7 @@ def skills(products: Products, estimate: Estimate) -> pd.DataFrame:
 
 
 def cluster(skill: pd.DataFrame, count: int) -> tuple[pd.Series, pd.DataFrame]:
-    """Each picker's cluster, and a row for each cluster and one for all: complete linkage on the slopes, or the pace."""
+    """Each picker's cluster, and a row for each cluster and for all: complete linkage on the slopes, or the pace."""
     measures = skill.drop(columns=PACE) if skill.shape[1] > 1 else skill
     found = fcluster(linkage(measures, "complete"), count, "maxclust") if len(skill) > 1 else np.ones(len(skill), int)
     by_size = pd.Series(found).value_counts().index

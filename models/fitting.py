@@ -27,8 +27,8 @@ from pickwise.warehouse.documents import Frozen
 class FitRules(Frozen):
     terms: tuple[str, ...] | None = None  # None selects them
     smearing: Smearing = "shrunk"
-    holdout_share: float = Field(0.2, gt=0, le=0.5)
-    latest_weeks: float = Field(2.0, gt=0, le=520)
+    holdout_share: float = Field(default=0.2, gt=0, le=0.5)
+    latest_weeks: float = Field(default=2.0, gt=0, le=520)
     clusters: PositiveInt = 6
     seed: NonNegativeInt = 1
 

@@ -126,7 +126,7 @@ def _starting_point(shape: Shape, start: Estimate | None) -> Floats:
 
 
 def _best_step(sums: Floats, found: Estimate) -> Estimate:
-    """The best of some steps that add variance where the slope asks for it, or follow the slope within what there is."""
+    """The best of some steps that add variance where the slope asks for it, or shift the variance that there is."""
     slope = found.slope if found.shape.correlated else np.diag(np.diag(found.slope))
     steepest, root = np.linalg.eigh(slope).eigenvectors[:, :1], _root(found.relative)
     inward = slope @ root / (np.linalg.norm(slope @ root) + 1e-12)

@@ -59,7 +59,7 @@ def usable_batches(log: CleanedLog, notices: list[str]) -> pd.DataFrame:
 
 def varying_features(batches: pd.DataFrame, features: Sequence[str], notices: list[str]) -> list[str]:
     """The features that differ between batches, and no more of them than the batches can carry."""
-    varying = []
+    varying: list[str] = []
     for feature in features:
         spreads = design(batches, [feature, f"ln_{feature}"]).std(axis=0)
         if spreads.min() <= 1e-9 * max(batches[feature].abs().max(), 1.0):

@@ -35,7 +35,8 @@ def ingest_output(raw: Path, code: str) -> Output:
     headline = "Read " + (", ".join(f"{name} ({count:,} rows)" for name, count in counts.items()) or "no tables") + "."
     known = {Path(table.source).name for table in site.tables.values()} | {"layout.yaml", MODEL, MARKER}
     unread = sorted(path.name for path in raw.iterdir() if path.name not in known and not path.name.startswith("."))
-    notice = f"Not read from {raw}: {', '.join(unread)}. Settings go in the workspace's params.yaml, and tables are named {', '.join(TABLES)}."
+    notice = f"Not read from {raw}: {', '.join(unread)}."
+    notice += f" Settings go in the workspace's params.yaml, and tables are named {', '.join(TABLES)}."
     return Output(files, {"rows": counts}, [headline], (notice,) * bool(unread))
 
 

@@ -31,7 +31,7 @@ class Output:
 
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
-    """A hidden folder inside `folder` to write in. Failing to write is the user's to mend, and leaves nothing behind."""
+    """A hidden folder inside `folder` to write in. Failing to write is a fault, and leaves nothing behind."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staged:

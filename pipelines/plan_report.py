@@ -100,8 +100,10 @@ def headlines(figures: dict[str, Any]) -> list[str]:
     usual, saving = figures["baseline"], figures["saving"]
     counts = {name: f"{figures[name]:,} {name if figures[name] != 1 else one}" for name, one in _SINGULAR.items()}
     lines = [
-        f"Planned {counts['orders']} ({counts['lines']}) in {counts['batches']} for {counts['pickers']}: {figures['status']}.",
-        f"Work {_duration(figures['total_time_s'])}, done after {_duration(figures['makespan_s'])}, travel {figures['travel_m'] / 1000:,.1f} km.",
+        f"Planned {counts['orders']} ({counts['lines']}) in {counts['batches']} for {counts['pickers']}"
+        + (", proved optimal." if figures["status"] == "optimal" else "."),
+        f"Work {_duration(figures['total_time_s'])}, done after {_duration(figures['makespan_s'])}, "
+        f"travel {figures['travel_m'] / 1000:,.1f} km.",
         f"First-fit batches for the first free picker take {_duration(usual['total_time_s'])}: the plan saves "
         f"{saving['total_time']:.1%} of the time and {saving['travel']:.1%} of the travel"
         + (f", and ends {saving['makespan']:.1%} sooner" if figures["objective"] == "makespan" else "")

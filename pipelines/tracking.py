@@ -32,6 +32,7 @@ def _log(stage: str, settings: Mapping[str, Any], output: Output, folder: Path) 
     for name, value in (
         ("MLFLOW_DISABLE_TELEMETRY", "true"),
         ("MLFLOW_LOGGING_LEVEL", "ERROR"),
+        ("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false"),
         ("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2"),
     ):
         os.environ.setdefault(name, value)

@@ -65,7 +65,7 @@ def floor_of_aisles(layout: Layout, locations: Table) -> Floor:
         ys = sorted({min(low, crosses[0]), *crosses, max(high, crosses[-1])})
         network.add_lane([((aisle.x, y), y) for y in ys], HEADINGS[aisle.direction])
     doors = [layout.depot, *layout.drop_offs.values()]
-    for left, right in pairwise(sorted({place.x for place in [*layout.aisles, *doors]})):
+    for left, right in pairwise(sorted({aisle.x for aisle in layout.aisles} | {door.x for door in doors})):
         for y in crosses:
             network.join((left, y), (right, y), right - left)
     door_lanes = [_add_door(network, layout, door) for door in doors]

@@ -70,7 +70,7 @@ def _method(problem: Problem) -> Callable[[Problem, Budget], Proposal]:
         from pickwise.optimize.batching.paper.exact import exact  # Pyomo takes a second to import
 
         return exact
-    return {"search": search, "first-fit": today}.get(problem.rules.method, published)  # type: ignore[return-value]
+    return {"search": search, "first-fit": today}.get(problem.rules.method, published)
 
 
 def _warm_up(problem: Problem, method: Callable[[Problem, Budget], Proposal]) -> None:

@@ -20,7 +20,7 @@ LOAD_TOLERANCE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`orders` is in order of arrival, and `lines.order` is a row of it. `shifts_s` is None where there is no roster."""
+    """`orders` is in order of arrival, and `lines.order` is a row of it. With no roster, `shifts_s` is None."""
 
     floor: Floor
     orders: pd.DataFrame  # order_id, drop_off, door, the LOADS, lines, level_sum

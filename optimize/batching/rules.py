@@ -18,7 +18,7 @@ class PlanRules(Frozen):
     max_mass_kg: PositiveFloat | None = None
     max_volume_m3: PositiveFloat | None = None
     routing: Policy = "best"
-    speed_m_s: float = Field(1.0, ge=0.001, le=1000)
+    speed_m_s: float = Field(default=1.0, ge=0.001, le=1000)
     setup_s: NonNegativeFloat = 0.0
     pick_s_per_line: NonNegativeFloat = 0.0
     shift_s: PositiveFloat = 28_800.0  # of each picker where there is no roster
@@ -26,8 +26,8 @@ class PlanRules(Frozen):
 
     method: Method = "search"
     seed: NonNegativeInt = 1
-    iterations: int | None = Field(None, ge=1, le=10**15)
+    iterations: int | None = Field(default=None, ge=1, le=10**15)
     time_limit: PositiveFloat | None = None
-    workers: int = Field(2, ge=1, le=64)
+    workers: int = Field(default=2, ge=1, le=64)
     alns_start: Literal["savings", "vns"] = "savings"
     alns_rebatch: bool = True

@@ -90,7 +90,7 @@ def bound_m(outlines: Outlines, method: int, members: Ints, merged: Floats) -> f
                 extra_m += depth_m
             elif method == LARGEST_GAP and first != last:
                 gap = max(min(gap, high - low), low, depth_m - high)
-                extra_m += depth_m if aisle == first or aisle == last else 2 * (depth_m - gap)
+                extra_m += 2 * (depth_m - gap) if first < aisle < last else depth_m
             else:
                 extra_m += 2 * high
     return extra_m + (min(ends[1], ends[2], ends[3]) if method == BLOCK else 2 * (outlines.x[right] - x))

@@ -36,7 +36,7 @@ def make_store(random: np.random.Generator) -> Store:
     locations = pd.DataFrame(
         {"location": names, "aisle": [aisles[n].name for n in aisle], "y": BAYS_Y[slot // 2], "level": level + 1}
     )
-    volume_m3 = _log_normal(random, 0.0082, 0.6, len(names))
+    volume_m3 = _log_normal(random, 0.0075, 0.6, len(names))
     density = _log_normal(random, 180, 0.4, len(names)) * np.exp(0.72 * np.sin(aisle / AISLES * 2 * np.pi))
     skus = [f"{number:07}" for number in random.choice(10**6, len(names), replace=False)]
     articles = pd.DataFrame({"sku": skus, "mass_kg": (volume_m3 * density).round(3), "volume_m3": volume_m3.round(5)})
@@ -51,7 +51,7 @@ def draw_lines(random: np.random.Generator, groups: int, each: int) -> pd.DataFr
     orders, size = groups * each, _log_normal(random, 1.0, 0.6, groups).repeat(each)
     counts = 1 + random.poisson((MEAN_LINES - 1) * size * _log_normal(random, 1.0, 0.3, orders))
     order = np.repeat(np.arange(orders), counts)
-    width = (_log_normal(random, 1.0, 0.95, groups).repeat(each) * np.sqrt(size) * (5.6 if each > 1 else 2.2)).clip(
+    width = (_log_normal(random, 1.0, 0.95, groups).repeat(each) * np.sqrt(size) * (6.7 if each > 1 else 2.2)).clip(
         0, 20
     )
     centre = random.uniform(0, AISLES, groups).repeat(each) + width * random.normal(0, 0.6, orders)

@@ -23,6 +23,7 @@ from pickwise.optimize.batching.paper.alns_moves import (
     repair,
 )
 from pickwise.optimize.batching.routed import costed
+from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.chance import dice, uniform
 from pickwise.optimize.kernels import FAR, inlined, kernel
@@ -53,10 +54,7 @@ def alns(
     groups: Sequence[Ints],
     pickers: Ints,
     shifts_s: Floats,
-    *,
-    makespan: bool,
-    rebatch: bool,
-    seed: int,
+    rules: PlanRules,
     budget: Budget,
     spare_s: float = 0.0,
 ) -> tuple[list[Ints], Ints]:
@@ -64,7 +62,8 @@ def alns(
 
     The paper's cooling is spread over whatever iterations or time there are, `spare_s` aside.
     """
-    roster = _roster(day, router, groups, pickers, shifts_s, seed)
+    makespan, rebatch = rules.objective == "makespan", rules.alns_rebatch
+    roster = _roster(day, router, groups, pickers, shifts_s, rules.seed)
     weights = np.array([rebatch, rebatch, True, True, True], float)
     run = Run(np.zeros(1, STATE), weights, np.zeros(5), roster.batches.copy(), roster.members.copy())
     cost = roster.worked_s.max() if makespan else roster.worked_s.sum()
@@ -99,7 +98,7 @@ def _roster(day: Day, router: Router, groups: Sequence[Ints], pickers: Ints, shi
         members=members,
         savings_s=savings_s,
         alone_s=alone_s,
-        worked_s=worked_s,
+        worked_s=worked_s.astype(float),
         shifts_s=np.minimum(shifts_s, FAR),
         log=np.zeros((count + 6, 2), np.int64),
         loose=np.zeros(count + 1, np.int32),

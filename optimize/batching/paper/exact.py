@@ -70,7 +70,7 @@ def _batches(problem: Problem, start: list[int], load: Floats) -> Iterator[Ints]
     first = start[-1] + 1 if start else 0
     for order in first + np.flatnonzero((load + problem.loads[first:] <= problem.limits).all(axis=1)):
         yield np.array([*start, order])
-        yield from _batches(problem, [*start, order], load + problem.loads[order])
+        yield from _batches(problem, [*start, int(order)], load + problem.loads[order])
 
 
 def _model(groups: Sequence[Ints], times_s: Floats, shifts_s: Floats, orders: int, makespan: bool) -> pyo.ConcreteModel:

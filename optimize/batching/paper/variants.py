@@ -54,12 +54,10 @@ def published(problem: Problem, budget: Budget) -> Proposal:
         else first_free(times_s, shifts_s)
     )
     if rules.method == "alns":
-        makespan = rules.objective == "makespan"
-        options = {"makespan": makespan, "rebatch": rules.alns_rebatch, "seed": rules.seed, "spare_s": spare_s}
         limits_s = _capped(problem, shifts_s, times_s)
         groups, pickers = alns(
-            day_of(problem, [*crew, None]), router, groups, pickers, limits_s, budget=budget, **options
-        )  # type: ignore[arg-type]
+            day_of(problem, [*crew, None]), router, groups, pickers, limits_s, rules, budget, spare_s
+        )
 
     swept, short = (route_all(day, router, groups, tried, rules.workers) for tried in (SWEEP, effort))
     swept_s, short_s = (times_of(day, each.batches)[np.arange(len(groups)), pickers] for each in (swept, short))
@@ -75,7 +73,7 @@ def published(problem: Problem, budget: Budget) -> Proposal:
 
 
 def _capped(problem: Problem, shifts_s: Floats, times_s: Floats) -> Floats:
-    """With no roster, the average pickers work the set shift, or what the first-free rule gives them if that is more."""
+    """With no roster, average pickers work the set shift, or what the first-free rule gives them if that is more."""
     if problem.shifts_s is not None:
         return shifts_s
     worked_s = np.bincount(first_free(times_s, shifts_s), times_s[:, 0])

@@ -50,7 +50,7 @@ def beam_search(
     lp.nodes["near_cost"][0] = max(np.sort(lp.reduced[0])[: NEAR * len(columns.fills)][-1], rise / 20)
     slots, trials = np.arange(2 * width + 1), np.zeros(TRIALS * width + 2, TRIAL)
     beam = Beam(state, slots, trials, np.zeros(len(columns.fills), np.int32))
-    deepest = np.zeros(0, np.int32)
+    deepest: Ints = np.zeros(0, np.int32)
     while spend(state["work"][0]) and (level := slots[: state["count"][0]]).size:
         leader = level[lp.nodes["bound"][level].argmin()]
         deepest = lp.forced[leader, : lp.nodes["depth"][leader]].copy()

@@ -52,10 +52,11 @@ class Relaxation:
         self.local[self.orders] = np.arange(len(self.orders))
         self.pool = (bench.singles[self.orders] + anchor + pool).distinct()
         self.lasting = len(self.orders) + np.count_nonzero(anchor.sizes > 1)
-        self.explored, self.basic, self.values = np.zeros(len(self.pool), bool), np.zeros(0, int), np.zeros(0)
+        self.explored, self.basic = np.zeros(len(self.pool), bool), np.zeros(0, int)
+        self.values: Floats = np.zeros(0)
         if guide:
             binding = np.append(True, guide.centre.cuts[1:] > 0)
-            self.sets = guide.sets[binding][:, guide.local[self.orders]]
+            self.sets: Flags = guide.sets[binding][:, guide.local[self.orders]]
             self.centre: Duals = Duals(guide.centre.orders, np.maximum(guide.centre.cuts[binding], 0.0))
         else:
             rows, self.sets = anchor.batch_of(), np.ones((1, len(self.orders)), bool)

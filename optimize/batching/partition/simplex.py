@@ -258,7 +258,7 @@ def _entering(lp: Tableaus, slot: int, place: int, reach: float) -> int:
         alpha = _alpha(lp, live[position])
         lp.alphas[position] = alpha
         if reduced[position] + ZERO < step * alpha and alpha > LEAST_PIVOT:  # ZERO favours the larger pivot in a tie
-            chosen, step = np.int64(position), (reduced[position] + ZERO) / alpha
+            chosen, step = int(np.int64(position)), (reduced[position] + ZERO) / alpha
     if chosen < 0 or step > reach:
         return -1
     step = reduced[chosen] / lp.alphas[chosen]

@@ -26,6 +26,8 @@ SMALLEST_ROUND, LARGEST_ROUND = 4000, 50_000
 TRUE_ROUTES_FROM = 0.7
 OVERLOADED = 0.05  # the share of carts that may be overloaded while the search is hot
 QUENCH_ROUNDS = 24
+FEW_BATCHES = 4  # for each picker
+MAKESPAN_FIRMNESS, FIRMEST = 10.0, 500.0
 MARGINS = (0.08, 0.002)
 LEARNED_MARGINS = (0.005, 0.002)
 OVERLOAD_GAIN = 0.08
@@ -46,6 +48,9 @@ class Task:
     outlines: Outlines
     fewest_batches: int
 
+    def worked_s(self, batches: Records) -> Floats:
+        return np.bincount(batches["picker"], batches["time_s"], len(self.shifts_s)).astype(float)
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -55,7 +60,7 @@ class Outcome:
 
     @classmethod
     def of(cls, task: Task, groups: Sequence[Ints], batches: Records) -> "Outcome":
-        worked_s = np.bincount(batches["picker"], batches["time_s"], len(task.shifts_s))
+        worked_s = task.worked_s(batches)
         over_s = np.maximum(worked_s - task.shifts_s - 1e-6, 0.0).sum()
         value = worked_s.max() if task.makespan else worked_s.sum()
         return cls(groups, batches, (float(over_s), round(float(value), 6), float(worked_s.sum())))
@@ -68,7 +73,7 @@ class Cooling:
         self, task: Task, workers: list[Worker], start: Outcome, seed: Sequence[int], remember: bool = False
     ) -> None:
         """With `remember`, `met` gathers the batches of each round, and their orders."""
-        self.task, self.workers, self.remember = task, workers, remember
+        self.task, self.workers, self.best, self.remember = task, workers, start, remember
         self.routers = [twin(task.router) for _ in workers]
         self.random = np.random.default_rng(seed)
         count = len(task.day.orders)
@@ -78,10 +83,9 @@ class Cooling:
         batch_of[np.concatenate(start.groups)] = np.repeat(np.arange(len(start.groups)), start.batches["size"])
         self.solution = Solution(batches, members, batch_of, np.zeros(count, np.int32), task.neighbours, task.outlines)
         self.batch_s = max(float(start.batches["time_s"].mean()), 1e-6)
-        self.prices = Prices(task.shifts_s, task.makespan, self.batch_s)
+        self.prices = Prices(task.shifts_s, task.makespan, self.batch_s, self._firmness())
         self.overload_weight, self.effort = self.batch_s, SWEEP
         self.met: list[tuple[Records, Ints]] = []
-        self.best = start
         self.threads = ThreadPoolExecutor(len(workers))
 
     def run(self, meter: Meter, start: float = 0.0) -> Outcome:
@@ -102,6 +106,11 @@ class Cooling:
             self._quench(share)
         return self.best
 
+    def _firmness(self) -> float:
+        """With few batches for each picker no prices make the hours even, so coolings then try far stiffer ones."""
+        lumpy = len(self.best.groups) < FEW_BATCHES * len(self.task.shifts_s) and len(self.workers) == 1
+        return (MAKESPAN_FIRMNESS if self.task.makespan else 1.0) * FIRMEST ** (self.random.random() * lumpy)
+
     def _quench(self, share: float) -> None:
         """End in haste: cool if cut short, and then go on for a little while any shift or cart is overrun."""
         moves = min(20 * len(self.task.day.orders), 2000 + len(self.task.day.orders) // 2)
@@ -120,7 +129,7 @@ class Cooling:
         if effort > self.effort:
             self._reroute(effort)
         used = batches[batches["size"] > 0]
-        self.prices.post(self.workers, np.bincount(used["picker"], used["time_s"], len(task.shifts_s)), share)
+        self.prices.post(self.workers, task.worked_s(used), share)
         allowed = OVERLOADED * min(max((WALL_FROM + 0.1 - share) / 0.3, 0.0), 1.0)
         self.overload_weight *= 1.06 if self._overloaded(used).mean() > allowed else 0.97
         self.overload_weight = min(max(self.overload_weight, 0.01 * self.batch_s), 1e3 * self.batch_s)
@@ -195,7 +204,7 @@ class Cooling:
 
     def _cost(self) -> float:
         batches = self.solution.batches
-        worked_s = np.bincount(batches["picker"], batches["time_s"])
+        worked_s = self.task.worked_s(batches)
         return float(worked_s.max() if self.task.makespan else worked_s.sum())
 
     def _keep_if_best(self) -> bool:

@@ -9,7 +9,6 @@ from pickwise.warehouse.arrays import Floats
 WALL_FROM, SETTLE_FROM = 0.8, 0.97  # shares of a cooling
 STIFFNESS = (0.01, 0.04)  # the rise in price for one batch more, at the start and at the end
 STEP = 0.3
-MAKESPAN_STIFFNESS = 10.0
 WALL_WEIGHTS = (0.01, 10.0)
 DEAREST = 50.0
 HARD = 1e4  # times as dear as an hour within the shift
@@ -24,13 +23,15 @@ def between(ends: tuple[float, float], share: float) -> float:
 class Prices:
     """For total time each picker's target is their shift. For makespan it is also no more than the crew's level."""
 
-    def __init__(self, shifts_s: Floats, makespan: bool, batch_s: float) -> None:
+    def __init__(self, shifts_s: Floats, makespan: bool, batch_s: float, firmness: float) -> None:
+        """`firmness` multiplies the stiffness."""
         self.shifts_s, self.makespan, self.batch_s = np.minimum(shifts_s, FAR), makespan, batch_s
+        self.firmness = firmness
         self.prices = np.full(len(shifts_s), float(makespan))
 
     def post(self, workers: list[Worker], worked_s: Floats, share: float) -> None:
         """Update the prices from the hours worked, and give each worker an equal part of the hours left."""
-        stiffness = between(STIFFNESS, share) / self.batch_s * (MAKESPAN_STIFFNESS if self.makespan else 1)
+        stiffness = between(STIFFNESS, share) / self.batch_s * self.firmness
         targets_s = walls_s = self.shifts_s
         hours_weight, settling = 1.0, share >= SETTLE_FROM
         if self.makespan:

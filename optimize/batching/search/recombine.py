@@ -55,7 +55,7 @@ class Island:
 
     def _polish(self, partition: Pool) -> Pool:
         meter = self.meter.part(min(POLISH * len(self.task.day.orders), self.meter.left.moves))
-        seed = self.rebatcher.bench.random.integers(2**31)
+        seed = int(self.rebatcher.bench.random.integers(2**31))
         cooled = Cooling(self.task, [self.worker], self.outcome(partition), [seed]).run(meter, POLISH_FROM)
         self.meter.moves += meter.moves
         return Pool.of(cooled.groups, cooled.batches, self.task.day.max_orders)

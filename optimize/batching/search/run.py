@@ -115,7 +115,7 @@ def _cool(
     coolings = int(np.clip(_moves(meter) / len(teams) / (LONGEST_COOLING * orders**2 + 100_000), 1, 100))
 
     def cool_in_turn(number: int, own: Meter) -> Outcome:
-        outcomes = []
+        outcomes: list[Outcome] = []
         for turn in range(coolings):
             if not outcomes or own.share < 1:
                 cooling = Cooling(task, teams[number], start, [*seed, number, turn])

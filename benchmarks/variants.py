@@ -1,0 +1,51 @@
+"""The paper's seven variants, today's practice and the search on one day."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks.runs import header, pickwise, row
+
+_FROM_VNS, _KEEP_BATCHES = ["--set", "plan.alns_start=vns"], ["--set", "plan.alns_rebatch=false"]
+VARIANTS = {
+    "First fit": ["first-fit"],
+    "CWI": ["savings"],
+    "VNSI": ["vns"],
+    "BF": ["fastest-first"],
+    "CWR": ["alns", *_KEEP_BATCHES],
+    "VNSR": ["alns", *_FROM_VNS, *_KEEP_BATCHES],
+    "CWF": ["alns"],
+    "VNSF": ["alns", *_FROM_VNS],
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("case", type=Path)
+    parser.add_argument("variants", nargs="*", default=list(VARIANTS), help=f"some of {', '.join(VARIANTS)}")
+    parser.add_argument("--seconds", type=float, default=10, help="for the search; the others run to their end")
+    parser.add_argument("--check", type=Path, help="a script that scores each result on its own")
+    given = parser.parse_args()
+    for method in ("search", "alns"):  # compile first
+        pickwise("plan", given.case, "--method", method, "--time-limit", 3, *_FROM_VNS)
+    runs = {"Search": ["search", "--time-limit", str(given.seconds)]} | {
+        name: VARIANTS[name] for name in given.variants
+    }
+    header("Variant", "Hours", "Over the search's", "Travel, km", "Whole command, s")
+    least_s = 0.0
+    for name, flags in runs.items():
+        run = pickwise("plan", given.case, "--method", *flags, checker=given.check)
+        total_s = run.summary["total_time_s"]
+        least_s = least_s or total_s
+        row(
+            [
+                name,
+                f"{total_s / 3600:.1f}",
+                f"{total_s / least_s:.3f}",
+                f"{run.summary['travel_m'] / 1000:.0f}",
+                f"{run.wall_s:.0f}",
+            ]
+        )
+
+
+if __name__ == "__main__":
+    main()

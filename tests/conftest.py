@@ -1,0 +1,30 @@
+import os
+
+os.environ["NUMBA_BOUNDSCHECK"] = "1"  # before numba loads; commands run by the tests inherit it
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+os.environ["DVC_NO_ANALYTICS"] = "1"
+for name in ("MLFLOW_TRACKING_URI", "PICKWISE_KEY"):
+    os.environ.pop(name, None)
+
+import pytest  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+
+from pickwise.features import clean_log  # noqa: E402
+from pickwise.warehouse.sample import Size, simulate  # noqa: E402
+from tests.sites import site_of_sample  # noqa: E402
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def sample():
+    return simulate(Size(orders=90, rostered=4))
+
+
+@pytest.fixture(scope="session")
+def sample_log(sample):
+    return clean_log(site_of_sample(sample))

@@ -1,0 +1,49 @@
+import os
+import subprocess
+import sys
+import sysconfig
+
+import pytest
+
+from pickwise.pipelines import cli
+from pickwise.warehouse.sample import Size, simulate
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run `pickwise` in this process, and return its exit status and all that it printed."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["pickwise", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            cli.main()
+        return end.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Run one of this environment's programs, which must end with that status, and return all that it printed."""
+
+    def run(*arguments, cwd, status=0):
+        environment = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+        done = subprocess.run(
+            list(map(str, arguments)), cwd=cwd, env=environment, capture_output=True, text=True, check=False
+        )
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def small_site():
+    return simulate(Size(batches=900, regular_pickers=6, occasional_pickers=2, orders=30, rostered=4))
+
+
+@pytest.fixture
+def data(tmp_path, small_site):
+    small_site.write(tmp_path / "data")
+    (tmp_path / "data/params.yaml").write_text("plan: {iterations: 20000}\n")
+    return tmp_path / "data"

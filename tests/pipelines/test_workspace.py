@@ -1,0 +1,100 @@
+import json
+import re
+import shutil
+import sys
+import zipfile
+from pathlib import Path
+
+import mlflow
+import pandas as pd
+import pytest
+
+from pickwise.models import PickerModel
+from pickwise.pipelines.workspace import CODE
+
+ROOT = Path(__file__).parents[2]
+
+
+def stages_run(said):
+    return re.findall(r"Running stage '(\w+)'", said)
+
+
+def edit(path, old, new):
+    path.write_text(path.read_text().replace(old, new, 1))
+
+
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory, program, small_site):
+    folder = tmp_path_factory.mktemp("a site")
+    program("pickwise", "init", ".", cwd=folder)
+    small_site.write(folder / "data/raw")
+    edit(folder / "params.yaml", "iterations: null", "iterations: 20000")
+    said = program("pickwise", "run", cwd=folder)
+    assert stages_run(said) == ["ingest", "clean", "fit", "plan"]
+    assert "not logged" not in said
+    return folder
+
+
+def test_a_stage_gives_what_its_command_gives(workspace, command, tmp_path):
+    flags = "--params", workspace / "params.yaml", "--out", tmp_path
+    command("fit", workspace / "data/raw", *flags)
+    command("plan", workspace / "data/raw", "--model", tmp_path / "picker_model.json", *flags)
+    for path in ("model/picker_model.json", "plan/pick_lists.csv", "plan/summary.json"):
+        assert (workspace / "data" / path).read_text() == (tmp_path / Path(path).name).read_text()
+
+
+def test_mlflow_has_each_stage_and_a_model_that_predicts(workspace):
+    mlflow.set_tracking_uri(f"sqlite:///{workspace}/mlflow.db")
+    runs = mlflow.search_runs(experiment_names=["pickwise"]).groupby("tags.stage").last()
+    assert set(runs.index) == {"ingest", "clean", "fit", "plan"}
+    assert runs.loc["plan", "params.max_orders"] == "3"
+    assert runs.loc["clean", "metrics.batches"] == 900
+    assert "pick_lists.csv" in [item.path for item in mlflow.MlflowClient().list_artifacts(runs.loc["plan", "run_id"])]
+    batches = pd.read_csv(workspace / "data/plan/batches.csv")
+    expected = PickerModel.load(workspace / "data/model/picker_model.json").predict(batches)
+    assert mlflow.pyfunc.load_model("models:/pickwise-picker-model/latest").predict(batches) == pytest.approx(expected)
+
+
+def test_only_what_depends_on_a_change_runs_again(workspace, program, tmp_path):
+    folder = shutil.copytree(workspace, tmp_path / "copy", ignore=shutil.ignore_patterns("mlflow.db", "mlartifacts"))
+    assert stages_run(program("dvc", "repro", cwd=folder)) == []
+    assert "saving_total_time" in program("dvc", "metrics", "show", cwd=folder)
+    assert "index.html" in program("dvc", "plots", "show", cwd=folder)
+    assert stages_run(program("dvc", "exp", "run", "-S", "plan.max_orders=2", cwd=folder)) == ["plan"]
+    assert pd.read_csv(folder / "data/plan/batches.csv")["orders"].max() == 2
+    (folder / "data/raw/pickers.csv").write_text("picker_id,shift_s\nP001,60\n")
+    said = program("pickwise", "run", cwd=folder, status=3)
+    assert (stages_run(said), "hours are missing" in said) == (["ingest", "plan"], True)
+
+
+def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(program, small_site, tmp_path):
+    program("pickwise", "init", ".", cwd=tmp_path)
+    small_site.write(tmp_path / "data/raw")
+    (tmp_path / "data/raw/pick_log.parquet").unlink()
+    assert program("pickwise", "run", cwd=tmp_path).count("there is no pick_log table") == 2
+    assert json.loads((tmp_path / "data/plan/summary.json").read_text())["walking_only"]
+    edit(tmp_path / "data/ingest/about.json", '"code": "', '"code": "older')
+    assert len(stages_run(program("pickwise", "run", cwd=tmp_path))) == 4
+
+
+def test_init_changes_nothing_that_is_there(command, tmp_path):
+    (tmp_path / "params.yaml").write_text("mine")
+    assert command("init", tmp_path)[0] == 0
+    (tmp_path / "data/raw/orders.csv").write_text("mine")
+    status, said = command("init", tmp_path, "--sample")
+    assert (status, "only goes into an empty folder" in said) == (2, True)
+    assert [path.read_text() for path in (tmp_path / "params.yaml", *(tmp_path / "data/raw").iterdir())] == ["mine"] * 2
+
+
+def test_the_wheel_holds_every_module_and_template_and_nothing_else(program, tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "data", "ml*", "*.egg-info", "__pycache__")
+    )
+    (source / "data").mkdir()
+    (source / "data/orders.csv").write_text("private")
+    program(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, cwd=source)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        held = {name for name in wheel.namelist() if ".dist-info" not in name}
+    modules = {path.relative_to(ROOT).as_posix() for folder in CODE for path in (ROOT / folder).rglob("*.py")}
+    assert held == {f"pickwise/{name}" for name in (*modules, "dvc.yaml", "params.yaml")}
