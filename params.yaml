@@ -11,6 +11,7 @@ clean:
 
 fit:
   terms: null                # null selects them; the paper's are [ln_lines, ln_travel_m, ln_mass_kg, ln_level, volume_m3]
+  slope_level: 0.2           # selection keeps a random slope whose test has a p-value below this
   smearing: shrunk           # or own, each picker's unshrunk estimate
   holdout_share: 0.2
   latest_weeks: 2

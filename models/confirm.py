@@ -28,8 +28,8 @@ def confirmed(batches: pd.DataFrame, products: Products, ours: Estimate) -> tupl
         try:
             model = MixedLM(np.log(batches["time_s"].to_numpy()), fixed, pd.factorize(batches["picker_id"])[0], random)
             result = model.fit(start, reml=False, free=free, method="lbfgs", maxiter=3)
+            log_likelihood = float(result.llf) if np.isfinite(result.llf) else None
             theirs = estimate_at(products, shape, np.asarray(result.cov_re_unscaled))
         except (np.linalg.LinAlgError, ValueError):
             return ours, None
-    log_likelihood = float(result.llf) if np.isfinite(result.llf) else None
     return (theirs if theirs.deviance <= ours.deviance + 1e-3 else ours), log_likelihood

@@ -19,13 +19,14 @@ from pickwise.models.forecasts import Smearing, picker_model
 from pickwise.models.mixed import Estimate, Shape, maximise
 from pickwise.models.picker_model import PickerModel
 from pickwise.models.products import Products, Scale
-from pickwise.models.selection import Selection, describe, interaction_terms, interactions, r_squared
+from pickwise.models.selection import SLOPE_LEVEL, Selection, describe, interaction_terms, interactions, r_squared
 from pickwise.models.validation import latest_holdout, random_holdout, squared_error, validate
 from pickwise.warehouse.documents import Frozen
 
 
 class FitRules(Frozen):
     terms: tuple[str, ...] | None = None  # None selects them
+    slope_level: float = Field(default=SLOPE_LEVEL, gt=0, le=1)
     smearing: Smearing = "shrunk"
     holdout_share: float = Field(default=0.2, gt=0, le=0.5)
     latest_weeks: float = Field(default=2.0, gt=0, le=520)
@@ -135,7 +136,7 @@ def _choose(
         return found, [describe(products, found, error(found)) | {"step": "fixed", "chosen": True}] if found else []
     if not (null := maximise(products, rung.shape(()))):
         return None, []
-    selection = Selection(products, error, rung.slopes)
+    selection = Selection(products, error, rung.slopes, level=rules.slope_level)
     logs = step_down.distinct_terms(products, [term for term in terms if term.startswith("ln_")], notices)
     found = selection.run(null, [feature_of(term) for term in logs])
     unused = [feature_of(term) for term in logs if not {term, feature_of(term)} & set(found.shape.fixed)]

@@ -13,7 +13,7 @@ from pickwise.features.terms import feature_of
 from pickwise.models.mixed import Estimate, Shape, maximise
 from pickwise.models.products import Products
 
-SIGNIFICANT = 0.05
+SLOPE_LEVEL = 0.2  # lenient, since a needless slope is shrunk away and a missing one spoils forecasts
 AIC_TIE = 2.0  # within this, the validation error decides
 MOST_INFLATION = 100.0
 
@@ -55,6 +55,7 @@ class Selection:
     error: Callable[[Estimate], float]
     slopes: bool
     fitter: Fitter = maximise
+    level: float = SLOPE_LEVEL
     rows: list[dict[str, Any]] = field(default_factory=list)
     fitted: dict[Shape, Estimate | None] = field(default_factory=dict)
 
@@ -81,7 +82,7 @@ class Selection:
                 plain = self._fit(shape, base)
                 sloped = self._fit(with_term(base.shape, term, True), plain) if plain and self.slopes else None
                 p_value = p_random(plain, sloped) if plain and sloped else None
-                if found := sloped if p_value is not None and p_value < SIGNIFICANT else plain:
+                if found := sloped if p_value is not None and p_value < self.level else plain:
                     options.append((found, self._note(step, term, found, p_value)))
         least = min((found.aic for found, _ in options), default=np.inf)
         if least >= base.aic:

@@ -88,4 +88,5 @@ def _cache_folder(source: Path) -> Path | None:
 @cache
 def _with_imports(source: Path) -> frozenset[Path]:
     names = re.findall(r"^from pickwise\.optimize\.([\w.]+) import", source.read_text("utf-8"), re.MULTILINE)
-    return frozenset({source}).union(*(_with_imports(_PACKAGE / f"{name.replace('.', '/')}.py") for name in names))
+    paths = [_PACKAGE / f"{name.replace('.', '/')}.py" for name in names]
+    return frozenset({source}).union(*(_with_imports(path) for path in paths if path.is_file()))

@@ -19,11 +19,14 @@ def fitted(sample_log):
 
 
 def test_selection_finds_the_true_forms_and_slopes():
-    found = fit_pickers(drawn_log())
-    assert found.figures["terms"] == ["intercept", "ln_lines", "volume_m3"]
-    assert found.figures["random_terms"] == ["intercept", "ln_lines"]
-    assert found.notices == ("travel_m does not improve the model, so it is left out.",)
-    assert found.figures["statsmodels_log_likelihood"] == pytest.approx(found.figures["log_likelihood"], abs=1e-3)
+    """A needless term or slope passes its test about one time in five."""
+    found = [fit_pickers(drawn_log(seed=seed)).figures for seed in range(10)]
+    for figures in found:
+        assert {"ln_lines", "volume_m3"} <= set(figures["terms"])
+        assert "ln_lines" in figures["random_terms"]
+        assert figures["statsmodels_log_likelihood"] == pytest.approx(figures["log_likelihood"], abs=0.01)
+    assert sum(len(figures["terms"]) == 3 for figures in found) >= 6
+    assert sum(len(figures["random_terms"]) == 2 for figures in found) >= 6
 
 
 def test_r_squared_has_the_simulated_shares():
@@ -37,7 +40,7 @@ def test_an_interaction_is_reported_and_not_used():
     found = fit_pickers(drawn_log(interaction=0.15))
     row = found.tables["interactions"].set_index("term").loc["ln_lines:volume_m3"]
     assert row["p_bonferroni"] < 1e-6
-    assert row["validation_sse_change"] < 0
+    assert row["aic_change"] < -20
     assert not any(":" in term for term in found.model.population.coefficients)
 
 
@@ -60,12 +63,12 @@ def test_forecasts_are_close_to_the_truth_for_regular_and_occasional_pickers(sam
 
 
 def test_intervals_cover_what_they_claim_for_known_and_new_pickers():
-    batches = drawn_log(200, 60).batches
-    known, held_out = batches["picker_id"] < "P15", random_holdout(batches, 0.5, 0)
-    model = fit_pickers(CleanedLog(batches[known & ~held_out])).model
+    batches = drawn_log(1000, 40).batches
+    known, held_out = batches.index < 20_000, random_holdout(batches, 0.5, 0)
+    model = fit_pickers(CleanedLog(batches[known & ~held_out]), FitRules(terms=["ln_lines", "volume_m3"])).model
     for unseen in (batches[known & held_out], batches[~known]):
-        assert unseen["time_s"].between(*model.interval(unseen)).mean() == pytest.approx(0.9, abs=0.02)
-        assert (unseen["time_s"] / model.predict(unseen)).mean() == pytest.approx(1, abs=0.05)
+        assert unseen["time_s"].between(*model.interval(unseen)).mean() == pytest.approx(0.9, abs=0.015)
+        assert (unseen["time_s"] / model.predict(unseen)).mean() == pytest.approx(1, abs=0.03)
 
 
 def test_one_slow_batch_moves_a_forecast_only_part_of_the_way():

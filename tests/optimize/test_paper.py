@@ -12,7 +12,7 @@ from pickwise.optimize.batching.paper.vns import vns_batches
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.tours import route_of
 from tests.optimize.days import MODEL, brute_force, day
-from tests.sites import random_orders
+from tests.sites import layout_of, random_orders
 
 
 def as_sets(groups):
@@ -48,10 +48,9 @@ def test_fastest_first_by_hand():
 
 @pytest.mark.parametrize(("seed", "count"), [(0, 12), (1, 45)])
 def test_savings_equal_those_worked_out_anew_after_every_merge(seed, count):
-    random = np.random.default_rng(seed)
-    orders = [[(aisle, y + random.random()) for aisle, y, _ in order] for order in random_orders(seed, count, depth=19)]
-    orders = [[*order, (4, 1 + random.random())] for order in orders]  # so that no two savings tie
-    problem = day(orders, max_orders=4, max_units=12, routing="return")
+    depths = np.random.default_rng(seed).uniform(0, 20, (count, 16)).round(3)  # in so many aisles that no savings tie
+    orders = [list(enumerate(row.tolist())) for row in depths]
+    problem = day(orders, layout_of(list(range(16)), [0, 20]), max_orders=4, routing="return")
     length, groups = tour_m(problem), [(order,) for order in range(count)]
     while True:
         saving_m, one, other = max((length(a) + length(b) - length(a + b), a, b) for a, b in combinations(groups, 2))

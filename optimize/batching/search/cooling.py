@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pickwise.optimize.batching.costing import Day, as_groups, as_rows, cost_rows
+from pickwise.optimize.batching.routed import FEW_ORDERS
 from pickwise.optimize.batching.search.anneal import anneal
 from pickwise.optimize.batching.search.meter import Meter
 from pickwise.optimize.batching.search.prices import SETTLE_FROM, WALL_FROM, Prices, between
@@ -92,7 +93,7 @@ class Cooling:
         """Cool from `start` of the way down. Returns the best solution with no overloaded cart that it saw."""
         count, timed, share = len(self.workers), meter.span.seconds < np.inf, start
         most = int(np.clip(meter.span.moves / ROUNDS / count, 1, 1e9 if timed else LARGEST_ROUND))
-        most = max(most, int(min(SMALLEST_ROUND, meter.span.moves / 60 / count)))
+        most = max(most, int(min(SMALLEST_ROUND, meter.span.moves / 40 / count)))
         moves = min(most, 500) if timed else most
         with self.threads:
             while (used := meter.share) < 1:
@@ -125,7 +126,10 @@ class Cooling:
     def _round(self, share: float, moves: int, hurried: bool = False) -> float:
         """Make `moves` moves with each worker, and return the seconds that those took."""
         task, batches = self.task, self.solution.batches
-        effort = task.effort if share >= TRUE_ROUTES_FROM and task.router.method == LOCAL_SEARCH else QUICK
+        true_routes = (
+            share >= TRUE_ROUTES_FROM or task.router.method != LOCAL_SEARCH or len(task.day.orders) <= FEW_ORDERS
+        )
+        effort = task.effort if true_routes and task.router.method == LOCAL_SEARCH else QUICK
         if effort > self.effort:
             self._reroute(effort)
         used = batches[batches["size"] > 0]
@@ -154,7 +158,7 @@ class Cooling:
             lambda n: anneal(task.day, self.routers[n], self.solution, workers[n], moves * bool(len(workers[n].orders)))
         )
         round_s = time.perf_counter() - began
-        if share >= SETTLE_FROM or (share >= TRUE_ROUTES_FROM and len(self.workers) == 1):
+        if share >= SETTLE_FROM or (true_routes and len(self.workers) == 1):
             self._keep_if_best()
         if self.remember:
             rows = (batches["size"] > 0) & (batches["overload"] == 0)

@@ -33,7 +33,7 @@ MOST_AFRESH = 800  # orders
 DEFAULT, DEFAULT_WITH_PARTITIONS = 6000, 200_000
 PARTITIONS_FROM, AFRESH_FROM = 25_000, 80_000
 BEFORE_PARTITIONS = 10_000
-DEFAULT_RANGE = (100_000, 100_000_000)
+DEFAULT_RANGE = (1_000_000, 100_000_000)
 
 
 def search(problem: Problem, budget: Budget) -> Proposal:
@@ -112,7 +112,7 @@ def _cool(
     """The best of as many coolings as the budget is worth."""
     orders = len(task.day.orders)
     teams = [workers] if orders >= SHARED_FROM else [[worker] for worker in workers]
-    coolings = int(np.clip(_moves(meter) / len(teams) / (LONGEST_COOLING * orders**2 + 100_000), 1, 100))
+    coolings = int(np.clip(_moves(meter) / len(teams) / (LONGEST_COOLING * orders**2 + 20_000), 1, 200))
 
     def cool_in_turn(number: int, own: Meter) -> Outcome:
         outcomes: list[Outcome] = []
