@@ -63,6 +63,7 @@ def run(folder: Path, force: bool) -> int:
         raise InputError(Fault("this is not a workspace", f"Make one with `pickwise init {folder}`.", str(folder)))
     with staging(folder / "data") as staged:
         (folder / RAW).mkdir(exist_ok=True)
+        _allow_for_no_git(folder)
         status = staged.resolve() / "status"
         path = os.pathsep.join(
             [sysconfig.get_path("scripts"), str(Path(sys.argv[0]).resolve().parent), os.environ.get("PATH", "")]
@@ -76,6 +77,13 @@ def run(folder: Path, force: bool) -> int:
                 except KeyboardInterrupt:  # the stage got it too, and decides what to do
                     continue
         return int(status.read_text()) if dvc.returncode and status.exists() else min(abs(dvc.returncode), 1)
+
+
+def _allow_for_no_git(folder: Path) -> None:
+    """A workspace that was copied or unpacked without its git repository needs DVC to be told so."""
+    local = folder / ".dvc/config.local"
+    if not local.exists() and not any((each / ".git").exists() for each in (folder, *folder.resolve().parents)):
+        local.write_text("[core]\n    no_scm = true\n", "utf-8")
 
 
 def code_fingerprint() -> str:

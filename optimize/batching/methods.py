@@ -40,29 +40,24 @@ def solve(problem: Problem, budget: Budget | None = None) -> Result:
     usual = today(problem).plan
     baseline = score(problem, usual)
     proposal = Proposal(usual) if method is today else method(problem, budget)
-    plan = sorted(proposal.plan, key=lambda batch: (batch.picker, batch.orders.min())) if method is not today else usual
-    scored = score(problem, plan) if plan else baseline
-    notices = (
-        *problem.notices,
-        *proposal.notices,
-        *["Stopped early; this is the best plan so far."] * budget.interrupt.is_set(),
-    )
-    # The paper's methods stand as they are, but the search must never be the worse choice.
-    rescue = (
-        baseline.overtime_s < scored.overtime_s
-        if rules.method != "search"
-        else baseline.rank(rules.objective) < scored.rank(rules.objective)
-    )
-    if not plan or (rescue and rules.method in ("search", "exact") and _comparable(problem, scored)):
+    plan: Plan = sorted(proposal.plan, key=lambda batch: (batch.picker, batch.orders.min()))
+    scored, notices = score(problem, plan) if plan else baseline, [*problem.notices, *proposal.notices]
+    if not plan or (rules.method in ("search", "exact") and _loses_to(baseline, scored, problem)):
         plan, scored = usual, baseline
-    return Result(
-        _status(problem, proposal, scored), plan, scored, baseline, proposal.lower_bound, budget.elapsed_s, notices
-    )
+        if not baseline.overtime_s:
+            notices.append("The method found nothing better in its time, so this is the first-fit plan.")
+    if budget.interrupt.is_set():
+        notices.append("Stopped early; this is the best plan so far.")
+    status = _status(problem, proposal, scored)
+    return Result(status, plan, scored, baseline, proposal.lower_bound, budget.elapsed_s, tuple(notices))
 
 
-def _comparable(problem: Problem, scored: Score) -> bool:
+def _loses_to(baseline: Score, scored: Score, problem: Problem) -> bool:
     """Aisle-by-aisle routes can have lower forecasts than the shortest ones, and must not win by that alone."""
-    return problem.model is None or problem.rules.routing != "best" or scored.overtime_s > 0
+    if problem.model and problem.rules.routing == "best":
+        return baseline.overtime_s < scored.overtime_s
+    ours, theirs = (np.round(each.rank(problem.rules.objective), 5).tolist() for each in (scored, baseline))
+    return bool(theirs < ours)
 
 
 def _method(problem: Problem) -> Callable[[Problem, Budget], Proposal]:

@@ -31,7 +31,7 @@ def centred(columns: Columns, softness: float) -> Floats:
     def loss(scaled: Floats) -> tuple[float, Floats]:
         moves, cover, by_byte = scaled * scale, np.zeros(orders), np.zeros((4, 256))
         used = _use(members, masks, costs, moves, byte_sums(moves[orders:]), cover, by_byte)
-        covered = np.append(cover, np.einsum("iv,vb->ib", by_byte, BYTE_BITS).ravel()[:cuts])
+        covered = np.append(cover, (by_byte @ BYTE_BITS).ravel()[:cuts])
         return used - float((needs * moves).sum()), (covered - needs) * scale
 
     lowest = np.append(np.full(orders, -TRUST), -np.minimum(columns.costs[:cuts] / softness, TRUST))

@@ -28,9 +28,7 @@ def carts_for(fill: Floats) -> Floats:
 
 def byte_sums(values: Floats) -> Floats:
     """Tables from which `mask_sum` adds up the values of a mask's cuts."""
-    return np.einsum(
-        "ib,vb->iv", np.append(values, np.zeros(MOST_CUTS - len(values))).reshape(-1, 8), BYTE_BITS, order="C"
-    )
+    return np.append(values, np.zeros(MOST_CUTS - len(values))).reshape(-1, 8) @ BYTE_BITS.T
 
 
 @inlined
