@@ -64,5 +64,5 @@ def affordable_effort(
         costs_s.append((time.perf_counter() - began) * len(groups) / len(sample))
     per_effort_s = 4 * max(costs_s[1] - costs_s[0], 1e-9) / min(workers, len(groups), 2)
     if router.method == LOCAL_SEARCH:
-        effort = min(effort, (ROUTING_SHARE * seconds + 0.3) / per_effort_s)
+        effort = min(effort, (ROUTING_SHARE * seconds + 0.1) / per_effort_s)
     return effort, costs_s[0] + effort * per_effort_s * (router.method == LOCAL_SEARCH)

@@ -11,8 +11,8 @@ from pickwise.optimize.batching.partition.relaxation import Relaxation
 
 TAIL = 24  # orders: so few are not split again
 SEARCHED_TO_THE_END = 60  # orders: with more, the search stops at DEPTH, as its last choices would be poor
-DEPTH = 0.45
-KEPT = 0.35
+DEPTH = 0.55
+KEPT = 0.45
 WIDEST = 16
 NO_GAIN = 1e-4  # of a batch's time
 
@@ -21,13 +21,13 @@ class Effort(NamedTuple):
     """How much pricing a relaxation gets. Seeds are for each order."""
 
     softnesses: tuple[float, ...]
-    cut_rounds: int
+    cut_rounds: int  # for 100 orders; with more, each round costs more and there are fewer
     patient: bool  # whether to go on cutting after a round that changes little
     held_softnesses: tuple[float, ...]
     last_seeds: tuple[float, ...]
 
 
-UNGUIDED = Effort((10, 7, 5, 4, 3, 2, 2, 1.5, 1), 10, True, (2, 1, 1), (4, 6))
+UNGUIDED = Effort((10, 7, 5, 4, 3, 2, 2, 1.5, 1), 25, True, (2, 1, 1), (4, 6))
 GUIDED = Effort((3, 1.5, 1), 4, False, (1,), (4,))
 
 
@@ -38,7 +38,7 @@ def relax(bench: Bench, anchor: Pool, pool: Pool, guide: Relaxation | None, ceil
     for softness in effort.softnesses:
         free.price_at_centre(softness, 2)
     free.solve()
-    for _ in range(effort.cut_rounds):
+    for _ in range(max(effort.cut_rounds * 100 // max(len(free.orders), 100), effort.cut_rounds // 3)):
         if not bench.spend(0):
             return []
         before_s = free.value_s

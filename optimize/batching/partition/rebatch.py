@@ -10,7 +10,7 @@ from pickwise.optimize.batching.partition.pool import Pool, best_of_both
 from pickwise.optimize.batching.partition.relaxation import IN_BEAM, Relaxation
 from pickwise.warehouse.arrays import Flags
 
-WINDOW = (25, 55)  # orders
+WINDOW = (35, 65)  # orders
 WHOLE_WIDTH = 5  # of the beam for 100 orders; it narrows with more
 WINDOW_WIDTH = 5
 SLACK = 0.2  # of a batch's time: how much worse than the old batches a window's search may get on the way

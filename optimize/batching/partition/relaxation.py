@@ -16,20 +16,19 @@ from pickwise.optimize.kernels import FAR
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 # Numbers of batches, for each order:
-IN_MASTER = 10
-IN_BEAM = 30
+IN_MASTER = 15
+IN_BEAM = 45
 WORTH_FINDING = 40
 IN_CENTRE = 60
-IN_POOL = 180
+IN_POOL = 400
 # Shares of a typical batch's time:
-SOFTNESS = 0.003
+SOFTNESS = 0.005
 SHAKE = 0.003  # of each dual before pricing, which would otherwise circle among near copies of a few batches
 REACH = 0.06  # no batch with a higher reduced cost is sought
 RISE = 0.02  # what the bound is guessed to rise by when a batch outside the solution is forced in
 SURPLUS = 0.5  # the charge for each batch beyond the number that a relaxation is held to
 NOISE = 1e-6  # breaks the many ties
 
-TOWARDS_CORNER = 0.7
 CUTS_AT_ONCE = 8
 
 
@@ -95,9 +94,8 @@ class Relaxation:
             self._price(Duals(self.centre.orders + shake_s, self.centre.cuts), seeds, REACH + 5 * softness * SOFTNESS)
 
     def price_at_corner(self, seeds: float) -> None:
-        centre, corner, self.explored[self.basic] = self.centre, self.corner, False
-        orders = centre.orders + TOWARDS_CORNER * (corner.orders - centre.orders)
-        self._price(Duals(orders, centre.cuts + TOWARDS_CORNER * (corner.cuts - centre.cuts)), seeds, REACH)
+        self.explored[self.basic] = False
+        self._price(self.corner, seeds, REACH)
 
     def solve(self) -> None:
         """Centre the duals, and solve by the simplex over the batches that they favour."""

@@ -10,7 +10,7 @@ import numpy as np
 from pickwise.optimize.batching.costing import Day, as_groups, as_rows, cost_rows
 from pickwise.optimize.batching.routed import FEW_ORDERS
 from pickwise.optimize.batching.search.anneal import anneal
-from pickwise.optimize.batching.search.meter import Meter
+from pickwise.optimize.batching.search.meter import Meter, Span
 from pickwise.optimize.batching.search.prices import SETTLE_FROM, WALL_FROM, Prices, between
 from pickwise.optimize.batching.search.state import STAGES, Solution, Worker
 from pickwise.optimize.budget import Budget
@@ -26,7 +26,8 @@ SHORTEST_ROUND_S, LONGEST_ROUND_S = 0.002, 0.05
 SMALLEST_ROUND, LARGEST_ROUND = 4000, 50_000
 TRUE_ROUTES_FROM = 0.7
 OVERLOADED = 0.05  # the share of carts that may be overloaded while the search is hot
-QUENCH_ROUNDS = 24
+QUENCH_MOVES = 400  # for each order
+GRACE_S, AFTER_INTERRUPT_S = 0.2, 1.0
 FEW_BATCHES = 4  # for each picker
 MAKESPAN_FIRMNESS, FIRMEST = 10.0, 500.0
 MARGINS = (0.08, 0.002)
@@ -91,37 +92,41 @@ class Cooling:
 
     def run(self, meter: Meter, start: float = 0.0) -> Outcome:
         """Cool from `start` of the way down. Returns the best solution with no overloaded cart that it saw."""
+        interrupt, orders = self.task.budget.interrupt, len(self.task.day.orders)
+        if meter.share >= 1 and not interrupt.is_set():
+            return self.best
+        with self.threads:
+            reached = self._descend(meter, start)
+            # End in haste: cool if cut short, and then go on for a little while any shift or cart is overrun.
+            grace_s = AFTER_INTERRUPT_S if interrupt.is_set() else GRACE_S if meter.span.seconds < np.inf else np.inf
+            if reached < SETTLE_FROM:
+                self._descend(Meter(Budget(), Span(QUENCH_MOVES * orders, grace_s)), max(reached, WALL_FROM), True)
+            last = Meter(Budget(), Span(QUENCH_MOVES * orders, grace_s))
+            while not self._keep_if_best() and last.share < 1:
+                self._round(1.0, min(20 * orders, SMALLEST_ROUND), hurried=True)
+                last.moves += min(20 * orders, SMALLEST_ROUND) * len(self.workers)
+        return self.best
+
+    def _descend(self, meter: Meter, start: float, hurried: bool = False) -> float:
+        """Make rounds until the meter is used up, and return how far down the last one was."""
         count, timed, share = len(self.workers), meter.span.seconds < np.inf, start
         most = int(np.clip(meter.span.moves / ROUNDS / count, 1, 1e9 if timed else LARGEST_ROUND))
         most = max(most, int(min(SMALLEST_ROUND, meter.span.moves / 40 / count)))
         moves = min(most, 500) if timed else most
-        with self.threads:
-            while (used := meter.share) < 1:
-                share = start + (1 - start) * used
-                round_s = self._round(share, moves)
-                meter.moves += moves * count
-                meter.report(self._cost())
-                if timed:
-                    wanted_s = np.clip(meter.span.seconds / ROUNDS, SHORTEST_ROUND_S, LONGEST_ROUND_S)
-                    moves = int(min(max(moves * min(wanted_s / round_s, 2.0), 20), most))
-            self._quench(share)
-        return self.best
+        while (used := meter.share) < 1:
+            share = start + (1 - start) * used
+            round_s = self._round(share, moves, hurried)
+            meter.moves += moves * count
+            meter.report(self._cost())
+            if timed:
+                wanted_s = np.clip(meter.span.seconds / ROUNDS, SHORTEST_ROUND_S, LONGEST_ROUND_S)
+                moves = int(min(max(moves * min(wanted_s / round_s, 2.0), 20), most))
+        return share
 
     def _firmness(self) -> float:
         """With few batches for each picker no prices make the hours even, so coolings then try far stiffer ones."""
         lumpy = len(self.best.groups) < FEW_BATCHES * len(self.task.shifts_s) and len(self.workers) == 1
         return (MAKESPAN_FIRMNESS if self.task.makespan else 1.0) * FIRMEST ** (self.random.random() * lumpy)
-
-    def _quench(self, share: float) -> None:
-        """End in haste: cool if cut short, and then go on for a little while any shift or cart is overrun."""
-        moves = min(20 * len(self.task.day.orders), 2000 + len(self.task.day.orders) // 2)
-        if share < SETTLE_FROM:
-            for rest in np.linspace(max(share, WALL_FROM), 1.0, QUENCH_ROUNDS):
-                self._round(rest, moves, hurried=True)
-        for _ in range(QUENCH_ROUNDS // 2):
-            if self._keep_if_best():
-                break
-            self._round(1.0, moves, hurried=True)
 
     def _round(self, share: float, moves: int, hurried: bool = False) -> float:
         """Make `moves` moves with each worker, and return the seconds that those took."""

@@ -25,14 +25,14 @@ from pickwise.warehouse.arrays import Ints
 
 MOVES_PER_S = 4e6  # of all workers; only used to divide a time limit
 SHARED_FROM = 150  # orders: with fewer, each worker cools a solution of its own
-LONGEST_COOLING = 150  # times the orders squared, in moves; a larger budget buys more coolings
+LONG_COOLING, SHORT_COOLING = 150, 30  # times the orders squared, in moves; a larger budget buys more coolings
+COOLING_SHARE = 0.05  # of the budget, before set partitioning
 ENOUGH = 30_000  # times the orders squared, in moves: a time limit is not used beyond this
 ROOMY = 0.9  # work under this share of all shifts is batched first and dealt out afterwards
 MOST_AFRESH = 800  # orders
 # Moves for each order:
 DEFAULT, DEFAULT_WITH_PARTITIONS = 6000, 200_000
 PARTITIONS_FROM, AFRESH_FROM = 25_000, 80_000
-BEFORE_PARTITIONS = 10_000
 DEFAULT_RANGE = (1_000_000, 100_000_000)
 
 
@@ -97,9 +97,11 @@ def _batch(problem: Problem, task: Task, workers: list[Worker], start: Outcome, 
     if not _can_partition(task) or each < PARTITIONS_FROM or start.rank[1] <= 0:
         return _cool(task, workers, start, meter, [seed])
     afresh = each >= AFRESH_FROM and orders <= MOST_AFRESH
-    cooling = Cooling(task, workers if orders >= SHARED_FROM else workers[:1], start, [seed], remember=True)
-    best = cooling.run(meter.split(min(BEFORE_PARTITIONS / each, 0.04) if afresh else 0.6)[0])
-    met = Pool.of_rows(*(np.concatenate(part)[::-1] for part in zip(*cooling.met, strict=True))).distinct()
+    coolings = _coolings(task, workers, start, meter.split(COOLING_SHARE if afresh else 0.6)[0], [seed], SHORT_COOLING)
+    best = min((cooling.best for cooling in coolings), key=lambda outcome: outcome.rank)
+    if not (rounds := [each for cooling in coolings for each in cooling.met]):
+        return best
+    met = Pool.of_rows(*(np.concatenate(part)[::-1] for part in zip(*rounds, strict=True))).distinct()
     fills = problem.loads / problem.limits
     fills = np.ascontiguousarray(fills[:, fills.sum(axis=0).argmax()]) + 1e-12
     islands = [Island(task, worker, best, met, fills, [seed, number]) for number, worker in enumerate(workers)]
@@ -110,18 +112,26 @@ def _cool(
     task: Task, workers: list[Worker], start: Outcome, meter: Meter, seed: list[int], hot: float = 0.0
 ) -> Outcome:
     """The best of as many coolings as the budget is worth."""
+    bests = (cooling.best for cooling in _coolings(task, workers, start, meter, seed, LONG_COOLING, hot))
+    return min(bests, key=lambda outcome: outcome.rank)
+
+
+def _coolings(
+    task: Task, workers: list[Worker], start: Outcome, meter: Meter, seed: list[int], length: float, hot: float = 0.0
+) -> list[Cooling]:
+    """Finished coolings of about `length` times the orders squared moves. Short ones remember the batches they met."""
     orders = len(task.day.orders)
     teams = [workers] if orders >= SHARED_FROM else [[worker] for worker in workers]
-    coolings = int(np.clip(_moves(meter) / len(teams) / (LONGEST_COOLING * orders**2 + 20_000), 1, 200))
+    count = int(np.clip(_moves(meter) / len(teams) / (length * orders**2 + 20_000), 1, 200))
 
-    def cool_in_turn(number: int, own: Meter) -> Outcome:
-        outcomes: list[Outcome] = []
-        for turn in range(coolings):
-            if not outcomes or own.share < 1:
-                cooling = Cooling(task, teams[number], start, [*seed, number, turn])
-                outcomes.append(cooling.run(own.split(1 / (coolings - turn))[0], hot))
-        return min(outcomes, key=lambda outcome: outcome.rank)
+    def cool_in_turn(number: int, own: Meter) -> list[Cooling]:
+        done: list[Cooling] = []
+        while len(done) < count and (not done or own.share < 1):
+            cooling = Cooling(task, teams[number], start, [*seed, number, len(done)], remember=length < LONG_COOLING)
+            cooling.run(own.split(1 / (count - len(done)))[0], hot)
+            done.append(cooling)
+        return done
 
     with ThreadPoolExecutor(len(teams)) as threads:
-        outcomes = threads.map(cool_in_turn, range(len(teams)), meter.split(1.0, len(teams)))
-        return min(outcomes, key=lambda outcome: outcome.rank)
+        parts = threads.map(cool_in_turn, range(len(teams)), meter.split(1.0, len(teams)))
+        return [cooling for part in parts for cooling in part]
