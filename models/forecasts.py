@@ -23,12 +23,14 @@ def picker_model(batches: pd.DataFrame, products: Products, estimate: Estimate, 
     residuals = np.log(batches["time_s"].to_numpy()) - (rows * coefficients[picker]).sum(axis=1)
     moments, pooled = rows.T @ rows / len(rows), float(np.exp(residuals).mean())
 
+    by_name = to_raw[np.argsort(terms)]  # a tool that reorders the file's keys must not change its meaning
+
     def entry(scaled: Floats, covariance: Floats, factor: float, count: float) -> Fit:
         return Fit(
             coefficients=dict(zip(terms, (to_raw @ scaled).round(DIGITS).tolist(), strict=True)),
             smearing=round(factor, DIGITS),
             batches=int(count),
-            covariance=(to_raw @ covariance @ to_raw.T).round(DIGITS + 4).tolist(),
+            covariance=(by_name @ covariance @ by_name.T).round(DIGITS + 4).tolist(),
         )
 
     def for_doubt(covariance: Floats) -> Floats:

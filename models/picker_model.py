@@ -28,7 +28,7 @@ FORMAT = 1
 
 
 class Fit(Frozen):
-    """One picker, or the population. `covariance` is the doubt about the coefficients, in their order."""
+    """One picker, or the population. `covariance` is the doubt about the coefficients, in alphabetical order."""
 
     model_config = ConfigDict(extra="ignore")
 
@@ -106,7 +106,7 @@ class PickerModel(Frozen):
         for fit, rows in self._by_picker(batches):
             centre[rows] = fit.log_time(batches.iloc[rows])
             if fit.covariance is not None:
-                terms = design(batches.iloc[rows], list(fit.coefficients))
+                terms = design(batches.iloc[rows], sorted(fit.coefficients))
                 variance[rows] += np.maximum(((terms @ np.array(fit.covariance)) * terms).sum(axis=1), 0.0)
         reach = NormalDist().inv_cdf(0.5 + coverage / 2) * np.sqrt(variance)
         return np.exp(centre - reach), np.exp(centre + reach)

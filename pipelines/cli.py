@@ -1,5 +1,6 @@
 """The command line. Each command imports its work when it runs, so that `--help` is quick."""
 
+import io
 import os
 import sys
 from enum import StrEnum
@@ -170,6 +171,8 @@ def _on_data(context: typer.Context, *settings: str) -> None:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and idle BLAS threads take a core
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an id may hold letters that the terminal lacks
     try:
         app()
     except SystemExit as end:

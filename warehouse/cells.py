@@ -16,6 +16,7 @@ LARGEST = 1e12
 THOUSANDS = r"[+-]?[1-9]\d{0,2}%s\d{3}"
 ISO_TIME = r"[12]\d{3}-\d\d-\d\d[T ]\d\d:\d\d.*"
 UTC_OFFSET = r"(?:Z|[+-]\d\d(?::?\d\d)?)$"
+TOTAL = r"(?:grand |sub)?totals?:?|sum:?"
 FLAGS = dict.fromkeys(("1", "true", "yes", "y"), 1.0) | dict.fromkeys(("0", "false", "no", "n"), 0.0)
 
 
@@ -41,6 +42,8 @@ def convert(table: Table, column: Column) -> pd.Series:
     if column.unique:
         twice = cells.duplicated() & cells.notna()
         faults += table.faults(twice, column.name, "{} is listed twice", "Keep one row for each.")
+        sums = cells.str.fullmatch(TOTAL, case=False)
+        faults += table.faults(sums, column.name, "{} looks like a row of totals", "Remove the row.")
     if column.kind is Kind.TEXT:
         values = cells
     elif column.kind is Kind.TIME:

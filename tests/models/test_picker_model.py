@@ -33,6 +33,13 @@ def test_a_saved_model_loads_unchanged(tmp_path):
     assert load(tmp_path, model.to_json()) == model
 
 
+def test_an_interval_by_hand_whatever_the_order_of_the_keys(tmp_path):
+    population = {"coefficients": {"lines": 0.5, "intercept": 1}, "smearing": 1, "covariance": [[0.07, 0], [0, 0.0]]}
+    model = load(tmp_path, {"format": 1, "population": population, "residual_sd": 0.3})
+    reach = 1.644854 * math.sqrt(0.09 + 0.07)
+    assert [end[0] for end in model.interval(BATCHES)] == pytest.approx([math.exp(3 - reach), math.exp(3 + reach)])
+
+
 def test_batches_outside_the_training_range_are_named(tmp_path):
     assert load(tmp_path, FORMAT_1).outside_training(BATCHES).tolist() == ["", "lines", ""]
 

@@ -66,6 +66,11 @@ def test_a_decimal_comma_is_read_where_it_can_mean_nothing_else(tmp_path):
     assert read(tmp_path, "sku;mass_kg\na;1,250\nb;0,5\n", "articles")["mass_kg"].tolist() == [1.25, 0.5]
 
 
+def test_a_row_of_totals_is_not_taken_for_a_picker(tmp_path):
+    with pytest.raises(InputError, match="row 3, column picker_id: 'Total' looks like a row of totals"):
+        read(tmp_path, "picker_id,shift_s\nP1,100\nTotal,100\n", "pickers")
+
+
 def test_a_date_that_could_be_read_two_ways_is_refused(tmp_path):
     with pytest.raises(InputError, match="row 2, column start: '03/04/2026 06:00' is not an ISO date"):
         read(tmp_path, "batch_id,start,end\nb,03/04/2026 06:00,2026-04-03 07:00\n", "batch_times")
