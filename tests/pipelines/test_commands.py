@@ -162,3 +162,24 @@ def test_a_failed_write_leaves_the_earlier_result_whole(tmp_path):
 def test_heavy_libraries_load_only_when_needed(program, tmp_path, module, heavy):
     code = f"import sys, pickwise.pipelines.{module}; print(set({heavy.split()}) & set(sys.modules))"
     assert program(sys.executable, "-c", code, cwd=tmp_path) == "set()\n"
+
+
+def test_a_floor_of_walkways_is_planned_along_its_arrows(command, tmp_path):
+    (tmp_path / "walkways.csv").write_text("from,to,length,one_way\ndepot,a,3,1\na,b,4,1\nb,depot,5,1\n")
+    (tmp_path / "locations.csv").write_text("location\na\nb\n")
+    (tmp_path / "orders.csv").write_text("order_id,sku,location,quantity\n1,x,b,1\n2,x,a,1\n")
+    assert command("plan", tmp_path, "--out", tmp_path / "out")[0] == 0
+    assert table(tmp_path / "out/pick_lists.csv")["location"].tolist() == ["a", "b"]
+    assert summary(tmp_path / "out")["travel_m"] == 3 + 4 + 5
+
+
+def test_a_time_limit_ends_a_search_whose_iterations_never_would(command, data, tmp_path):
+    assert command("plan", data, "--iterations", 10**15, "--time-limit", 0.5, "--out", tmp_path)[0] == 0
+    assert summary(tmp_path)["solve_s"] > 0
+    assert table(tmp_path / "pick_lists.csv")["order_id"].nunique() == 30
+
+
+def test_init_with_the_sample_gives_a_valid_site(command, tmp_path):
+    assert command("init", tmp_path, "--sample")[0] == 0
+    status, said = command("validate", tmp_path / "data/raw")
+    assert (status, "pick_log.parquet" in said, "pickers.csv: 17 rows" in said) == (0, True, True)
