@@ -1,6 +1,7 @@
 """Small sites for the tests, and distances worked out with none of the product's code."""
 
 from functools import cache
+from io import StringIO
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -37,6 +38,12 @@ def site_of_sample(sample, **replaced):
     )
 
 
+def csv(text):
+    """A table from rows that are set apart by spaces."""
+    names = ("sku", "device", "truck", "zone", "location", "order_id")
+    return pd.read_csv(StringIO("\n".join(text.split())), dtype=dict.fromkeys(names, "str"))
+
+
 def name_of(stop):
     return f"{stop[0]}@{stop[1]:g}"
 
@@ -61,7 +68,8 @@ def tables_of(orders, drop_offs=None, shifts=None):
 
 def write_folder(folder, layout, tables, **params):
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "layout.yaml").write_text(yaml.safe_dump(layout.model_dump(mode="json")))
+    if layout:
+        (folder / "layout.yaml").write_text(yaml.safe_dump(layout.model_dump(mode="json")))
     for name, rows in tables.items():
         rows.to_csv(folder / f"{name}.csv", index=False)
     if params:

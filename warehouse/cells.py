@@ -13,6 +13,7 @@ from pickwise.warehouse.schema import Column, Kind
 from pickwise.warehouse.table import Table
 
 LARGEST = 1e12
+INTEGERS = {Kind.WHOLE: "of zero or more", Kind.COUNT: "above zero"}
 THOUSANDS = r"[+-]?[1-9]\d{0,2}%s\d{3}"
 ISO_TIME = r"[12]\d{3}-\d\d-\d\d[T ]\d\d:\d\d.*"
 UTC_OFFSET = r"(?:Z|[+-]\d\d(?::?\d\d)?)$"
@@ -24,7 +25,7 @@ def tidy(cells: pd.Series, kind: Kind) -> pd.Series:
     """Trimmed text with empty cells missing. A column that already has the right type stays as it is."""
     if kind is Kind.TIME and is_datetime64_any_dtype(cells):
         return cells
-    if kind in (Kind.NUMBER, Kind.AMOUNT, Kind.COUNT) and is_numeric_dtype(cells) and not is_bool_dtype(cells):
+    if kind in (Kind.NUMBER, Kind.AMOUNT, *INTEGERS) and is_numeric_dtype(cells) and not is_bool_dtype(cells):
         return cells
     text = cells.astype("str").str.strip()
     if is_float_dtype(cells):
@@ -54,7 +55,7 @@ def convert(table: Table, column: Column) -> pd.Series:
     else:
         values = _numbers(table, column, faults)
     refuse(faults)
-    return values.astype("int64") if column.kind is Kind.COUNT else values
+    return values.astype("int64") if column.kind in INTEGERS else values
 
 
 def _numbers(table: Table, column: Column, faults: list[Fault]) -> pd.Series:
@@ -77,10 +78,10 @@ def _could_be_thousands(text: pd.Series, kind: Kind, semicolons: bool) -> pd.Ser
     """Mark `1,250` unless another cell shows that the comma is decimal; `1.250` too where points are in doubt."""
     doubtful = pd.Series(False, text.index)
     commas = text.str.contains(",", regex=False).any()
-    for mark, in_doubt in ((",", True), (r"\.", kind is Kind.COUNT or semicolons or commas)):
+    for mark, in_doubt in ((",", True), (r"\.", kind in INTEGERS or semicolons or commas)):
         grouped = text.str.fullmatch(THOUSANDS % mark)
         decimal = text.str.fullmatch(rf"[+-]?\d*{mark}\d+") & ~grouped
-        if in_doubt and (kind is Kind.COUNT or not decimal.any()):
+        if in_doubt and (kind in INTEGERS or not decimal.any()):
             doubtful |= grouped
     return doubtful
 
@@ -91,9 +92,10 @@ def _out_of_range(table: Table, column: Column, values: pd.Series) -> Iterator[F
     yield from table.faults(~usable & table.rows[name].notna(), name, "{} is not a usable number", remedy)
     if column.kind is Kind.AMOUNT:
         yield from table.faults(usable & (values < 0), name, "{} is negative", "Write zero or more.")
-    if column.kind is Kind.COUNT:
-        wrong = usable & ((values < 1) | (values % 1 != 0))
-        yield from table.faults(wrong, name, "{} is not a whole number above zero", "Correct it, or remove the row.")
+    if column.kind in INTEGERS:
+        wrong = usable & ((values < (1 if column.kind is Kind.COUNT else 0)) | (values % 1 != 0))
+        problem = f"{{}} is not a whole number {INTEGERS[column.kind]}"
+        yield from table.faults(wrong, name, problem, "Correct it, or remove the row.")
 
 
 def _times(table: Table, name: str, faults: list[Fault]) -> pd.Series:

@@ -1,6 +1,7 @@
 """Settings, layouts and models: frozen values that refuse unknown keys, and faults that name the key."""
 
 import difflib
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -48,6 +49,19 @@ def _refuse_repeated_keys(node: yaml.Node | None, path: Path, visited: set[int])
                     )
                 seen.add(key.value)
         _refuse_repeated_keys(child, path, visited)
+
+
+def read_stored(kind: type[Document], path: Path, newest_format: int, remedy: str) -> Document:
+    """Read a JSON file that pickwise wrote. `remedy` says how to get a whole one."""
+    try:
+        content = json.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        problem = f"this is not valid JSON ({getattr(error, 'msg', error)})"
+        raise InputError(Fault(problem, remedy, str(path), getattr(error, "lineno", None))) from error
+    if isinstance(content, dict) and isinstance(content.get("format"), int) and content["format"] > newest_format:
+        problem = f"the file has format {content['format']}, and this release reads up to {newest_format}"
+        raise InputError(Fault(problem, "Upgrade pickwise.", str(path)))
+    return validated(kind, content, str(path))
 
 
 def validated(kind: type[Document], content: Any, source: str) -> Document:

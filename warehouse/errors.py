@@ -45,3 +45,9 @@ def collecting(faults: list[Fault]) -> Iterator[None]:
         yield
     except InputError as error:
         faults.extend(error.faults)
+
+
+def some_of(names: Iterable[object], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    every = list(map(str, names))
+    return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if len(every) > most else "")

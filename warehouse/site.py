@@ -19,6 +19,10 @@ from pickwise.warehouse.table import Table, positions
 FLOOR_TABLES = ("locations", "walkways", "articles")
 LOG_TABLES = (*FLOOR_TABLES, "pick_log", "batch_times")
 DAY_TABLES = (*FLOOR_TABLES, "orders", "pickers")
+DEVICE_TABLES = ("devices", "demand", "handling", "current", "articles")
+DEMAND_SOURCES = ("pick_log", "batch_times")
+SET_TABLES = ("trucks", "order_sets")
+ZONE_TABLES = (*SET_TABLES, *FLOOR_TABLES, "orders")
 PIECE_MEASURES = ("mass_kg", "volume_m3")
 
 

@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.errors import Fault, InputError, refuse
@@ -49,7 +48,8 @@ class _Network:
             remedy = "Describe each aisle as one named walkway, and place its locations by `aisle` and `y`."
             raise InputError(Fault(f"the floor has {count:,} junctions, and the limit is {MOST_JUNCTIONS:,}", remedy))
         starts, ends = np.array(list(self.ways), dtype=np.int32).reshape(-1, 2).T
-        return dijkstra(coo_array((np.array(list(self.ways.values())), (starts, ends)), (count, count)).tocsr())
+        graph = scipy.sparse.coo_array((np.array(list(self.ways.values())), (starts, ends)), (count, count))
+        return scipy.sparse.csgraph.dijkstra(graph.tocsr())
 
 
 def floor_of_aisles(layout: Layout, locations: Table) -> Floor:

@@ -9,9 +9,11 @@ import pandas as pd
 import yaml
 
 from pickwise.warehouse.layout import Layout
+from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortment
 from pickwise.warehouse.sample.log import draw_log
 from pickwise.warehouse.sample.pickers import as_model, draw_coefficients
 from pickwise.warehouse.sample.store import as_table, draw_lines, make_store
+from pickwise.warehouse.sample.trucks import with_trucks
 
 MARKER = "SIMULATED.txt"
 NOTE = "These tables are simulated, and so is every figure made from them. Remove this file along with them.\n"
@@ -24,6 +26,8 @@ class Size:
     occasional_pickers: int = 12
     orders: int = 600  # of the day to plan
     rostered: int = 17  # the last of them is new, and has no batch in the log
+    stocked: int = 0  # articles that are also kept at picking devices
+    trucks: int = 0  # that the day's orders leave on
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +52,9 @@ class Sample:
 def simulate(size: Size | None = None, seed: int = 1) -> Sample:
     """The same size and seed give the same site. With no batches there is no log."""
     size = size or Size()
-    store_random, picker_random, log_random, day_random = np.random.default_rng(seed).spawn(4)
+    store_random, picker_random, log_random, day_random, device_random, truck_random = np.random.default_rng(
+        seed
+    ).spawn(6)
     store, logged = make_store(store_random), size.regular_pickers + size.occasional_pickers
     ids = [f"P{number + 1:03}" for number in range(max(logged, size.rostered - 1) + 1)]
     coefficients = draw_coefficients(picker_random, len(ids))
@@ -59,6 +65,10 @@ def simulate(size: Size | None = None, seed: int = 1) -> Sample:
         "orders": as_table(store, draw_lines(day_random, size.orders, 1), "O"),
         "pickers": pd.DataFrame({"picker_id": roster, "shift_s": 28_800}),
     }
+    if size.stocked:
+        tables |= assortment_tables(draw_assortment(device_random, list(store.articles["sku"][: size.stocked])))
+    if size.trucks:
+        tables |= with_trucks(truck_random, tables["orders"], store.locations, size.trucks)
     batches = pd.DataFrame()
     if size.batches:
         shares = np.append(

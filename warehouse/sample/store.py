@@ -36,8 +36,8 @@ def make_store(random: np.random.Generator) -> Store:
     locations = pd.DataFrame(
         {"location": names, "aisle": [aisles[n].name for n in aisle], "y": BAYS_Y[slot // 2], "level": level + 1}
     )
-    volume_m3 = _log_normal(random, 0.0075, 0.6, len(names))
-    density = _log_normal(random, 180, 0.4, len(names)) * np.exp(0.72 * np.sin(aisle / AISLES * 2 * np.pi))
+    volume_m3 = log_normal(random, 0.0075, 0.6, len(names))
+    density = log_normal(random, 180, 0.4, len(names)) * np.exp(0.72 * np.sin(aisle / AISLES * 2 * np.pi))
     skus = [f"{number:07}" for number in random.choice(10**6, len(names), replace=False)]
     articles = pd.DataFrame({"sku": skus, "mass_kg": (volume_m3 * density).round(3), "volume_m3": volume_m3.round(5)})
     return Store(layout, locations, articles)
@@ -48,10 +48,10 @@ def draw_lines(random: np.random.Generator, groups: int, each: int) -> pd.DataFr
 
     The orders of a group are alike in size, in where they lie and in how often they reach for the upper level.
     """
-    orders, size = groups * each, _log_normal(random, 1.0, 0.6, groups).repeat(each)
-    counts = 1 + random.poisson((MEAN_LINES - 1) * size * _log_normal(random, 1.0, 0.3, orders))
+    orders, size = groups * each, log_normal(random, 1.0, 0.6, groups).repeat(each)
+    counts = 1 + random.poisson((MEAN_LINES - 1) * size * log_normal(random, 1.0, 0.3, orders))
     order = np.repeat(np.arange(orders), counts)
-    width = (_log_normal(random, 1.0, 0.95, groups).repeat(each) * np.sqrt(size) * (6.7 if each > 1 else 2.2)).clip(
+    width = (log_normal(random, 1.0, 0.95, groups).repeat(each) * np.sqrt(size) * (6.7 if each > 1 else 2.2)).clip(
         0, 20
     )
     centre = random.uniform(0, AISLES, groups).repeat(each) + width * random.normal(0, 0.6, orders)
@@ -59,7 +59,7 @@ def draw_lines(random: np.random.Generator, groups: int, each: int) -> pd.DataFr
     aisle = np.abs(AISLES - np.abs(AISLES - np.abs(aisle))).astype(int).clip(0, AISLES - 1)  # mirrored at the walls
     upper = random.random(len(order)) < random.beta(0.7, 6.3, groups).repeat(each)[order]
     place: Ints = (aisle * SLOTS + random.integers(SLOTS, size=len(order))) * 2 + upper
-    pieces = 1.95 * size**-0.8 * _log_normal(random, 1.0, 0.3, groups).repeat(each)  # short orders take more of each
+    pieces = 1.95 * size**-0.8 * log_normal(random, 1.0, 0.3, groups).repeat(each)  # short orders take more of each
     door = (centre / AISLES * DROP_OFFS + random.normal(0, 1, orders)).astype(int).clip(0, DROP_OFFS - 1)
     quantity = 1 + random.poisson(pieces[order])
     return pd.DataFrame({"order": order, "place": place, "quantity": quantity, "drop_off": door[order] + 1})
@@ -81,5 +81,5 @@ def numbered(prefix: str, numbers: Ints, digits: int = 6) -> pd.api.extensions.E
     return pd.array([f"{prefix}{number + 1:0{digits}}" for number in range(numbers.max() + 1)], "str").take(numbers)
 
 
-def _log_normal(random: np.random.Generator, mean: float, log_sd: float, count: int) -> Floats:
+def log_normal(random: np.random.Generator, mean: float, log_sd: float, count: int) -> Floats:
     return mean * random.lognormal(-(log_sd**2) / 2, log_sd, count)
