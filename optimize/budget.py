@@ -33,6 +33,10 @@ class Budget:
             return 0.0
         return float("inf") if self.seconds is None else max(self.seconds - self.elapsed_s, 0.0)
 
+    def part(self, share: float) -> "Budget":
+        """A silent budget for this share of the time that is left."""
+        return Budget(None if self.seconds is None else share * self.left_s, self.iterations, self.interrupt)
+
     def record(self, share: float, cost: float) -> None:
         self.watch(share)
         if not self.trace or share >= self.trace[-1][0] + 0.005:
