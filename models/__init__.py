@@ -1,6 +1,7 @@
-"""Picker time models: fit, predict, save, load."""
+"""Picker time models and the metamodel of assignments: fit, predict, save, load."""
 
 from pickwise.models.fitting import FitRules, FittedModel, fit_pickers
+from pickwise.models.metamodel import Metamodel
 from pickwise.models.picker_model import PickerModel
 
-__all__ = ["FitRules", "FittedModel", "PickerModel", "fit_pickers"]
+__all__ = ["FitRules", "FittedModel", "Metamodel", "PickerModel", "fit_pickers"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.cluster.hierarchy import fcluster, linkage
+import scipy
 
 from pickwise.features.terms import feature_of
 from pickwise.models.mixed import Estimate
@@ -30,7 +30,11 @@ def skills(products: Products, estimate: Estimate) -> pd.DataFrame:
 def cluster(skill: pd.DataFrame, count: int) -> tuple[pd.Series, pd.DataFrame]:
     """Each picker's cluster, and a row for each cluster and for all: complete linkage on the slopes, or the pace."""
     measures = skill.drop(columns=PACE) if skill.shape[1] > 1 else skill
-    found = fcluster(linkage(measures, "complete"), count, "maxclust") if len(skill) > 1 else np.ones(len(skill), int)
+    found = (
+        scipy.cluster.hierarchy.fcluster(scipy.cluster.hierarchy.linkage(measures, "complete"), count, "maxclust")
+        if len(skill) > 1
+        else np.ones(len(skill), int)
+    )
     by_size = pd.Series(found).value_counts().index
     member = pd.Series(by_size.get_indexer(found) + 1, skill.index, name="cluster")
     rows = [

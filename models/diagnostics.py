@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, ndtr
+import scipy
 
 from pickwise.models.mixed import Estimate, Shape, maximise
 from pickwise.models.products import Products
@@ -30,7 +30,7 @@ def against_pooled(products: Products, final: Estimate) -> dict[str, float] | No
     if not final.shape.random or not pooled:
         return None
     statistic = max(pooled.deviance - final.deviance, 0.0)
-    p_value = float(chdtrc(final.shape.parameters - pooled.shape.parameters, statistic))
+    p_value = float(scipy.special.chdtrc(final.shape.parameters - pooled.shape.parameters, statistic))
     return {"pooled_aic": pooled.aic, "likelihood_ratio": statistic, "p_value": p_value}
 
 
@@ -43,7 +43,7 @@ def coefficient_table(products: Products, final: Estimate) -> pd.DataFrame:
             "term": final.shape.fixed,
             "estimate": estimates,
             "standard_error": errors,
-            "p_value": 2 * ndtr(-np.abs(estimates / errors)),
+            "p_value": 2 * scipy.special.ndtr(-np.abs(estimates / errors)),
             "picker_sd": np.sqrt(np.maximum(np.diag(to_raw @ final.spread() @ to_raw.T), 0.0)),
             "variance_inflation": [np.nan, *products.inflation(final.shape.fixed)],
         }

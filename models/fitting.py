@@ -73,6 +73,10 @@ def fit_pickers(
     watch(0.7)
 
     model = picker_model(batches, Products.of(batches, products.scale), final, rules.smearing)
+    if "lines" in batches:
+        model = model.model_copy(
+            update={"lines_per_hour": float(3600 * batches["lines"].sum() / batches["time_s"].sum())}
+        )
     splits = {"random": held_out, "latest": latest_holdout(batches, rules.latest_weeks, rules.holdout_share)}
     validation, forecasts = validate(batches, splits, products.scale, final, rules.smearing)
     crossed = Products.of(training, Scale.of(training, [*products.scale.terms, *interaction_terms(chosen.shape)]))

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from pickwise.models.products import Products
 from pickwise.warehouse.arrays import Floats, Ints
@@ -103,7 +103,9 @@ def maximise(products: Products, shape: Shape, start: Estimate | None = None) ->
         try:
             factor = np.linalg.cholesky(relative + 1e-8 * (1 + relative.trace()) * np.eye(size))
             options = {"ftol": 1e-13, "gtol": 1e-3, "maxcor": 30, "maxiter": 500}
-            factor[shape.free] = minimize(objective, factor[shape.free], jac=True, method="L-BFGS-B", options=options).x
+            factor[shape.free] = scipy.optimize.minimize(
+                objective, factor[shape.free], jac=True, method="L-BFGS-B", options=options
+            ).x
             found = _estimate(sums, shape, factor)
             better = _best_step(sums, found)
         except np.linalg.LinAlgError:

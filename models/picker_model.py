@@ -1,6 +1,5 @@
 """How long each picker takes from first pick to last: the model, its forecasts, and its file."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import NormalDist
@@ -20,9 +19,8 @@ from pydantic import (
 
 from pickwise.features.terms import FEATURES, TERMS, design, feature_of
 from pickwise.warehouse.arrays import Floats, Ints
-from pickwise.warehouse.documents import Frozen, validated
+from pickwise.warehouse.documents import Frozen, read_stored
 from pickwise.warehouse.errors import Fault, InputError
-from pickwise.warehouse.files import read_text
 
 FORMAT = 1
 
@@ -65,20 +63,12 @@ class PickerModel(Frozen):
     pickers: dict[str, Fit] = Field(default_factory=dict)
     residual_sd: NonNegativeFloat | None = None
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    lines_per_hour: PositiveFloat | None = None  # in the training batches, from first pick to last
     key_check: str | None = None  # set where picker ids are pseudonyms
 
     @classmethod
     def load(cls, path: Path | str) -> "PickerModel":
-        try:
-            content = json.loads(read_text(Path(path)))
-        except (ValueError, RecursionError) as error:
-            problem = f"this is not valid JSON ({getattr(error, 'msg', error)})"
-            row = getattr(error, "lineno", None)
-            raise InputError(Fault(problem, "Write it again with `pickwise fit`.", str(path), row)) from error
-        if isinstance(content, dict) and isinstance(content.get("format"), int) and content["format"] > FORMAT:
-            problem = f"the model has format {content['format']}, and this release reads up to {FORMAT}"
-            raise InputError(Fault(problem, "Upgrade pickwise.", str(path)))
-        return validated(cls, content, str(path))
+        return read_stored(cls, Path(path), FORMAT, "Write it again with `pickwise fit`.")
 
     def to_json(self) -> str:
         return self.model_dump_json(exclude_none=True) + "\n"

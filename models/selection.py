@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
+import scipy
 
 from pickwise.features.terms import feature_of
 from pickwise.models.mixed import Estimate, Shape, maximise
@@ -29,7 +29,13 @@ def p_random(without: Estimate, with_it: Estimate) -> float:
         max(without.deviance - with_it.deviance, 0.0),
         with_it.shape.parameters - without.shape.parameters,
     )
-    return float((chdtrc(added, statistic) + (chdtrc(added - 1, statistic) if added > 1 else statistic == 0)) / 2)
+    return float(
+        (
+            scipy.special.chdtrc(added, statistic)
+            + (scipy.special.chdtrc(added - 1, statistic) if added > 1 else statistic == 0)
+        )
+        / 2
+    )
 
 
 def r_squared(products: Products, estimate: Estimate) -> tuple[float, float]:
@@ -136,7 +142,7 @@ def interactions(products: Products, final: Estimate, error: Callable[[Estimate]
     for term in terms:
         shape = with_term(final.shape, term, False)
         if products.inflation(shape.fixed).max() < 1e6 and (found := maximise(products, shape, final)):
-            p_value = float(chdtrc(1, max(final.deviance - found.deviance, 0.0)))
+            p_value = float(scipy.special.chdtrc(1, max(final.deviance - found.deviance, 0.0)))
             change = error(found) / final_error - 1 if final_error > 0 else np.nan
             rows.append((term, found.aic - final.aic, p_value, min(p_value * len(terms), 1.0), change))
     return pd.DataFrame(rows, columns=["term", "aic_change", "p_value", "p_bonferroni", "validation_sse_change"])
