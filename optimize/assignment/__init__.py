@@ -1,0 +1,1 @@
+"""Which articles and people go to which picking device."""
