@@ -1,0 +1,1 @@
+"""How each zone's work spreads over the day."""

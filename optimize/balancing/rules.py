@@ -1,0 +1,20 @@
+"""The settings of a balanced day."""
+
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
+
+from pickwise.optimize.solving import SolverRules
+
+
+class BalanceRules(SolverRules):
+    slots: int = Field(default=24, ge=1, le=1440)
+    slot_s: PositiveFloat | None = None  # None shares 24 hours among the slots
+    max_spread: NonNegativeInt = 2
+    split_factor: NonNegativeFloat = 0.25
+    objective: Literal["variance", "range"] = "variance"
+    lines_per_hour: PositiveFloat | None = None
+    advice: int = Field(default=10, ge=0, le=1000)
+
+    method: Literal["search", "ils", "mip"] = "search"
+    workers: int = Field(default=2, ge=1, le=64)
