@@ -21,6 +21,7 @@ MEMORY = records("", "effort inside_m legs_m", "key")
 TERM_COUNT = len(TERMS)
 LEAST = tuple(FLOORS.values())
 LONGEST_LOG_S = 25.0  # keeps a wild model's forecasts finite
+EXTRA_BATCH_S = 1e7  # the overtime that methods count a batch past the limit as
 
 Terms = tuple[float, ...]
 
@@ -29,6 +30,7 @@ class Day(NamedTuple):
     orders: Records
     betas: Floats  # a row for each of the TERMS and a column for each picker; the intercept holds the smearing
     learned: bool
+    max_batches: int  # for each picker
     max_orders: int
     max_units: float
     max_mass_kg: float
@@ -52,7 +54,9 @@ def day_of(problem: Problem, picker_ids: Sequence[str | None]) -> Day:
             betas[0, column] += math.log(fit.smearing)
     units, mass_kg, volume_m3 = map(float, np.minimum(problem.limits[1:], FAR))
     costs = 1 / rules.speed_m_s, float(rules.setup_s), float(rules.pick_s_per_line)
-    return Day(orders, betas, model is not None, problem.most_orders, units, mass_kg, volume_m3, *costs)
+    return Day(
+        orders, betas, model is not None, problem.most_batches, problem.most_orders, units, mass_kg, volume_m3, *costs
+    )
 
 
 def router_of(problem: Problem, policy: Policy | None = None) -> Router:

@@ -27,3 +27,4 @@ class Proposal:
     lower_bound: float | None = None
     proved_infeasible: bool = False
     notices: tuple[str, ...] = ()
+    relaxation: float | None = None  # the value of the linear one, where it was asked for and solved

@@ -10,7 +10,7 @@ import pandas as pd
 from pickwise.models.picker_model import PickerModel
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Floats, Ints
-from pickwise.warehouse.errors import Fault, refuse
+from pickwise.warehouse.errors import Fault, refuse, some_of
 from pickwise.warehouse.floor import Floor
 from pickwise.warehouse.site import PIECE_MEASURES, Site
 
@@ -57,6 +57,11 @@ class Problem:
     @cached_property
     def fewest_batches(self) -> int:
         return max(int(np.ceil((self.loads.sum(axis=0) / self.limits).max())), 1)
+
+    @property
+    def most_batches(self) -> int:
+        """For one picker."""
+        return min(self.rules.max_batches or len(self.orders), len(self.orders))
 
     def only(self, orders: Ints) -> "Problem":
         """The same problem for some of its orders, given in rising order."""
@@ -117,8 +122,7 @@ def _notices(problem: Problem) -> Iterator[str]:
     if model and model.pickers and roster is None:
         yield "There is no pickers table, so the plan is for average pickers and cannot use anyone's strengths."
     if model and roster is not None and (new := [picker for picker in roster.index if picker not in model.pickers]):
-        names = ", ".join(new[:5]) + (f" and {len(new) - 5} more" if len(new) > 5 else "")
-        yield f"The model does not know {names}: they get the population's forecast."
+        yield f"The model does not know {some_of(new)}: they get the population's forecast."
     if roster is not None and np.isinf(roster).all() and problem.rules.objective == "total_time":
         yield "The pickers table has no shift_s, so nothing limits how much work the fastest picker gets."
     if timed := [column for column in ("release", "due") if column in problem.lines]:

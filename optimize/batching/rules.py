@@ -1,22 +1,25 @@
 """The settings of a plan."""
 
+import re
 from datetime import datetime
 from typing import Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
 
 from pickwise.optimize.routing.route import Policy
-from pickwise.warehouse.documents import Frozen
+from pickwise.optimize.solving import SolverRules
 
-Method = Literal["search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact"]
+LARGEST_CREW = 1000
+Method = Literal["search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact", "m", "m1", "m2"]
 
 
-class PlanRules(Frozen):
+class PlanRules(SolverRules):
     objective: Literal["total_time", "makespan"] = "total_time"
     max_orders: PositiveInt = 3
     max_units: PositiveFloat | None = None
     max_mass_kg: PositiveFloat | None = None
     max_volume_m3: PositiveFloat | None = None
+    max_batches: PositiveInt | None = None  # for each picker
     routing: Policy = "best"
     speed_m_s: float = Field(default=1.0, ge=0.001, le=1000)
     setup_s: NonNegativeFloat = 0.0
@@ -25,9 +28,25 @@ class PlanRules(Frozen):
     start: datetime | None = None
 
     method: Method = "search"
-    seed: NonNegativeInt = 1
-    iterations: int | None = Field(default=None, ge=1, le=10**15)
-    time_limit: PositiveFloat | None = None
     workers: int = Field(default=2, ge=1, le=64)
     alns_start: Literal["savings", "vns"] = "savings"
     alns_rebatch: bool = True
+    relaxation: bool = False  # of m, m1 and m2
+    crew_sizes: tuple[PositiveInt, PositiveInt] | None = None  # the smallest and the largest crew to try
+    finish_s: PositiveFloat | None = None
+
+    @field_validator("crew_sizes", mode="before")
+    @classmethod
+    def _from_text(cls, sizes: object) -> object:
+        if not isinstance(sizes, str | int):
+            return sizes
+        if not (found := re.fullmatch(r"(\d+)(?:(?:-|:|\.\.)(\d+))?", str(sizes))):
+            raise ValueError("Write the smallest and the largest crew, as in 2-7")
+        return found[1], found[2] or found[1]
+
+    @field_validator("crew_sizes")
+    @classmethod
+    def _rising(cls, sizes: tuple[int, int] | None) -> tuple[int, int] | None:
+        if sizes and not sizes[0] <= sizes[1] <= LARGEST_CREW:
+            raise ValueError(f"Give the smaller crew first, and at most {LARGEST_CREW}")
+        return sizes

@@ -7,14 +7,11 @@ import pandas as pd
 
 from pickwise.optimize.batching.plan import Plan
 from pickwise.optimize.batching.problem import LOADS, Problem
+from pickwise.optimize.solving import require
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.site import PIECE_MEASURES
 
 SHIFT_TOLERANCE_S = 1e-3
-
-
-class BrokenPlan(Exception):
-    """A method broke a rule that it must keep whatever the input."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +19,11 @@ class Score:
     batches: pd.DataFrame  # picker, picker_id, start_s, time_s, orders, units, the features, tour_m
     stops: pd.DataFrame  # the problem's lines in walking order, with their `batch`
     overtime_s: float
+    extra_batches: int  # past the pickers' limit
+
+    @property
+    def feasible(self) -> bool:
+        return not self.overtime_s and not self.extra_batches
 
     @property
     def total_time_s(self) -> float:
@@ -38,19 +40,19 @@ class Score:
     def value(self, objective: str) -> float:
         return self.makespan_s if objective == "makespan" else self.total_time_s
 
-    def rank(self, objective: str) -> tuple[float, float, float]:
-        """Lower is better: overtime first, then the objective, then total time."""
-        return self.overtime_s, round(self.value(objective), 6), self.total_time_s
+    def rank(self, objective: str) -> tuple[float, ...]:
+        """Lower is better: broken limits first, then the objective, then total time."""
+        return self.extra_batches, self.overtime_s, round(self.value(objective), 6), self.total_time_s
 
 
 def score(problem: Problem, plan: Plan) -> Score:
     rules = problem.rules
     batch_of = _batch_of_each_order(problem, plan)
     sums = problem.orders[[*LOADS, "lines", "level_sum"]].groupby(batch_of).sum()
-    _require((sums[list(LOADS)].to_numpy() <= problem.limits + 1e-9).all(), "a cart is overloaded")
+    require((sums[list(LOADS)].to_numpy() <= problem.limits + 1e-9).all(), "a cart is overloaded")
     for batch in plan:
         doors = set(problem.orders["door"].to_numpy()[batch.orders].tolist()) - {problem.floor.depot}
-        _require(sorted(doors) == sorted(batch.route.doors.tolist()), "a route's drop-offs are not its orders'")
+        require(sorted(doors) == sorted(batch.route.doors.tolist()), "a route's drop-offs are not its orders'")
 
     batches = pd.DataFrame({"picker": [batch.picker for batch in plan]})
     batches["picker_id"] = _picker_ids(problem, batches["picker"].to_numpy())
@@ -68,18 +70,14 @@ def score(problem: Problem, plan: Plan) -> Score:
 
     worked_s = by_picker.sum()
     over_s = worked_s - (np.inf if problem.shifts_s is None else problem.shifts_s.to_numpy()[worked_s.index])
-    return Score(batches, _stops(problem, plan, batch_of), float(over_s[over_s > SHIFT_TOLERANCE_S].sum()))
-
-
-def _require(holds: bool | np.bool_, fault: str) -> None:
-    if not holds:
-        raise BrokenPlan(fault)
+    extra = int((by_picker.size() - problem.most_batches).clip(lower=0).sum())
+    return Score(batches, _stops(problem, plan, batch_of), float(over_s[over_s > SHIFT_TOLERANCE_S].sum()), extra)
 
 
 def _batch_of_each_order(problem: Problem, plan: Plan) -> Ints:
     orders, sizes = np.concatenate([batch.orders for batch in plan]), [len(batch.orders) for batch in plan]
-    _require(np.array_equal(np.sort(orders), np.arange(len(problem.orders))), "an order is missing or planned twice")
-    _require(min(sizes) > 0, "a batch is empty")
+    require(np.array_equal(np.sort(orders), np.arange(len(problem.orders))), "an order is missing or planned twice")
+    require(min(sizes) > 0, "a batch is empty")
     return np.repeat(np.arange(len(plan)), sizes)[np.argsort(orders)]
 
 
@@ -90,7 +88,7 @@ def average_pickers(numbers: Ints) -> list[str]:
 
 def _picker_ids(problem: Problem, pickers: Ints) -> list[str]:
     crew = np.inf if problem.shifts_s is None else len(problem.shifts_s)
-    _require(((pickers >= 0) & (pickers < crew)).all(), "a picker is not on the roster")
+    require(((pickers >= 0) & (pickers < crew)).all(), "a picker is not on the roster")
     if problem.shifts_s is None:
         return average_pickers(pickers)
     return list(problem.shifts_s.index[pickers])
@@ -112,10 +110,10 @@ def _stops(problem: Problem, plan: Plan, batch_of: Ints) -> pd.DataFrame:
     steps = np.concatenate([batch.route.walk for batch in plan])
     owner = np.repeat(np.arange(len(plan)), [len(batch.route.walk) for batch in plan])
     visited = pd.Index((owner * count + steps)[steps >= 0])
-    _require(visited.is_unique, "a route stops twice at one point")
+    require(visited.is_unique, "a route stops twice at one point")
     batch = batch_of[problem.lines["order"]]
     turn = visited.get_indexer(batch * count + problem.lines["point"].to_numpy())
-    _require((turn >= 0).all() and len(np.unique(turn)) == len(visited), "a route's stops are not its orders'")
+    require((turn >= 0).all() and len(np.unique(turn)) == len(visited), "a route's stops are not its orders'")
     return problem.lines.assign(batch=batch).iloc[
         np.lexsort((pd.factorize(problem.lines["location"], sort=True)[0], turn))
     ]

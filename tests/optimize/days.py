@@ -63,6 +63,7 @@ def brute_force(problem):
             worked_s = np.bincount(
                 pickers, [times_s[tuple(g)][p] for g, p in zip(groups, pickers, strict=True)], len(shifts_s)
             )
-            if (worked_s <= shifts_s).all():
+            allowed = problem.shifts_s is None or np.bincount(pickers).max() <= (problem.rules.max_batches or np.inf)
+            if allowed and (worked_s <= shifts_s).all():
                 best = min(best, worked_s.max() if problem.rules.objective == "makespan" else worked_s.sum())
     return best

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pickwise.optimize.batching import solve
-from pickwise.optimize.batching.methods import least_work_s
+from pickwise.optimize.batching.bound import least_work_s
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse import InputError
 from tests.optimize.days import BLOCK, MODEL, ONE_WAY, brute_force, day
@@ -27,7 +27,8 @@ WAVES = {
 def test_search_and_exact_reach_the_optimum_of_brute_force(wave, seed):
     orders = random_orders(seed, 6)
     optimum = brute_force(day(orders, **WAVES[wave]))
-    for method, status in (("search", "feasible"), ("exact", "optimal")):
+    proves = wave.startswith("makespan")  # the search hands a small wave to the exact method
+    for method, status in (("search", "optimal" if proves else "feasible"), ("exact", "optimal")):
         problem = day(orders, method=method, **WAVES[wave])
         result = solve(problem)
         assert (result.status, result.score.value(problem.rules.objective)) == (status, pytest.approx(optimum))
@@ -54,7 +55,7 @@ def test_every_method_plans_on_any_floor(drawn, method, max_orders, learned, ros
     }
     shifts = {"agile": 1e5, "strong": 300, "idle": 0} if rostered else None
     result = solve(day(orders, layout, shifts, MODEL if learned else None, iterations=3000, **rules))
-    assert result.status == "feasible"
+    assert result.status == "feasible" or (result.status, method, makespan) == ("optimal", "search", True)
     assert len(result.score.stops) == sum(map(len, orders))
 
 

@@ -5,8 +5,9 @@ import pytest
 
 from pickwise.optimize.batching import PlanRules, Problem
 from pickwise.optimize.batching.plan import Batch
-from pickwise.optimize.batching.score import BrokenPlan, score
+from pickwise.optimize.batching.score import score
 from pickwise.optimize.routing.route import Route
+from pickwise.optimize.solving import BrokenPlan
 from pickwise.warehouse import InputError
 from tests.optimize.days import BLOCK, MODEL, ONE_WAY, day
 from tests.sites import site_of, tables_of

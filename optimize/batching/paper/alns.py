@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.costing import Day, as_groups, as_rows, cost_rows, new_memory, times_of
+from pickwise.optimize.batching.costing import EXTRA_BATCH_S, Day, as_groups, as_rows, cost_rows, new_memory, times_of
 from pickwise.optimize.batching.paper.alns_moves import (
     TALLY,
     Roster,
@@ -67,7 +67,8 @@ def alns(
     weights = np.array([rebatch, rebatch, True, True, True], float)
     run = Run(np.zeros(1, STATE), weights, np.zeros(5), roster.batches.copy(), roster.members.copy())
     cost = roster.worked_s.max() if makespan else roster.worked_s.sum()
-    overtime_s, hottest = np.maximum(roster.worked_s - shifts_s, 0).sum(), START_WORSE * cost / math.log(2) + 1e-9
+    overtime_s = (np.maximum(roster.worked_s - shifts_s, 0) + EXTRA_BATCH_S * np.maximum(-roster.room, 0)).sum()
+    hottest = START_WORSE * cost / math.log(2) + 1e-9
     run.state["makespan"], run.state["cost"], run.state["best_cost"] = makespan, cost, cost
     run.state["overtime_s"] = run.state["best_overtime_s"] = overtime_s
     iterations, seconds = budget.iterations or ITERATIONS, budget.left_s - spare_s
@@ -100,6 +101,7 @@ def _roster(day: Day, router: Router, groups: Sequence[Ints], pickers: Ints, shi
         alone_s=alone_s,
         worked_s=worked_s.astype(float),
         shifts_s=np.minimum(shifts_s, FAR),
+        room=day.max_batches - np.bincount(pickers, minlength=len(shifts_s)),
         log=np.zeros((count + 6, 2), np.int64),
         loose=np.zeros(count + 1, np.int32),
         crew=np.zeros(8, np.int32),
@@ -148,6 +150,7 @@ def _judge(roster: Roster, run: Run) -> float:
     state, overtime_s, longest_s = run.state[0], 0.0, 0.0
     for picker in range(len(roster.shifts_s)):
         overtime_s += max(roster.worked_s[picker] - roster.shifts_s[picker], 0.0)
+        overtime_s += EXTRA_BATCH_S * max(-roster.room[picker], 0)
         longest_s = max(longest_s, roster.worked_s[picker])
     cost = longest_s if state.makespan else roster.tally[0].total_s
     if overtime_s > state.overtime_s + 1e-9:

@@ -24,6 +24,7 @@ class Roster(NamedTuple):
     alone_s: Floats
     worked_s: Floats
     shifts_s: Floats
+    room: Ints  # for more batches, of each picker
     log: Ints  # a row and the picker it had, for each batch handed over
     loose: Ints  # orders out of their batches
     crew: Ints  # the pickers whose batches were destroyed
@@ -35,6 +36,7 @@ class Roster(NamedTuple):
 def book(roster: Roster, row: int, sign: float) -> None:
     """Add the batch to its picker's hours, or take it off."""
     roster.worked_s[roster.batches[row].picker] += sign * roster.batches[row].time_s
+    roster.room[roster.batches[row].picker] -= int(sign)
     roster.tally[0].total_s += sign * roster.batches[row].time_s
 
 
@@ -54,8 +56,8 @@ def _give(day: Day, roster: Roster, row: int, picker: int) -> None:
 
 
 @inlined
-def _has_time(roster: Roster, picker: int, seconds: float) -> bool:
-    return roster.worked_s[picker] + seconds <= roster.shifts_s[picker]
+def _has_time(roster: Roster, picker: int, seconds: float, batches: int = 1) -> bool:
+    return roster.worked_s[picker] + seconds <= roster.shifts_s[picker] and batches <= roster.room[picker]
 
 
 @inlined
@@ -181,7 +183,7 @@ def move_all(day: Day, roster: Roster) -> bool:
         seconds = 0.0
         for row in roster.loose[:count]:
             seconds += time_s(day, roster.batches[row], picker)
-            if seconds >= least_s or not _has_time(roster, picker, seconds):
+            if seconds >= least_s or not _has_time(roster, picker, seconds, count):
                 seconds = FAR
                 break
         if picker != giver and seconds < least_s:

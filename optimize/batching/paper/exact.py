@@ -1,76 +1,55 @@
 """The paper's model (5) to (10), over every batch that fits a cart, in Pyomo."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Sequence
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.contrib.appsi.base import TerminationCondition
-from pyomo.contrib.appsi.solvers import Highs
 
 from pickwise.optimize.batching.costing import day_of, router_of, times_of
-from pickwise.optimize.batching.dispatch import crew_of, fill_shifts
-from pickwise.optimize.batching.first_fit import first_fit
+from pickwise.optimize.batching.dispatch import fill_shifts, usual_crew
+from pickwise.optimize.batching.every_batch import UNPROVED, all_shortest, every_batch
 from pickwise.optimize.batching.plan import Batch, Proposal
 from pickwise.optimize.batching.problem import Problem
-from pickwise.optimize.batching.routed import affordable_effort, costed, route_all
+from pickwise.optimize.batching.routed import affordable_effort, route_all
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.highs import interruptible
-from pickwise.optimize.routing.proof import is_shortest
-from pickwise.optimize.routing.router import LOCAL_SEARCH
-from pickwise.optimize.routing.tours import QUICK
+from pickwise.optimize.mip import minimise
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.errors import Fault, InputError
 
 MOST_CHOICES = 40_000  # batches times pickers
-UNPROVED = "The batches and pickers are the best for the routes found, but not every route was proved shortest in time."
 
 
 def exact(problem: Problem, budget: Budget) -> Proposal:
     rules, router = problem.rules, router_of(problem)
     makespan = rules.objective == "makespan"
-    crew, shifts_s = crew_of(problem, costed(day_of(problem, [None]), router, first_fit(problem), QUICK))
+    crew, shifts_s = usual_crew(problem, router)
     if problem.shifts_s is None and not makespan:
         crew, shifts_s = crew[:1], shifts_s[:1]
-    groups = list(islice(_batches(problem, [], np.zeros(len(problem.limits))), MOST_CHOICES // len(crew) + 1))
-    if len(groups) * len(crew) > MOST_CHOICES:
+    if (members := every_batch(problem, MOST_CHOICES // len(crew))) is None:
         problem_text = f"this wave has over {MOST_CHOICES:,} choices of batch and picker, too many for the exact method"
         raise InputError(Fault(problem_text, "Use --method search, or plan fewer orders."))
-    day = day_of(problem, crew)
+    day, groups = day_of(problem, crew), [row[row >= 0] for row in members]
     routed = route_all(
         day, router, groups, affordable_effort(router, groups, budget.seconds, rules.workers)[0], rules.workers
     )
     times_s = times_of(day, routed.batches)
 
-    model, solver = _model(groups, times_s, shifts_s, len(problem.orders), makespan), Highs()
-    solver.config.load_solution, solver.config.mip_gap = False, 0.0
-    solver.set_instance(model)
-    solver.config.time_limit = None if budget.seconds is None else max(budget.left_s, 0.1)
-    with interruptible(solver._solver_model, budget):
-        result = solver.solve(model)
-    proved = router.method != LOCAL_SEARCH or all(is_shortest(problem.floor, route, budget) for route in routed.routes)
-    if result.best_feasible_objective is None:
-        no_plan = result.termination_condition in (
-            TerminationCondition.infeasible,
-            TerminationCondition.infeasibleOrUnbounded,
+    model = _model(groups, times_s, shifts_s, len(problem.orders), makespan)
+    if problem.rules.max_batches and (makespan or problem.shifts_s is not None):
+        model.few_batches = pyo.Constraint(
+            range(len(crew)), rule=lambda m, picker: sum(m.gives[:, picker]) <= problem.most_batches
         )
-        return Proposal([], proved_infeasible=no_plan and proved)
+    outcome = minimise(model, budget, rules.solver)
+    proved = all_shortest(problem, router, routed.routes, budget)
+    if outcome.value is None:
+        return Proposal([], proved_infeasible=outcome.infeasible and proved)
 
-    values = result.solution_loader.get_primals(list(model.gives.values()))
-    chosen, pickers = np.array([choice for choice, variable in model.gives.items() if values[variable] > 0.5]).T
+    chosen, pickers = np.array([choice for choice, variable in model.gives.items() if variable.value > 0.5]).T
     if problem.shifts_s is None and not makespan:
-        pickers = fill_shifts(times_s[chosen, 0], rules.shift_s)
+        pickers = fill_shifts(problem, times_s[chosen, 0])
     plan = [Batch(int(picker), groups[row], routed.routes[row]) for row, picker in zip(chosen, pickers, strict=True)]
-    bound = result.best_objective_bound
+    bound = outcome.bound
     return Proposal(plan, max(bound, 0.0) if proved and bound is not None else None, notices=(UNPROVED,) * (not proved))
-
-
-def _batches(problem: Problem, start: list[int], load: Floats) -> Iterator[Ints]:
-    """Every set of orders that fits a cart (8) and begins with `start`."""
-    first = start[-1] + 1 if start else 0
-    for order in first + np.flatnonzero((load + problem.loads[first:] <= problem.limits).all(axis=1)):
-        yield np.array([*start, order])
-        yield from _batches(problem, [*start, int(order)], load + problem.loads[order])
 
 
 def _model(groups: Sequence[Ints], times_s: Floats, shifts_s: Floats, orders: int, makespan: bool) -> pyo.ConcreteModel:

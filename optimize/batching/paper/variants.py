@@ -27,7 +27,8 @@ def today(problem: Problem, budget: Budget | None = None) -> Proposal:
     router = router_of(problem, "aisle_by_aisle" if problem.rules.routing == "best" else None)
     routed = route_all(day_of(problem, [None]), router, first_fit(problem), SWEEP)
     crew, shifts_s = crew_of(problem, routed.batches)
-    return Proposal(routed.given_to(first_free(times_of(day_of(problem, crew), routed.batches), shifts_s)))
+    times_s = times_of(day_of(problem, crew), routed.batches)
+    return Proposal(routed.given_to(first_free(times_s, shifts_s, problem.most_batches)))
 
 
 def published(problem: Problem, budget: Budget) -> Proposal:
@@ -49,9 +50,9 @@ def published(problem: Problem, budget: Budget) -> Proposal:
     times_s = times_of(day, batches)
     by_speed = rules.method == "fastest-first"
     pickers = (
-        fastest_first(times_s, _capped(problem, shifts_s, times_s), batches["lines"])
+        fastest_first(times_s, _capped(problem, shifts_s, times_s), batches["lines"], day.max_batches)
         if by_speed
-        else first_free(times_s, shifts_s)
+        else first_free(times_s, shifts_s, day.max_batches)
     )
     if rules.method == "alns":
         limits_s = _capped(problem, shifts_s, times_s)
@@ -76,7 +77,7 @@ def _capped(problem: Problem, shifts_s: Floats, times_s: Floats) -> Floats:
     """With no roster, average pickers work the set shift, or what the first-free rule gives them if that is more."""
     if problem.shifts_s is not None:
         return shifts_s
-    worked_s = np.bincount(first_free(times_s, shifts_s), times_s[:, 0])
+    worked_s = np.bincount(first_free(times_s, shifts_s, problem.most_batches), times_s[:, 0])
     return np.full(len(shifts_s), max(problem.rules.shift_s, worked_s.max()))
 
 

@@ -9,7 +9,7 @@ import math
 from pickwise.optimize.batching.costing import Day, recall_route
 from pickwise.optimize.batching.search.charges import charge, hire
 from pickwise.optimize.batching.search.moves import draw
-from pickwise.optimize.batching.search.state import STAGES, WORKED, Solution, Worker
+from pickwise.optimize.batching.search.state import ROOM, STAGES, WORKED, Solution, Worker
 from pickwise.optimize.chance import uniform
 from pickwise.optimize.kernels import inlined, kernel, spliced
 from pickwise.optimize.routing.outline import bound_m
@@ -30,11 +30,16 @@ def anneal(day: Day, router: Router, solution: Solution, worker: Worker, moves: 
         threshold -= dials.temperature * math.log(uniform(worker.dice))
         threshold -= dials.overload_weight * (worker.drafts[0].overload + worker.drafts[1].overload)
         if threshold > 0 and _beats(day, router, solution, worker, one, other, threshold, keep_pickers):
-            dials.accepted += 1
             _adopt(solution, worker, 1, second)
             _adopt(solution, worker, 0, first)
-        worker.crew[WORKED, one.picker] += one.time_s
-        worker.crew[WORKED, other.picker] += other.time_s
+        _book(worker, one, 1.0)
+        _book(worker, other, 1.0)
+
+
+@inlined
+def _book(worker: Worker, batch: Records, sign: float) -> None:
+    worker.crew[WORKED, batch.picker] += sign * batch.time_s
+    worker.crew[ROOM, batch.picker] -= sign * (batch.size > 0)
 
 
 @inlined
@@ -42,7 +47,7 @@ def _release(worker: Worker, batch: Records) -> float:
     """Take the batch off its picker's hours, and return all that it was charged."""
     if batch.size == 0:
         return 0.0
-    worker.crew[WORKED, batch.picker] -= batch.time_s
+    _book(worker, batch, -1.0)
     return charge(worker, batch.picker, batch.time_s) + worker.dials[0].overload_weight * batch.overload
 
 
@@ -78,8 +83,8 @@ def _beats(
                 hire(day, worker, draft, keep)
                 miss += charge(worker, draft.picker, draft.time_s)
             if side == 0:
-                worker.crew[WORKED, draft.picker] += draft.time_s
-        worker.crew[WORKED, worker.drafts[0].picker] -= worker.drafts[0].time_s
+                _book(worker, draft, 1.0)
+        _book(worker, worker.drafts[0], -1.0)
         if miss > (0.0 if stage == last else margins[stage]):
             return False
     return True

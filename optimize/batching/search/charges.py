@@ -2,14 +2,15 @@
 
 A picker's hours are held to a target by an augmented Lagrangian. Their price is `PRICE + stiffness * WORKED`, or zero
 if that is negative, and the charge is the integral of that price. Hours past `WALL` cost `wall_weight` more.
+A batch for which the picker has no `ROOM` costs more than anything else.
 """
 
 import math
 
 from numpy import uint64
 
-from pickwise.optimize.batching.costing import TERM_COUNT, Day, fixed_s, log_time, terms_of
-from pickwise.optimize.batching.search.state import OFFER, PRICE, WALL, WORKED, Worker
+from pickwise.optimize.batching.costing import EXTRA_BATCH_S, TERM_COUNT, Day, fixed_s, log_time, terms_of
+from pickwise.optimize.batching.search.state import OFFER, PRICE, ROOM, WALL, WORKED, Worker
 from pickwise.optimize.kernels import vectorised
 from pickwise.warehouse.arrays import Records
 
@@ -20,13 +21,14 @@ NO_TERMS = (0.0,) * TERM_COUNT
 
 @vectorised
 def charge(worker: Worker, picker: int, time_s: float) -> float:
-    """For giving the picker this much more work."""
+    """For giving the picker one more batch of this length."""
     dials, crew, column = worker.dials[0], worker.crew, uint64(picker)
     price = crew[PRICE, column] + dials.stiffness * crew[WORKED, column]
     before, after = max(price, 0.0), max(price + dials.stiffness * time_s, 0.0)
     past_wall_s = min(max(crew[WORKED, column] - crew[WALL, column] + time_s, 0.0), time_s)
     hours = (after * after - before * before) * (0.5 / dials.stiffness)
-    return dials.hours_weight * time_s + hours + dials.wall_weight * past_wall_s
+    extra = EXTRA_BATCH_S * max(dials.wall_weight, 1.0) if crew[ROOM, column] < 1 else 0.0
+    return dials.hours_weight * time_s + hours + dials.wall_weight * past_wall_s + extra
 
 
 @vectorised

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pickwise.optimize.batching.costing import Day, as_groups, as_rows, cost_rows
+from pickwise.optimize.batching.costing import EXTRA_BATCH_S, Day, as_groups, as_rows, cost_rows
 from pickwise.optimize.batching.routed import FEW_ORDERS
 from pickwise.optimize.batching.search.anneal import anneal
 from pickwise.optimize.batching.search.meter import Meter, Span
 from pickwise.optimize.batching.search.prices import SETTLE_FROM, WALL_FROM, Prices, between
-from pickwise.optimize.batching.search.state import STAGES, Solution, Worker
+from pickwise.optimize.batching.search.state import ROOM, STAGES, Solution, Worker
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.outline import Outlines
 from pickwise.optimize.routing.router import LOCAL_SEARCH, Router, twin
@@ -50,6 +50,10 @@ class Task:
     outlines: Outlines
     fewest_batches: int
 
+    def room(self, batches: Records) -> Ints:
+        """For more batches, of each picker."""
+        return self.day.max_batches - np.bincount(batches["picker"][batches["size"] > 0], minlength=len(self.shifts_s))
+
     def worked_s(self, batches: Records) -> Floats:
         return np.bincount(batches["picker"], batches["time_s"], len(self.shifts_s)).astype(float)
 
@@ -64,6 +68,7 @@ class Outcome:
     def of(cls, task: Task, groups: Sequence[Ints], batches: Records) -> "Outcome":
         worked_s = task.worked_s(batches)
         over_s = np.maximum(worked_s - task.shifts_s - 1e-6, 0.0).sum()
+        over_s += EXTRA_BATCH_S * np.maximum(-task.room(batches), 0).sum()
         value = worked_s.max() if task.makespan else worked_s.sum()
         return cls(groups, batches, (float(over_s), round(float(value), 6), float(worked_s.sum())))
 
@@ -195,10 +200,11 @@ class Cooling:
             side = np.zeros(len(sizes), np.int32)
             side[rows] = (np.arange(len(rows)) + self.random.integers(len(rows))) % len(rows) * count // len(rows)
             solution.owner[:] = side[solution.batch_of]
-        workers, turn = [], self.random.integers(count)
+        workers, turn, room = [], self.random.integers(count), self.task.room(solution.batches)
         for number, spare in enumerate(np.array_split(np.flatnonzero(sizes == 0), count)):
             worker = self.workers[number]
             worker.spare_rows[: len(spare)] = spare
+            worker.crew[ROOM, : len(room)] = (room + (number + turn) % count) // count
             worker.dials["worker"], worker.dials["spare"] = number, len(spare)
             worker.dials["closable"] = (
                 np.count_nonzero(sizes) - self.task.fewest_batches + (number + turn) % count

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from pickwise.optimize.batching.costing import day_of, router_of, times_of
-from pickwise.optimize.batching.dispatch import crew_of, fill_shifts, first_free, pack
+from pickwise.optimize.batching.dispatch import crew_of, even_out, fill_shifts, first_free, longest_first, pack
 from pickwise.optimize.batching.first_fit import first_fit
 from pickwise.optimize.batching.partition.pool import Pool
 from pickwise.optimize.batching.plan import Proposal
 from pickwise.optimize.batching.problem import Problem
 from pickwise.optimize.batching.routed import affordable_effort, costed, route_all
-from pickwise.optimize.batching.search.cooling import Cooling, Outcome, Task
+from pickwise.optimize.batching.search.cooling import FEW_BATCHES, Cooling, Outcome, Task
 from pickwise.optimize.batching.search.likeness import neighbours_of, sketch
 from pickwise.optimize.batching.search.meter import Meter, Span
 from pickwise.optimize.batching.search.recombine import Island, recombine
@@ -50,20 +50,25 @@ def search(problem: Problem, budget: Budget) -> Proposal:
     workers = [make_worker(day, dice(rules.seed, number)) for number in range(rules.workers)]
 
     times_s = times_of(day, batches)
-    if not makespan and (day.betas == day.betas[:, :1]).all() and times_s[:, 0].sum() <= ROOMY * shifts_s.sum():
-        anyone = replace(task, day=day_of(problem, crew[:1]), shifts_s=np.array([np.inf]))
+    alike = (day.betas == day.betas[:, :1]).all() and times_s[:, 0].sum() <= ROOMY * shifts_s.sum()
+    if alike and (not makespan or problem.fewest_batches >= FEW_BATCHES * len(crew)):
+        tireless = day_of(problem, crew[:1])._replace(max_batches=len(problem.orders))
+        anyone = replace(task, day=tireless, shifts_s=np.array([np.inf]), makespan=False)
         start = _handed_out(anyone, Outcome(groups, batches, ()), np.zeros(len(groups), int))
-        best = _batch(problem, anyone, workers, start, meter.split(1.0 if problem.shifts_s is None else 0.95)[0])
-        if problem.shifts_s is not None:
-            best = _handed_out(task, best, pack(times_of(day, best.batches), shifts_s))
-            best = _cool(task, workers, best, meter, [rules.seed], 0.7) if best.rank[0] else best
+        dealt = makespan or problem.shifts_s is not None
+        best = _batch(problem, anyone, workers, start, meter.split(0.85 if makespan else 0.95 if dealt else 1.0)[0])
+        if dealt:
+            deal = longest_first if makespan else pack
+            best = _evened(task, _handed_out(task, best, deal(times_of(day, best.batches), shifts_s, day.max_batches)))
+            best = _cool(task, workers, best, meter, [rules.seed], 0.7) if makespan or best.rank[0] else best
     else:
-        start = _handed_out(task, Outcome(groups, batches, ()), first_free(times_s, shifts_s))
+        start = _handed_out(task, Outcome(groups, batches, ()), first_free(times_s, shifts_s, day.max_batches))
         best = _cool(task, workers, start, meter, [rules.seed])
+    best = _evened(task, best)
 
     routed, pickers = route_all(day, router, best.groups, effort, rules.workers), best.batches["picker"]
     if problem.shifts_s is None and not makespan:
-        pickers = fill_shifts(times_of(day, routed.batches)[:, 0], rules.shift_s)
+        pickers = fill_shifts(problem, times_of(day, routed.batches)[:, 0])
     hasty = "The time limit left less time for routing than usual: a longer one may shorten the routes."
     return Proposal(routed.given_to(pickers), notices=(hasty,) * (effort < THOROUGH / 2))
 
@@ -84,6 +89,14 @@ def _handed_out(task: Task, outcome: Outcome, pickers: Ints) -> Outcome:
     batches = outcome.batches.copy()
     batches["picker"], batches["time_s"] = pickers, times_of(task.day, batches)[np.arange(len(batches)), pickers]
     return Outcome.of(task, outcome.groups, batches)
+
+
+def _evened(task: Task, outcome: Outcome) -> Outcome:
+    if not task.makespan:
+        return outcome
+    times_s, pickers = times_of(task.day, outcome.batches), outcome.batches["picker"]
+    evened = _handed_out(task, outcome, even_out(times_s, task.shifts_s, task.day.max_batches, pickers))
+    return min(outcome, evened, key=lambda each: each.rank)
 
 
 def _moves(meter: Meter) -> float:

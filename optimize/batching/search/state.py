@@ -10,13 +10,10 @@ from pickwise.optimize.routing.router import records
 from pickwise.warehouse.arrays import Floats, Ints, Records
 
 # Rows of `Worker.crew`, which has a column for each picker.
-WORKED, PRICE, WALL, OFFER = range(4)
+WORKED, PRICE, WALL, OFFER, ROOM = range(5)
 DIALS = records(
     "worker spare closable",
-    # Set before each round:
-    "temperature effort hours_weight stiffness wall_weight overload_weight most_overload "
-    # Kept by the kernel:
-    "accepted",
+    "temperature effort hours_weight stiffness wall_weight overload_weight most_overload",
 )
 STAGES = 3  # of an estimate: the old routes' lengths, quick routes, and the routes that count
 
@@ -49,7 +46,7 @@ def make_worker(day: Day, dice: Ints) -> Worker:
     orders = len(day.orders)
     return Worker(
         dials=np.zeros(4, DIALS),  # the first is used; the rest keep other threads' data off its cache line
-        crew=np.zeros((4, day.betas.shape[1] + 16)),
+        crew=np.zeros((5, day.betas.shape[1] + 16)),
         margins=np.zeros(16),
         orders=np.zeros(0, np.int64),
         spare_rows=np.zeros(orders + 1, np.int64),

@@ -16,7 +16,7 @@ from pickwise.optimize.routing.tours import QUICK
 def warm_up(few: Problem) -> None:
     """Partition a handful of orders, if their floor and times allow it."""
     day, router, count = day_of(few, [None]), router_of(few), len(few.orders)
-    if len((outlines := outlines_of(router)).orders) and not day.learned and few.rules.objective == "total_time":
+    if len((outlines := outlines_of(router)).orders) and not day.learned:
         alone = list(np.arange(count)[:, None])
         singles = Pool.of(alone, costed(day, router, alone, QUICK), day.max_orders)
         tools = day, router, outlines, make_scout(day), singles, np.full(count, 1 / count)
