@@ -33,7 +33,97 @@ stages:
       - fit
     outs:
       - data/fit
+
+  # data/history outlives the pipeline: stages add to it, and it is no stage's output.
+  solve_instances:
+    cmd: pickwise stage solve_instances
+    deps:
+      - data/ingest/about.json
+      - data/ingest/devices.parquet
+      - data/ingest/demand.parquet
+      - data/ingest/handling.parquet
+      - data/ingest/current.parquet
+      - data/ingest/articles.parquet
+      - data/ingest/pick_log.parquet
+      - data/ingest/batch_times.parquet
+      - data/history/snapshot.json
+    params:
+      - assign.generalists
+      - assign.generalist_efficiency
+      - assign.peak_s
+      - assign.peak_start_hour
+      - assign.demand_days
+      - metamodel
+      - retrain
+    outs:
+      - data/solve_instances
+
+  metamodel:
+    cmd: pickwise stage metamodel
+    deps:
+      - data/ingest/about.json
+      - data/solve_instances
+    params:
+      - metamodel
+    outs:
+      - data/metamodel
+
+  promote:
+    cmd: pickwise stage promote
+    deps:
+      - data/ingest/about.json
+      - data/ingest/picker_model.json
+      - data/clean
+      - data/fit
+      - data/solve_instances
+      - data/metamodel
+      - data/history/champions.json
+    params:
+      - promote
+    outs:
+      - data/promote
+      - data/model: {persist: true}
+      - data/assign_model: {persist: true}
+
+  assign:
+    cmd: pickwise stage assign
+    deps:
+      - data/ingest/about.json
+      - data/ingest/devices.parquet
+      - data/ingest/demand.parquet
+      - data/ingest/handling.parquet
+      - data/ingest/current.parquet
+      - data/ingest/articles.parquet
+      - data/ingest/pick_log.parquet
+      - data/ingest/batch_times.parquet
+      - data/assign_model
+    params:
+      - assign
+    outs:
+      - data/assign
+
+  balance:
+    cmd: pickwise stage balance
+    deps:
+      - data/ingest/about.json
+      - data/ingest/trucks.parquet
+      - data/ingest/order_sets.parquet
+      - data/ingest/layout.json
+      - data/ingest/walkways.parquet
+      - data/ingest/locations.parquet
+      - data/ingest/articles.parquet
+      - data/ingest/orders.parquet
       - data/model
+    params:
+      - balance
+      - plan.max_orders
+      - plan.max_units
+      - plan.max_mass_kg
+      - plan.max_volume_m3
+      - plan.speed_m_s
+      - plan.setup_s
+    outs:
+      - data/balance
 
   plan:
     cmd: pickwise stage plan
@@ -55,6 +145,9 @@ stages:
 metrics:
   - data/clean/metrics.json
   - data/fit/metrics.json
+  - data/metamodel/metrics.json
+  - data/assign/metrics.json
+  - data/balance/metrics.json
   - data/plan/metrics.json
 
 plots:

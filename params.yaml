@@ -18,25 +18,86 @@ fit:
   clusters: 6
   seed: 1
 
+metamodel:                   # also for the stage solve_instances
+  article_spread: 0.5        # the design's outer levels: this share fewer and more articles than the site's
+  capacity_spread: 0.5       # the same for slot capacity
+  share_step: 0.25           # between the levels of the generalist share
+  replications: 3
+  gap: 0.001
+  coverage: 0.95             # of the prediction intervals
+  splits: 8
+  more_regressors: true      # false keeps to the paper's three factors
+  seed: 1
+  workers: null              # processes; null is one for each core
+  scheduler: null            # a Dask scheduler, as tcp://host:8786
+
+promote:
+  gate: true                 # false makes every new model the champion
+  holdout_days: 7            # at most this many of the latest days test a picker model
+  tolerance: 0               # the share by which a new model's error may be above the champion's
+
+assign:
+  generalists: null          # null counts those in the devices table
+  generalist_efficiency: 0.9
+  peak_s: 21600
+  peak_start_hour: null      # where demand comes from the log; null takes its busiest hours
+  demand_days: 28            # of the log
+  max_moves: null            # from the table current
+  method: null               # exact, mccormick, sequential or miqcp; null is mccormick with a metamodel, else exact
+  gap: 0.001
+  passes: 6                  # of mccormick; the paper makes one
+  fallback_gap: 0.01         # past this mccormick gives way to exact; null never does
+  iterations: null           # nodes of branch and bound
+  time_limit: 60
+  seed: 1
+  solver: null               # for Pyomo models; null is HiGHS, or SCIP for miqcp
+
+balance:
+  slots: 24
+  slot_s: null               # null shares 24 hours among the slots
+  max_spread: 2              # slots between a truck's zones
+  split_factor: 0.25
+  objective: variance        # or range
+  lines_per_hour: null       # of one picker; null takes it from the picker model
+  advice: 10                 # changes to trucks' windows to try
+  method: search             # or ils, mip
+  iterations: null
+  time_limit: null
+  seed: 1
+  workers: 2
+  solver: null
+
 plan:
   objective: total_time      # or makespan
   max_orders: 3              # on one cart
   max_units: null
   max_mass_kg: null
   max_volume_m3: null
+  max_batches: null          # for each picker
   routing: best              # or aisle_by_aisle, s_shape, return, largest_gap
   speed_m_s: 1.0
   setup_s: 0                 # for each batch
   pick_s_per_line: 0         # used where there is no picker model
   shift_s: 28800             # used where there is no pickers table
   start: null                # when the plan's clock starts, as 2026-04-01 06:00:00
-  method: search             # or alns, first-fit, savings, vns, fastest-first, exact
+  method: search             # or alns, first-fit, savings, vns, fastest-first, exact, m, m1, m2
   iterations: null           # null is a number that grows with the orders; either way results repeat
   time_limit: null           # seconds; results then differ from run to run
   seed: 1
   workers: 2                 # threads of the search; results depend on this, and not on the machine's cores
+  solver: null
   alns_start: savings        # or vns
   alns_rebatch: true
+  relaxation: false          # m, m1 and m2 also report their linear relaxation
+  crew_sizes: null           # as [2, 7]: also find the makespan with each of these crews
+  finish_s: null             # also find the smallest crew that ends by then
+
+retrain:                     # a model is outdated when a change reaches one of these
+  articles_changed: 0.05     # added and removed, as a share of the assortment
+  demand_shift: 0.15
+  new_solves: 10
+  new_log_days: 7
+  error_growth: 0.2
 
 privacy:
   pseudonyms: false          # for picker ids in models, reports and MLflow

@@ -31,14 +31,32 @@ BatchTimes = Annotated[Path | None, _file("the batches' starts and ends")]
 Orders = Annotated[Path | None, _file("the orders")]
 Pickers = Annotated[Path | None, _file("the roster")]
 Model = Annotated[Path | None, _file("the picker model")]
-FILES = ("layout", "walkways", "locations", "articles", "pick_log", "batch_times", "orders", "pickers", "model")
+Devices = Annotated[Path | None, _file("the devices")]
+Demand = Annotated[Path | None, _file("the demand")]
+Handling = Annotated[Path | None, _file("the handling times")]
+Current = Annotated[Path | None, _file("today's slots, such as an earlier assignment.csv,")]
+Trucks = Annotated[Path | None, _file("the trucks")]
+OrderSets = Annotated[Path | None, _file("the order sets")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="For the solve, compilation aside.")]
+Workspace = Annotated[Path, Argument(metavar="[DIR]")]
+SOLVER_FLAGS = ("method", "time_limit", "iterations", "seed")
 
 
 class Stage(StrEnum):
     ingest = "ingest"
     clean = "clean"
     fit = "fit"
+    solve_instances = "solve_instances"
+    metamodel = "metamodel"
+    promote = "promote"
+    assign = "assign"
+    balance = "balance"
     plan = "plan"
+
+
+class ModelKind(StrEnum):
+    picker_model = "picker_model"
+    metamodel = "metamodel"
 
 
 def _show_version(asked: bool) -> None:
@@ -53,7 +71,7 @@ def _show_version(asked: bool) -> None:
 def pickwise(
     version: Annotated[bool, Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    """Learn picker times from a pick log; then batch, route and assign orders.
+    """Plan order picking: batches and routes, articles and people at devices, and the load over the day.
 
     Exit status: 0 with a result, 2 for bad input, 3 when no feasible result was found.
     """
@@ -63,22 +81,45 @@ def pickwise(
 def init(
     folder: Annotated[Path, Argument(metavar="DIR")],
     sample: Annotated[bool, Option("--sample", help="Fill data/raw with a simulated site.")] = False,
+    upgrade: Annotated[bool, Option("--upgrade", help="Give a workspace this release's stages.")] = False,
 ) -> None:
     """Make a workspace: dvc.yaml, params.yaml and data/raw."""
     from pickwise.pipelines import workspace
 
-    workspace.init(folder, sample)
+    if upgrade:
+        workspace.upgrade(folder)
+    if sample or not upgrade:
+        workspace.init(folder, sample)
 
 
 @app.command()
 def run(
-    folder: Annotated[Path, Argument(metavar="[DIR]")] = Path(),
+    folder: Workspace = Path(),
     force: Annotated[bool, Option("--force", help="Run every stage, changed or not.")] = False,
 ) -> None:
     """Run a workspace's pipeline, as `dvc repro` does."""
     from pickwise.pipelines import workspace
 
     raise typer.Exit(workspace.run(folder, force))
+
+
+@app.command()
+def retrain(folder: Workspace = Path()) -> None:
+    """Retrain what new data has outdated, and do nothing if there is none. Made for cron."""
+    from pickwise.pipelines import retraining
+
+    raise typer.Exit(retraining.retrain(folder))
+
+
+@app.command()
+def rollback(
+    folder: Workspace = Path(),
+    model: Annotated[ModelKind | None, Option(help="By default, those that were promoted last.")] = None,
+) -> None:
+    """Make the model before the champion the champion again."""
+    from pickwise.pipelines import retraining
+
+    retraining.rollback(folder, model and model.value)
 
 
 @app.command()
@@ -96,6 +137,12 @@ def validate(
     orders: Orders = None,
     pickers: Pickers = None,
     model: Model = None,
+    devices: Devices = None,
+    demand: Demand = None,
+    handling: Handling = None,
+    current: Current = None,
+    trucks: Trucks = None,
+    order_sets: OrderSets = None,
 ) -> None:
     """List the faults in the input, or how each file was read."""
     _on_data(context)
@@ -127,13 +174,20 @@ def plan(
     data: Data,
     out: Out = Path("out"),
     method: Annotated[
-        str | None, Option(help="search (the default), alns, first-fit, savings, vns, fastest-first or exact.")
+        str | None,
+        Option(help="search (the default), alns, first-fit, savings, vns, fastest-first, exact, m, m1 or m2."),
     ] = None,
     objective: Annotated[str | None, Option(help="total_time (the default) or makespan.")] = None,
     routing: Annotated[
         str | None, Option(help="best (the default), aisle_by_aisle, s_shape, return or largest_gap.")
     ] = None,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For the solve, compilation aside.")] = None,
+    max_batches: Annotated[int | None, Option(metavar="N", help="At most N batches for each picker.")] = None,
+    crew_sizes: Annotated[str | None, Option(metavar="2-7", help="Also find the makespan with each such crew.")] = None,
+    finish_s: Annotated[
+        float | None, Option(metavar="SECONDS", help="Find the smallest crew that ends by then.")
+    ] = None,
+    relaxation: Annotated[bool | None, Option("--relaxation", help="With m, m1 or m2: report the linear one.")] = None,
+    time_limit: TimeLimit = None,
     iterations: Annotated[int | None, Option(help="Moves to try; search and alns have their own defaults.")] = None,
     seed: Seed = None,
     params: Params = None,
@@ -147,7 +201,92 @@ def plan(
     articles: Articles = None,
 ) -> None:
     """Batch, route and assign the orders. Ctrl-C writes the best plan so far."""
-    _on_data(context, "method", "objective", "routing", "time_limit", "iterations", "seed")
+    _on_data(context, *SOLVER_FLAGS, "objective", "routing", "max_batches", "crew_sizes", "finish_s", "relaxation")
+
+
+@app.command()
+def balance(
+    context: typer.Context,
+    data: Data,
+    out: Out = Path("out"),
+    method: Annotated[str | None, Option(help="search (the default), ils or mip.")] = None,
+    objective: Annotated[str | None, Option(help="variance (the default) or range.")] = None,
+    time_limit: TimeLimit = None,
+    iterations: Annotated[int | None, Option(help="Moves for search, rounds for ils, nodes for mip.")] = None,
+    seed: Seed = None,
+    params: Params = None,
+    assignments: Set = None,
+    trucks: Trucks = None,
+    order_sets: OrderSets = None,
+    orders: Orders = None,
+    locations: Locations = None,
+    model: Model = None,
+) -> None:
+    """Spread each zone's work over the day's time slots."""
+    _on_data(context, *SOLVER_FLAGS, "objective")
+
+
+@app.command()
+def assign(
+    context: typer.Context,
+    data: Data,
+    out: Out = Path("out"),
+    method: Annotated[str | None, Option(help="exact (the default), mccormick, sequential or miqcp.")] = None,
+    metamodel: Annotated[Path | None, Option(metavar="FILE", help="Learned intervals, for mccormick.")] = None,
+    gap: Annotated[float | None, Option(metavar="SHARE", help="Stop this near the bound; 0.001 is 0.1 %.")] = None,
+    current: Current = None,
+    max_moves: Annotated[int | None, Option(metavar="N", help="Move at most N articles of --current.")] = None,
+    history: Annotated[Path | None, Option(metavar="DIR", help="Add an exact solve to this training history.")] = None,
+    time_limit: TimeLimit = None,
+    iterations: Annotated[int | None, Option(help="Nodes of branch and bound.")] = None,
+    seed: Seed = None,
+    params: Params = None,
+    assignments: Set = None,
+    devices: Devices = None,
+    demand: Demand = None,
+    handling: Handling = None,
+    articles: Articles = None,
+    pick_log: PickLog = None,
+) -> None:
+    """Assign articles and people to picking devices."""
+    _on_data(context, *SOLVER_FLAGS, "gap", "max_moves")
+
+
+@app.command()
+def metamodel(
+    context: typer.Context,
+    data: Data,
+    out: Out = Path("out"),
+    history: Annotated[
+        Path | None, Option(metavar="DIR", help="Where solves are kept; OUT/history by default.")
+    ] = None,
+    seed: Seed = None,
+    params: Params = None,
+    assignments: Set = None,
+    devices: Devices = None,
+    demand: Demand = None,
+    handling: Handling = None,
+    articles: Articles = None,
+    pick_log: PickLog = None,
+) -> None:
+    """Solve instances like the site's exactly, and learn intervals for mccormick and what-if from them."""
+    _on_data(context, "seed")
+
+
+@app.command()
+def what_if(
+    metamodel: Annotated[Path, Argument(metavar="METAMODEL", help="A metamodel.json.")],
+    articles: Annotated[int | None, Option(help="Articles with demand.")] = None,
+    slot_capacity: Annotated[float | None, Option(help="Automated slots over those needed for all demand.")] = None,
+    generalist_share: Annotated[float | None, Option(help="Generalists over all operators.")] = None,
+    demand: Annotated[float | None, Option(help="Pieces in a peak period; by default in step with articles.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write what_if.csv there as well.")] = None,
+) -> None:
+    """Predict makespan and staffing for another state, with no solver. What is not given stays as at the site."""
+    from pickwise.pipelines.what_if import what_if
+
+    state = {"articles": articles, "slot_capacity": slot_capacity, "generalist_share": generalist_share}
+    what_if(metamodel, state | {"demand": demand}, out)
 
 
 @app.command(hidden=True)
@@ -163,8 +302,8 @@ def _on_data(context: typer.Context, *settings: str) -> None:
     from pickwise.pipelines import commands
 
     name, given = str(context.info_name), context.params
-    paths = {key: Path(given[key]) for key in ("data", "out", "params") if given.get(key)}
-    files = {key: Path(given[key]) for key in FILES if given.get(key)}
+    paths = {key: Path(given[key]) for key in ("data", "out", "params", "history") if given.get(key)}
+    files = {key: Path(given[key]) for key in commands.FILES if given.get(key)}
     flags = {f"{name}.{key}": given[key] for key in settings}
     getattr(commands, name)(commands.Request(**paths, assignments=given["assignments"], flags=flags, files=files))
 

@@ -6,15 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from pickwise.models import PickerModel
+from pickwise.models.metamodel import Metamodel
+from pickwise.optimize.assignment import problem as assignment
+from pickwise.optimize.balancing import problem as balancing
 from pickwise.optimize.batching.problem import Problem
 from pickwise.pipelines import console, learning
 from pickwise.pipelines.output import Output, staging, write
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.warehouse import Site, read_site
+from pickwise.warehouse.demand import needs_log
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse
+from pickwise.warehouse.reader import find_table
 from pickwise.warehouse.sample.site import MARKER
 from pickwise.warehouse.schema import TABLES
-from pickwise.warehouse.site import DAY_TABLES, LOG_TABLES
+from pickwise.warehouse.site import DAY_TABLES, DEMAND_SOURCES, DEVICE_TABLES, LOG_TABLES, SET_TABLES, ZONE_TABLES
+
+FILES = (*TABLES, "layout", "model", "metamodel")  # each has a flag that takes it from elsewhere
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,7 @@ class Request:
     data: Path
     out: Path = Path("out")
     params: Path | None = None
+    history: Path | None = None
     assignments: Sequence[str] | None = None
     flags: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, Path | None] = field(default_factory=dict)
@@ -35,12 +43,24 @@ class Request:
         with console.progress("Reading"):
             return read_site(self.data, tables, {name: path for name, path in self.files.items() if path})
 
+    def has(self, table: str) -> bool:
+        return bool(self.files.get(table) or (self.data.is_dir() and find_table(self.data, table)))
+
+    def device_site(self) -> Site:
+        """The log can be large, so it is read only where demand comes from it."""
+        site = self.site(DEVICE_TABLES)
+        return self.site((*DEVICE_TABLES, *DEMAND_SOURCES)) if needs_log(site) else site
+
     def model(self) -> PickerModel | None:
         path = self.files.get("model") or self._beside("picker_model.json")
         return PickerModel.load(path) if path else None
 
+    @property
+    def simulated(self) -> bool:
+        return bool(self._beside(MARKER))
+
     def finish(self, output: Output) -> None:
-        output = replace(output, summary=output.summary | {"simulated": bool(self._beside(MARKER))})
+        output = replace(output, summary=output.summary | {"simulated": self.simulated})
         write(output, self.out)
         console.close(output, self.out)
 
@@ -60,11 +80,37 @@ def fit(request: Request) -> None:
 
 def plan(request: Request) -> None:
     settings, model, site = request.settings(), request.model(), request.site(DAY_TABLES)
-    Problem.of(site, model, settings.plan)
     with staging(request.out):  # a folder that cannot be written is better found before a long search than after
         from pickwise.pipelines.planning import plan_output  # brings numba
 
     request.finish(plan_output(site, model, settings))
+
+
+def balance(request: Request) -> None:
+    from pickwise.pipelines.balancing import balance_output
+
+    settings, site = request.settings(), request.site(SET_TABLES if request.has("order_sets") else ZONE_TABLES)
+    request.finish(balance_output(site, request.model(), settings))
+
+
+def assign(request: Request) -> None:
+    from pickwise.pipelines.assigning import assign_output
+
+    settings, path = request.settings(), request.files.get("metamodel")
+    metamodel = Metamodel.load(path) if path else None
+    request.finish(assign_output(request.device_site(), metamodel, settings, request.history))
+
+
+def metamodel(request: Request) -> None:
+    from pickwise.pipelines import training
+
+    settings = request.settings()
+    solved = training.instances_output(request.device_site(), settings, request.history or request.out / "history")
+    if reason := solved.summary.get("skipped"):
+        figures = {"status": "no_solution"}
+        request.finish(Output({}, figures, [], failure=f"There is no metamodel: {reason}.", outdated=training.LEARNED))
+    fitted = training.metamodel_output(solved.files[training.SOLVES], solved.summary, settings, request.simulated)
+    request.finish(replace(fitted, files={**fitted.files, **solved.files}, notices=solved.notices))
 
 
 def validate(request: Request) -> None:
@@ -88,5 +134,11 @@ def validate(request: Request) -> None:
         with collecting(faults):
             if "orders" in site.tables and settings:
                 Problem.of(site, model, settings.plan)
+        with collecting(faults):
+            if "devices" in site.tables and settings:
+                assignment.Problem.of(site, settings.assign)
+        with collecting(faults):
+            if {"trucks", "order_sets"} & set(site.tables) and settings:
+                balancing.Problem.of(site, settings.balance)
     refuse(dict.fromkeys(faults))
     print("No faults found.")

@@ -1,7 +1,9 @@
 """What a job gives back, and how it gets to disk whole or not at all."""
 
+import hashlib
 import json
 import math
+import os
 import tempfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -54,6 +56,28 @@ def write(output: Output, folder: Path) -> None:
             moves += [(folder / name, folder / "previous" / name) for name in [*outdated, SUMMARY]]
         moves += [(folder / name, staged / f"old-{name}") for name in reversed(files)]
         _move_all([*moves, *((staged / name, folder / name) for name in files)])
+
+
+def write_whole(path: Path, text: str) -> None:
+    """One file that outlives the pipeline. Whenever the power fails, it is the old one or the new one."""
+    with staging(path.parent) as staged:
+        with (staged / path.name).open("w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        (staged / path.name).replace(path)
+
+
+def digest(*parts: str | bytes) -> str:
+    """A short name for this content."""
+    hashed = hashlib.sha256()
+    for part in parts:
+        hashed.update(part.encode() if isinstance(part, str) else part)
+    return hashed.hexdigest()[:16]
+
+
+def skipped(reason: str) -> Output:
+    return Output({}, {"skipped": reason}, [f"Nothing to do: {reason}."])
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:

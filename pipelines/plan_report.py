@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pickwise.features.terms import FEATURES
-from pickwise.optimize.batching.methods import Result, least_work_s
+from pickwise.optimize.batching.bound import least_work_s
+from pickwise.optimize.batching.methods import Result
 from pickwise.optimize.batching.problem import Problem
 from pickwise.optimize.batching.score import Score, average_pickers
+from pickwise.warehouse.errors import some_of
 
 HOUR_S = 3600
 
@@ -84,6 +86,8 @@ def summary(problem: Problem, result: Result, batches: pd.DataFrame, hours: pd.D
         "routing": rules.routing,
         "seed": rules.seed,
     }
+    if rules.relaxation:
+        figures["relaxation"] = result.relaxation
     figures["baseline"] = usual | {"overtime_s": result.baseline.overtime_s}
     scores = ("total_time_s", "makespan_s", "travel_m")
     figures["saving"] = {
@@ -109,10 +113,12 @@ def headlines(figures: dict[str, Any]) -> list[str]:
         + (f", and ends {saving['makespan']:.1%} sooner" if figures["objective"] == "makespan" else "")
         + (", by the model's own forecasts." if figures["forecast_by_model"] else "."),
     ]
+    if "gap" in figures and figures["status"] != "optimal":
+        lines.append(f"The lower bound is {figures['lower_bound']:,.0f} s, a gap of {figures['gap']:.2%}.")
+    if figures.get("relaxation") is not None:
+        lines.append(f"The model's linear relaxation is {figures['relaxation']:,.1f} s.")
     if idle := figures["not_needed"]:
-        lines.append(
-            f"Not needed today: {', '.join(idle[:8])}" + (f" and {len(idle) - 8} more." if len(idle) > 8 else ".")
-        )
+        lines.append(f"Not needed today: {some_of(idle, 8)}.")
     if outside := figures["batches_outside_training"]:
         lines.append(
             f"Batches outside what the model was trained on: {outside:,} (see outside_training in batches.csv)."
@@ -121,6 +127,12 @@ def headlines(figures: dict[str, Any]) -> list[str]:
 
 
 def failure(problem: Problem, result: Result) -> str:
+    if extra := result.score.extra_batches:
+        opening = "No plan keeps" if result.status == "infeasible" else "No plan was found that keeps"
+        return (
+            f"{opening} each picker to {problem.most_batches} batches within their shift: the closest has {extra} too "
+            f"many, and the orders fill at least {problem.fewest_batches}. Add pickers, or raise max_batches."
+        )
     assert problem.shifts_s is not None
     shifts_s, missing_s = problem.shifts_s.sum(), result.score.overtime_s
     opening = "No plan fits the shifts" if result.status == "infeasible" else "No plan was found that fits the shifts"
@@ -132,6 +144,24 @@ def failure(problem: Problem, result: Result) -> str:
         + "Add pickers, lengthen shift_s or plan fewer orders"
         + ("." if result.status == "infeasible" else "; if little is missing, a longer --method search may be enough.")
     )
+
+
+def crew_headlines(crews: pd.DataFrame, finish_s: float | None) -> tuple[dict[str, Any], list[str]]:
+    """The figures and the lines that go with a table of crew sizes."""
+    shown = crews[["pickers", "makespan_s", "total_hours", "status"]]
+    lines = [shown.to_string(index=False, float_format="{:,.2f}".format, na_rep="")]
+    if finish_s is None:
+        return {}, lines
+    if not len(enough := crews["pickers"][crews["makespan_s"] <= finish_s + 1e-6]):
+        return {"smallest_crew": None}, [
+            *lines,
+            f"No plan was found in which any of these crews ends by {finish_s:,g} s.",
+        ]
+    size = int(enough.min())
+    fewer = crews[crews["pickers"] == size - 1]
+    proved = size == 1 or bool(((fewer["lower_bound"] > finish_s) | (fewer["status"] == "infeasible")).any())
+    said = f"The smallest crew {'that ends' if proved else 'found to end'} by {finish_s:,g} s is {size}."
+    return {"smallest_crew": size, "smallest_crew_proved": proved}, [*lines, said]
 
 
 _SINGULAR = {"orders": "order", "lines": "line", "batches": "batch", "pickers": "picker"}

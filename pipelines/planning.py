@@ -7,33 +7,43 @@ import pandas as pd
 from pickwise.models import PickerModel
 from pickwise.optimize.batching.methods import solve
 from pickwise.optimize.batching.problem import Problem
-from pickwise.optimize.budget import Budget
-from pickwise.optimize.kernels import on_compiling
-from pickwise.pipelines.console import announce_compiling, gentle_interrupt, progress
+from pickwise.optimize.batching.wave.crews import crew_sizes
+from pickwise.pipelines.console import solving
 from pickwise.pipelines.output import Output
-from pickwise.pipelines.plan_report import batch_table, failure, headlines, pick_lists, picker_hours, summary
+from pickwise.pipelines.plan_report import (
+    batch_table,
+    crew_headlines,
+    failure,
+    headlines,
+    pick_lists,
+    picker_hours,
+    summary,
+)
 from pickwise.pipelines.settings import KEY_VARIABLE, Privacy, Settings
 from pickwise.warehouse import Site
 from pickwise.warehouse.errors import Fault, InputError
 
 HANDED_OUT = ("pick_lists.csv", "batches.csv")
 REPORTS = ("picker_hours.csv", "progress.csv")
+CREWS = "crew_sizes.csv"
 
 
 def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Output:
     site, model, real_ids = _under_pseudonyms(site, model, settings.privacy)
     problem = Problem.of(site, model, settings.plan)
-    with progress("Planning") as watch, on_compiling(announce_compiling):
-        budget = Budget(settings.plan.time_limit, settings.plan.iterations, watch=watch)
-        with gentle_interrupt(budget.interrupt):
-            result = solve(problem, budget)
-    if result.score.overtime_s > 0:
+    with solving("Planning", settings.plan) as budget:
+        result = solve(problem, budget)
+        crews = crew_sizes(problem, budget) if settings.plan.crew_sizes or settings.plan.finish_s else None
+    crew_figures, crew_lines = ({}, []) if crews is None else crew_headlines(crews, settings.plan.finish_s)
+    crew_files = {} if crews is None else {CREWS: crews}
+    if not result.score.feasible:
         figures = {
             "status": result.status,
             "method": settings.plan.method,
             "missing_hours": result.score.overtime_s / 3600,
         }
-        return Output({}, figures, [], result.notices, outdated=HANDED_OUT + REPORTS, failure=failure(problem, result))
+        reason, outdated = "\n".join([failure(problem, result), *crew_lines]), (*HANDED_OUT, *REPORTS, CREWS)
+        return Output(crew_files, figures | crew_figures, [], result.notices, outdated=outdated, failure=reason)
 
     batches, hours = batch_table(problem, result), picker_hours(problem, result)
     figures = summary(problem, result, batches, hours)
@@ -46,7 +56,14 @@ def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Ou
         pd.DataFrame(budget.trace, columns=["share_done", "cost_s"]),
     )
     files = dict(zip(HANDED_OUT + REPORTS, tables, strict=True))
-    return Output(files, figures, headlines(figures), result.notices, private=HANDED_OUT if real_ids else ())
+    return Output(
+        files | crew_files,
+        figures | crew_figures,
+        headlines(figures) + crew_lines,
+        result.notices,
+        private=HANDED_OUT if real_ids else (),
+        outdated=[CREWS] * (not crew_files),
+    )
 
 
 def _under_pseudonyms(

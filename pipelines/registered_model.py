@@ -1,4 +1,4 @@
-"""The picker model as MLflow loads it. MLflow stores this file and the model's JSON, so nothing is pickled."""
+"""A model as MLflow loads it. MLflow stores this file and the model's JSON, so nothing is pickled."""
 
 from typing import Any
 
@@ -6,16 +6,21 @@ import pandas as pd
 from mlflow.models import set_model
 from mlflow.pyfunc import PythonModel
 
-from pickwise.models import PickerModel
+from pickwise.models import Metamodel, PickerModel
 
 
-class RegisteredPickerModel(PythonModel):
+class RegisteredModel(PythonModel):
     def load_context(self, context: Any) -> None:
-        self.model = PickerModel.load(context.artifacts["model"])
+        ((kind, path),) = context.artifacts.items()
+        self.model = Metamodel.load(path) if kind == "metamodel" else PickerModel.load(path)
 
     def predict(self, context: Any, model_input: pd.DataFrame, params: Any = None) -> Any:
-        """Seconds from first to last pick, for a table of the batches' features and, if known, their `picker_id`."""
-        return self.model.predict(model_input)
+        """For batches, their seconds from first to last pick. For states, each target with its interval's ends."""
+        if isinstance(self.model, PickerModel):
+            return self.model.predict(model_input)
+        predicted = self.model.predict(model_input).items()
+        ends = ("", ":low", ":high")
+        return pd.DataFrame({name + end: rows[:, n] for name, rows in predicted for n, end in enumerate(ends)})
 
 
-set_model(RegisteredPickerModel())
+set_model(RegisteredModel())

@@ -6,10 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
 
 from pickwise.features import CleaningRules
 from pickwise.models import FitRules
+from pickwise.models.metamodel import TrainingRules
 from pickwise.models.pseudonyms import Pseudonyms
+from pickwise.optimize.assignment.rules import AssignRules
+from pickwise.optimize.balancing.rules import BalanceRules
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.documents import Frozen, read_yaml, validated
 from pickwise.warehouse.errors import Fault, InputError
@@ -17,7 +21,6 @@ from pickwise.warehouse.files import read_text
 
 KEY_VARIABLE = "PICKWISE_KEY"
 SHORTEST_KEY = 16
-OTHER_SECTIONS = ("balance", "assign")  # a site's file may have them, and nothing here reads them
 
 
 class Privacy(Frozen):
@@ -37,10 +40,31 @@ class Privacy(Frozen):
         return Pseudonyms(key.encode())
 
 
+class Gate(Frozen):
+    gate: bool = True
+    holdout_days: PositiveInt = 7
+    tolerance: NonNegativeFloat = 0.0  # the share by which a new model's error may be above the champion's
+
+
+class Thresholds(Frozen):
+    """A model is outdated when a change reaches one of these."""
+
+    articles_changed: PositiveFloat = 0.05  # added and removed, as a share of the assortment
+    demand_shift: PositiveFloat = 0.15
+    new_solves: PositiveInt = 10
+    new_log_days: PositiveInt = 7
+    error_growth: PositiveFloat = 0.2
+
+
 class Settings(Frozen):
     clean: CleaningRules = CleaningRules()
     fit: FitRules = FitRules()
+    metamodel: TrainingRules = TrainingRules()
+    promote: Gate = Gate()
+    assign: AssignRules = AssignRules()
+    balance: BalanceRules = BalanceRules()
     plan: PlanRules = PlanRules()
+    retrain: Thresholds = Thresholds()
     privacy: Privacy = Privacy()
 
 
@@ -50,9 +74,7 @@ def read_settings(
     """`flags` are keyed by `section.key`, and None where not given. An assignment reads `section.key=value`."""
     content = read_yaml(path) if path else None
     if isinstance(content, dict):
-        content = {
-            name: section for name, section in content.items() if section is not None and name not in OTHER_SECTIONS
-        }
+        content = {name: section for name, section in content.items() if section is not None}
     settings = validated(Settings, {} if content is None else content, str(path))
     if path and settings.privacy.key_file:
         key_file = path.parent / settings.privacy.key_file.expanduser()

@@ -1,25 +1,28 @@
 """The stages of `dvc.yaml`. Each runs in the workspace, and calls the same job as the command of its name."""
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
-from pickwise.features import CleanedLog
-from pickwise.models import PickerModel
-from pickwise.pipelines import console, ingest, learning, tracking
-from pickwise.pipelines.output import SUMMARY, Output, plain, write
+from pickwise.models import Metamodel, PickerModel
+from pickwise.pipelines import console, ingest, learning, promotion, results, tracking, training
+from pickwise.pipelines.champions import LEDGER, Champions
+from pickwise.pipelines.history import SNAPSHOT, Snapshot
+from pickwise.pipelines.output import Output, plain, skipped, write
+from pickwise.pipelines.results import DATA, SITE
 from pickwise.pipelines.settings import Settings, read_settings
-from pickwise.pipelines.workspace import RAW, code_fingerprint
-from pickwise.warehouse.site import DAY_TABLES, LOG_TABLES
+from pickwise.pipelines.workspace import HISTORY, RAW, code_fingerprint, has_promotion
+from pickwise.warehouse import Site
+from pickwise.warehouse.demand import needs_log
+from pickwise.warehouse.site import DAY_TABLES, DEMAND_SOURCES, DEVICE_TABLES, LOG_TABLES, ZONE_TABLES
 
-DATA = Path("data")
-SITE, CLEAN, MODEL = DATA / "ingest", DATA / "clean", DATA / "model"
-MODEL_FILE = "picker_model.json"
 METRICS = {
     "clean": ("kept",),
     "fit": ("r2_conditional", "validation.random.rmse_log", "validation.random.coverage_90"),
+    "metamodel": ("makespan_rmae", "coverage"),
+    "assign": ("makespan_s", "gap"),
+    "balance": ("variance", "range"),
     "plan": ("total_time_s", "makespan_s", "travel_m", "saving.total_time"),
 }
 
@@ -27,16 +30,16 @@ METRICS = {
 def run_stage(name: str) -> None:
     settings = read_settings(Path("params.yaml"))
     if name == "ingest":
-        with console.progress("Reading"):
-            output = ingest.ingest_output(RAW, code_fingerprint())
+        output = _ingest()
     else:
         simulated = ingest.about(SITE)["simulated"]
-        output = {"clean": _clean, "fit": _fit, "plan": _plan}[name](settings)
+        output = JOBS[name](settings)
         output = replace(output, summary=output.summary | {"simulated": simulated})
+    if name in METRICS:
         output = replace(output, files={**output.files, "metrics.json": _metrics(name, output)})
     write(output, DATA / name)
     if not output.summary.get("skipped"):
-        section = getattr(settings, name, None)
+        section = getattr(settings, "metamodel" if name == "solve_instances" else name, None)
         tracking.log_stage(name, section.model_dump(mode="json") if section else {}, output, DATA / name)
     console.close(output, DATA / name)
 
@@ -49,41 +52,94 @@ def _metrics(stage: str, output: Output) -> str:
     )
 
 
-def _skipped(reason: str) -> Output:
-    return Output({}, {"skipped": reason}, [f"Nothing to do: {reason}."])
+def _ingest() -> Output:
+    """DVC needs the two files that later stages depend on to exist, though they are no stage's output."""
+    for name, empty in ((SNAPSHOT, Snapshot()), (LEDGER, Champions())):
+        if not (HISTORY / name).exists():
+            empty.save(HISTORY)
+    with console.progress("Reading"):
+        return ingest.ingest_output(RAW, code_fingerprint())
 
 
 def _clean(settings: Settings) -> Output:
     site = ingest.stored_site(SITE, LOG_TABLES)
     if "pick_log" not in site.tables:
-        return _skipped("there is no pick_log table")
+        return skipped("there is no pick_log table")
     return learning.clean_output(*learning.cleaned_log(site, settings))
 
 
 def _fit(settings: Settings) -> Output:
-    """The model also goes into a folder of its own, so that `plan` does not depend on the reports."""
-    cleaned, given = json.loads((CLEAN / SUMMARY).read_text("utf-8")), ingest.stored_model(SITE)
+    cleaned, given = results.summary("clean"), ingest.stored_model(SITE)
     if cleaned.get("skipped"):
-        output, model = _skipped(cleaned["skipped"] + ", so plans use the model in data/raw" * bool(given)), given
+        output, model = skipped(cleaned["skipped"] + ", so plans use the model in data/raw" * bool(given)), given
     else:
-        log = CleanedLog(pd.read_parquet(CLEAN / "batches.parquet"), tuple(cleaned["notices"]))
-        output = learning.fit_output(log, cleaned["key_check"], settings)
-        model = str(output.files[MODEL_FILE])
-        unused = f"Plans use the model learned from the log, and not {RAW / MODEL_FILE}."
+        output = learning.fit_output(results.cleaned_log(), cleaned["key_check"], settings)
+        model = str(output.files[ingest.MODEL])
+        unused = f"Plans use the model learned from the log, and not {RAW / ingest.MODEL}."
         output = replace(output, notices=output.notices + (unused,) * bool(given))
-    write(
-        Output(
-            {MODEL_FILE: model} if model else {}, {"has_model": bool(model)}, [], outdated=[MODEL_FILE] * (not model)
-        ),
-        MODEL,
-    )
+    if not has_promotion(Path()):
+        results.hand_over("picker_model", model)
     return output
 
 
-def _plan(settings: Settings) -> Output:
-    from pickwise.pipelines.planning import plan_output  # brings numba
+def _device_site() -> Site | None:
+    site = ingest.stored_site(SITE, DEVICE_TABLES)
+    if "devices" not in site.tables:
+        return None
+    return ingest.stored_site(SITE, (*DEVICE_TABLES, *DEMAND_SOURCES)) if needs_log(site) else site
 
+
+def _solve_instances(settings: Settings) -> Output:
+    site = _device_site()
+    return training.instances_output(site, settings, HISTORY) if site else skipped("there is no devices table")
+
+
+def _metamodel(settings: Settings) -> Output:
+    solved = results.summary("solve_instances")
+    if solved.get("skipped"):
+        return skipped(solved["skipped"])
+    return training.metamodel_output(results.solves(), solved, settings, solved["simulated"])
+
+
+def _assign(settings: Settings) -> Output:
+    if not (site := _device_site()):
+        return skipped("there is no devices table")
+    from pickwise.pipelines.assigning import assign_output  # brings numba
+
+    path = results.in_use("metamodel")
+    return assign_output(site, Metamodel.load(path) if path else None, settings, HISTORY)
+
+
+def _picker_model() -> PickerModel | None:
+    path = results.in_use("picker_model")
+    return PickerModel.load(path) if path else None
+
+
+def _balance(settings: Settings) -> Output:
+    site = ingest.stored_site(SITE, ZONE_TABLES)
+    if "trucks" not in site.tables:
+        return skipped("there is no trucks table")
+    from pickwise.pipelines.balancing import balance_output
+
+    return balance_output(site, _picker_model(), settings)
+
+
+def _plan(settings: Settings) -> Output:
     site = ingest.stored_site(SITE, DAY_TABLES)
     if "orders" not in site.tables:
-        return _skipped("there is no orders table")
-    return plan_output(site, PickerModel.load(MODEL / MODEL_FILE) if (MODEL / MODEL_FILE).exists() else None, settings)
+        return skipped("there is no orders table")
+    from pickwise.pipelines.planning import plan_output
+
+    return plan_output(site, _picker_model(), settings)
+
+
+JOBS: dict[str, Callable[[Settings], Output]] = {
+    "clean": _clean,
+    "fit": _fit,
+    "solve_instances": _solve_instances,
+    "metamodel": _metamodel,
+    "promote": promotion.promote,
+    "assign": _assign,
+    "balance": _balance,
+    "plan": _plan,
+}

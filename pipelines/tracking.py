@@ -1,34 +1,67 @@
-"""Log each stage to MLflow, and register the picker model."""
+"""Log each stage to MLflow, register the models, and point the `champion` aliases."""
 
 import logging
 import os
 import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from pickwise.pipelines import console
-from pickwise.pipelines.output import SUMMARY, Output
+from pickwise.pipelines.output import SUMMARY, Output, digest
 
 EXPERIMENT = "pickwise"
-REGISTERED = "pickwise-picker-model"
+REGISTERED = {"picker_model": "pickwise-picker-model", "metamodel": "pickwise-metamodel"}
+ALIAS = "champion"
 
 
 def log_stage(stage: str, settings: Mapping[str, Any], output: Output, folder: Path) -> None:
     """The results are on disk by now, so a tracking store that fails costs a warning and no more."""
+    tags = {"stage": stage, "simulated": str(bool(output.summary.get("simulated"))).lower()}
+    with _forgiving("this stage was not logged to MLflow ({}). Its results are whole."):
+        mlflow = _connect(Path())
+        with mlflow.start_run(run_name=stage, tags=tags):
+            mlflow.log_params(dict(settings))
+            mlflow.log_metrics(dict(numbers(output.summary)))
+            shared = [] if stage == "ingest" else [name for name in output.files if name not in output.private]
+            for name in [*shared, SUMMARY]:
+                mlflow.log_artifact(str(folder / name))
+            for kind in REGISTERED:
+                if f"{kind}.json" in output.files:
+                    _register(mlflow, kind, folder / f"{kind}.json")
+            if output.failure:
+                mlflow.end_run("FAILED")
+
+
+def point_aliases(workspace: Path, champions: Mapping[str, Path]) -> bool:
+    """Give the alias to the version with each of these files, which is registered first if need be."""
+    with _forgiving("MLflow's champion alias was not moved ({}). The next retrain tries again."):
+        mlflow = _connect(workspace)
+        client = mlflow.MlflowClient()
+        for kind, path in champions.items():
+            wanted = f"name = '{REGISTERED[kind]}' and tags.digest = '{digest(path.read_text('utf-8'))}'"
+            versions = [int(found.version) for found in client.search_model_versions(wanted)]
+            if not versions:
+                with mlflow.start_run(run_name="register"):
+                    versions = [_register(mlflow, kind, path)]
+            client.set_registered_model_alias(REGISTERED[kind], ALIAS, str(max(versions)))
+        return True
+    return False
+
+
+@contextmanager
+def _forgiving(notice: str) -> Iterator[None]:
     try:
         with console.progress("Logging to MLflow"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            _log(stage, settings, output, folder)
+            yield
     except Exception as error:  # MLflow's stores raise errors of many unrelated kinds
-        reason = str(error).partition("\n")[0][:200]
-        console.messages.print(
-            f"Note: this stage was not logged to MLflow ({reason}). Its results are whole.", style="yellow"
-        )
+        console.note(notice.format(str(error).partition("\n")[0][:200]))
 
 
-def _log(stage: str, settings: Mapping[str, Any], output: Output, folder: Path) -> None:
+def _connect(workspace: Path) -> Any:
     for name, value in (
         ("MLFLOW_DISABLE_TELEMETRY", "true"),
         ("MLFLOW_LOGGING_LEVEL", "ERROR"),
@@ -41,34 +74,26 @@ def _log(stage: str, settings: Mapping[str, Any], output: Output, folder: Path) 
     logging.getLogger("alembic").setLevel(logging.ERROR)
     local = not os.environ.get("MLFLOW_TRACKING_URI")
     if local:
-        mlflow.set_tracking_uri(f"sqlite:///{Path('mlflow.db').resolve().as_posix()}")
+        mlflow.set_tracking_uri(f"sqlite:///{(workspace / 'mlflow.db').resolve().as_posix()}")
     if mlflow.get_experiment_by_name(EXPERIMENT) is None:
-        mlflow.create_experiment(EXPERIMENT, Path("mlartifacts").resolve().as_uri() if local else None)
+        mlflow.create_experiment(EXPERIMENT, (workspace / "mlartifacts").resolve().as_uri() if local else None)
     mlflow.set_experiment(EXPERIMENT)
-    tags = {"stage": stage, "simulated": str(bool(output.summary.get("simulated"))).lower()}
-    with mlflow.start_run(run_name=stage, tags=tags):
-        mlflow.log_params(dict(settings))
-        mlflow.log_metrics(dict(numbers(output.summary)))
-        shared = [] if stage == "ingest" else [name for name in output.files if name not in output.private]
-        for name in [*shared, SUMMARY]:
-            mlflow.log_artifact(str(folder / name))
-        if stage == "fit":
-            _register(mlflow, folder / "picker_model.json")
-        if output.failure:
-            mlflow.end_run("FAILED")
+    return mlflow
 
 
-def _register(mlflow: Any, path: Path) -> None:
+def _register(mlflow: Any, kind: str, path: Path) -> int:
     logged = mlflow.pyfunc.log_model(
-        name="picker_model",
+        name=kind,
         python_model=str(Path(__file__).with_name("registered_model.py")),
-        artifacts={"model": str(path)},
+        artifacts={kind: str(path)},
         pip_requirements=[f"pickwise=={version('pickwise')}"],
     )
-    client = mlflow.MlflowClient()
-    if not client.search_registered_models(f"name = '{REGISTERED}'"):
-        client.create_registered_model(REGISTERED)
-    client.create_model_version(REGISTERED, logged.model_uri, logged.run_id, model_id=logged.model_id)
+    client, name, tags = mlflow.MlflowClient(), REGISTERED[kind], {"digest": digest(path.read_text("utf-8"))}
+    if not client.search_registered_models(f"name = '{name}'"):
+        client.create_registered_model(name)
+    return int(
+        client.create_model_version(name, logged.model_uri, logged.run_id, tags, model_id=logged.model_id).version
+    )
 
 
 def numbers(summary: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, float]]:

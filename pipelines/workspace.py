@@ -1,22 +1,29 @@
 """Make a workspace, and run its pipeline."""
 
-import hashlib
 import json
 import os
 import shutil
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pickwise.pipelines.output import staging
+import yaml
+from filelock import FileLock, Timeout
+
+from pickwise.pipelines import console
+from pickwise.pipelines.output import digest, staging, write_whole
+from pickwise.warehouse.documents import read_yaml
 from pickwise.warehouse.errors import Fault, InputError
-from pickwise.warehouse.sample import simulate
+from pickwise.warehouse.files import read_text
+from pickwise.warehouse.sample import Size, simulate
 
 PACKAGE = Path(__file__).parents[1]  # the project's root is itself a workspace, and the template of all others
 TEMPLATES = ("dvc.yaml", "params.yaml")
 CODE = ("warehouse", "features", "models", "optimize", "pipelines")
-RAW = Path("data/raw")
+RAW, HISTORY = Path("data/raw"), Path("data/history")
 DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 SUPPORT = {
     ".gitignore": "/data/\n/mlflow.db*\n/mlartifacts/\n/dvc_plots/\n/out/\n*.key\n",
@@ -50,17 +57,65 @@ def init(folder: Path, sample: bool) -> None:
             _git(folder, "add", *files)
             _git(folder, *author, "commit", "--quiet", "--message", "Make a pickwise workspace")
         if sample:
-            simulate().write(staged)
+            simulate(Size(stocked=600, trucks=60)).write(staged)
             for path in staged.iterdir():
                 path.replace(raw / path.name)
     filling = "It holds a simulated site." if sample else f"Put your tables in {raw}."
     print(f"The workspace is in {folder}. {filling} Then: pickwise run {folder}")
 
 
-def run(folder: Path, force: bool) -> int:
-    """`dvc repro`, with the exit status of the stage that failed. A new release of the code reruns every stage."""
+def upgrade(folder: Path) -> None:
+    """Give the workspace this release's stages, and add the sections of settings that they need."""
+    _require_workspace(folder)
+    own = read_text(folder / "params.yaml") if (folder / "params.yaml").exists() else ""
+    present = read_yaml(folder / "params.yaml") or {} if own else {}
+    sections = (PACKAGE / "params.yaml").read_text("utf-8").split("\n\n")[1:]
+    if added := [section.rstrip() for section in sections if section.partition(":")[0] not in present]:
+        own = yaml.safe_dump(present, sort_keys=False) if own.lstrip().startswith("{") else own
+        write_whole(folder / "params.yaml", "\n\n".join([own.rstrip(), *added]).lstrip() + "\n")
+    stages, template = read_text(folder / "dvc.yaml"), (PACKAGE / "dvc.yaml").read_text("utf-8")
+    if stages != template:
+        write_whole(folder / "dvc.yaml.previous", stages)
+        write_whole(folder / "dvc.yaml", template)
+        print("The earlier stages are kept in dvc.yaml.previous: copy over any of your own.")
+    print(f"The workspace has this release's stages. Then: pickwise run {folder}")
+
+
+def has_promotion(folder: Path) -> bool:
+    """A workspace made before there were champions keeps its four stages until it is upgraded."""
+    return "stage promote" in read_text(folder / "dvc.yaml")
+
+
+@contextmanager
+def sole_use(folder: Path, wait: bool = True) -> Iterator[bool]:
+    """Keep other runs, retrains and rollbacks out. Gives False if one is going on and `wait` is off."""
+    _require_workspace(folder)
+    lock = FileLock(folder / "data/.lock")
+    with staging(folder / "data"), suppress(Timeout):
+        lock.acquire(blocking=False)
+    if wait and not lock.is_locked:
+        console.note("Another pickwise command is at work here. Waiting for it.")
+        lock.acquire()
+    try:
+        yield lock.is_locked
+    finally:
+        lock.release()
+
+
+def _require_workspace(folder: Path) -> None:
     if not (folder / "dvc.yaml").is_file() or not (folder / ".dvc").is_dir():
         raise InputError(Fault("this is not a workspace", f"Make one with `pickwise init {folder}`.", str(folder)))
+
+
+def run(folder: Path, force: bool) -> int:
+    with sole_use(folder):
+        if not has_promotion(folder):
+            console.note(f"dvc.yaml lacks this release's stages. `pickwise init {folder} --upgrade` adds them.")
+        return reproduce(folder, force)
+
+
+def reproduce(folder: Path, force: bool, *stages: str) -> int:
+    """`dvc repro`, with the exit status of the stage that failed. A new release of the code reruns every stage."""
     with staging(folder / "data") as staged:
         (folder / RAW).mkdir(exist_ok=True)
         _allow_for_no_git(folder)
@@ -69,7 +124,7 @@ def run(folder: Path, force: bool) -> int:
             [sysconfig.get_path("scripts"), str(Path(sys.argv[0]).resolve().parent), os.environ.get("PATH", "")]
         )
         environment = os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1", "PICKWISE_STATUS_FILE": str(status)}
-        command = [sys.executable, "-m", "dvc", "repro", *["--force"] * (force or _code_changed(folder))]
+        command = [sys.executable, "-m", "dvc", "repro", *stages, *["--force"] * (force or _code_changed(folder))]
         with subprocess.Popen(command, cwd=folder, env=environment) as dvc:
             while dvc.returncode is None:
                 try:
@@ -88,10 +143,7 @@ def _allow_for_no_git(folder: Path) -> None:
 
 def code_fingerprint() -> str:
     """DVC does not see installed code, so the ingest stage records this."""
-    digest = hashlib.sha256()
-    for path in sorted(path for name in CODE for path in (PACKAGE / name).rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    return digest(*map(Path.read_bytes, sorted(path for name in CODE for path in (PACKAGE / name).rglob("*.py"))))
 
 
 def _code_changed(folder: Path) -> bool:

@@ -1,5 +1,4 @@
 import json
-import re
 import shutil
 import sys
 import zipfile
@@ -11,16 +10,10 @@ import pytest
 
 from pickwise.models import PickerModel
 from pickwise.pipelines.workspace import CODE
+from tests.pipelines.workspaces import edit, stages_run
 
 ROOT = Path(__file__).parents[2]
-
-
-def stages_run(said):
-    return re.findall(r"Running stage '(\w+)'", said)
-
-
-def edit(path, old, new):
-    path.write_text(path.read_text().replace(old, new, 1))
+STAGES = ["ingest", "clean", "fit", "solve_instances", "metamodel", "promote", "assign", "balance", "plan"]
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +23,7 @@ def workspace(tmp_path_factory, program, small_site):
     small_site.write(folder / "data/raw")
     edit(folder / "params.yaml", "iterations: null", "iterations: 20000")
     said = program("pickwise", "run", cwd=folder)
-    assert stages_run(said) == ["ingest", "clean", "fit", "plan"]
+    assert stages_run(said) == STAGES
     assert "not logged" not in said
     return folder
 
@@ -46,7 +39,7 @@ def test_a_stage_gives_what_its_command_gives(workspace, command, tmp_path):
 def test_mlflow_has_each_stage_and_a_model_that_predicts(workspace):
     mlflow.set_tracking_uri(f"sqlite:///{workspace}/mlflow.db")
     runs = mlflow.search_runs(experiment_names=["pickwise"]).groupby("tags.stage").last()
-    assert set(runs.index) == {"ingest", "clean", "fit", "plan"}
+    assert set(runs.index) == {"ingest", "clean", "fit", "promote", "plan"}
     assert runs.loc["plan", "params.max_orders"] == "3"
     assert runs.loc["clean", "metrics.batches"] == 900
     assert "pick_lists.csv" in [item.path for item in mlflow.MlflowClient().list_artifacts(runs.loc["plan", "run_id"])]
@@ -60,7 +53,7 @@ def test_only_what_depends_on_a_change_runs_again(workspace, program, tmp_path):
     assert stages_run(program("dvc", "repro", cwd=folder)) == []
     assert "saving_total_time" in program("dvc", "metrics", "show", cwd=folder)
     assert "index.html" in program("dvc", "plots", "show", cwd=folder)
-    assert stages_run(program("dvc", "exp", "run", "-S", "plan.max_orders=2", cwd=folder)) == ["plan"]
+    assert stages_run(program("dvc", "exp", "run", "-S", "plan.max_orders=2", cwd=folder)) == ["balance", "plan"]
     assert pd.read_csv(folder / "data/plan/batches.csv")["orders"].max() == 2
     (folder / "data/raw/pickers.csv").write_text("picker_id,shift_s\nP001,60\n")
     said = program("pickwise", "run", cwd=folder, status=3)
@@ -74,7 +67,28 @@ def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(progra
     assert program("pickwise", "run", cwd=tmp_path).count("there is no pick_log table") == 2
     assert json.loads((tmp_path / "data/plan/summary.json").read_text())["walking_only"]
     edit(tmp_path / "data/ingest/about.json", '"code": "', '"code": "older')
-    assert len(stages_run(program("pickwise", "run", cwd=tmp_path))) == 4
+    assert len(stages_run(program("pickwise", "run", cwd=tmp_path))) == len(STAGES)
+
+
+def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(program, command, small_site, tmp_path):
+    released = Path(__file__).with_name("first_release")
+    shutil.copy(released / "stages.yaml", tmp_path / "dvc.yaml")
+    shutil.copy(released / "settings.yaml", tmp_path / "params.yaml")
+    edit(tmp_path / "params.yaml", "iterations: null", "iterations: 20000")
+    command("init", tmp_path)
+    small_site.write(tmp_path / "data/raw")
+    said = program("pickwise", "run", cwd=tmp_path)
+    assert (stages_run(said), "--upgrade" in said) == (["ingest", "clean", "fit", "plan"], True)
+    planned, settings = (tmp_path / "data/plan/pick_lists.csv").read_text(), (tmp_path / "params.yaml").read_text()
+    assert json.loads((tmp_path / "data/plan/summary.json").read_text())["forecast_by_model"]
+    status, said = command("retrain", tmp_path)
+    assert (status, "--upgrade" in said) == (2, True)
+
+    assert command("init", tmp_path, "--upgrade")[0] == 0
+    assert (tmp_path / "params.yaml").read_text().startswith(settings)
+    assert (tmp_path / "dvc.yaml.previous").read_text() == (released / "stages.yaml").read_text()
+    assert "promote" in stages_run(program("pickwise", "run", cwd=tmp_path))
+    assert (tmp_path / "data/plan/pick_lists.csv").read_text() == planned
 
 
 def test_init_changes_nothing_that_is_there(command, tmp_path):
