@@ -1,6 +1,5 @@
 """A simulated day of 20,000 orders and 400 pickers, against a tenth of it."""
 
-import argparse
 import shutil
 import tempfile
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.cases import day
-from benchmarks.runs import header, pickwise, row
+from benchmarks.runs import header, parser_for, pickwise, row
 from pickwise.models import PickerModel
 
 
@@ -24,9 +23,8 @@ def tenth_of(whole: Path, folder: Path) -> Path:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("--seconds", type=float, default=300, help="for the whole day; the tenth gets a tenth")
-    parser.add_argument("--check", type=Path, help="a script that scores each result on its own")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         whole = day(Path(scratch, "whole"), 20_000, 400)

@@ -1,22 +1,19 @@
 """The search against the best values known, or against today's practice for a case with no `reference.json`."""
 
-import argparse
 import csv
-import json
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.runs import cases_in, header, pickwise, row
+from benchmarks.runs import cases_in, header, parser_for, pickwise, reference_of, row
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("folder", type=Path, help="a folder of cases")
     parser.add_argument("patterns", nargs="*", default=["*"], help="names of cases, such as 'henn-*'")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--routing", default="best")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--check", type=Path, help="a script that scores each result on its own")
     given = parser.parse_args()
     peers = given.folder / "peer.csv"
     peer_m = (
@@ -40,8 +37,7 @@ def main() -> None:
             checker=given.check,
         )
         score, best = "total_time_s", run.summary["baseline"]["total_time_s"]
-        if (case / "reference.json").exists():
-            known = json.loads((case / "reference.json").read_text())
+        if known := reference_of(case):
             score, best = (
                 known["score"],
                 known["best_known"] if given.routing == "best" else known["best_known_by_routing"][given.routing],

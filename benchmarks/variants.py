@@ -1,9 +1,8 @@
 """The paper's seven variants, today's practice and the search on one day."""
 
-import argparse
 from pathlib import Path
 
-from benchmarks.runs import header, pickwise, row
+from benchmarks.runs import header, parser_for, pickwise, row
 
 _FROM_VNS, _KEEP_BATCHES = ["--set", "plan.alns_start=vns"], ["--set", "plan.alns_rebatch=false"]
 VARIANTS = {
@@ -19,11 +18,10 @@ VARIANTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("case", type=Path)
     parser.add_argument("variants", nargs="*", default=list(VARIANTS), help=f"some of {', '.join(VARIANTS)}")
     parser.add_argument("--seconds", type=float, default=10, help="for the search; the others run to their end")
-    parser.add_argument("--check", type=Path, help="a script that scores each result on its own")
     given = parser.parse_args()
     for method in ("search", "alns"):  # compile first
         pickwise("plan", given.case, "--method", method, "--time-limit", 3, *_FROM_VNS)
