@@ -13,8 +13,8 @@ from pickwise.warehouse.arrays import Floats, Ints
 
 MOVES_PER_PART, FEWEST_MOVES, MOST_MOVES = 20_000, 2_000_000, 100_000_000  # of each worker, where no limit is set
 STEP_MOVES = 300_000  # between two looks at the clock and at the other workers
-MOVES_PER_S = 12e6  # only to guess how to share out a time limit
 LONG_SWEEPS = 6000  # moves a part that the long annealing is worth
+LONG_SHARE = {"range": 0.15, "variance": 0.9}  # the most of a limit that it may take
 SHORT_SWEEPS = 150
 STRETCHES, REACH = 0.8, 6  # the share of reheats that take a stretch of the day, and its most slots to each side
 REHEAT = -0.7  # the mildest one, as a power of ten of the hottest
@@ -83,15 +83,16 @@ def search(problem: Problem, budget: Budget, bound: float) -> Ints:
     usual = int(np.clip(MOVES_PER_PART * parts, FEWEST_MOVES, MOST_MOVES))
     total = budget.iterations or (None if budget.seconds else usual)
     allowed_s = budget.left_s
-    expected = min(total or np.inf, allowed_s * MOVES_PER_S)
-    long_share = min(LONG_SWEEPS * parts / max(expected, 1), 0.15 if islands[0].by_range else 1.0)
-    done, share = 0, 0.0
+    long_share = LONG_SHARE[rules.objective]
+    long_moves = min(LONG_SWEEPS * parts, long_share * (total or np.inf))
+    done, share, cooled, pace = 0, 0.0, 0.0, 0.0
     with ThreadPoolExecutor(rules.workers) as threads:
         while share < 1:
-            moves = int(max(min(STEP_MOVES, expected * long_share / 8 if share < long_share else STEP_MOVES), 1))
-            if share < long_share:
-                begin, end = share / long_share, min((share + moves / max(expected, 1)) / long_share, 1.0)
-                list(threads.map(Island.cool, islands, *([each] * len(islands) for each in (moves, begin, end))))
+            moves = STEP_MOVES
+            if cooled < 1:
+                moves = int(max(min(moves, long_moves / 8), 1))
+                end = min(cooled + max(pace, moves / long_moves), 1.0)
+                list(threads.map(Island.cool, islands, *([each] * len(islands) for each in (moves, cooled, end))))
             else:
                 leader = min(islands, key=lambda island: island.least)
                 for island in islands:
@@ -99,9 +100,10 @@ def search(problem: Problem, budget: Budget, bound: float) -> Ints:
                 list(threads.map(Island.refine, islands, [moves] * len(islands)))
             done += moves
             least = min(island.least for island in islands)
-            share = max(
-                done / total if total else 0.0, 1 - budget.left_s / allowed_s if 0 < allowed_s < np.inf else 0.0
-            )
+            spent = 1 - budget.left_s / allowed_s if 0 < allowed_s < np.inf else 0.0
+            share = max(done / total if total else 0.0, spent)
+            if cooled < 1:  # by moves, or by the clock if that runs out first
+                cooled, pace = end, (spent + spent * moves / done) / long_share - end
             budget.record(min(share, 1.0), np.floor(least) if islands[0].by_range else least)
             if not budget.left_s or least < bound + (1 if islands[0].by_range else 1e-6):
                 break
