@@ -18,6 +18,7 @@ from pickwise.warehouse.arrays import Ints
 CHOICES = (30, 100, 300)  # alternatives offered to the rounding, in turn
 DOUBTED = 60  # alternatives, whose articles the linear form may place freely
 NODES = 300  # of branching, where it proves nothing
+GRACE_S = 0.5  # for a rounding past the budget, while there is no placement at all
 SMALL = 100  # articles, up to which all count as in doubt
 MOST_BRANCHED = 10_000  # articles; a model of more would not be solved in any useful time
 NO_WHOLE_PLACEMENT = "No placement with whole slots keeps within the slots and moves. Raise max_moves, or add slots."
@@ -68,7 +69,8 @@ class Search:
         for before, count in pairwise((-1, *counts)):
             if not self.over and self.doubts.mixed + before < len(self.doubts.articles):
                 arguments = self.problem, self.crew, self.settled, self.doubts
-                self.consider(choose(*arguments, count, self.target, self.budget))
+                empty_handed = self.placement is None and self.budget.left_s < GRACE_S
+                self.consider(choose(*arguments, count, self.target, Budget(GRACE_S) if empty_handed else self.budget))
 
     def branch(self, free: Ints | None, nodes: int | None, target: float = 0.0) -> None:
         """Solve the linear form over these articles. Over all of them, which is None, its bound holds too."""

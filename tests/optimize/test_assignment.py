@@ -179,8 +179,8 @@ def test_optimal_is_said_only_within_the_gap():
 
 
 def test_an_interrupt_gives_the_assignment_so_far(monkeypatch):
-    budget = Budget()
-    monkeypatch.setattr(Search, "round", lambda _: budget.interrupt.set())
+    budget, rounding = Budget(), Search.round
+    monkeypatch.setattr(Search, "round", lambda search: budget.interrupt.set() or rounding(search))
     result = solve(drawn(300), budget)
     assert result.status == "feasible"
     assert "Stopped early" in result.notices[-1]
