@@ -10,7 +10,7 @@ run: install
 	"$(BIN)/pickwise" run
 
 test: lint
-	"$(BIN)/pytest"
+	"$(BIN)/pytest" --numprocesses 2 --dist loadfile
 
 # The root is the package pickwise, so mypy and editors get a folder of that name with a link to each code folder.
 lint: install

@@ -6,7 +6,7 @@ import math
 import os
 import tempfile
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,7 @@ class Output:
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
     """A hidden folder inside `folder` to write in. Failing to write is a fault, and leaves nothing behind."""
+    fresh = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staged:
@@ -41,6 +42,10 @@ def staging(folder: Path) -> Iterator[Path]:
     except OSError as error:
         remedy = "Choose a folder that you may write to, and close any of its files that are open."
         raise InputError(Fault(f"cannot be written ({error.strerror or error})", remedy, str(folder))) from error
+    finally:
+        if fresh:
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def write(output: Output, folder: Path) -> None:

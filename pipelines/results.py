@@ -23,7 +23,7 @@ def cleaned_log() -> CleanedLog:
 
 
 def solves() -> pd.DataFrame:
-    return pd.read_csv(DATA / "solve_instances/solves.csv", dtype={"solve": str}, float_precision="round_trip")
+    return pd.read_csv(DATA / "solve_instances/solves.csv", dtype={"solve": str})
 
 
 def model_text(stage: str, kind: str) -> str:

@@ -75,9 +75,11 @@ def _connect(workspace: Path) -> Any:
     local = not os.environ.get("MLFLOW_TRACKING_URI")
     if local:
         mlflow.set_tracking_uri(f"sqlite:///{(workspace / 'mlflow.db').resolve().as_posix()}")
+        os.environ.pop("MLFLOW_TRACKING_URI", None)  # MLflow sets it, and it would pass for the user's own
     if mlflow.get_experiment_by_name(EXPERIMENT) is None:
         mlflow.create_experiment(EXPERIMENT, (workspace / "mlartifacts").resolve().as_uri() if local else None)
     mlflow.set_experiment(EXPERIMENT)
+    os.environ.pop("MLFLOW_EXPERIMENT_ID", None)
     return mlflow
 
 

@@ -3,6 +3,7 @@ import os
 os.environ["NUMBA_BOUNDSCHECK"] = "1"  # before numba loads; commands run by the tests inherit it
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+os.environ["MLFLOW_LOGGING_LEVEL"] = "ERROR"
 os.environ["DVC_NO_ANALYTICS"] = "1"
 for name in ("MLFLOW_TRACKING_URI", "PICKWISE_KEY"):
     os.environ.pop(name, None)

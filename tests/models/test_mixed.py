@@ -81,5 +81,7 @@ def test_a_start_with_a_collapsed_variance_is_left(monkeypatch):
 
 
 def test_an_optimiser_that_claims_success_at_its_start_is_not_believed(monkeypatch):
-    monkeypatch.setattr(mixed, "minimize", lambda _, start, **__: type("Result", (), {"x": start, "success": True}))
+    monkeypatch.setattr(
+        "scipy.optimize.minimize", lambda _, start, **__: type("Result", (), {"x": start, "success": True})
+    )
     assert maximise(products_of(drawn_log(intercept_sd=2).batches), SHAPE) is None

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import sysconfig
+from unittest import mock
 
 import pytest
 
@@ -14,6 +15,7 @@ def command(monkeypatch, capsys):
     """Run `pickwise` in this process, and return its exit status and all that it printed."""
 
     def run(*arguments):
+        capsys.readouterr()
         monkeypatch.setattr(sys, "argv", ["pickwise", *map(str, arguments)])
         with pytest.raises(SystemExit) as end:
             cli.main()
@@ -47,3 +49,10 @@ def data(tmp_path, small_site):
     small_site.write(tmp_path / "data")
     (tmp_path / "data/params.yaml").write_text("plan: {iterations: 20000}\n")
     return tmp_path / "data"
+
+
+@pytest.fixture(autouse=True)
+def own_environment():
+    """MLflow writes its addresses into the environment, where the next test's commands would find them."""
+    with mock.patch.dict(os.environ):
+        yield
