@@ -36,20 +36,20 @@ def cases(folder: Path, patterns: list[str], methods: list[str], seconds: float,
 
 
 def large_two(seconds: float, checker: Path | None) -> None:
-    header("Seed", "search", "m2", "Its relaxation", "Shorter than m2, %", "first-fit")
+    header("Seed", "search", "m2", "Shorter than m2, %", "first-fit")
     scenario = SCENARIOS["large_2"]
     for seed in (1, 2, 3):
         with tempfile.TemporaryDirectory() as folder:
             tables = draw_wave(np.random.default_rng(seed), scenario, 120)
             case = write_case(Path(folder), tables, plan=scenario.settings | {"max_batches": PAPERS_BATCHES})
             (case / "layout.yaml").write_text(LAYOUT.model_dump_json())
-            ours, theirs, relaxed = (
-                pickwise("plan", case, "--time-limit", seconds, "--method", *flags, checker=checker)
-                for flags in (["search"], ["m2"], ["m2", "--relaxation", "--iterations", "1"])
+            ours, theirs = (
+                pickwise("plan", case, "--time-limit", seconds, "--method", method, checker=checker)
+                for method in ("search", "m2")
             )
         shorter = f"{100 * (1 - ours.summary['makespan_s'] / theirs.summary['makespan_s']):.1f}"
-        relaxation, usual = relaxed.summary["relaxation"], ours.summary["baseline"]["makespan_s"]
-        row([seed, cell(ours), cell(theirs), relaxation and f"{relaxation:.0f}", shorter, f"{usual:,.0f}"])
+        usual = ours.summary["baseline"]["makespan_s"]
+        row([seed, cell(ours), cell(theirs), shorter, f"{usual:,.0f}"])
 
 
 if __name__ == "__main__":
