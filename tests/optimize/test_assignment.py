@@ -181,7 +181,7 @@ def test_optimal_is_said_only_within_the_gap():
 def test_an_interrupt_gives_the_assignment_so_far(monkeypatch):
     budget, rounding = Budget(), Search.round
     monkeypatch.setattr(Search, "round", lambda search: budget.interrupt.set() or rounding(search))
-    result = solve(drawn(300), budget)
+    result = solve(drawn(300, gap=0), budget)
     assert result.status == "feasible"
     assert "Stopped early" in result.notices[-1]
 
