@@ -10,6 +10,8 @@ import pandas as pd
 import statsmodels.api as sm
 
 from benchmarks.runs import above, cases_in, header, parser_for, pickwise, reference_of, row, write_case
+from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.demand import Peak
 from pickwise.warehouse.sample.assortment import assortment_tables, design
 
 METHODS = ("exact", "sequential", "miqcp")
@@ -29,6 +31,11 @@ def cases(folder: Path, patterns: list[str], gap: float, checker: Path | None) -
         row([case.name, f"{found:,.2f}", *ratios, run.summary["status"], *times])
 
 
+def _written(folder: Path, assortment: Assortment) -> Path:
+    people = {"generalists": assortment.generalists, "generalist_efficiency": assortment.efficiency}
+    return write_case(folder, assortment_tables(assortment), assign=people | {"peak_s": Peak().peak_s})
+
+
 def whole_design(seconds: float, checker: Path | None) -> None:
     """Every method uses one core, so two instances run at a time."""
 
@@ -41,7 +48,7 @@ def whole_design(seconds: float, checker: Path | None) -> None:
 
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as threads:
         levels, assortments = zip(*design(), strict=True)
-        drawn = [write_case(Path(folder, str(n)), assortment_tables(each)) for n, each in enumerate(assortments)]
+        drawn = [_written(Path(folder, str(n)), each) for n, each in enumerate(assortments)]
         results = dict(zip(METHODS, map(pd.DataFrame, zip(*threads.map(solved, drawn), strict=True)), strict=True))
     results = {name: table.reindex(columns=["status", "makespan_s", "solve_s"]) for name, table in results.items()}
     header("Method", "With a solution", "Optimal", "Mean above exact, %", "Worst, %", "Mean solve, s", "Longest, s")
