@@ -28,7 +28,8 @@ def logged_batches(site: Site) -> pd.DataFrame:
     start, end = stamps[walked[first]], stamps[walked[first + counts - 1]]
     if "batch_times" in site.tables:
         _overlay_times(site.tables["batch_times"], batches["batch_id"], start, end)
-    batches["start"] = start
+    zone = (lines["timestamp"] if "timestamp" in lines else site.tables["batch_times"].rows["start"]).dt.tz
+    batches["start"] = pd.Series(start).dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)  # by the clock
     batches["time_s"] = (end - start) / np.timedelta64(1, "s")
     batches["lines"] = counts
     batches["travel_m"] = _travel_m(site.floor, lines["point"].to_numpy()[walked], first)
@@ -43,7 +44,7 @@ def logged_batches(site: Site) -> pd.DataFrame:
 
 
 def _instants(times: pd.Series) -> np.ndarray:
-    return (times.dt.tz_localize(None) if times.dt.tz else times).to_numpy("datetime64[us]")
+    return (times.dt.tz_convert(None) if times.dt.tz else times).to_numpy("datetime64[us]")
 
 
 def _overlay_times(times: Table, batch_ids: pd.Series, start: np.ndarray, end: np.ndarray) -> None:

@@ -12,6 +12,7 @@ from pydantic import NonNegativeInt, PositiveFloat
 from pickwise.features.batches import logged_batches
 from pickwise.features.terms import FEATURES
 from pickwise.warehouse.documents import Frozen
+from pickwise.warehouse.sifting import listing
 from pickwise.warehouse.site import Site
 
 Rule = Literal["pallet", "timestamp", "speed", "mass", "long_time", "many_pickers", "zeros", "picker_out"]
@@ -36,6 +37,7 @@ class CleanedLog:
 
     batches: pd.DataFrame
     notices: tuple[str, ...] = ()
+    set_aside: pd.DataFrame | None = None  # rows of the log that are in no batch
 
     @property
     def features(self) -> list[str]:
@@ -78,7 +80,8 @@ def clean_log(site: Site, rules: CleaningRules | None = None) -> CleanedLog:
         verdict[(verdict == KEPT) & (left < rules.min_batches)] = "picker_out"
 
     cleaned = batches[["batch_id", "picker_id", "start", "time_s", *features]].assign(rule=verdict)
-    return CleanedLog(cleaned, tuple(_notices(verdict, [feature for feature in present if feature not in features])))
+    notices = _notices(verdict, [feature for feature in present if feature not in features])
+    return CleanedLog(cleaned, tuple(notices), listing(site.set_aside) if site.set_aside else None)
 
 
 def _tests(batches: pd.DataFrame, features: Sequence[str], rules: CleaningRules) -> dict[Rule, pd.Series]:

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, PositiveFloat
 
-from pickwise.warehouse.cells import convert
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.errors import Fault, InputError, refuse
+from pickwise.warehouse.reader.cells import convert
+from pickwise.warehouse.reader.rules import Spelling
+from pickwise.warehouse.reader.times import DAY_S
 from pickwise.warehouse.schema import Column, Kind
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import Table, positions
 
-DAY_S = 86_400
 START_STEP_S = 900  # between the starts that are tried for the busiest period
 
 
@@ -50,7 +51,9 @@ def _sizes(site: Site, listing: Table, wanted: pd.Index) -> pd.Series:
     for table in (listing, site.tables.get("articles")):
         if table and table.has("size") and sizes.isna().any():
             rows = table.rows[table.rows["sku"].isin(wanted[sizes.isna()])]
-            given = convert(replace(table, rows=rows), Column("size", Kind.AMOUNT, blanks=True))
+            given = convert(
+                replace(table, rows=rows), [Column("size", Kind.AMOUNT, blanks=True)], Spelling(decimal=table.decimal)
+            ).rows["size"]
             sizes = sizes.fillna(given.set_axis(rows["sku"]))
     return sizes
 

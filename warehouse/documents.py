@@ -2,7 +2,9 @@
 
 import difflib
 import json
+import math
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,6 +13,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
+
+MOST_YAML_BYTES, MOST_YAML_VALUES = 2_000_000, 500_000
 
 
 class Frozen(BaseModel):
@@ -21,19 +25,37 @@ Document = TypeVar("Document", bound=BaseModel)
 
 
 def read_yaml(path: Path, *, all_text: bool = False) -> Any:
-    """Parse a YAML file safely. With `all_text` every scalar stays text, so an aisle named 010 is not read as 8."""
+    """With `all_text` every scalar stays text, so an aisle named 010 is not read as 8."""
+    return parse_yaml(read_text(path, MOST_YAML_BYTES), str(path), all_text=all_text)
+
+
+def parse_yaml(text: str, path: str, *, all_text: bool = False) -> Any:
+    """Safely: it builds no objects, and aliases cannot make it huge."""
     try:
-        text = read_text(path)
         loader = yaml.BaseLoader if all_text else yaml.SafeLoader
-        _refuse_repeated_keys(yaml.compose(text, loader), path, set())
+        root = yaml.compose(text, loader)
+        if _unfolded_size(root, {}) > MOST_YAML_VALUES:
+            problem = f"has over {MOST_YAML_VALUES:,} values with its aliases written out, which is the limit"
+            raise InputError(Fault(problem, "Use fewer aliases, and none inside itself.", path))
+        _refuse_repeated_keys(root, path, set())
         return yaml.load(text, loader)
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = f"this is not valid YAML ({getattr(error, 'problem', None) or error})"
-        raise InputError(Fault(problem, "Check indents and brackets.", str(path), mark and mark.line + 1)) from error
+        raise InputError(Fault(problem, "Check indents and brackets.", path, mark and mark.line + 1)) from error
 
 
-def _refuse_repeated_keys(node: yaml.Node | None, path: Path, visited: set[int]) -> None:
+def _unfolded_size(node: yaml.Node | None, sizes: dict[int, float]) -> float:
+    if not isinstance(node, yaml.CollectionNode):
+        return 1
+    if id(node) not in sizes:
+        sizes[id(node)] = math.inf  # if it is met again before it is done, it holds itself
+        children = chain.from_iterable(node.value) if isinstance(node, yaml.MappingNode) else node.value
+        sizes[id(node)] = 1.0 + sum(_unfolded_size(child, sizes) for child in children)
+    return sizes[id(node)]
+
+
+def _refuse_repeated_keys(node: yaml.Node | None, path: str, visited: set[int]) -> None:
     """YAML lets the last of two equal keys win in silence."""
     if not isinstance(node, yaml.CollectionNode) or id(node) in visited:
         return
@@ -44,9 +66,7 @@ def _refuse_repeated_keys(node: yaml.Node | None, path: Path, visited: set[int])
             key, child = child
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
-                    raise InputError(
-                        Fault(f"{key.value} is given twice", "Keep one.", str(path), key.start_mark.line + 1)
-                    )
+                    raise InputError(Fault(f"{key.value} is given twice", "Keep one.", path, key.start_mark.line + 1))
                 seen.add(key.value)
         _refuse_repeated_keys(child, path, visited)
 

@@ -1,129 +1,101 @@
-"""From a file of any supported form to its cells, with nothing interpreted yet."""
+"""From a file to its bytes and its text, within the limits on size."""
 
 import codecs
-import csv
 import gzip
+import re
 import zlib
-from collections.abc import Callable
-from datetime import date
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-import pyarrow as pa
-import pyarrow.csv
-import pyarrow.parquet
-from python_calamine import CalamineError, CalamineWorkbook
+from pickwise.warehouse.errors import Fault, InputError
 
-from pickwise.warehouse.errors import Fault, InputError, refuse
-from pickwise.warehouse.table import EXAMPLES, Table
+MOST_BYTES, MOST_ROWS, MOST_CELLS = 2_000_000_000, 30_000_000, 600_000_000  # of one file, unpacked
+MOST_DOCUMENT_BYTES = 100_000_000
+KEPT_UNSEEN = 256_000_000  # bytes that are unpacked before the whole size is known
+FALLBACK = "Windows-1252"
+MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32",
+    codecs.BOM_UTF16_LE: "UTF-16",
+    codecs.BOM_UTF16_BE: "UTF-16",
+    codecs.BOM_UTF8: "UTF-8",
+}
 
-SUFFIXES = (".csv", ".csv.gz", ".tsv", ".xlsx", ".parquet")
-SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 
-
-def read_cells(path: Path, table: str) -> Table:
-    """The file's cells under its own headers: text, or the types that a Parquet file declares."""
-    name = path.name.lower()
-    if not name.endswith(SUFFIXES):
-        raise InputError(Fault("this kind of file cannot be read", f"Save it as {', '.join(SUFFIXES)}.", str(path)))
+@contextmanager
+def opening(path: Path, *errors: type[BaseException]) -> Iterator[None]:
+    """Failing to read the file in this block, with one of the system's errors or of these, is a fault."""
+    errors += (OSError, EOFError, zlib.error)
     try:
-        if name.endswith(".parquet"):
-            cells = pa.parquet.read_table(path).to_pandas(ignore_metadata=True)
-            return Table(str(path), cells.set_axis(pd.RangeIndex(1, len(cells) + 1)), "Parquet")
-        return _read_workbook(path, table) if name.endswith(".xlsx") else _read_delimited(path)
-    except (OSError, EOFError, zlib.error, csv.Error, pa.ArrowException, CalamineError) as error:
-        raise _unreadable(path, error) from error
+        yield
+    except errors as error:
+        reason = getattr(error, "strerror", None) or str(error).partition("\n")[0][:200]
+        remedy = "Check the path, or export the file again."
+        raise InputError(Fault(f"cannot be read ({reason})", remedy, str(path))) from error
+    except MemoryError as error:
+        raise InputError(Fault("does not fit in this machine's memory", "Export less.", str(path))) from error
 
 
-def read_text(path: Path) -> str:
+def within(amount: int, limit: int, what: str, path: Path | str) -> None:
+    if amount > limit:
+        remedy = "Export fewer days or columns, or check that this is the right file."
+        raise InputError(Fault(f"has over {limit:,} {what}, which is the limit", remedy, str(path)))
+
+
+def read_bytes(path: Path) -> bytes:
+    """Unpacked, if it is gzip. The size is found before much is held in memory."""
+    with path.open("rb") as packed:
+        zipped = packed.peek(2)[:2] == b"\x1f\x8b"
+        file = gzip.GzipFile(fileobj=packed) if zipped else packed
+        if len(content := file.read(KEPT_UNSEEN)) < KEPT_UNSEEN:
+            return content
+        del content
+        file.seek(MOST_BYTES)
+        within(MOST_BYTES + len(file.read(1)), MOST_BYTES, "bytes unpacked", path)
+        file.seek(0)
+        return file.read()
+
+
+def read_text(path: Path, most_bytes: int = MOST_DOCUMENT_BYTES) -> str:
     """The whole of a small text file, such as a layout or a model."""
+    with opening(path), path.open("rb") as file:
+        content = file.read(most_bytes + 1)
+        within(len(content), most_bytes, "bytes", path)
+        return as_utf8(content, path)[0].decode()
+
+
+def as_utf8(content: bytes, path: Path, code_page: str | None = None) -> tuple[bytes, str]:
+    """The content as UTF-8 with no byte-order mark, and the encoding that it had."""
+    encoding = _unicode_form(content)
     try:
-        return _as_utf8(path.read_bytes(), path)[0].decode()
-    except OSError as error:
-        raise _unreadable(path, error) from error
+        if encoding or not content.isascii():
+            content, encoding = _recoded(content, encoding, code_page)
+    except UnicodeError as error:
+        row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        remedy = "Save the file as UTF-8, or name its code page in input.encoding."
+        raise InputError(
+            Fault("the text is damaged, or in mixed or unknown encodings", remedy, str(path), row)
+        ) from error
+    if b"\0" in content:
+        raise InputError(Fault("this is not text", "Export it again as CSV, a workbook or Parquet.", str(path)))
+    return content.removeprefix(codecs.BOM_UTF8), encoding or "UTF-8"
 
 
-def _unreadable(path: Path, error: Exception) -> InputError:
-    reason = getattr(error, "strerror", None) or str(error).partition("\n")[0][:200]
-    return InputError(Fault(f"cannot be read ({reason})", "Check the path, or export the file again.", str(path)))
+def _unicode_form(content: bytes) -> str | None:
+    """By its mark; or UTF-16 with none, where every other byte is zero."""
+    if marked := [name for mark, name in MARKS.items() if content.startswith(mark)]:
+        return marked[0]
+    for name, high in (("UTF-16-LE", content[1:200:2]), ("UTF-16-BE", content[0:200:2])):
+        if high.count(0) > 0.6 * len(high):
+            return name
+    return None
 
 
-def _as_utf8(content: bytes, path: Path) -> tuple[bytes, str]:
-    """The content as UTF-8 with no byte-order mark, and the name of the encoding it had."""
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+def _recoded(content: bytes, encoding: str | None, code_page: str | None) -> tuple[bytes, str]:
     try:
-        recoded = content.decode("utf-16").encode() if wide else content.removeprefix(codecs.BOM_UTF8)
-        if not recoded.isascii():
-            recoded.decode()
-    except UnicodeDecodeError as error:
-        row = error.object.count(b"\n", 0, error.start) + 1
-        raise InputError(Fault("the text is not UTF-8", "Save the file as UTF-8.", str(path), row)) from error
-    if b"\0" in recoded:
-        raise InputError(Fault("this is not UTF-8 text", "Save the file as UTF-8.", str(path)))
-    return recoded, "UTF-16" if wide else "UTF-8"
-
-
-def _read_delimited(path: Path) -> Table:
-    opener: Callable[..., Any] = gzip.open if path.name.lower().endswith(".gz") else open
-    with opener(path, "rb") as file:
-        content, encoding = _as_utf8(file.read(), path)
-    opening = content[:65536].decode(errors="ignore").splitlines(keepends=True)
-    skipped = next((n for n, line in enumerate(opening) if line.strip() and line[:4].lower() != "sep="), None)
-    if skipped is None:
-        raise InputError(Fault("the file is empty", "Export it again, with a header row.", str(path)))
-    separator = max(SEPARATORS, key=opening[skipped].count)
-    header = next(csv.reader([opening[skipped]], delimiter=separator))
-    body = memoryview(content)[len("".join(opening[: skipped + 1]).encode()) :]
-    cells = _parse_rows(body, len(header), separator, path, skipped + 1)
-    return Table(str(path), cells.set_axis(header, axis=1), f"{encoding}, {SEPARATORS[separator]}-separated")
-
-
-def _parse_rows(body: memoryview, width: int, separator: str, path: Path, header_row: int) -> pd.DataFrame:
-    names = [str(n) for n in range(width)]
-    if not len(body):
-        return pd.DataFrame(columns=names, dtype="str")
-    ragged: list[Fault] = []
-    blank: list[int] = []
-
-    def note_ragged(row: Any) -> str:
-        if not row.text.strip():
-            blank.append(header_row + row.number)
-        elif len(ragged) < EXAMPLES:
-            remedy = f"Put quotes around any cell that holds a {SEPARATORS[separator]}, and keep the header first."
-            problem = f"the row has {row.actual_columns} cells and the header has {width}"
-            ragged.append(Fault(problem, remedy, str(path), header_row + row.number))
-        return "skip"
-
-    cells = pa.csv.read_csv(
-        pa.BufferReader(pa.py_buffer(body)),
-        pa.csv.ReadOptions(column_names=names, use_threads=False),  # rows are numbered only without threads
-        pa.csv.ParseOptions(
-            delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=note_ragged
-        ),
-        pa.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
-    ).to_pandas()
-    refuse(ragged)
-    numbers = pd.RangeIndex(header_row + 1, header_row + 1 + len(cells) + len(blank))
-    return cells.set_axis(numbers.difference(blank))
-
-
-def _read_workbook(path: Path, table: str) -> Table:
-    book = CalamineWorkbook.from_path(path)
-    sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    filled = [name for name, rows in sheets.items() if rows]
-    chosen = [name for name in filled if name.strip().lower() == table] or filled
-    if len(chosen) != 1:
-        remedy = f"Put the data on a sheet named {table!r}."
-        raise InputError(Fault(f"{len(chosen)} sheets hold data", remedy, str(path)))
-    rows = [[_cell_text(cell) for cell in row] for row in sheets[chosen[0]]]
-    first = next((n for n, row in enumerate(rows) if any(row)), 0)
-    cells = pd.DataFrame(rows[first + 1 :], pd.RangeIndex(first + 2, len(rows) + 1), rows[first], dtype="str")
-    return Table(str(path), cells, f"workbook, sheet {chosen[0]!r}")
-
-
-def _cell_text(cell: object) -> str:
-    """A workbook keeps every number as a float and midnight as a bare date; give back what was typed."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return f"{cell} 00:00:00" if type(cell) is date else str(cell)
+        return content.decode(encoding or "UTF-8").encode(), encoding or "UTF-8"
+    except UnicodeDecodeError:
+        partly_utf8 = re.search(rb"[\xc2-\xc5][\x80-\xbf]", content)
+        if encoding or (partly_utf8 and not code_page):
+            raise
+    return content.decode(code_page or FALLBACK).encode(), code_page or FALLBACK

@@ -34,6 +34,8 @@ class Floor:
     depot: int
     drop_offs: dict[str, int]
     layout: Layout | None  # None for a floor of walkways
+    ways: dict[tuple[int, int], float]  # the metres from a junction to each next one
+    junctions_xy: Floats | None  # on a layout
 
     def distance_m(self, start: Ints | int, end: Ints | int) -> Floats:
         """The shortest legal distance from each `start` point to each `end` point; the two broadcast."""

@@ -1,12 +1,11 @@
 """A floor of parallel aisles, as `layout.yaml` gives it. Aisles run along y and cross aisles along x, in metres."""
 
 from collections import Counter
-from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, field_validator
 
-from pickwise.warehouse.documents import Frozen, read_yaml, validated
+from pickwise.warehouse.documents import Frozen
 
 
 class Aisle(Frozen):
@@ -39,7 +38,3 @@ class Layout(Frozen):
 
     def nearest_cross_aisle(self, door: Door) -> float:
         return min(self.cross_aisles, key=lambda y: abs(y - door.y))
-
-
-def read_layout(path: Path) -> Layout:
-    return validated(Layout, read_yaml(path, all_text=True), str(path))

@@ -1,6 +1,7 @@
 """The tables that describe a site, and what each column holds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 
@@ -10,6 +11,7 @@ class Kind(Enum):
     AMOUNT = auto()  # a number, zero or more
     WHOLE = auto()  # a whole number, zero or more
     COUNT = auto()  # a whole number, one or more
+    INTEGER = auto()  # any whole number
     TIME = auto()
     FLAG = auto()
 
@@ -23,36 +25,45 @@ class Column:
     required: bool = True
     blanks: bool = False
     unique: bool = False
+    units: Mapping[str, float] = field(default_factory=dict)  # what one of each is in the column's own
+    unless: str | None = None  # it is not read from a file that has this column
 
 
-def _optional(name: str, kind: Kind = Kind.TEXT) -> Column:
-    return Column(name, kind, required=False, blanks=True)
+MASSES = {"kg": 1.0, "g": 0.001, "lb": 0.45359237, "lbs": 0.45359237, "oz": 0.028349523125, "t": 1000.0}
+VOLUMES = {"m3": 1.0, "l": 0.001, "dm3": 0.001, "ml": 1e-6, "cm3": 1e-6, "ft3": 0.028316846592, "in3": 1.6387064e-5}
+LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+DURATIONS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 
 
-_LINE = (Column("order_id"), Column("sku"), Column("location"), Column("quantity", Kind.COUNT))
-_HANDLING = (_optional("pick_s", Kind.AMOUNT), _optional("replenish_s", Kind.AMOUNT))
+def _optional(name: str, kind: Kind = Kind.TEXT, units: Mapping[str, float] | None = None) -> Column:
+    return Column(name, kind, required=False, blanks=True, units=units or {})
+
+
+_LINE = (Column("order_id"), Column("sku"), Column("location"))
+_HANDLING = (_optional("pick_s", Kind.AMOUNT, DURATIONS), _optional("replenish_s", Kind.AMOUNT, DURATIONS))
 
 TABLES: dict[str, tuple[Column, ...]] = {
     # `aisle` and `y` are required by a layout but not by walkways, so the floor checks for them.
     "locations": (
         Column("location", unique=True),
         _optional("aisle"),
-        _optional("y", Kind.NUMBER),
+        Column("x", Kind.NUMBER, required=False, blanks=True, units=LENGTHS, unless="aisle"),
+        _optional("y", Kind.NUMBER, LENGTHS),
         Column("level", Kind.AMOUNT, required=False),
         _optional("zone"),
     ),
     "walkways": (
         Column("from"),
         Column("to"),
-        Column("length", Kind.AMOUNT),
+        Column("length", Kind.AMOUNT, units=LENGTHS),
         _optional("one_way", Kind.FLAG),
         Column("aisle", required=False, blanks=True, unique=True),
     ),
     # `size` stays text until an assortment needs it: to a site with no devices it may mean S, M and L.
     "articles": (
         Column("sku", unique=True),
-        _optional("mass_kg", Kind.AMOUNT),
-        _optional("volume_m3", Kind.AMOUNT),
+        _optional("mass_kg", Kind.AMOUNT, MASSES),
+        _optional("volume_m3", Kind.AMOUNT, VOLUMES),
         _optional("size"),
     ),
     # `timestamp` may be missing where `batch_times` times the batches; the site checks for one of the two.
@@ -61,18 +72,20 @@ TABLES: dict[str, tuple[Column, ...]] = {
         Column("picker_id"),
         Column("batch_id"),
         *_LINE,
+        Column("quantity", Kind.INTEGER),
         _optional("carrier"),
         _optional("drop_off"),
     ),
     "batch_times": (Column("batch_id", unique=True), Column("start", Kind.TIME), Column("end", Kind.TIME)),
     "orders": (
         *_LINE,
+        Column("quantity", Kind.COUNT),
         _optional("drop_off"),
         _optional("truck"),
         _optional("release", Kind.TIME),
         _optional("due", Kind.TIME),
     ),
-    "pickers": (Column("picker_id", unique=True), Column("shift_s", Kind.AMOUNT, required=False)),
+    "pickers": (Column("picker_id", unique=True), Column("shift_s", Kind.AMOUNT, required=False, units=DURATIONS)),
     "trucks": (Column("truck", unique=True), Column("release_slot", Kind.WHOLE), Column("deadline_slot", Kind.WHOLE)),
     "order_sets": (Column("truck"), Column("zone"), Column("lines", Kind.WHOLE)),
     "devices": (

@@ -7,13 +7,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pickwise.warehouse import sifting
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse
-from pickwise.warehouse.files import SUFFIXES
 from pickwise.warehouse.floor import Floor
-from pickwise.warehouse.layout import Layout, read_layout
-from pickwise.warehouse.reader import find_table, read_table
+from pickwise.warehouse.identifiers import with_zeros
+from pickwise.warehouse.layout import Layout
+from pickwise.warehouse.placing import Recipe, lay_out, read_floor_plan
+from pickwise.warehouse.reader.rules import ReadRules
+from pickwise.warehouse.reader.tables import SUFFIXES, files_at, find_table, read_table
 from pickwise.warehouse.schema import TABLES
-from pickwise.warehouse.survey import floor_of_aisles, floor_of_walkways
+from pickwise.warehouse.survey import cut_off, floor_of_aisles, floor_of_walkways
 from pickwise.warehouse.table import Table, positions
 
 FLOOR_TABLES = ("locations", "walkways", "articles")
@@ -32,7 +35,8 @@ class Site:
 
     tables: Mapping[str, Table]
     layout: Layout | None
-    _floor: Floor | None
+    surveyed: Floor | None
+    set_aside: Table | None = None  # rows of the log, each with its `reason`
 
     @classmethod
     def of(cls, tables: Mapping[str, Table], layout: Layout | None) -> "Site":
@@ -43,10 +47,18 @@ class Site:
 
     @property
     def floor(self) -> Floor:
-        if self._floor is None:
+        if self.surveyed is None:
             self.table("locations")
             raise InputError(Fault("the site has no floor", "Add layout.yaml, or a table of walkways."))
-        return self._floor
+        return self.surveyed
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What the user should know of how the files were read."""
+        said = [notice for table in self.tables.values() for notice in table.notices]
+        if self.set_aside:
+            said.append(f"{self.set_aside.source}: {sifting.summary(self.tables['pick_log'], self.set_aside)}.")
+        return tuple(said)
 
     def table(self, name: str) -> Table:
         """The table, which must be there and have rows."""
@@ -73,37 +85,58 @@ class Site:
         return rows.assign(**added)
 
 
-def read_site(folder: Path, names: Collection[str] = TABLES, elsewhere: Mapping[str, Path] | None = None) -> Site:
+def read_site(
+    folder: Path,
+    names: Collection[str] = TABLES,
+    elsewhere: Mapping[str, Path] | None = None,
+    rules: ReadRules | None = None,
+) -> Site:
     """Read those of the tables `names` that the folder has. `elsewhere` gives a table, or `layout`, another file."""
-    if not folder.is_dir():
-        raise InputError(Fault("there is no such folder", "Give the folder that holds the site's tables.", str(folder)))
-    elsewhere = elsewhere or {}
-    faults: list[Fault] = []
-    tables, layout = {}, None
-    for name in names:
-        with collecting(faults):
-            if path := elsewhere.get(name) or find_table(folder, name):
-                tables[name] = read_table(path, name)
-    with collecting(faults):
-        if "layout" in elsewhere or (folder / "layout.yaml").exists():
-            layout = read_layout(elsewhere.get("layout", folder / "layout.yaml"))
-    site = _checked(tables, layout, faults)
+    site, faults = inspect_site(folder, names, elsewhere or {}, rules or ReadRules())
     refuse(faults)
     return site
 
 
-def _checked(tables: Mapping[str, Table], layout: Layout | None, faults: list[Fault]) -> Site:
-    floor = None
+def inspect_site(
+    folder: Path, names: Collection[str], elsewhere: Mapping[str, Path], rules: ReadRules
+) -> tuple[Site, list[Fault]]:
+    """As much of the site as can be read, and all the faults found."""
+    if not folder.is_dir():
+        raise InputError(Fault("there is no such folder", "Give the folder that holds the site's tables.", str(folder)))
+    faults: list[Fault] = []
+    tables, layout, unread = {}, None, set(names)
+    for name in names:
+        with collecting(faults):
+            if paths := files_at(elsewhere[name]) if name in elsewhere else find_table(folder, name, rules):
+                tables[name] = read_table(paths, name, rules)
+            unread.remove(name)
+    plan = elsewhere.get("layout", folder / "layout.yaml")
     with collecting(faults):
-        floor = _survey(tables, layout)
-    for name in ("pick_log", "orders"):
-        if name in tables:
-            faults += _unknown_references(tables[name], tables)
-    if "orders" in tables and floor and tables["orders"].has("drop_off"):
-        faults += _drop_off_faults(tables["orders"], floor)
+        if "layout" in elsewhere or plan.exists():
+            recipe, rest = read_floor_plan(plan)
+            if recipe == Recipe() or ("locations" in names and "locations" not in unread):
+                layout, locations = lay_out(recipe, rest, tables, str(plan))
+                tables |= {"locations": locations} if locations else {}
+    site = _checked(with_zeros(tables, [aisle.name for aisle in layout.aisles] if layout else ()), layout, faults)
+    if site.set_aside:
+        faults += sifting.too_many(site.tables["pick_log"], site.set_aside, rules.max_set_aside)
+    return site, faults
+
+
+def _checked(tables: Mapping[str, Table], layout: Layout | None, faults: list[Fault]) -> Site:
+    floor = aside = None
+    with collecting(faults):
+        if floor := _survey(tables, layout):
+            faults += cut_off(floor, tables["locations"])
+    if "orders" in tables:
+        faults += _unknown_references(tables["orders"], tables)
+        if floor and tables["orders"].has("drop_off"):
+            faults += _drop_off_faults(tables["orders"], floor)
     if "pick_log" in tables:
-        faults += _timing_faults(tables["pick_log"], tables.get("batch_times"))
-    return Site(tables, layout, floor)
+        kept, aside = sifting.sift(tables)
+        tables = {**tables, "pick_log": kept}
+        faults += _timing_faults(kept, tables.get("batch_times"))
+    return Site(tables, layout, floor, aside if aside and len(aside.rows) else None)
 
 
 def _survey(tables: Mapping[str, Table], layout: Layout | None) -> Floor | None:
@@ -117,9 +150,9 @@ def _survey(tables: Mapping[str, Table], layout: Layout | None) -> Floor | None:
 
 
 def _unknown_references(lines: Table, tables: Mapping[str, Table]) -> Iterator[Fault]:
-    for column, name in (("location", "locations"), ("sku", "articles")):
+    for column, name in sifting.MASTERS.items():
         if name in tables:
-            unknown = positions(lines.rows[column], tables[name].rows[column]) < 0
+            unknown = sifting.unknown(lines, column, tables)
             remedy = f"Add it to {tables[name].source}, or correct it (007 is not 7)."
             yield from lines.faults(unknown, column, f"unknown {column} {{}}", remedy)
 
@@ -130,15 +163,15 @@ def _drop_off_faults(orders: Table, floor: Floor) -> Iterator[Fault]:
     remedy = "Add it to the floor's drop-offs, or leave the cell empty for the depot."
     yield from orders.faults(named.notna() & (at < 0), "drop_off", "unknown drop-off {}", remedy)
     doors = np.array([*floor.drop_offs.values(), floor.depot])
-    cut_off = np.isinf(floor.distance_m(floor.depot, doors) + floor.distance_m(doors, floor.depot))[at]
-    yield from orders.faults(cut_off, "drop_off", "no tour from the depot passes {}", "Check the one-way walkways.")
+    apart = np.isinf(floor.distance_m(floor.depot, doors) + floor.distance_m(doors, floor.depot))[at]
+    yield from orders.faults(apart, "drop_off", "no tour from the depot passes {}", "Check the one-way walkways.")
     differs = named.notna() & (named != named.groupby(orders.rows["order_id"]).transform("first"))
     yield from orders.faults(differs, "order_id", "order {} has a second drop-off", "Give its lines the same one.")
 
 
 def _timing_faults(log: Table, times: Table | None) -> Iterator[Fault]:
     if "timestamp" not in log.rows and times is None and len(log.rows):
-        remedy = "Add it, or give each batch's start and end in a batch_times table."
+        remedy = "Add it, name its header in input.tables.pick_log.columns.timestamp, or give a batch_times table."
         yield Fault("the column is missing", remedy, log.source, column="timestamp")
     if times is None or times.rows.empty:
         return

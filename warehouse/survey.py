@@ -1,6 +1,6 @@
 """Build a floor from a layout or from a table of walkways, and place the locations on it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -55,7 +55,7 @@ class _Network:
 def floor_of_aisles(layout: Layout, locations: Table) -> Floor:
     """Aisles reach from their lowest to their highest cross aisle or location."""
     rows = locations.rows
-    remedy = "Add it: a layout places each location by `aisle` and `y`."
+    remedy = "Add it, or give `x` and `y`, or describe the location codes under `codes` in layout.yaml."
     refuse(Fault("the column is missing", remedy, locations.source, column=c) for c in ("aisle", "y") if c not in rows)
     lane = positions(rows["aisle"], pd.Index([aisle.name for aisle in layout.aisles]))
     _refuse_unplaced(locations, lane, rows["y"].to_numpy(), "the layout")
@@ -138,14 +138,17 @@ def _assemble(
     placed["level"] = locations.rows["level"].to_numpy() if locations.has("level") else 1.0
     depot, *doors = (int(bounds[number]) for number in door_lanes)
     points = Points(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-    floor = Floor(points, network.distances_m(), placed, depot, dict(zip(drop_offs, doors, strict=True)), layout)
+    xy = np.array([(key.x, key.y) if isinstance(key, Door) else key for key in network.junctions]) if layout else None
+    named = dict(zip(drop_offs, doors, strict=True))
+    return Floor(points, network.distances_m(), placed, depot, named, layout, network.ways, xy)
 
-    at = placed["point"].to_numpy()
+
+def cut_off(floor: Floor, locations: Table) -> Iterator[Fault]:
+    at, depot = floor.locations["point"].to_numpy(), floor.depot
     remedy = "Check the direction of its aisle, and that a cross aisle meets each end of a one-way aisle."
     unreached, stuck = np.isinf(floor.distance_m(depot, at)), np.isinf(floor.distance_m(at, depot))
-    faults = list(locations.faults(unreached, "location", "{} cannot be reached from the depot", remedy))
-    refuse([*faults, *locations.faults(stuck & ~unreached, "location", "{} has no way back to the depot", remedy)])
-    return floor
+    yield from locations.faults(unreached, "location", "{} cannot be reached from the depot", remedy)
+    yield from locations.faults(stuck & ~unreached, "location", "{} has no way back to the depot", remedy)
 
 
 def _points_on(network: _Network, lane: int, y: Floats, first_point: int) -> Points:

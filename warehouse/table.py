@@ -1,7 +1,9 @@
 """A table that remembers where it came from, so that a fault found later can name its file and row."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from pickwise.warehouse.arrays import Flags, Ints
 from pickwise.warehouse.errors import Fault
 
 EXAMPLES = 5
+DUPLICATE = "duplicate"  # a column that marks the rows of a log which repeat an earlier one
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +22,19 @@ class Table:
     source: str
     rows: pd.DataFrame
     reading: str = ""
+    notices: tuple[str, ...] = ()
+    parts: tuple[
+        tuple[str, int], ...
+    ] = ()  # if it is from several files: each, and what was added to its rows' numbers
+    decimal: Literal["point", "comma"] | None = None  # as set, for a column that is converted only when needed
+    numbered: Mapping[str, frozenset[str]] = field(default_factory=dict)  # identifiers that were stored as numbers
+
+    def place(self, index: int) -> tuple[str, int]:
+        """The file and the row in it."""
+        file, added = (
+            self.parts[bisect_left(self.parts, index, key=lambda part: part[1]) - 1] if self.parts else (self.source, 0)
+        )
+        return file, int(index) - added
 
     def has(self, column: str) -> bool:
         """Whether the column is there with at least one value."""
@@ -31,11 +47,11 @@ class Table:
         for position, (row, cell) in enumerate(examples.items(), 1):
             said = problem.replace("{}", repr(str(cell)[:80]))
             if position < len(examples):
-                yield Fault(said, "", self.source, int(row), column)
+                yield Fault(said, "", *self.place(row), column)
             else:
                 others = len(cells) - len(examples)
                 more = f" (and {others:,} more row{'s' * (others > 1)} like this)" if others else ""
-                yield Fault(said + more, remedy, self.source, int(row), column)
+                yield Fault(said + more, remedy, *self.place(row), column)
 
 
 def positions(values: pd.Series, keys: pd.Series | pd.Index) -> Ints:

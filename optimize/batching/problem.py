@@ -109,8 +109,8 @@ def _oversized(site: Site, problem: Problem) -> Iterator[Fault]:
     for place, load in enumerate(LOADS):
         amounts, limit = problem.loads[:, place], problem.limits[place]
         remedy = f"Split the order, or raise max_{load}."
-        for fault in table.faults(amounts[order] > limit, "order_id", "order {} is too big for a cart", remedy):
-            amount = amounts[problem.lines["order"][fault.row]]
+        faults = table.faults(amounts[order] > limit, "order_id", "order {} is too big for a cart", remedy)
+        for fault, amount in zip(faults, amounts[amounts > limit], strict=False):
             said = f" ({amount:g} {load}; max_{load} is {limit - LOAD_TOLERANCE:g})"
             yield replace(fault, problem=fault.problem.replace("for a cart", "for a cart" + said))
 

@@ -1,0 +1,128 @@
+"""A floor as a picture: where its points lie, the way from one to another, and its plan in SVG."""
+
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+
+from pickwise.warehouse.arrays import Floats, Ints
+from pickwise.warehouse.floor import Floor
+
+PIVOTS = 30
+MOST_DOTS = 20_000
+INK, WAY, BIN, ALARM, DOOR = "#33415c", "#d5dbe5", "#8492a8", "#c62828", "#0b7285"
+
+
+@dataclass(frozen=True, eq=False)
+class FloorMap:
+    """Coordinates are the picture's own: metres, with y downwards."""
+
+    floor: Floor
+    junctions: Floats
+    points: Floats
+    onward: dict[int, list[tuple[int, float]]]  # from each junction: the next ones, and the metres to them
+
+    @classmethod
+    def of(cls, floor: Floor) -> "FloorMap":
+        junctions = (_unfolded(floor.between_m) if floor.junctions_xy is None else floor.junctions_xy) * [1, -1]
+        gaps_m = np.minimum(floor.points.to_end_m, floor.points.from_end_m)
+        along = (gaps_m[:, :1] / np.maximum(gaps_m.sum(axis=1, keepdims=True), 1e-9)).clip(0, 1)
+        low, high = junctions[floor.points.ends.T]
+        onward: dict[int, list[tuple[int, float]]] = {}
+        for (start, end), length_m in floor.ways.items():
+            onward.setdefault(start, []).append((end, length_m))
+        return cls(floor, junctions, low + along * (high - low), onward)
+
+    def walk(self, points: Ints) -> Floats:
+        """The corners of a shortest legal way along these points."""
+        corners = [self.points[points[0]]]
+        for start, end in zip(points[:-1].tolist(), points[1:].tolist(), strict=True):
+            corners += [*self.junctions[self._between(start, end)], self.points[end]]
+        path = np.array(corners)
+        path = path[np.append(True, np.abs(np.diff(path, axis=0)).sum(axis=1) > 1e-9)]
+        before, after = np.diff(path[:-1], axis=0), np.diff(path[1:], axis=0)
+        turns = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]) > 1e-9
+        return np.asarray(path[np.r_[True, turns | ((before * after).sum(axis=1) < 0), True][: len(path)]])
+
+    def _between(self, start: int, end: int) -> list[int]:
+        points, between_m = self.floor.points, self.floor.between_m
+        rise = points.y[end] - points.y[start]
+        ways_m = (
+            points.to_end_m[start, :, None] + between_m[np.ix_(*points.ends[[start, end]])] + points.from_end_m[end]
+        )
+        along = points.segment[start] == points.segment[end] >= 0 and rise * points.heading[start] >= 0
+        if along and abs(rise) <= ways_m.min():
+            return []
+        leave, enter = divmod(int(ways_m.argmin()), 2)
+        passed, last = [int(points.ends[start, leave])], int(points.ends[end, enter])
+        while passed[-1] != last and (steps := [each for each in self.onward[passed[-1]] if each[0] not in passed]):
+            passed.append(min(steps, key=lambda step: round(step[1] + between_m[step[0], last], 9))[0])
+        return passed
+
+    def svg(self, inside: str = "") -> str:
+        """Ways with their arrows, locations (red where they are cut off), doors and aisle names; then `inside`."""
+        floor, (low, high) = self.floor, (self.junctions.min(axis=0), self.junctions.max(axis=0))
+        unit = max(float((high - low).max()), 5.0) / 100
+        shapes = [self._ways(unit), self._locations(unit)]
+        doors = {} if floor.layout is None and len(floor.drop_offs) > 60 else floor.drop_offs
+        for name, point in [*((n, p) for n, p in doors.items() if p != floor.depot), ("Depot", floor.depot)]:
+            x, y = self.points[point]
+            shapes.append(f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{0.7 * unit:.2f}" fill="{DOOR}"/>')
+            shapes.append(_label(name, x, y + (4.6 if point == floor.depot else 2.6) * unit, DOOR))
+        aisles = floor.layout.aisles if floor.layout else ()
+        every = int(len(aisles) * max((len(aisle.name) + 1 for aisle in aisles), default=0) / 95) + 1
+        shapes += [_label(aisle.name, aisle.x, low[1] - 1.4 * unit, INK) for aisle in aisles[::every]]
+        box = " ".join(f"{each:.2f}" for each in (*(low - [4 * unit, 4 * unit]), *(high - low + [8 * unit, 10 * unit])))
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{box}" role="img" aria-label="Floor plan" '
+            f'font-family="sans-serif" font-size="{1.6 * unit:.2f}" text-anchor="middle" '
+            f'stroke-width="{0.35 * unit:.2f}" '
+            f'stroke-linecap="round" stroke-linejoin="round">{"".join(shapes)}{inside}</svg>'
+        )
+
+    def _ways(self, unit: float) -> str:
+        lines, arrows = [], []
+        for start, end in self.floor.ways:
+            one, other = self.junctions[[start, end]]
+            lines.append(path_of(np.array([one, other])))
+            if (end, start) not in self.floor.ways and (length := np.hypot(*(other - one))) > 2 * unit:
+                ahead = (other - one) / length * 0.5 * unit
+                tip, aside = one + 2.6 * ahead, np.array([ahead[1], -ahead[0]]) * 0.8
+                arrows.append(path_of(np.array([tip - ahead + aside, tip, tip - ahead - aside])))
+        return (
+            f'<path d="{"".join(lines)}" stroke="{WAY}" stroke-width="{0.7 * unit:.2f}" fill="none"/>'
+            f'<path d="{"".join(arrows)}" stroke="{INK}" stroke-width="{0.13 * unit:.2f}" fill="none"/>'
+        )
+
+    def _locations(self, unit: float) -> str:
+        floor, at = self.floor, np.unique(self.floor.locations["point"])
+        cut_off = np.isinf(floor.distance_m(floor.depot, at) + floor.distance_m(at, floor.depot))
+        return "".join(
+            f'<path d="{dots_of(self.points[each[:: len(each) // MOST_DOTS + 1]])}" '
+            f'stroke="{colour}" stroke-width="{size * unit:.2f}"/>'
+            for each, colour, size in ((at[~cut_off], BIN, 0.3), (at[cut_off], ALARM, 0.9))
+        )
+
+
+def path_of(corners: Floats) -> str:
+    return "M" + "L".join(f"{x:g} {y:g}" for x, y in corners.round(2) + 0.0)
+
+
+def dots_of(places: Floats) -> str:
+    return "".join(f"M{x:g} {y:g}h0" for x, y in places.round(2) + 0.0)
+
+
+def _label(text: str, x: float, y: float, colour: str) -> str:
+    return f'<text x="{x:.2f}" y="{y:.2f}" fill="{colour}">{escape(text)}</text>'
+
+
+def _unfolded(between_m: Floats) -> Floats:
+    """Walkways have no coordinates, so junctions are placed by their distances to a few of them (pivot MDS)."""
+    pivots = np.unique(np.linspace(0, len(between_m) - 1, PIVOTS).astype(int))
+    apart_m = np.minimum(between_m[:, pivots], between_m[pivots].T)
+    longest_m = max(apart_m[np.isfinite(apart_m)].max(), 1.0)
+    squares = np.minimum(apart_m, 1.2 * longest_m) ** 2
+    squares = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
+    left, sizes, _ = np.linalg.svd(np.pad(squares, ((0, 1), (0, 1))), full_matrices=False)
+    places = left[:-1, :2] * np.sqrt(sizes[:2])
+    return np.asarray(places * longest_m / max(np.ptp(places, axis=0).max(), 1e-9))

@@ -1,0 +1,67 @@
+"""Rows that are no data: empty ones, rules, totals, and the header again."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from pickwise.warehouse.schema import Column, Kind
+from pickwise.warehouse.table import Table
+
+TOTAL = re.compile(
+    r"(?:(?:grand ?|sub-?)?totals?|sum|(?:zwischen|gesamt)?summe|gesamt(?:ergebnis)?|totaal|totale)\b(?![-_.]?\w).*"
+    r"|\*+|\(?\d+ (?:rows?|records?)\b.*",
+    re.IGNORECASE,
+)
+RULE = re.compile(r"[-=_+\s]*")
+
+
+def is_stray(cells: Sequence[str]) -> bool:
+    """Whether a row that is too short for its header may still be let in, to be skipped."""
+    first = next((cell.strip() for cell in cells if cell.strip()), "")
+    return bool(RULE.fullmatch("".join(cells)) or TOTAL.fullmatch(first))
+
+
+def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column]) -> tuple[pd.DataFrame, list[str]]:
+    """`known` holds the file's tidied columns. A row with all its identifiers is data, unless it has only one."""
+    present = [column for column in columns if column.name in known]
+    ids = [column.name for column in present if column.kind is Kind.TEXT and column.required]
+    amounts = [column.name for column in present if column.kind not in (Kind.TEXT, Kind.TIME)]
+    empty = known.isna().all(axis=1).to_numpy()
+    headers = [str(header).strip() for header in cells.rows.columns]
+    suspect = known[ids].isna().any(axis=1).to_numpy() | known[ids[0]].isin(headers).to_numpy()
+    suspect |= known[ids[0]].str.startswith(("--", "=="), na=False).to_numpy()
+    last = int(np.flatnonzero(~empty)[-1]) if not empty.all() else -1
+    if last >= 0:
+        suspect[last] = True
+    texts = cells.rows[suspect].astype("str").fillna("").to_numpy().tolist()
+
+    skipped, notices = np.zeros(len(known), bool), dict[str, list[int]]()
+    for place, row in zip(np.flatnonzero(suspect), texts, strict=True):
+        row = [cell.strip() for cell in row]
+        if RULE.fullmatch("".join(row)) or row == headers:
+            skipped[place] = True
+            continue
+        labelled, named = is_stray(row), known[ids].iloc[place].dropna()
+        if labelled and all(map(TOTAL.fullmatch, named)):
+            reason = "totals"
+        elif empty[place]:
+            reason = "text in none of the columns that are read"
+        elif place == last and named.empty and _adds_up(known[amounts].iloc[: place + 1]):
+            reason = "totals"
+        else:
+            continue
+        skipped[place] = True
+        notices.setdefault(reason, []).append(int(known.index[place]))
+    said = [
+        f"{cells.source}: skipped row {rows[0]}{f' and {len(rows) - 1:,} more' * (len(rows) > 1)}, with {reason}."
+        for reason, rows in notices.items()
+    ]
+    return known[~skipped] if skipped.any() else known, said
+
+
+def _adds_up(amounts: pd.DataFrame) -> bool:
+    """Whether some column's last cell is the sum of those above it."""
+    numbers = (pd.to_numeric(amounts[name].astype("str").str.replace(",", "."), errors="coerce") for name in amounts)
+    return len(amounts) > 2 and any(np.isclose(each.iloc[:-1].sum(), each.iloc[-1]) for each in numbers)
