@@ -1,9 +1,12 @@
 # A stage whose tables are missing from data/raw says so and writes an empty result.
+# Results that people work from persist, so that a stage which is killed leaves the earlier ones.
 stages:
   ingest:
     cmd: pickwise stage ingest
     deps:
       - data/raw
+    params:
+      - input
     outs:
       - data/ingest
 
@@ -100,7 +103,7 @@ stages:
     params:
       - assign
     outs:
-      - data/assign
+      - data/assign: {persist: true}
 
   balance:
     cmd: pickwise stage balance
@@ -123,7 +126,7 @@ stages:
       - plan.speed_m_s
       - plan.setup_s
     outs:
-      - data/balance
+      - data/balance: {persist: true}
 
   plan:
     cmd: pickwise stage plan
@@ -140,7 +143,7 @@ stages:
       - plan
       - privacy
     outs:
-      - data/plan
+      - data/plan: {persist: true}
 
 metrics:
   - data/clean/metrics.json

@@ -1,5 +1,13 @@
 # One section for each stage. Every value here is the default.
 
+input:                       # how data/raw is written; what is null is told from the files
+  encoding: null             # of text that is not Unicode, as cp1250; null is Windows-1252
+  decimal: null              # point or comma
+  date_order: null           # day_first or month_first
+  time_zone: null            # as Europe/Berlin
+  max_set_aside: 0.05        # the share of the log's rows that may be unusable
+  tables: {}                 # as {articles: {file: mara.xlsx, columns: {mass_kg: BRGEW}, units: {mass_kg: g}}}
+
 clean:
   pallet_carriers: [pallet]  # rule pallet
   max_speed_m_s: 3.5         # rule speed

@@ -16,7 +16,7 @@ from pickwise.pipelines.console import solving
 from pickwise.pipelines.output import Output
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
-from pickwise.warehouse.demand import DAY_S
+from pickwise.warehouse.reader.times import DAY_S
 
 CART_RULES = {"max_orders", "max_units", "max_mass_kg", "max_volume_m3", "speed_m_s", "setup_s"}
 NO_RATE = "Lines are not turned into people: set balance.lines_per_hour, or give a model from `pickwise fit`."

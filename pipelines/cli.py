@@ -5,7 +5,7 @@ import os
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -126,6 +126,7 @@ def rollback(
 def validate(
     context: typer.Context,
     data: Data,
+    out: Annotated[Path, Option(metavar="DIR", help="Where floor.svg goes.")] = Path("out"),
     params: Params = None,
     assignments: Set = None,
     layout: Layout = None,
@@ -144,7 +145,7 @@ def validate(
     trucks: Trucks = None,
     order_sets: OrderSets = None,
 ) -> None:
-    """List the faults in the input, or how each file was read."""
+    """Show how each file was read, draw the floor, and list the faults in the input."""
     _on_data(context)
 
 
@@ -302,7 +303,7 @@ def _on_data(context: typer.Context, *settings: str) -> None:
     from pickwise.pipelines import commands
 
     name, given = str(context.info_name), context.params
-    paths = {key: Path(given[key]) for key in ("data", "out", "params", "history") if given.get(key)}
+    paths: dict[str, Any] = {key: Path(given[key]) for key in ("data", "out", "params", "history") if given.get(key)}
     files = {key: Path(given[key]) for key in commands.FILES if given.get(key)}
     flags = {f"{name}.{key}": given[key] for key in settings}
     getattr(commands, name)(commands.Request(**paths, assignments=given["assignments"], flags=flags, files=files))

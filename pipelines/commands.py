@@ -11,22 +11,32 @@ from pickwise.optimize.assignment import problem as assignment
 from pickwise.optimize.balancing import problem as balancing
 from pickwise.optimize.batching.problem import Problem
 from pickwise.pipelines import console, learning
-from pickwise.pipelines.output import Output, staging, write
+from pickwise.pipelines.output import Output, staging, write, write_whole
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.warehouse import Site, read_site
 from pickwise.warehouse.demand import needs_log
+from pickwise.warehouse.drawing import FloorMap
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse
-from pickwise.warehouse.reader import find_table
+from pickwise.warehouse.reader.tables import find_table
 from pickwise.warehouse.sample.site import MARKER
 from pickwise.warehouse.schema import TABLES
-from pickwise.warehouse.site import DAY_TABLES, DEMAND_SOURCES, DEVICE_TABLES, LOG_TABLES, SET_TABLES, ZONE_TABLES
+from pickwise.warehouse.site import (
+    DAY_TABLES,
+    DEMAND_SOURCES,
+    DEVICE_TABLES,
+    LOG_TABLES,
+    SET_TABLES,
+    ZONE_TABLES,
+    inspect_site,
+)
 
+FLOOR = "floor.svg"
 FILES = (*TABLES, "layout", "model", "metamodel")  # each has a flag that takes it from elsewhere
 
 
 @dataclass(frozen=True)
 class Request:
-    """What the command line says. Flags and files that were not given are None."""
+    """What the command line says. Flags that were not given are None."""
 
     data: Path
     out: Path = Path("out")
@@ -34,17 +44,22 @@ class Request:
     history: Path | None = None
     assignments: Sequence[str] | None = None
     flags: Mapping[str, Any] = field(default_factory=dict)
-    files: Mapping[str, Path | None] = field(default_factory=dict)
+    files: Mapping[str, Path] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)  # of the files read so far
 
     def settings(self) -> Settings:
         return read_settings(self.params or self._beside("params.yaml"), self.flags, self.assignments or ())
 
     def site(self, tables: Collection[str]) -> Site:
         with console.progress("Reading"):
-            return read_site(self.data, tables, {name: path for name, path in self.files.items() if path})
+            site = read_site(self.data, tables, self.files, self.settings().input)
+        self.notices[:] = site.notices
+        return site
 
     def has(self, table: str) -> bool:
-        return bool(self.files.get(table) or (self.data.is_dir() and find_table(self.data, table)))
+        return bool(
+            self.files.get(table) or (self.data.is_dir() and find_table(self.data, table, self.settings().input))
+        )
 
     def device_site(self) -> Site:
         """The log can be large, so it is read only where demand comes from it."""
@@ -60,7 +75,8 @@ class Request:
         return bool(self._beside(MARKER))
 
     def finish(self, output: Output) -> None:
-        output = replace(output, summary=output.summary | {"simulated": self.simulated})
+        figures = output.summary | {"simulated": self.simulated}
+        output = replace(output, summary=figures, notices=(*self.notices, *output.notices))
         write(output, self.out)
         console.close(output, self.out)
 
@@ -114,31 +130,47 @@ def metamodel(request: Request) -> None:
 
 
 def validate(request: Request) -> None:
-    """Say how each file was read, or raise with every fault found."""
+    """Say how each file was read and draw the floor; then raise with every fault found."""
     faults: list[Fault] = []
-    settings = model = site = None
+    settings = model = None
     with collecting(faults):
         settings = request.settings()
     with collecting(faults):
         model = request.model()
-    with collecting(faults):
-        site = request.site(TABLES)
-    if site:
-        if not site.tables:
-            raise InputError(Fault("there are no tables here", f"Name them {', '.join(TABLES)}.", str(request.data)))
-        for table in site.tables.values():
-            print(f"{table.source}: {len(table.rows):,} rows; {table.reading}")
-        with collecting(faults):
-            if "pick_log" in site.tables:
-                site.lines("pick_log")
-        with collecting(faults):
-            if "orders" in site.tables and settings:
-                Problem.of(site, model, settings.plan)
-        with collecting(faults):
-            if "devices" in site.tables and settings:
-                assignment.Problem.of(site, settings.assign)
-        with collecting(faults):
-            if {"trucks", "order_sets"} & set(site.tables) and settings:
-                balancing.Problem.of(site, settings.balance)
-    refuse(dict.fromkeys(faults))
+    with console.progress("Reading"):
+        site, found = inspect_site(request.data, TABLES, request.files, (settings or Settings()).input)
+    if not site.tables and not found:
+        remedy = f"Name them {', '.join(TABLES)}; or name their files in input.tables."
+        found.append(Fault("there are no tables here", remedy, str(request.data)))
+    for table in site.tables.values():
+        print(f"{table.source}: {len(table.rows):,} rows; {table.reading}")
+    for notice in site.notices:
+        console.note(notice)
+    if site.surveyed:
+        try:
+            write_whole(request.out / FLOOR, FloorMap.of(site.surveyed).svg())
+            print(f"Check the floor by eye in {request.out / FLOOR}")
+        except InputError as error:
+            console.note(f"The floor is not drawn. {error}")
+    if settings and not found:
+        found += _job_faults(site, model, settings)
+    refuse(dict.fromkeys([*faults, *found]))
     print("No faults found.")
+
+
+def _job_faults(site: Site, model: PickerModel | None, settings: Settings) -> list[Fault]:
+    """Those that only a job's own rules show."""
+    faults: list[Fault] = []
+    with collecting(faults):
+        if "pick_log" in site.tables:
+            site.lines("pick_log")
+    with collecting(faults):
+        if "orders" in site.tables:
+            Problem.of(site, model, settings.plan)
+    with collecting(faults):
+        if "devices" in site.tables:
+            assignment.Problem.of(site, settings.assign)
+    with collecting(faults):
+        if {"trucks", "order_sets"} & set(site.tables):
+            balancing.Problem.of(site, settings.balance)
+    return faults

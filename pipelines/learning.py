@@ -1,5 +1,7 @@
 """The jobs `clean` and `fit`."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from pickwise.features import CleanedLog, clean_log
@@ -10,6 +12,7 @@ from pickwise.pipelines.output import Output
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
 
+SET_ASIDE = "set_aside.csv"
 PLOTTED = 1500  # held-out batches
 
 
@@ -20,7 +23,7 @@ def cleaned_log(site: Site, settings: Settings) -> tuple[CleanedLog, str | None]
         log = clean_log(site, settings.clean)
     if names is None:
         return log, None
-    return CleanedLog(log.batches.assign(picker_id=names.of_all(log.batches["picker_id"])), log.notices), names.check
+    return replace(log, batches=log.batches.assign(picker_id=names.of_all(log.batches["picker_id"]))), names.check
 
 
 def clean_output(log: CleanedLog, key_check: str | None) -> Output:
@@ -35,7 +38,14 @@ def clean_output(log: CleanedLog, key_check: str | None) -> Output:
     summary = {"batches": len(log.batches), "kept": len(log.kept), "dropped": dropped, "key_check": key_check}
     reasons = ", ".join(f"{rule} {count:,}" for rule, count in dropped.items() if count)
     headline = f"Kept {len(log.kept):,} of {len(log.batches):,} batches." + f" Dropped: {reasons}." * bool(reasons)
-    return Output(files, summary, [headline], log.notices)
+    return _with_set_aside(Output(files, summary, [headline], log.notices), log)
+
+
+def _with_set_aside(output: Output, log: CleanedLog) -> Output:
+    if log.set_aside is None:
+        return replace(output, outdated=[SET_ASIDE])
+    counts = {"set_aside": log.set_aside["reason"].value_counts().to_dict()}
+    return replace(output, files={**output.files, SET_ASIDE: log.set_aside}, summary=output.summary | counts)
 
 
 def fit_output(log: CleanedLog, key_check: str | None, settings: Settings) -> Output:
@@ -48,7 +58,8 @@ def fit_output(log: CleanedLog, key_check: str | None, settings: Settings) -> Ou
     files |= {f"{name}.csv": table for name, table in fitted.tables.items()}
     held_out = fitted.tables["forecasts"].query("split == 'random'")
     files["forecast_sample.csv"] = held_out.iloc[:: len(held_out) // PLOTTED + 1][["time_s", "forecast_s"]].round(0)
-    return Output(files, fitted.figures | {"pseudonyms": key_check is not None}, _fit_headlines(fitted), fitted.notices)
+    figures = fitted.figures | {"pseudonyms": key_check is not None}
+    return _with_set_aside(Output(files, figures, _fit_headlines(fitted), fitted.notices), log)
 
 
 def _fit_headlines(fitted: FittedModel) -> list[str]:

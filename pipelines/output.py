@@ -14,15 +14,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pickwise.pipelines.exchange import PREVIOUS, UNFINISHED, at_once
 from pickwise.warehouse.errors import Fault, InputError
 
 SUMMARY = "summary.json"
 FORMAT = 1
+# Other systems read these, so identifiers stand in them exactly. Every other CSV file is for spreadsheets.
+FOR_IMPORT = {
+    "pick_lists.csv",
+    "batches.csv",
+    "schedule.csv",
+    "order_slots.csv",
+    "assignment.csv",
+    "staffing.csv",
+    "moves.csv",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    files: Mapping[str, pd.DataFrame | str]
+    files: Mapping[str, pd.DataFrame | str | bytes]
     summary: dict[str, Any]
     headlines: list[str]
     notices: tuple[str, ...] = ()
@@ -37,10 +48,10 @@ def staging(folder: Path) -> Iterator[Path]:
     fresh = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staged:
+        with tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=folder) as staged:
             yield Path(staged)
     except OSError as error:
-        remedy = "Choose a folder that you may write to, and close any of its files that are open."
+        remedy = "Choose a folder that you may write to and that has room, and close any of its files that are open."
         raise InputError(Fault(f"cannot be written ({error.strerror or error})", remedy, str(folder))) from error
     finally:
         if fresh:
@@ -49,27 +60,25 @@ def staging(folder: Path) -> Iterator[Path]:
 
 
 def write(output: Output, folder: Path) -> None:
-    """Write all files aside, then move them in, the summary last. If a move fails, the earlier files are put back."""
+    """Write all files aside, then put them in place at once. Failing that, the earlier files stay or are put back."""
     summary = {"format": FORMAT, **output.summary, "notices": list(output.notices)}
     files = {**output.files, SUMMARY: json.dumps(plain(summary), indent=2, ensure_ascii=False) + "\n"}
     with staging(folder) as staged:
         for name, content in files.items():
             _write_file(content, staged / name)
-        moves = []
-        if outdated := [name for name in output.outdated if (folder / name).is_file()]:
-            (folder / "previous").mkdir(exist_ok=True)
-            moves += [(folder / name, folder / "previous" / name) for name in [*outdated, SUMMARY]]
-        moves += [(folder / name, staged / f"old-{name}") for name in reversed(files)]
-        _move_all([*moves, *((staged / name, folder / name) for name in files)])
+        with at_once(folder) as target:
+            moves = []
+            if outdated := [name for name in output.outdated if (target / name).is_file()]:
+                (target / PREVIOUS).mkdir(exist_ok=True)
+                moves += [(target / name, target / PREVIOUS / name) for name in [*outdated, SUMMARY]]
+            moves += [(target / name, staged / f"old-{name}") for name in reversed(files)]
+            _move_all([*moves, *((staged / name, target / name) for name in files)])
 
 
-def write_whole(path: Path, text: str) -> None:
-    """One file that outlives the pipeline. Whenever the power fails, it is the old one or the new one."""
+def write_whole(path: Path, content: str | bytes) -> None:
+    """One file. Whenever the power fails, it is the old one or the new one."""
     with staging(path.parent) as staged:
-        with (staged / path.name).open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
+        _write_file(content, staged / path.name)
         (staged / path.name).replace(path)
 
 
@@ -98,13 +107,27 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         raise
 
 
-def _write_file(content: pd.DataFrame | str, path: Path) -> None:
-    if isinstance(content, str):
-        path.write_text(content, "utf-8")
-    elif path.suffix == ".parquet":
-        content.to_parquet(path, index=False)
-    else:
-        content.to_csv(path, index=False, float_format="%.9g", lineterminator="\n")
+def _write_file(content: pd.DataFrame | str | bytes, path: Path) -> None:
+    with path.open("wb") as file:
+        if isinstance(content, str | bytes):
+            file.write(content.encode() if isinstance(content, str) else content)
+        elif path.suffix == ".parquet":
+            content.to_parquet(file, index=False)
+        else:
+            table = content if path.name in FOR_IMPORT else _inert(content)
+            table.to_csv(file, index=False, float_format="%.9g", lineterminator="\n")
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _inert(table: pd.DataFrame) -> pd.DataFrame:
+    """With an apostrophe before any text that a spreadsheet would take for a formula."""
+
+    def guarded(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+
+    texts = table.select_dtypes(["str", "object", "category"])
+    return table.assign(**{name: texts[name].astype(object).map(guarded) for name in texts}).rename(columns=guarded)
 
 
 def plain(value: Any) -> Any:

@@ -83,7 +83,8 @@ def _stamp(folder: Path) -> str:
 
 
 def _reasons(folder: Path) -> Iterator[str]:
-    settings, site, root = read_settings(folder / "params.yaml"), read_site(folder / RAW), folder / HISTORY
+    settings, root = read_settings(folder / "params.yaml"), folder / HISTORY
+    site = read_site(folder / RAW, rules=settings.input)
     champions = Champions.load(root)
     if "pick_log" in site.tables:
         yield from _log_changes(site, champions.of("picker_model"), settings, root)

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
 
 from pickwise.features import CleaningRules
@@ -15,7 +15,8 @@ from pickwise.models.pseudonyms import Pseudonyms
 from pickwise.optimize.assignment.rules import AssignRules
 from pickwise.optimize.balancing.rules import BalanceRules
 from pickwise.optimize.batching.rules import PlanRules
-from pickwise.warehouse.documents import Frozen, read_yaml, validated
+from pickwise.warehouse import ReadRules
+from pickwise.warehouse.documents import Frozen, parse_yaml, read_yaml, validated
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
 
@@ -57,6 +58,7 @@ class Thresholds(Frozen):
 
 
 class Settings(Frozen):
+    input: ReadRules = ReadRules()
     clean: CleaningRules = CleaningRules()
     fit: FitRules = FitRules()
     metamodel: TrainingRules = TrainingRules()
@@ -82,16 +84,18 @@ def read_settings(
     merged = settings.model_dump()
     given = {name: value for name, value in (flags or {}).items() if value is not None}
     for name, value in (dict(map(_parse, assignments)) | given).items():
-        section, _, key = name.partition(".")
-        merged.setdefault(section, {})[key] = value
+        *sections, key = name.split(".")
+        inner = merged
+        for section in sections:
+            inner[section] = inner[section] if isinstance(inner.get(section), dict) else {}
+            inner = inner[section]
+        inner[key] = value
     return validated(Settings, merged, "the command line")
 
 
 def _parse(assignment: str) -> tuple[str, Any]:
     name, equals, text = assignment.partition("=")
-    try:
+    with suppress(InputError):
         if equals and "." in name:
-            return name.strip(), yaml.safe_load(text)
-    except (yaml.YAMLError, ValueError):
-        pass
+            return name.strip(), parse_yaml(text, name)
     raise InputError(Fault(f"--set {assignment} cannot be read", "Write it as in --set plan.max_orders=4."))

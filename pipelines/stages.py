@@ -9,7 +9,7 @@ from pickwise.models import Metamodel, PickerModel
 from pickwise.pipelines import console, ingest, learning, promotion, results, tracking, training
 from pickwise.pipelines.champions import LEDGER, Champions
 from pickwise.pipelines.history import SNAPSHOT, Snapshot
-from pickwise.pipelines.output import Output, plain, skipped, write
+from pickwise.pipelines.output import SUMMARY, Output, plain, skipped, write
 from pickwise.pipelines.results import DATA, SITE
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.pipelines.workspace import HISTORY, RAW, code_fingerprint, has_promotion
@@ -30,16 +30,17 @@ METRICS = {
 def run_stage(name: str) -> None:
     settings = read_settings(Path("params.yaml"))
     if name == "ingest":
-        output = _ingest()
+        output = _ingest(settings)
     else:
         simulated = ingest.about(SITE)["simulated"]
         output = JOBS[name](settings)
         output = replace(output, summary=output.summary | {"simulated": simulated})
     if name in METRICS:
         output = replace(output, files={**output.files, "metrics.json": _metrics(name, output)})
-    write(output, DATA / name)
+    stale = {path.name for path in (DATA / name).glob("*.*")} - {*output.files, SUMMARY}
+    write(replace(output, outdated=sorted(stale)), DATA / name)
     if not output.summary.get("skipped"):
-        section = getattr(settings, "metamodel" if name == "solve_instances" else name, None)
+        section = getattr(settings, {"solve_instances": "metamodel", "ingest": "input"}.get(name, name), None)
         tracking.log_stage(name, section.model_dump(mode="json") if section else {}, output, DATA / name)
     console.close(output, DATA / name)
 
@@ -52,13 +53,13 @@ def _metrics(stage: str, output: Output) -> str:
     )
 
 
-def _ingest() -> Output:
+def _ingest(settings: Settings) -> Output:
     """DVC needs the two files that later stages depend on to exist, though they are no stage's output."""
     for name, empty in ((SNAPSHOT, Snapshot()), (LEDGER, Champions())):
         if not (HISTORY / name).exists():
             empty.save(HISTORY)
     with console.progress("Reading"):
-        return ingest.ingest_output(RAW, code_fingerprint())
+        return ingest.ingest_output(RAW, settings.input, code_fingerprint())
 
 
 def _clean(settings: Settings) -> Output:

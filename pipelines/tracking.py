@@ -2,12 +2,17 @@
 
 import logging
 import os
+import socket
+import ssl
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from urllib.error import HTTPError, URLError
+from urllib.parse import urlsplit
+from urllib.request import urlopen
 
 from pickwise.pipelines import console
 from pickwise.pipelines.output import SUMMARY, Output, digest
@@ -15,6 +20,8 @@ from pickwise.pipelines.output import SUMMARY, Output, digest
 EXPERIMENT = "pickwise"
 REGISTERED = {"picker_model": "pickwise-picker-model", "metamodel": "pickwise-metamodel"}
 ALIAS = "champion"
+KNOCK_S = 3
+DATABASE_PORTS = {"postgresql": 5432, "mysql": 3306, "mssql": 1433}
 
 
 def log_stage(stage: str, settings: Mapping[str, Any], output: Output, folder: Path) -> None:
@@ -66,9 +73,11 @@ def _connect(workspace: Path) -> Any:
         ("MLFLOW_DISABLE_TELEMETRY", "true"),
         ("MLFLOW_LOGGING_LEVEL", "ERROR"),
         ("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false"),
-        ("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2"),
+        ("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "1"),
+        ("MLFLOW_HTTP_REQUEST_TIMEOUT", "20"),
     ):
         os.environ.setdefault(name, value)
+    _knock(os.environ.get("MLFLOW_TRACKING_URI", ""))
     import mlflow  # slow, and it reads those variables as it loads
 
     logging.getLogger("alembic").setLevel(logging.ERROR)
@@ -81,6 +90,19 @@ def _connect(workspace: Path) -> Any:
     mlflow.set_experiment(EXPERIMENT)
     os.environ.pop("MLFLOW_EXPERIMENT_ID", None)
     return mlflow
+
+
+def _knock(uri: str) -> None:
+    """Raise within seconds if the server does not answer: MLflow's own retries go on for minutes."""
+    address = urlsplit(uri)
+    if address.scheme in ("http", "https"):
+        try:
+            urlopen(f"{address.scheme}://{address.netloc.rpartition('@')[2]}/health", timeout=KNOCK_S).close()
+        except URLError as error:
+            if not isinstance(error, HTTPError) and not isinstance(error.reason, ssl.SSLError):  # those are answers
+                raise
+    elif address.hostname and (port := address.port or DATABASE_PORTS.get(address.scheme.partition("+")[0])):
+        socket.create_connection((address.hostname, port), KNOCK_S).close()
 
 
 def _register(mlflow: Any, kind: str, path: Path) -> int:

@@ -105,7 +105,7 @@ def test_no_feasible_assignment_exits_with_3_and_puts_the_old_one_aside(assign, 
 def test_bad_input_is_named_and_nothing_is_written(assign, command, tmp_path, given, said):
     status, printed = assign(**given)
     assert (status, said in printed, (tmp_path / "out").exists()) == (2, True, False), printed
-    assert given == {"devices": None} or said in command("validate", tmp_path / "site")[1]
+    assert given == {"devices": None} or said in command("validate", tmp_path / "site", "--out", tmp_path)[1]
 
 
 def test_each_table_can_come_from_elsewhere(assign, tmp_path):

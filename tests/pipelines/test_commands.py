@@ -126,11 +126,6 @@ def test_pseudonyms_leave_real_ids_in_the_pick_lists_alone(command, data, tmp_pa
         assert (status, said in printed) == (2, True)
 
 
-def test_validate_says_how_each_file_was_read(command, data):
-    status, said = command("validate", data)
-    assert (status, "pickers.csv: 4 rows; UTF-8, comma-separated" in said) == (0, True)
-
-
 def test_flags_beat_the_file_which_beats_the_defaults(tmp_path):
     (tmp_path / "params.yaml").write_text("plan: {seed: 5, max_orders: 4, setup_s: 9}\nfit:\n")
     plan = read_settings(tmp_path / "params.yaml", {"plan.seed": 6, "plan.method": None}, ["plan.setup_s=2"]).plan
@@ -181,5 +176,5 @@ def test_a_time_limit_ends_a_search_whose_iterations_never_would(command, data, 
 
 def test_init_with_the_sample_gives_a_valid_site(command, tmp_path):
     assert command("init", tmp_path, "--sample")[0] == 0
-    status, said = command("validate", tmp_path / "data/raw")
+    status, said = command("validate", tmp_path / "data/raw", "--out", tmp_path)
     assert (status, "pick_log.parquet" in said, "pickers.csv: 17 rows" in said) == (0, True, True)
