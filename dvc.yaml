@@ -125,6 +125,7 @@ stages:
       - plan.max_volume_m3
       - plan.speed_m_s
       - plan.setup_s
+      - plan.start
     outs:
       - data/balance: {persist: true}
 
@@ -138,6 +139,7 @@ stages:
       - data/ingest/articles.parquet
       - data/ingest/orders.parquet
       - data/ingest/pickers.parquet
+      - data/balance
       - data/model
     params:
       - plan

@@ -62,6 +62,7 @@ assign:
 
 balance:
   slots: 24
+  start: null                # of the first slot; null is plan.start
   slot_s: null               # null shares 24 hours among the slots
   max_spread: 2              # slots between a truck's zones
   split_factor: 0.25
@@ -88,6 +89,12 @@ plan:
   pick_s_per_line: 0         # used where there is no picker model
   shift_s: 28800             # used where there is no pickers table
   start: null                # when the plan's clock starts, as 2026-04-01 06:00:00
+  service_level: null        # as 0.95: keep a buffer before each due time
+  time_spread: null          # of the log of a batch's time; null is the model's own, or else 0.32
+  band_s: null               # the most by which two pickers' hours may differ
+  follow_balance: true       # in the pipeline, pick each order in the slots that balance gave it
+  now: null                  # with --previous: when the rest of the day is planned
+  absent: []                 # pickers of the roster who get no work
   method: search             # or alns, first-fit, savings, vns, fastest-first, exact, m, m1, m2
   iterations: null           # null is a number that grows with the orders; either way results repeat
   time_limit: null           # seconds; results then differ from run to run

@@ -52,6 +52,13 @@ class Fit(Frozen):
     def log_time(self, batches: pd.DataFrame) -> Floats:
         return design(batches, list(self.coefficients)) @ np.array(list(self.coefficients.values()))
 
+    def doubt(self, batches: pd.DataFrame) -> Floats:
+        """The variance of `log_time` that comes from not knowing the coefficients."""
+        if self.covariance is None:
+            return np.zeros(len(batches))
+        terms = design(batches, sorted(self.coefficients))
+        return np.asarray(np.maximum(((terms @ np.array(self.covariance)) * terms).sum(axis=1), 0.0))
+
 
 class PickerModel(Frozen):
     """A picker with no entry gets `population`. `ranges` holds each feature's span in the training batches."""
@@ -95,9 +102,7 @@ class PickerModel(Frozen):
         centre, variance = np.empty(len(batches)), np.full(len(batches), self.residual_sd**2)
         for fit, rows in self._by_picker(batches):
             centre[rows] = fit.log_time(batches.iloc[rows])
-            if fit.covariance is not None:
-                terms = design(batches.iloc[rows], sorted(fit.coefficients))
-                variance[rows] += np.maximum(((terms @ np.array(fit.covariance)) * terms).sum(axis=1), 0.0)
+            variance[rows] += fit.doubt(batches.iloc[rows])
         reach = NormalDist().inv_cdf(0.5 + coverage / 2) * np.sqrt(variance)
         return np.exp(centre - reach), np.exp(centre + reach)
 

@@ -9,14 +9,15 @@ import pandas as pd
 from pickwise.models import PickerModel
 from pickwise.optimize import batching
 from pickwise.optimize.balancing.methods import Result, solve
+from pickwise.optimize.balancing.orders import order_slots
 from pickwise.optimize.balancing.problem import Problem, zones_of_lines
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.solving import relative_gap
 from pickwise.pipelines.console import solving
 from pickwise.pipelines.output import Output
+from pickwise.pipelines.results import ORDER_SLOTS
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
-from pickwise.warehouse.reader.times import DAY_S
 
 CART_RULES = {"max_orders", "max_units", "max_mass_kg", "max_volume_m3", "speed_m_s", "setup_s"}
 NO_RATE = "Lines are not turned into people: set balance.lines_per_hour, or give a model from `pickwise fit`."
@@ -44,7 +45,7 @@ def balance_output(site: Site, model: PickerModel | None, settings: Settings) ->
     scores = {"before": result.before, "after": result.score}
     load = pd.DataFrame({f"lines_{when}": each.loads.unstack() for when, each in scores.items()}).reset_index()
     if rates is not None:
-        per_slot = load["zone"].map(rates) * (rules.slot_s or DAY_S / rules.slots) / 3600
+        per_slot = load["zone"].map(rates) * rules.slot_length_s / 3600
         for when in scores:
             load[f"pickers_{when}"] = np.ceil(load[f"lines_{when}"] / per_slot - 1e-9).clip(0).astype(int)
         peaks = {when: load.groupby("zone")[f"pickers_{when}"].max().sum() for when in scores}
@@ -52,7 +53,18 @@ def balance_output(site: Site, model: PickerModel | None, settings: Settings) ->
     if rules.time_limit:
         figures["solve_s"] = round(result.seconds, 2)
     files = {"schedule.csv": result.score.schedule, "zone_load.csv": load, "advice.csv": result.advice}
-    return Output(files, figures, _headlines(figures, result), result.notices + (NO_RATE,) * (rates is None))
+    if "order_sets" not in site.tables:
+        files[ORDER_SLOTS] = _timed(order_slots(site, result.score.schedule), settings)
+    notices, outdated = result.notices + (NO_RATE,) * (rates is None), {ORDER_SLOTS} - set(files)
+    return Output(files, figures, _headlines(figures, result), notices, outdated=outdated)
+
+
+def _timed(slots: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    length_s, start = settings.balance.slot_length_s, settings.balance.start or settings.plan.start
+    slots = slots.assign(release_s=(slots["slot"] - 1) * length_s, due_s=slots["slot"] * length_s)
+    for edge in ("release", "due") if start else ():
+        slots[edge] = pd.Timestamp(start) + pd.to_timedelta(slots[f"{edge}_s"], unit="s")
+    return slots
 
 
 def _lines_per_hour(
@@ -74,7 +86,8 @@ def _first_fit_rate(site: Site, lines: pd.Series, model: PickerModel, settings: 
     from pickwise.optimize.batching.paper.variants import today
 
     orders = site.tables["orders"]
-    zone = replace(site, tables={**site.tables, "orders": replace(orders, rows=orders.rows[lines])})
+    untimed = orders.rows[lines].drop(columns=["release", "due"], errors="ignore")
+    zone = replace(site, tables={**site.tables, "orders": replace(orders, rows=untimed)})
     problem = batching.Problem.of(zone, model, batching.PlanRules(**settings.plan.model_dump(include=CART_RULES)))
     return float(3600 * lines.sum() / score(problem, today(problem).plan).total_time_s)
 

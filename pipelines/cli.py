@@ -187,6 +187,12 @@ def plan(
     finish_s: Annotated[
         float | None, Option(metavar="SECONDS", help="Find the smallest crew that ends by then.")
     ] = None,
+    service_level: Annotated[float | None, Option(metavar="0.95", help="Keep a buffer before each due time.")] = None,
+    schedule: Annotated[Path | None, Option(metavar="FILE", help="Keep to this result of balance.")] = None,
+    previous: Annotated[Path | None, Option(metavar="DIR", help="Plan again, and keep what is under way here.")] = None,
+    status: Annotated[Path | None, Option(metavar="FILE", help="Which of its batches are done or started.")] = None,
+    now: Annotated[str | None, Option(metavar="TIME", help="No new batch starts before this.")] = None,
+    absent: Annotated[list[str] | None, Option(metavar="ID", help="A picker who gets no more work.")] = None,
     relaxation: Annotated[bool | None, Option("--relaxation", help="With m, m1 or m2: report the linear one.")] = None,
     time_limit: TimeLimit = None,
     iterations: Annotated[int | None, Option(help="Moves to try; search and alns have their own defaults.")] = None,
@@ -202,7 +208,8 @@ def plan(
     articles: Articles = None,
 ) -> None:
     """Batch, route and assign the orders. Ctrl-C writes the best plan so far."""
-    _on_data(context, *SOLVER_FLAGS, "objective", "routing", "max_batches", "crew_sizes", "finish_s", "relaxation")
+    waves, clock = ("max_batches", "crew_sizes", "finish_s", "relaxation"), ("service_level", "now", "absent")
+    _on_data(context, *SOLVER_FLAGS, "objective", "routing", *waves, *clock)
 
 
 @app.command()
@@ -305,7 +312,7 @@ def _on_data(context: typer.Context, *settings: str) -> None:
     name, given = str(context.info_name), context.params
     paths: dict[str, Any] = {key: Path(given[key]) for key in ("data", "out", "params", "history") if given.get(key)}
     files = {key: Path(given[key]) for key in commands.FILES if given.get(key)}
-    flags = {f"{name}.{key}": given[key] for key in settings}
+    flags = {f"{name}.{key}": given[key] for key in settings if given[key] not in ((), [])}
     getattr(commands, name)(commands.Request(**paths, assignments=given["assignments"], flags=flags, files=files))
 
 

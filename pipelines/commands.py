@@ -12,6 +12,7 @@ from pickwise.optimize.balancing import problem as balancing
 from pickwise.optimize.batching.problem import Problem
 from pickwise.pipelines import console, learning
 from pickwise.pipelines.output import Output, staging, write, write_whole
+from pickwise.pipelines.results import ORDER_SLOTS
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.warehouse import Site, read_site
 from pickwise.warehouse.demand import needs_log
@@ -31,7 +32,7 @@ from pickwise.warehouse.site import (
 )
 
 FLOOR = "floor.svg"
-FILES = (*TABLES, "layout", "model", "metamodel")  # each has a flag that takes it from elsewhere
+FILES = (*TABLES, "layout", "model", "metamodel", "schedule", "previous", "status")  # flags that name a path
 
 
 @dataclass(frozen=True)
@@ -95,11 +96,31 @@ def fit(request: Request) -> None:
 
 
 def plan(request: Request) -> None:
-    settings, model, site = request.settings(), request.model(), request.site(DAY_TABLES)
+    earlier = _earlier_results(request.files)
+    request = replace(request, files={**request.files, **earlier})
+    settings, model, site = request.settings(), request.model(), request.site((*DAY_TABLES, *earlier))
     with staging(request.out):  # a folder that cannot be written is better found before a long search than after
         from pickwise.pipelines.planning import plan_output  # brings numba
 
     request.finish(plan_output(site, model, settings))
+
+
+def _earlier_results(files: Mapping[str, Path]) -> dict[str, Path]:
+    """The tables that --schedule, --previous and --status stand for."""
+    found = {}
+    if path := files.get("schedule"):
+        folder = path if path.is_dir() else path.parent if path.name == "schedule.csv" else None
+        found["order_slots"] = folder / ORDER_SLOTS if folder else path
+        if folder and not found["order_slots"].exists():
+            remedy = "Run `pickwise balance` on orders with trucks, and with no order_sets table."
+            raise InputError(Fault(f"there is no {ORDER_SLOTS} here", remedy, str(folder)))
+    if path := files.get("previous"):
+        found |= {name: (path if path.is_dir() else path.parent) / f"{name}.csv" for name in ("batches", "pick_lists")}
+    if path := files.get("status"):
+        if "batches" not in found:
+            raise InputError(Fault("--status is about an earlier plan", "Give its folder as --previous."))
+        found["batch_status"] = path
+    return found
 
 
 def balance(request: Request) -> None:

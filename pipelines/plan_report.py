@@ -1,5 +1,6 @@
 """A plan as the tables and figures that people read."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from pickwise.features.terms import FEATURES
 from pickwise.optimize.batching.bound import least_work_s
+from pickwise.optimize.batching.clock.times import Clock
 from pickwise.optimize.batching.methods import Result
 from pickwise.optimize.batching.problem import Problem
 from pickwise.optimize.batching.score import Score, average_pickers
@@ -15,12 +17,13 @@ from pickwise.warehouse.errors import some_of
 HOUR_S = 3600
 
 
-def batch_table(problem: Problem, result: Result) -> pd.DataFrame:
+def batch_table(problem: Problem, result: Result, numbered: int = 0) -> pd.DataFrame:
+    """Ids go on from the `numbered` batches of an earlier plan."""
     scored = result.score.batches
     table = scored[
         ["picker_id", "start_s", "time_s", *(name for name in FEATURES if name in scored), "orders", "units", "tour_m"]
     ]
-    table.insert(0, "batch_id", [f"B{number + 1:0{max(len(str(len(table))), 4)}}" for number in range(len(table))])
+    table.insert(0, "batch_id", [f"B{numbered + n + 1:0{max(len(str(len(table))), 4)}}" for n in range(len(table))])
     names = dict(zip(problem.orders["door"], problem.orders["drop_off"], strict=True))
     table["drop_offs"] = [" > ".join(names[door] for door in batch.route.doors) for batch in result.plan]
     table["outside_training"] = problem.model.outside_training(scored) if problem.model else ""
@@ -36,6 +39,15 @@ def pick_lists(problem: Problem, result: Result, batches: pd.DataFrame) -> pd.Da
     table["tote"] = stops.groupby("batch")["order"].rank(method="dense").astype(int)
     table["drop_off"] = problem.orders["drop_off"].to_numpy()[stops["order"]]
     return table
+
+
+def with_clock_times(batches: pd.DataFrame, clock: Clock | None) -> pd.DataFrame:
+    if not clock or clock.start is None:
+        return batches
+    edges_s = {"start": batches["start_s"], "end": batches["start_s"] + batches["time_s"]}
+    return batches.assign(
+        **{name: clock.start + pd.to_timedelta(each.round(), unit="s") for name, each in edges_s.items()}
+    )
 
 
 def picker_hours(problem: Problem, result: Result) -> pd.DataFrame:
@@ -54,7 +66,8 @@ def picker_hours(problem: Problem, result: Result) -> pd.DataFrame:
             {"picker_id": average_pickers(np.arange(count)), "shift_hours": problem.rules.shift_s / HOUR_S}
         )
     else:
-        hours = problem.shifts_s.replace(np.inf, np.nan).to_numpy() / HOUR_S
+        shifts_s = problem.free_s(len(problem.shifts_s)) if problem.clock else problem.shifts_s.to_numpy()
+        hours = np.where(shifts_s < np.inf, shifts_s / HOUR_S, np.nan)
         roster = pd.DataFrame({"picker_id": problem.shifts_s.index, "shift_hours": hours})
     table = roster.join(planned).join(usual)
     table = table.fillna(
@@ -67,12 +80,22 @@ def picker_hours(problem: Problem, result: Result) -> pd.DataFrame:
     return table.assign(needed=np.where(table["batches"] > 0, "yes", "no")).round(3)
 
 
-def summary(problem: Problem, result: Result, batches: pd.DataFrame, hours: pd.DataFrame) -> dict[str, Any]:
-    def totals(score: Score) -> dict[str, float]:
-        figures = {"total_time_s": score.total_time_s, "makespan_s": score.makespan_s, "travel_m": score.travel_m}
-        return figures | {"batches": len(score.batches), "pickers": score.batches["picker"].nunique()}
+def totals(batches: pd.DataFrame) -> dict[str, float]:
+    return {
+        "total_time_s": batches["time_s"].sum(),
+        "makespan_s": (batches["start_s"] + batches["time_s"]).max(),
+        "travel_m": batches["tour_m"].sum(),
+        "batches": len(batches),
+        "pickers": batches["picker_id"].nunique(),
+    }
 
-    rules, planned, usual = problem.rules, totals(result.score), totals(result.baseline)
+
+def summary(
+    problem: Problem, result: Result, files: Mapping[str, pd.DataFrame], usual: dict[str, float]
+) -> dict[str, Any]:
+    """`usual` holds the totals of the baseline."""
+    lists, batches, hours = (files[f"{name}.csv"] for name in ("pick_lists", "batches", "picker_hours"))
+    rules, planned = problem.rules, totals(batches)
     figures: dict[str, Any] = {"status": result.status, "method": rules.method, "objective": rules.objective, **planned}
     if result.lower_bound is not None:
         value = result.score.value(rules.objective)
@@ -81,8 +104,8 @@ def summary(problem: Problem, result: Result, batches: pd.DataFrame, hours: pd.D
             "gap": max(1 - result.lower_bound / value, 0.0) if value else 0.0,
         }
     figures |= {
-        "orders": len(problem.orders),
-        "lines": len(problem.lines),
+        "orders": lists["order_id"].nunique(),
+        "lines": len(lists),
         "routing": rules.routing,
         "seed": rules.seed,
     }
@@ -94,7 +117,7 @@ def summary(problem: Problem, result: Result, batches: pd.DataFrame, hours: pd.D
         name.rsplit("_", 1)[0]: 1 - planned[name] / usual[name] if usual[name] else 0.0 for name in scores
     }
     figures["not_needed"] = list(hours["picker_id"][hours["needed"] == "no"]) if problem.shifts_s is not None else []
-    figures["batches_outside_training"] = int((batches["outside_training"] != "").sum())
+    figures["batches_outside_training"] = int((batches["outside_training"].fillna("") != "").sum())
     figures["walking_only"] = problem.model is None and rules.pick_s_per_line == 0
     figures["forecast_by_model"] = problem.model is not None
     return figures | ({"solve_s": round(result.seconds, 2)} if rules.time_limit else {})
@@ -106,9 +129,9 @@ def headlines(figures: dict[str, Any]) -> list[str]:
     lines = [
         f"Planned {counts['orders']} ({counts['lines']}) in {counts['batches']} for {counts['pickers']}"
         + (", proved optimal." if figures["status"] == "optimal" else "."),
-        f"Work {_duration(figures['total_time_s'])}, done after {_duration(figures['makespan_s'])}, "
+        f"Work {duration(figures['total_time_s'])}, done after {duration(figures['makespan_s'])}, "
         f"travel {figures['travel_m'] / 1000:,.1f} km.",
-        f"First-fit batches for the first free picker take {_duration(usual['total_time_s'])}: the plan saves "
+        f"First-fit batches for the first free picker take {duration(usual['total_time_s'])}: the plan saves "
         f"{saving['total_time']:.1%} of the time and {saving['travel']:.1%} of the travel"
         + (f", and ends {saving['makespan']:.1%} sooner" if figures["objective"] == "makespan" else "")
         + (", by the model's own forecasts." if figures["forecast_by_model"] else "."),
@@ -134,6 +157,14 @@ def failure(problem: Problem, result: Result) -> str:
             f"many, and the orders fill at least {problem.fewest_batches}. Add pickers, or raise max_batches."
         )
     assert problem.shifts_s is not None
+    if (over_kg := result.score.overweight_kg) and not result.score.overtime_s:
+        said = f"No plan was found that keeps the limits on lifting: the closest has {over_kg:,.1f} kg too much."
+        return f"{said} Add pickers, raise max_lifted_kg or plan fewer orders."
+    if problem.clock:
+        said = (
+            f"No plan was found that fits the shifts: the closest has {duration(result.score.overtime_s)} of overtime."
+        )
+        return f"{said} Add pickers or lengthen their shifts, and check that someone is there after the last release."
     shifts_s, missing_s = problem.shifts_s.sum(), result.score.overtime_s
     opening = "No plan fits the shifts" if result.status == "infeasible" else "No plan was found that fits the shifts"
     least_s = least_work_s(problem) - shifts_s
@@ -167,5 +198,5 @@ def crew_headlines(crews: pd.DataFrame, finish_s: float | None) -> tuple[dict[st
 _SINGULAR = {"orders": "order", "lines": "line", "batches": "batch", "pickers": "picker"}
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     return f"{seconds / HOUR_S:,.1f} h" if seconds >= HOUR_S else f"{seconds / 60:.1f} min"

@@ -5,9 +5,11 @@ from dataclasses import replace
 import pandas as pd
 
 from pickwise.models import PickerModel
-from pickwise.optimize.batching.methods import solve
+from pickwise.optimize.batching.clock.replan import PLANNED, Kept, kept_of, without_absent
+from pickwise.optimize.batching.methods import Result, solve
 from pickwise.optimize.batching.problem import Problem
 from pickwise.optimize.batching.wave.crews import crew_sizes
+from pickwise.pipelines import clock_report
 from pickwise.pipelines.console import solving
 from pickwise.pipelines.output import Output
 from pickwise.pipelines.plan_report import (
@@ -18,19 +20,30 @@ from pickwise.pipelines.plan_report import (
     pick_lists,
     picker_hours,
     summary,
+    totals,
+    with_clock_times,
 )
 from pickwise.pipelines.settings import KEY_VARIABLE, Privacy, Settings
 from pickwise.warehouse import Site
 from pickwise.warehouse.errors import Fault, InputError
 
 HANDED_OUT = ("pick_lists.csv", "batches.csv")
-REPORTS = ("picker_hours.csv", "progress.csv")
 CREWS = "crew_sizes.csv"
+OPTIONAL = ("picker_hours.csv", "progress.csv", CREWS, *clock_report.FILES)
 
 
 def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Output:
+    """If the site holds an earlier plan, what is done or started in it stays, and the results are for the whole day."""
+    site, rules = without_absent(site, settings.plan), settings.plan
+    if kept := kept_of(site, rules) if "batches" in site.tables else None:
+        site, rules = kept.site, kept.rules
+        if site.tables["orders"].rows.empty:
+            files = dict(zip(HANDED_OUT, (kept.lists, kept.batches.drop(columns="free_s")), strict=True))
+            figures = {"status": "feasible", "method": rules.method, **totals(kept.batches)}
+            return Output(files, figures, ["Every order is done or under way."], kept.notices, outdated=OPTIONAL)
     site, model, real_ids = _under_pseudonyms(site, model, settings.privacy)
-    problem = Problem.of(site, model, settings.plan)
+    problem = Problem.of(site, model, rules)
+    problem = kept.carried_into(problem) if kept else problem
     with solving("Planning", settings.plan) as budget:
         result = solve(problem, budget)
         crews = crew_sizes(problem, budget) if settings.plan.crew_sizes or settings.plan.finish_s else None
@@ -42,28 +55,31 @@ def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Ou
             "method": settings.plan.method,
             "missing_hours": result.score.overtime_s / 3600,
         }
-        reason, outdated = "\n".join([failure(problem, result), *crew_lines]), (*HANDED_OUT, *REPORTS, CREWS)
+        reason, outdated = "\n".join([failure(problem, result), *crew_lines]), (*HANDED_OUT, *OPTIONAL)
         return Output(crew_files, figures | crew_figures, [], result.notices, outdated=outdated, failure=reason)
 
-    batches, hours = batch_table(problem, result), picker_hours(problem, result)
-    figures = summary(problem, result, batches, hours)
+    output = _described(problem, result, real_ids, kept)
+    files = {**output.files, "progress.csv": pd.DataFrame(budget.trace, columns=["share_done", "cost_s"]), **crew_files}
+    figures, lines = output.summary | crew_figures, output.headlines + crew_lines
+    return replace(output, files=files, summary=figures, headlines=lines, outdated=set(OPTIONAL) - set(files))
+
+
+def _described(problem: Problem, result: Result, real_ids: dict[str, str], kept: Kept | None) -> Output:
+    batches, usual = batch_table(problem, result, kept.numbered if kept else 0), result.baseline.batches
+    timing = clock_report.clock_output(problem, result, batches["batch_id"], kept)
     if real_ids:
-        batches["picker_id"] = batches["picker_id"].map(real_ids)
-    tables = (
-        pick_lists(problem, result, batches),
-        batches,
-        hours,
-        pd.DataFrame(budget.trace, columns=["share_done", "cost_s"]),
-    )
-    files = dict(zip(HANDED_OUT + REPORTS, tables, strict=True))
-    return Output(
-        files | crew_files,
-        figures | crew_figures,
-        headlines(figures) + crew_lines,
-        result.notices,
-        private=HANDED_OUT if real_ids else (),
-        outdated=[CREWS] * (not crew_files),
-    )
+        batches, usual = (each.assign(picker_id=each["picker_id"].map(real_ids)) for each in (batches, usual))
+    lists, lines = pick_lists(problem, result, batches), []
+    if kept:
+        batches, usual = batches.assign(status=PLANNED), pd.concat([kept.batches, usual])
+        batches = pd.concat([kept.batches.reindex(columns=batches.columns), batches], ignore_index=True)
+        lists = pd.concat([kept.lists.reindex(columns=lists.columns), lists], ignore_index=True)
+        lines = [f"{len(kept.batches):,} of these batches are done or under way, and stay as they were."]
+    files = dict(zip(HANDED_OUT, (lists, with_clock_times(batches, problem.clock)), strict=True))
+    files["picker_hours.csv"] = picker_hours(problem, result)
+    figures = summary(problem, result, files, totals(usual)) | timing.summary
+    notices, private = result.notices + (kept.notices if kept else ()), HANDED_OUT if real_ids else ()
+    return Output({**files, **timing.files}, figures, headlines(figures) + lines + timing.headlines, notices, private)
 
 
 def _under_pseudonyms(

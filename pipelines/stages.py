@@ -15,6 +15,7 @@ from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.pipelines.workspace import HISTORY, RAW, code_fingerprint, has_promotion
 from pickwise.warehouse import Site
 from pickwise.warehouse.demand import needs_log
+from pickwise.warehouse.reader.tables import read_table
 from pickwise.warehouse.site import DAY_TABLES, DEMAND_SOURCES, DEVICE_TABLES, LOG_TABLES, ZONE_TABLES
 
 METRICS = {
@@ -131,7 +132,12 @@ def _plan(settings: Settings) -> Output:
         return skipped("there is no orders table")
     from pickwise.pipelines.planning import plan_output
 
-    return plan_output(site, _picker_model(), settings)
+    if not (settings.plan.follow_balance and (schedule := DATA / "balance" / results.ORDER_SLOTS).exists()):
+        return plan_output(site, _picker_model(), settings)
+    slots = read_table([schedule], "order_slots", settings.input)
+    output = plan_output(replace(site, tables={**site.tables, "order_slots": slots}), _picker_model(), settings)
+    advice = "\nThe orders are held to the slots of balance; plan.follow_balance: false frees them."
+    return replace(output, failure=output.failure and output.failure + advice)
 
 
 JOBS: dict[str, Callable[[Settings], Output]] = {

@@ -1,5 +1,6 @@
 """Small sites for the tests, and distances worked out with none of the product's code."""
 
+from dataclasses import replace
 from functools import cache
 from io import StringIO
 from itertools import pairwise, permutations
@@ -33,9 +34,8 @@ def site_of(layout, **tables):
 
 
 def site_of_sample(sample, **replaced):
-    return site_of(
-        sample.layout, **{name: rows for name, rows in (sample.tables | replaced).items() if rows is not None}
-    )
+    tables = {name: rows for name, rows in (sample.tables | replaced).items() if rows is not None}
+    return replace(sample, tables=tables).site()
 
 
 def csv(text):

@@ -13,6 +13,7 @@ class Kind(Enum):
     COUNT = auto()  # a whole number, one or more
     INTEGER = auto()  # any whole number
     TIME = auto()
+    MOMENT = auto()  # a time, or a time of day
     FLAG = auto()
 
 
@@ -32,7 +33,7 @@ class Column:
 MASSES = {"kg": 1.0, "g": 0.001, "lb": 0.45359237, "lbs": 0.45359237, "oz": 0.028349523125, "t": 1000.0}
 VOLUMES = {"m3": 1.0, "l": 0.001, "dm3": 0.001, "ml": 1e-6, "cm3": 1e-6, "ft3": 0.028316846592, "in3": 1.6387064e-5}
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
-DURATIONS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+DURATIONS = {"s": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0}
 
 
 def _optional(name: str, kind: Kind = Kind.TEXT, units: Mapping[str, float] | None = None) -> Column:
@@ -85,7 +86,15 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("release", Kind.TIME),
         _optional("due", Kind.TIME),
     ),
-    "pickers": (Column("picker_id", unique=True), Column("shift_s", Kind.AMOUNT, required=False, units=DURATIONS)),
+    "pickers": (
+        Column("picker_id", unique=True),
+        Column("shift_s", Kind.AMOUNT, required=False, units=DURATIONS),
+        _optional("shift_start", Kind.MOMENT),
+        _optional("shift_end", Kind.MOMENT),
+        _optional("breaks"),
+        _optional("min_work_s", Kind.AMOUNT, DURATIONS),
+        _optional("max_lifted_kg", Kind.AMOUNT, MASSES),
+    ),
     "trucks": (Column("truck", unique=True), Column("release_slot", Kind.WHOLE), Column("deadline_slot", Kind.WHOLE)),
     "order_sets": (Column("truck"), Column("zone"), Column("lines", Kind.WHOLE)),
     "devices": (
@@ -106,3 +115,34 @@ TABLES: dict[str, tuple[Column, ...]] = {
     "handling": (Column("sku"), Column("device"), *_HANDLING, _optional("eligible", Kind.FLAG)),
     "current": (Column("sku"), Column("device"), Column("slots", Kind.WHOLE)),
 }
+
+# Tables that only a flag names: results of an earlier run, and what became of them.
+HANDED_BACK: dict[str, tuple[Column, ...]] = {
+    "order_slots": (
+        Column("order_id"),
+        Column("zone"),
+        Column("release_s", Kind.AMOUNT),
+        Column("due_s", Kind.AMOUNT),
+        Column("release", Kind.TIME, required=False),
+        Column("due", Kind.TIME, required=False),
+    ),
+    "pick_lists": (
+        Column("picker_id"),
+        Column("batch_id"),
+        *_LINE,
+        *(Column(name, Kind.COUNT) for name in ("quantity", "stop", "tote")),
+        _optional("drop_off"),
+    ),
+    "batches": (
+        Column("batch_id", unique=True),
+        Column("picker_id"),
+        *(Column(name, Kind.AMOUNT) for name in ("start_s", "time_s", "tour_m")),
+        *(Column(name, Kind.COUNT) for name in ("lines", "orders", "units")),
+        *(_optional(name, Kind.AMOUNT) for name in ("travel_m", "mass_kg", "level", "volume_m3")),
+        *(_optional(name) for name in ("drop_offs", "outside_training", "status")),
+        _optional("start", Kind.TIME),
+    ),
+    "batch_status": (Column("batch_id", unique=True), Column("status", blanks=True), _optional("started", Kind.TIME)),
+}
+OUR_RESULTS = ("order_slots", "pick_lists", "batches")
+COLUMNS = TABLES | HANDED_BACK

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from pickwise.optimize.batching.bound import least_work_s
+from pickwise.optimize.batching.clock.methods import search_by_the_clock, today_by_the_clock, wave_by_wave
 from pickwise.optimize.batching.paper.variants import published, today
 from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem import Problem
@@ -30,19 +32,20 @@ class Result:
     seconds: float
     notices: tuple[str, ...]
     relaxation: float | None = None
+    unruled_s: float | None = None  # the total time found without the rules on even work
 
 
 def solve(problem: Problem, budget: Budget | None = None) -> Result:
     """Plan by the method in the problem's rules. The budget defaults to theirs; its clock starts after compiling."""
     rules = problem.rules
     budget = budget or Budget(rules.time_limit, rules.iterations)
-    method = _method(problem)
+    method, as_today = _method(problem), today_by_the_clock if problem.clock else today
     _warm_up(problem, method)
     budget.restart()
-    usual = today(problem).plan
+    usual = as_today(problem).plan
     baseline = score(problem, usual)
-    proposal = Proposal(usual) if method is today else method(problem, budget)
-    plan: Plan = sorted(proposal.plan, key=lambda batch: (batch.picker, batch.orders.min()))
+    proposal = Proposal(usual) if method is as_today else method(problem, budget)
+    plan: Plan = sorted(proposal.plan, key=lambda batch: (batch.picker, 0 if problem.clock else batch.orders.min()))
     scored, notices = score(problem, plan) if plan else baseline, [*problem.notices, *proposal.notices]
     if not plan or (rules.method in ("search", "exact") and _loses_to(baseline, scored, problem)):
         plan, scored = usual, baseline
@@ -51,21 +54,25 @@ def solve(problem: Problem, budget: Budget | None = None) -> Result:
     if budget.interrupt.is_set():
         notices.append("Stopped early; this is the best plan so far.")
     status = _status(problem, proposal, scored)
-    return Result(
-        status, plan, scored, baseline, proposal.lower_bound, budget.elapsed_s, tuple(notices), proposal.relaxation
-    )
+    found = proposal.lower_bound, budget.elapsed_s, tuple(notices), proposal.relaxation, proposal.unruled_s
+    return Result(status, plan, scored, baseline, *found)
 
 
 def _loses_to(baseline: Score, scored: Score, problem: Problem) -> bool:
     """Aisle-by-aisle routes can have lower forecasts than the shortest ones, and must not win by that alone."""
     if problem.model and problem.rules.routing == "best":
-        return (baseline.extra_batches, baseline.overtime_s) < (scored.extra_batches, scored.overtime_s)
+        return (*baseline.overruns, baseline.delays_s.sum()) < (*scored.overruns, scored.delays_s.sum())
+    if problem.rules.service_level or problem.evens_work:  # the scorer does not weigh those as the search does
+        return baseline.overruns < scored.overruns
     ours, theirs = (np.round(each.rank(problem.rules.objective), 5).tolist() for each in (scored, baseline))
     return bool(theirs < ours)
 
 
 def _method(problem: Problem) -> Callable[[Problem, Budget], Proposal]:
     method, makespan = problem.rules.method, problem.rules.objective == "makespan"
+    if problem.clock:
+        own = {"search": search_by_the_clock, "first-fit": today_by_the_clock}.get(method)
+        return own or partial(wave_by_wave, _untimed)
     if method in ("m", "m1", "m2"):
         from pickwise.optimize.batching.wave.models import by_model  # Pyomo takes a second to import
 
@@ -79,11 +86,15 @@ def _method(problem: Problem) -> Callable[[Problem, Budget], Proposal]:
     return {"search": earliest if makespan else search, "first-fit": today}.get(method, published)
 
 
+def _untimed(wave: Problem, budget: Budget) -> Proposal:
+    return _method(wave)(wave, budget)
+
+
 def _warm_up(problem: Problem, method: Callable[[Problem, Budget], Proposal]) -> None:
     """Load or compile the kernels, by planning a few of the orders."""
     few = problem.only(np.arange(min(len(problem.orders), 4)))
     few = replace(few, rules=few.rules.model_copy(update={"workers": 1}))
-    if problem.rules.method == "search":
+    if problem.rules.method == "search" and not problem.clock:
         warm_up(few)
     if method is earliest:
         search(few, Budget(iterations=50))

@@ -28,3 +28,4 @@ class Proposal:
     proved_infeasible: bool = False
     notices: tuple[str, ...] = ()
     relaxation: float | None = None  # the value of the linear one, where it was asked for and solved
+    unruled_s: float | None = None  # the total time found without the rules on even work, where there are some

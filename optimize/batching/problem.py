@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pickwise.models.picker_model import PickerModel
+from pickwise.optimize.batching.clock.times import Clock, read_clock, shifts, windows
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Floats, Ints
-from pickwise.warehouse.errors import Fault, refuse, some_of
+from pickwise.warehouse.errors import Fault, InputError, refuse, some_of
 from pickwise.warehouse.floor import Floor
 from pickwise.warehouse.site import PIECE_MEASURES, Site
 
@@ -20,25 +21,59 @@ LOAD_TOLERANCE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`orders` is in order of arrival, and `lines.order` is a row of it. With no roster, `shifts_s` is None."""
+    """`orders` is in order of arrival, and `lines.order` is a row of it. With no roster, `shifts_s` is None.
+
+    Under a schedule, an order's lines in each zone are an order of their own. `clock` is None where nothing but the
+    sum of a picker's batches matters.
+    """
 
     floor: Floor
-    orders: pd.DataFrame  # order_id, drop_off, door, the LOADS, lines, level_sum
+    orders: pd.DataFrame  # order_id, drop_off, door, the LOADS, lines, level_sum, release_s, due_s, zone
     lines: pd.DataFrame  # order, order_id, sku, location, quantity, point, level
-    shifts_s: pd.Series | None  # by picker id; infinite for no limit
+    shifts_s: pd.Series | None  # when each picker must be done, by id; infinite for no limit
     model: PickerModel | None
     rules: PlanRules
     notices: tuple[str, ...] = ()
+    clock: Clock | None = None
 
     @classmethod
     def of(cls, site: Site, model: PickerModel | None = None, rules: PlanRules | None = None) -> "Problem":
         rules = rules or PlanRules()
         lines = site.lines("orders")
         refuse(_missing_measures(site, lines, model, rules))
-        lines = lines.assign(order=pd.factorize(lines["order_id"])[0])
-        problem = cls(site.floor, _orders(site.floor, lines), lines, _shifts_s(site), model, rules)
+        clock, notices = read_clock(site, rules)
+        lines = lines.join(windows(site, lines, clock))
+        lines["release_s"] = lines["release_s"].clip(clock.now_s(rules))
+        lines = lines.assign(order=lines.groupby(["order_id", "zone"], sort=False).ngroup())
+        problem = cls(site.floor, _orders(site.floor, lines), lines, _shifts_s(site, clock), model, rules, (), clock)
         refuse(_oversized(site, problem))
-        return replace(problem, notices=tuple(_notices(problem)))
+        if rules.band_s is not None and problem.shifts_s is None:
+            raise InputError(Fault("plan.band_s needs a roster", "Add a pickers table, or remove the setting."))
+        timed = lines["release_s"].any() or (lines["due_s"] < np.inf).any() or clock.roster["begin_s"].any()
+        timed = timed or any(clock.breaks.values()) or problem.evens_work or rules.now
+        problem = replace(problem, clock=clock if timed else None)
+        return replace(problem, notices=(*_notices(problem), *notices))
+
+    @property
+    def evens_work(self) -> bool:
+        """Whether there are minimum hours, limits on the mass lifted, or a band."""
+        if not self.clock:
+            return False
+        roster = self.clock.roster
+        return bool(
+            self.rules.band_s is not None or roster["min_work_s"].any() or (roster["max_lifted_kg"] < np.inf).any()
+        )
+
+    def free_s(self, pickers: int) -> Floats:
+        """The most that each of so many pickers could work in the whole day."""
+        if self.shifts_s is None or not self.clock:
+            return np.full(pickers, np.inf)
+        roster, ends_s = self.clock.of_crew(list(self.shifts_s.index)), self.shifts_s.to_numpy()
+        rest_s = [
+            np.diff(np.clip(np.reshape(self.clock.breaks.get(picker, []), (-1, 2)), begin_s, end_s)).sum()
+            for picker, begin_s, end_s in zip(self.shifts_s.index, roster["begin_s"], ends_s, strict=True)
+        ]
+        return np.asarray((ends_s - roster["begin_s"] - rest_s).clip(0) + roster["worked_s"])
 
     @cached_property
     def limits(self) -> Floats:
@@ -78,22 +113,23 @@ def _orders(floor: Floor, lines: pd.DataFrame) -> pd.DataFrame:
     orders["door"] = orders["drop_off"].map(floor.drop_offs).astype(float).fillna(floor.depot).astype(int)
     orders["orders"], orders["lines"] = 1, by_order.size()
     orders[["units", "level_sum", *PIECE_MEASURES]] = by_order[["quantity", "level", *PIECE_MEASURES]].sum()
-    return orders.reset_index(drop=True)
+    ends = lines.groupby("order").agg({"release_s": "max", "due_s": "min", "zone": "first"})
+    return orders.join(ends).reset_index(drop=True)
 
 
-def _shifts_s(site: Site) -> pd.Series | None:
+def _shifts_s(site: Site, clock: Clock) -> pd.Series | None:
     if "pickers" not in site.tables:
         return None
-    roster = site.table("pickers").rows
-    return pd.Series(roster["shift_s"].to_numpy() if "shift_s" in roster else np.inf, pd.Index(roster["picker_id"]))
+    return shifts(site.table("pickers"), clock)[1].set_axis(clock.roster.index)
 
 
 def _missing_measures(site: Site, lines: pd.DataFrame, model: PickerModel | None, rules: PlanRules) -> Iterator[Fault]:
     for measure in PIECE_MEASURES:
         limited = getattr(rules, f"max_{measure}") is not None
-        if not limited and not (model and measure in model.features):
+        lifted = measure == "mass_kg" and "pickers" in site.tables and site.tables["pickers"].has("max_lifted_kg")
+        if not limited and not lifted and not (model and measure in model.features):
             continue
-        user = f"the limit max_{measure}" if limited else "the picker model"
+        user = f"the limit max_{measure}" if limited else "max_lifted_kg" if lifted else "the picker model"
         if measure not in lines:
             source = site.tables["articles"].source if "articles" in site.tables else "articles"
             remedy = f"Give each sku its {measure} in an articles table."
@@ -125,5 +161,5 @@ def _notices(problem: Problem) -> Iterator[str]:
         yield f"The model does not know {some_of(new)}: they get the population's forecast."
     if roster is not None and np.isinf(roster).all() and problem.rules.objective == "total_time":
         yield "The pickers table has no shift_s, so nothing limits how much work the fastest picker gets."
-    if timed := [column for column in ("release", "due") if column in problem.lines]:
-        yield f"The plan takes no account of the orders' {' and '.join(timed)} times."
+    if problem.rules.service_level and np.isinf(problem.orders["due_s"]).all():
+        yield "No order has a due time, so plan.service_level changes nothing."

@@ -1,10 +1,10 @@
 """The settings of a plan."""
 
 import re
-from datetime import datetime
+from datetime import datetime, time
 from typing import Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
+from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
 
 from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.solving import SolverRules
@@ -14,6 +14,8 @@ Method = Literal["search", "alns", "first-fit", "savings", "vns", "fastest-first
 
 
 class PlanRules(SolverRules):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
     objective: Literal["total_time", "makespan"] = "total_time"
     max_orders: PositiveInt = 3
     max_units: PositiveFloat | None = None
@@ -26,6 +28,12 @@ class PlanRules(SolverRules):
     pick_s_per_line: NonNegativeFloat = 0.0
     shift_s: PositiveFloat = 28_800.0  # of each picker where there is no roster
     start: datetime | None = None
+    service_level: float | None = Field(default=None, ge=0.5, le=0.9999)
+    time_spread: float | None = Field(default=None, ge=0, le=2)  # of the log of a batch's time; None is the model's
+    band_s: NonNegativeFloat | None = None
+    follow_balance: bool = True  # in the pipeline
+    now: datetime | time | None = None  # no batch starts before it
+    absent: tuple[str, ...] = ()
 
     method: Method = "search"
     workers: int = Field(default=2, ge=1, le=64)
@@ -34,6 +42,13 @@ class PlanRules(SolverRules):
     relaxation: bool = False  # of m, m1 and m2
     crew_sizes: tuple[PositiveInt, PositiveInt] | None = None  # the smallest and the largest crew to try
     finish_s: PositiveFloat | None = None
+
+    @field_validator("now", mode="before")
+    @classmethod
+    def _no_number(cls, now: object) -> object:
+        if isinstance(now, int | float):  # YAML reads 12:30 as 750
+            raise ValueError('Write it in quotes, as "12:30" or "2026-04-01 12:30"')
+        return now
 
     @field_validator("crew_sizes", mode="before")
     @classmethod

@@ -1,6 +1,6 @@
 """Check and time a plan from the problem's own terms. No method shares this code."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -16,14 +16,23 @@ SHIFT_TOLERANCE_S = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    batches: pd.DataFrame  # picker, picker_id, start_s, time_s, orders, units, the features, tour_m
+    batches: (
+        pd.DataFrame
+    )  # picker, picker_id, start_s, time_s, orders, units, the features, tour_m, picking_s, release_s
     stops: pd.DataFrame  # the problem's lines in walking order, with their `batch`
     overtime_s: float
     extra_batches: int  # past the pickers' limit
+    overweight_kg: float = 0.0  # past what they may lift
+    uneven_s: float = 0.0  # by which their hours are below their minimum or the band
+    delays_s: Floats = field(default_factory=lambda: np.zeros(0))  # of each order, where there is a clock
 
     @property
     def feasible(self) -> bool:
-        return not self.overtime_s and not self.extra_batches
+        return not any(self.overruns)
+
+    @property
+    def overruns(self) -> tuple[float, ...]:
+        return self.extra_batches, self.overtime_s + self.overweight_kg
 
     @property
     def total_time_s(self) -> float:
@@ -41,8 +50,9 @@ class Score:
         return self.makespan_s if objective == "makespan" else self.total_time_s
 
     def rank(self, objective: str) -> tuple[float, ...]:
-        """Lower is better: broken limits first, then the objective, then total time."""
-        return self.extra_batches, self.overtime_s, round(self.value(objective), 6), self.total_time_s
+        """Lower is better: broken limits first, then lateness, uneven hours, the objective and total time."""
+        faults = *self.overruns, float(self.delays_s.sum()), self.uneven_s
+        return *faults, round(self.value(objective), 6), self.total_time_s
 
 
 def score(problem: Problem, plan: Plan) -> Score:
@@ -65,13 +75,55 @@ def score(problem: Problem, plan: Plan) -> Score:
     else:
         picking_s = batches["travel_m"] / rules.speed_m_s + batches["lines"] * rules.pick_s_per_line
     batches["time_s"] = picking_s + (batches["tour_m"] - batches["travel_m"]) / rules.speed_m_s + rules.setup_s
+    batches["picking_s"], batches["release_s"] = picking_s, problem.orders["release_s"].groupby(batch_of).max()
+    if problem.clock:
+        return _by_the_clock(problem, Score(batches, _stops(problem, plan, batch_of), 0.0, 0), batch_of)
     by_picker = batches.groupby("picker")["time_s"]
     batches["start_s"] = by_picker.cumsum().groupby(batches["picker"]).shift(fill_value=0.0)
 
     worked_s = by_picker.sum()
     over_s = worked_s - (np.inf if problem.shifts_s is None else problem.shifts_s.to_numpy()[worked_s.index])
     extra = int((by_picker.size() - problem.most_batches).clip(lower=0).sum())
-    return Score(batches, _stops(problem, plan, batch_of), float(over_s[over_s > SHIFT_TOLERANCE_S].sum()), extra)
+    return Score(batches, _stops(problem, plan, batch_of), _excess(over_s), extra)
+
+
+def _by_the_clock(problem: Problem, scored: Score, batch_of: Ints) -> Score:
+    """A batch starts once it is released, its picker is free, and it can end before their next break."""
+    clock, batches, rules = problem.clock, scored.batches, problem.rules
+    assert clock
+    require((problem.orders["zone"].groupby(batch_of).nunique() == 1).all(), "a batch is in two zones")
+    crew = list(batches["picker_id"].unique() if problem.shifts_s is None else problem.shifts_s.index)
+    roster = clock.of_crew(crew).set_axis(crew)
+    free_s, starts_s = roster["begin_s"].to_dict(), []
+    for picker_id, release_s, time_s in batches[["picker_id", "release_s", "time_s"]].itertuples(index=False):
+        start_s = max(free_s[picker_id], release_s)
+        for begin_s, end_s in clock.breaks.get(picker_id, ()):
+            if start_s < end_s and start_s + time_s > begin_s + SHIFT_TOLERANCE_S:
+                start_s = end_s
+        starts_s.append(start_s)
+        free_s[picker_id] = start_s + time_s
+    batches["start_s"] = starts_s
+    ends_s = batches["start_s"] + batches["time_s"]
+
+    sums = batches.reindex(columns=["time_s", "mass_kg"]).assign(taken=1).groupby(batches["picker_id"]).sum()
+    sums = sums.reindex(crew, fill_value=0)
+    over_s = ends_s.groupby(batches["picker_id"]).max() - (np.inf if problem.shifts_s is None else problem.shifts_s)
+    hours_s, least_s = sums["time_s"] + roster["worked_s"], roster["min_work_s"]
+    if rules.band_s is not None:
+        least_s = np.maximum(least_s, np.minimum(hours_s.max(), problem.free_s(len(crew))) - rules.band_s)
+    delays_s = ends_s.to_numpy()[batch_of] - problem.orders["due_s"].to_numpy()
+    return replace(
+        scored,
+        overtime_s=_excess(over_s),
+        extra_batches=int(_excess(sums["taken"] - ((rules.max_batches or np.inf) - roster["taken"]).clip(0))),
+        overweight_kg=_excess(sums["mass_kg"] - (roster["max_lifted_kg"] - roster["lifted_kg"]).clip(0)),
+        uneven_s=_excess(least_s - hours_s),
+        delays_s=np.where(delays_s > SHIFT_TOLERANCE_S, delays_s, 0.0),
+    )
+
+
+def _excess(amounts: pd.Series) -> float:
+    return float(amounts[amounts > SHIFT_TOLERANCE_S].sum())
 
 
 def _batch_of_each_order(problem: Problem, plan: Plan) -> Ints:

@@ -10,7 +10,7 @@ from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_float_dt
 from pickwise.warehouse.errors import Fault, refuse
 from pickwise.warehouse.reader.numbers import INTEGERS, TYPED, marks_shown, numbers
 from pickwise.warehouse.reader.rules import Spelling
-from pickwise.warehouse.reader.times import orders_shown, times
+from pickwise.warehouse.reader.times import orders_shown, time_of_day_s, times
 from pickwise.warehouse.reader.zones import in_zone, shortest_batches, shortest_spans
 from pickwise.warehouse.schema import Column, Kind
 from pickwise.warehouse.table import Table
@@ -25,7 +25,7 @@ EXACT_DIGITS = 1e15  # a sheet keeps no more of a number
 def tidy(cells: pd.Series, kind: Kind, as_text: bool = False) -> pd.Series:
     """Trimmed text with empty cells missing. A column that has the right type already keeps it, unless `as_text`."""
     typed = is_numeric_dtype(cells) and not is_bool_dtype(cells) if kind in NUMERIC else False
-    if not as_text and (typed or (kind is Kind.TIME and is_datetime64_any_dtype(cells))):
+    if not as_text and (typed or (kind in (Kind.TIME, Kind.MOMENT) and is_datetime64_any_dtype(cells))):
         return cells
     if cells.dtype == object or is_float_dtype(cells):
         cells = cells.map(lambda cell: _text(cell, kind), na_action="ignore")
@@ -54,6 +54,10 @@ def _text(cell: object, kind: Kind) -> str:
 def convert(table: Table, columns: Sequence[Column], spelling: Spelling) -> Table:
     """The values of these tidied columns. What one of them shows of marks and date order holds for the others."""
     rows, faults, notices = table.rows, list[Fault](), []
+    columns = [
+        replace(each, kind=Kind.TIME) if each.kind is Kind.MOMENT and _dated(rows[each.name]) else each
+        for each in columns
+    ]
     marks = marks_shown(rows[column.name] for column in columns if column.kind in NUMERIC)
     dated = [rows[column.name] for column in columns if column.kind is Kind.TIME]
     orders = {spelling.date_order} if spelling.date_order else orders_shown(dated)
@@ -81,6 +85,11 @@ def convert(table: Table, columns: Sequence[Column], spelling: Spelling) -> Tabl
         elif column.kind is Kind.TIME:
             instants[name] = in_zone(table, name, times(table, name, set(orders), faults), spelling.time_zone, faults)
             values[name] = instants[name][0]
+        elif column.kind is Kind.MOMENT:
+            values[name] = pd.to_timedelta(time_of_day_s(cells), unit="s")
+            faults += table.faults(
+                values[name].isna() & cells.notna(), name, "{} is not a time of day", "Write it as 06:30."
+            )
         elif column.kind is Kind.FLAG:
             values[name] = cells.str.lower().map(FLAGS).astype(float)
             faults += table.faults(values[name].isna() & cells.notna(), name, "{} is not yes or no", "Write 1 or 0.")
@@ -96,6 +105,10 @@ def convert(table: Table, columns: Sequence[Column], spelling: Spelling) -> Tabl
         notices.append(f"{table.source}: a {repeated[0]} in the hour that a clock change repeats is read {way}.")
     whole = {column.name: "int64" for column in columns if column.kind in INTEGERS}
     return replace(table, rows=pd.DataFrame(values, copy=False).astype(whole), notices=(*table.notices, *notices))
+
+
+def _dated(cells: pd.Series) -> bool:
+    return is_datetime64_any_dtype(cells) or bool(cells.str.contains(r"\d[-/]|\d{4}\.|\.\d{4} |^\d{8}").any())
 
 
 def _dotted(cells: pd.Series) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pickwise.warehouse.errors import Fault, refuse
 from pickwise.warehouse.reader.rules import TableRules
-from pickwise.warehouse.schema import TABLES, Column
+from pickwise.warehouse.schema import COLUMNS, Column
 
 # The first that a file has is taken. The names in capitals are SAP WM's. A plus joins a date and a time of day.
 COMMON = {
@@ -38,6 +38,8 @@ MEASURES = {
     "y": "y",
     "length": "length",
     "shift_s": "shift",
+    "min_work_s": "min_work min minimum",
+    "max_lifted_kg": "max_lifted",
 }
 HEADER_ROWS = 50  # a header is looked for this far down
 
@@ -55,7 +57,7 @@ def plain(header: object) -> str:
 
 def header_row(rows: Sequence[Sequence[object]], table: str, rules: TableRules) -> tuple[tuple[int, int], int]:
     """How well the likeliest of these rows serves as the header, and which it is."""
-    known = {name for column in TABLES[table] for names, _ in _spellings(column, rules) for name in names}
+    known = {name for column in COLUMNS[table] for names, _ in _spellings(column, rules) for name in names}
     marks = [
         (len(known.intersection(map(plain, row))), sum(bool(str(cell).strip()) for cell in row))
         for row in rows[:HEADER_ROWS]
@@ -68,7 +70,7 @@ def match(headers: Sequence[str], table: str, rules: TableRules, source: str) ->
     """Each column that the file has, and what the user should know of the choice."""
     names, found, faults, notices = [plain(header) for header in headers], dict[str, Match](), [], []
     mapped = {plain(name) for given in rules.columns.values() for name in _several(given)}
-    for column in TABLES[table]:
+    for column in COLUMNS[table]:
         free = set(names) if column.name in rules.columns else set(names) - mapped
         fitting = [(spelled, unit) for spelled, unit in _spellings(column, rules) if free.issuperset(spelled)]
         if not fitting or column.unless in found:
@@ -83,7 +85,7 @@ def match(headers: Sequence[str], table: str, rules: TableRules, source: str) ->
             notices.append(f"{source}: {column.name} is read from {chosen!r}, not {rivals[0]!r}. {_how(table, column)}")
     taken = {place for each in found.values() for place in each.places}
     spare = {names[place]: header for place, header in enumerate(headers) if place not in taken and names[place]}
-    for column in TABLES[table]:
+    for column in COLUMNS[table]:
         if column.name in found:
             continue
         if column.required or rules.columns.get(column.name):

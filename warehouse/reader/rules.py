@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import ConfigDict, Field, field_validator
 
 from pickwise.warehouse.documents import Frozen
-from pickwise.warehouse.schema import TABLES, Kind
+from pickwise.warehouse.schema import COLUMNS, OUR_RESULTS, Kind
 
 
 class Spelling(Frozen):
@@ -61,9 +61,9 @@ class ReadRules(Spelling):
     @classmethod
     def _known_names(cls, tables: dict[str, TableRules]) -> dict[str, TableRules]:
         for name, rules in tables.items():
-            if name not in TABLES:
-                raise ValueError(f"Replace {name!r} by one of {', '.join(TABLES)}")
-            columns = {column.name: column for column in TABLES[name]}
+            if name not in COLUMNS:
+                raise ValueError(f"Replace {name!r} by one of {', '.join(COLUMNS)}")
+            columns = {column.name: column for column in COLUMNS[name]}
             for key in (*rules.columns, *rules.units):
                 if key not in columns:
                     raise ValueError(
@@ -78,5 +78,5 @@ class ReadRules(Spelling):
     def of(self, table: str) -> TableRules:
         """The table's own settings, and the site's where it has none."""
         shared = self.model_dump(include=set(Spelling.model_fields))
-        own = self.tables.get(table, TableRules())
+        own = self.tables.get(table, TableRules(decimal="point" if table in OUR_RESULTS else None))
         return own.model_copy(update={key: getattr(own, key) or value for key, value in shared.items()})

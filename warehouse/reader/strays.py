@@ -27,7 +27,7 @@ def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column])
     """`known` holds the file's tidied columns. A row with all its identifiers is data, unless it has only one."""
     present = [column for column in columns if column.name in known]
     ids = [column.name for column in present if column.kind is Kind.TEXT and column.required]
-    amounts = [column.name for column in present if column.kind not in (Kind.TEXT, Kind.TIME)]
+    amounts = [column.name for column in present if column.kind not in (Kind.TEXT, Kind.TIME, Kind.MOMENT)]
     empty = known.isna().all(axis=1).to_numpy()
     headers = [str(header).strip() for header in cells.rows.columns]
     suspect = known[ids].isna().any(axis=1).to_numpy() | known[ids[0]].isin(headers).to_numpy()

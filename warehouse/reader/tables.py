@@ -17,7 +17,7 @@ from pickwise.warehouse.reader.headers import Match, match
 from pickwise.warehouse.reader.rules import ReadRules, TableRules
 from pickwise.warehouse.reader.strays import without_strays
 from pickwise.warehouse.reader.workbook import read_workbook
-from pickwise.warehouse.schema import TABLES, Kind
+from pickwise.warehouse.schema import COLUMNS, Kind
 from pickwise.warehouse.table import DUPLICATE, Table
 
 SUFFIXES = (".csv", ".csv.gz", ".tsv", ".xlsx", ".parquet")
@@ -71,7 +71,7 @@ def read_table(paths: Sequence[Path], name: str, rules: ReadRules | None = None)
             if {key: each.unit for key, each in found.items()} != {key: each.unit for key, each in matches.items()}:
                 problem = f"its columns or units are not those of {read[0][0].source}"
                 raise InputError(*faults, Fault(problem, "Export all the files in the same way.", other.source))
-        columns = [each for each in TABLES[name] if each.name in matches and (each.required or table.has(each.name))]
+        columns = [each for each in COLUMNS[name] if each.name in matches and (each.required or table.has(each.name))]
         with collecting(faults):
             converted = convert(table, columns, own)
     refuse(faults)
@@ -116,7 +116,7 @@ def _read_parquet(path: Path) -> Table:
 def _known_columns(cells: Table, name: str, rules: TableRules, as_text: bool) -> tuple[Table, dict[str, Match]]:
     headers = [str(header).strip() for header in cells.rows.columns]
     matches, notices = match(headers, name, rules, cells.source)
-    kinds, kept, said, numbered = {column.name: column.kind for column in TABLES[name]}, {}, [], {}
+    kinds, kept, said, numbered = {column.name: column.kind for column in COLUMNS[name]}, {}, [], {}
     for column, found in matches.items():
         first, *clock = (cells.rows.iloc[:, place] for place in found.places)
         kept[column] = tidy(first, Kind.NUMBER if column == "size" else kinds[column], as_text or column == "size")
@@ -125,7 +125,7 @@ def _known_columns(cells: Table, name: str, rules: TableRules, as_text: bool) ->
             numbered[column] = frozenset(kept[column][[type(cell) in (int, float) for cell in first]].dropna())
         spelled = " and ".join(repr(headers[place]) for place in found.places)
         said.append(f"{column} from {spelled}" + f" in {found.unit}" * bool(found.unit))
-    rows, skipped = without_strays(cells, pd.DataFrame(kept, copy=False), TABLES[name])
+    rows, skipped = without_strays(cells, pd.DataFrame(kept, copy=False), COLUMNS[name])
     unread = sorted(set(range(len(headers))) - {place for found in matches.values() for place in found.places})
     if name == "pick_log":  # a scan is a duplicate only if the columns that are not read are equal too
         others = cells.rows.iloc[:, unread].astype("str")

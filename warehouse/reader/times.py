@@ -85,12 +85,12 @@ def times(table: Table, name: str, orders: set[str], faults: list[Fault]) -> tup
 
 
 def time_of_day_s(cells: pd.Series) -> pd.Series:
-    """From 06:30, 063000, 63000 or a sheet's fraction of a day."""
+    """From 06:30, 063000, 63000, 630, 6 or a sheet's fraction of a day."""
     codes, distinct = pd.factorize(cells)
     text = pd.Series(distinct, dtype="str")
     packed = text.str.fullmatch(r"\d{1,6}")
-    short = text[packed].str.len().max() <= 4 and text[packed].str.len().min() < text[packed].str.len().max()
-    text = text.mask(packed, text.str.zfill(4 if short or text[packed].str.len().max() == 4 else 6))
+    digits = text[packed].str.len().max()
+    text = text.mask(packed, text.str.zfill(6 if digits > 4 else 4) if digits > 2 else text + ":00")
     parts = _parts(text, [r"(?P<serial>0[.,]\d+)", rf"(?:\d{{4}}-\d\d-\d\d )?{CLOCK}", PACKED_CLOCK])
     seconds = _clock_s(parts).fillna((_number(parts["serial"]) * DAY_S).round())
     return seconds.reindex(codes).set_axis(cells.index)

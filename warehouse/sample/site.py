@@ -13,7 +13,9 @@ from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortm
 from pickwise.warehouse.sample.log import draw_log
 from pickwise.warehouse.sample.pickers import as_model, draw_coefficients
 from pickwise.warehouse.sample.store import as_table, draw_lines, make_store
-from pickwise.warehouse.sample.trucks import with_trucks
+from pickwise.warehouse.sample.trucks import in_three_shifts, with_trucks
+from pickwise.warehouse.site import Site
+from pickwise.warehouse.table import Table
 
 MARKER = "SIMULATED.txt"
 NOTE = "These tables are simulated, and so is every figure made from them. Remove this file along with them.\n"
@@ -36,6 +38,13 @@ class Sample:
     tables: dict[str, pd.DataFrame]
     true_model: dict[str, Any]
     true_batches: pd.DataFrame  # each logged batch's features, and the fault it was given
+
+    def site(self) -> Site:
+        """As if it had been written and read."""
+        tables = {
+            name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2))) for name, rows in self.tables.items()
+        }
+        return Site.of(tables, self.layout)
 
     def write(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -69,6 +78,7 @@ def simulate(size: Size | None = None, seed: int = 1) -> Sample:
         tables |= assortment_tables(draw_assortment(device_random, list(store.articles["sku"][: size.stocked])))
     if size.trucks:
         tables |= with_trucks(truck_random, tables["orders"], store.locations, size.trucks)
+        tables["pickers"] = in_three_shifts(tables["pickers"])
     batches = pd.DataFrame()
     if size.batches:
         shares = np.append(

@@ -44,11 +44,22 @@ def draw_zones(random: np.random.Generator, factors: Factors, slots: int = SLOTS
 def with_trucks(
     random: np.random.Generator, orders: pd.DataFrame, locations: pd.DataFrame, count: int
 ) -> dict[str, pd.DataFrame]:
-    """The sample's orders with a truck each, its locations with a zone each, and the trucks."""
-    trucks, order = draw_trucks(random, count, 4), pd.factorize(orders["order_id"])[0]
+    """A truck for each of the sample's orders and a zone for each location. Trucks leave every three hours."""
+    deadline, order = 3 * (np.arange(count) * SLOTS // 3 // count + 1), pd.factorize(orders["order_id"])[0]
+    release = (deadline - random.integers(2, 6, count)).clip(1)
+    trucks = pd.DataFrame(
+        {"truck": numbered("T", np.arange(count), 4), "release_slot": release, "deadline_slot": deadline}
+    )
     aisle = pd.factorize(locations["aisle"])[0]
     return {
         "trucks": trucks,
         "orders": orders.assign(truck=trucks["truck"].array.take(random.integers(count, size=order.max() + 1)[order])),
         "locations": locations.assign(zone=numbered("Z", aisle * SAMPLE_ZONES // (aisle.max() + 1), 1)),
     }
+
+
+def in_three_shifts(pickers: pd.DataFrame) -> pd.DataFrame:
+    """Trucks leave around the clock. Within a shift, the pickers take their breaks one after another."""
+    turn, shift = np.divmod(np.arange(len(pickers)), 3)
+    breaks = [f"{hour:02}:00-{hour:02}:20" for hour in 8 * shift + 1 + turn % 6]
+    return pickers.assign(shift_start=[f"{hour:02}:00" for hour in 8 * shift], breaks=breaks)

@@ -30,8 +30,8 @@ def anneal(day: Day, router: Router, solution: Solution, worker: Worker, moves: 
         threshold -= dials.temperature * math.log(uniform(worker.dice))
         threshold -= dials.overload_weight * (worker.drafts[0].overload + worker.drafts[1].overload)
         if threshold > 0 and _beats(day, router, solution, worker, one, other, threshold, keep_pickers):
-            _adopt(solution, worker, 1, second)
-            _adopt(solution, worker, 0, first)
+            adopt(solution, worker, 1, second)
+            adopt(solution, worker, 0, first)
         _book(worker, one, 1.0)
         _book(worker, other, 1.0)
 
@@ -91,7 +91,7 @@ def _beats(
 
 
 @inlined
-def _adopt(solution: Solution, worker: Worker, side: int, row: int) -> None:
+def adopt(solution: Solution, worker: Worker, side: int, row: int) -> None:
     draft, dials = worker.drafts[side], worker.dials[0]
     if solution.batches[row].size == 0:
         dials.spare, dials.closable = dials.spare - 1, dials.closable + 1
