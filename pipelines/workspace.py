@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import yaml
 from filelock import FileLock, Timeout
 
@@ -119,6 +121,7 @@ def reproduce(folder: Path, force: bool, *stages: str) -> int:
     with staging(folder / "data") as staged:
         (folder / RAW).mkdir(exist_ok=True)
         _allow_for_no_git(folder)
+        _drop_dead_claims(folder)
         status = staged.resolve() / "status"
         path = os.pathsep.join(
             [sysconfig.get_path("scripts"), str(Path(sys.argv[0]).resolve().parent), os.environ.get("PATH", "")]
@@ -139,6 +142,20 @@ def _allow_for_no_git(folder: Path) -> None:
     local = folder / ".dvc/config.local"
     if not local.exists() and not any((each / ".git").exists() for each in (folder, *folder.resolve().parents)):
         local.write_text("[core]\n    no_scm = true\n", "utf-8")
+
+
+def _drop_dead_claims(folder: Path) -> None:
+    """DVC honours a killed run's claims on files for as long as any process has its number, as after a restart."""
+    claims = folder / ".dvc/tmp/rwlock"
+    if claims.exists() and not any(map(_is_dvc, re.findall(r'"pid": (\d+)', claims.read_text("utf-8")))):
+        claims.unlink()
+
+
+def _is_dvc(pid: str) -> bool:
+    try:
+        return any("dvc" in part for part in psutil.Process(int(pid)).cmdline())
+    except psutil.Error as error:
+        return isinstance(error, psutil.AccessDenied)
 
 
 def code_fingerprint() -> str:

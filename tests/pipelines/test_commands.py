@@ -177,4 +177,4 @@ def test_a_time_limit_ends_a_search_whose_iterations_never_would(command, data, 
 def test_init_with_the_sample_gives_a_valid_site(command, tmp_path):
     assert command("init", tmp_path, "--sample")[0] == 0
     status, said = command("validate", tmp_path / "data/raw", "--out", tmp_path)
-    assert (status, "pick_log.parquet" in said, "pickers.csv: 17 rows" in said) == (0, True, True)
+    assert (status, "pick_log.parquet" in said, "pickers.csv: 18 rows" in said) == (0, True, True)

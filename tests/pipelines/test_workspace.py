@@ -67,6 +67,8 @@ def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(progra
     assert program("pickwise", "run", cwd=tmp_path).count("there is no pick_log table") == 2
     assert json.loads((tmp_path / "data/plan/summary.json").read_text())["walking_only"]
     edit(tmp_path / "data/ingest/about.json", '"code": "', '"code": "older')
+    left_by_a_kill = {"write": {str(tmp_path / "data/ingest"): {"pid": 1, "cmd": "dvc repro"}}}
+    (tmp_path / ".dvc/tmp/rwlock").write_text(json.dumps(left_by_a_kill))
     assert len(stages_run(program("pickwise", "run", cwd=tmp_path))) == len(STAGES)
 
 
