@@ -147,6 +147,45 @@ stages:
     outs:
       - data/plan: {persist: true}
 
+  replay:
+    cmd: pickwise stage replay
+    deps:
+      - data/ingest/about.json
+      - data/ingest/layout.json
+      - data/ingest/walkways.parquet
+      - data/ingest/locations.parquet
+      - data/ingest/articles.parquet
+      - data/ingest/pick_log.parquet
+      - data/ingest/batch_times.parquet
+      - data/clean
+    params:
+      - replay
+      - fit
+      - plan.max_orders
+      - plan.max_units
+      - plan.max_mass_kg
+      - plan.max_volume_m3
+      - plan.speed_m_s
+      - plan.setup_s
+      - plan.shift_s
+      - plan.routing
+    outs:
+      - data/replay
+
+  report:
+    cmd: pickwise stage report
+    deps:
+      - data/ingest/summary.json
+      - data/clean
+      - data/fit
+      - data/metamodel
+      - data/assign
+      - data/balance
+      - data/plan
+      - data/replay
+    outs:
+      - data/report: {persist: true}
+
 metrics:
   - data/clean/metrics.json
   - data/fit/metrics.json
@@ -154,6 +193,7 @@ metrics:
   - data/assign/metrics.json
   - data/balance/metrics.json
   - data/plan/metrics.json
+  - data/replay/metrics.json
 
 plots:
   - Batches by cleaning rule:

@@ -107,6 +107,21 @@ plan:
   crew_sizes: null           # as [2, 7]: also find the makespan with each of these crews
   finish_s: null             # also find the smallest crew that ends by then
 
+replay:                      # carts, speed and routing are those of plan
+  days: 12                   # the latest full ones; 0 switches the replay off
+  day_starts_hour: 0         # for night shifts
+  wave_s: null               # orders share a cart only if they were picked in the same such stretch of the day
+  shift_s: null              # null lets each picker work as long as they did; in virtual days it is plan.shift_s
+  virtual: false             # cut the whole log into that many days, as the paper does
+  min_work_s: 26640          # for a picker to be in a virtual day
+  max_work_s: 27900
+  variants: []               # the paper's methods to run as well: BF, CWI, CWR, CWF, VNSI, VNSR, VNSF
+  iterations: null           # for each plan
+  time_limit: null
+  seed: 1
+  workers: null              # processes; null is one for each core
+  scheduler: null            # a Dask scheduler, as tcp://host:8786
+
 retrain:                     # a model is outdated when a change reaches one of these
   articles_changed: 0.05     # added and removed, as a share of the assortment
   demand_shift: 0.15

@@ -1,7 +1,7 @@
 """Fit the picker model: select and validate on part of the log, then refit on all of it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +21,7 @@ from pickwise.models.picker_model import PickerModel
 from pickwise.models.products import Products, Scale
 from pickwise.models.selection import SLOPE_LEVEL, Selection, describe, interaction_terms, interactions, r_squared
 from pickwise.models.validation import latest_holdout, random_holdout, squared_error, validate
+from pickwise.warehouse.arrays import Flags
 from pickwise.warehouse.documents import Frozen
 
 
@@ -51,28 +52,54 @@ class FittedModel:
     notices: tuple[str, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Selected:
+    """`chosen` is fitted on `products`, of the batches that are not held out; `final` on `everything`."""
+
+    batches: pd.DataFrame
+    held_out: Flags
+    products: Products
+    everything: Products
+    rung: step_down.Rung
+    chosen: Estimate
+    final: Estimate
+    steps: list[dict[str, Any]]
+
+    def model(self, smearing: Smearing) -> PickerModel:
+        return picker_model(self.batches, Products.of(self.batches, self.products.scale), self.final, smearing)
+
+
+def select(log: CleanedLog, rules: FitRules, notices: list[str]) -> Selected:
+    batches = step_down.usable_batches(log, notices)
+    held_out = random_holdout(batches, rules.holdout_share, rules.seed)
+    products = _candidates(batches[~held_out & batches["regular"]], log.features, rules, notices)
+    everything = Products.of(batches[batches["regular"]], products.scale)
+    for rung in step_down.rungs(products, notices):
+        chosen, steps = _choose(products, _error_on(batches, held_out, products), rung, rules, notices)
+        if chosen and (final := maximise(everything, chosen.shape, chosen)):
+            break
+    assert chosen and final, "least squares always has an answer"
+    return Selected(batches, held_out, products, everything, rung, chosen, final, steps)
+
+
+def _error_on(batches: pd.DataFrame, held_out: Flags, products: Products) -> Callable[[Estimate], float]:
+    regular = batches["regular"]
+    return partial(squared_error, batches[~held_out & regular], products, held_out=batches[held_out & regular])
+
+
 def fit_pickers(
     log: CleanedLog, rules: FitRules | None = None, watch: Callable[[float], None] = lambda share: None
 ) -> FittedModel:
     """`watch` is told the share of the work that is done."""
     rules, notices = rules or FitRules(), list(log.notices)
-    batches = step_down.usable_batches(log, notices)
-    held_out = random_holdout(batches, rules.holdout_share, rules.seed)
-    training, regular = batches[~held_out & batches["regular"]], batches[batches["regular"]]
-    products = _candidates(training, log.features, rules, notices)
-    error = partial(squared_error, training, products, held_out=batches[held_out & batches["regular"]])
-    everything = Products.of(regular, products.scale)
-    watch(0.1)
-    for rung in step_down.rungs(products, notices):
-        chosen, steps = _choose(products, error, rung, rules, notices)
-        if chosen and (final := maximise(everything, chosen.shape, chosen)):
-            break
-    assert chosen and final, "least squares always has an answer"
+    found = select(log, rules, notices)
+    batches, held_out, products, everything = found.batches, found.held_out, found.products, found.everything
+    training, chosen = batches[~held_out & batches["regular"]], found.chosen
     watch(0.5)
-    final, their_likelihood = confirmed(regular, everything, final)
+    final, their_likelihood = confirmed(batches[batches["regular"]], everything, found.final)
     watch(0.7)
 
-    model = picker_model(batches, Products.of(batches, products.scale), final, rules.smearing)
+    model = replace(found, final=final).model(rules.smearing)
     if "lines" in batches:
         model = model.model_copy(
             update={"lines_per_hour": float(3600 * batches["lines"].sum() / batches["time_s"].sum())}
@@ -80,13 +107,13 @@ def fit_pickers(
     splits = {"random": held_out, "latest": latest_holdout(batches, rules.latest_weeks, rules.holdout_share)}
     validation, forecasts = validate(batches, splits, products.scale, final, rules.smearing)
     crossed = Products.of(training, Scale.of(training, [*products.scale.terms, *interaction_terms(chosen.shape)]))
-    crossed_error = partial(squared_error, training, crossed, held_out=batches[held_out & batches["regular"]])
     member, clusters = cluster(skills(everything, final), rules.clusters)
     pooled = maximise(products, Shape(chosen.shape.fixed, ()))
     assert pooled
+    pooled_step = describe(products, pooled, _error_on(batches, held_out, products)(pooled)) | {"step": "pooled"}
     tables = {
-        "selection": pd.DataFrame([*steps, describe(products, pooled, error(pooled)) | {"step": "pooled"}]),
-        "interactions": interactions(crossed, chosen, crossed_error),
+        "selection": pd.DataFrame([*found.steps, pooled_step]),
+        "interactions": interactions(crossed, chosen, _error_on(batches, held_out, crossed)),
         "coefficients": coefficient_table(everything, final),
         "validation": validation,
         "forecasts": forecasts,
@@ -98,7 +125,7 @@ def fit_pickers(
         "batches": len(batches),
         "pickers": batches["picker_id"].nunique(),
         "regular_pickers": len(everything.pickers),
-        "structure": rung.name,
+        "structure": found.rung.name,
         "terms": list(final.shape.fixed),
         "random_terms": list(final.shape.random),
         "log_likelihood": -final.deviance / 2,

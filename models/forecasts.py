@@ -1,5 +1,7 @@
 """From an estimate to the model that plans use: raw coefficients, smearing and doubt for each picker."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 from pickwise.features.terms import FEATURES
 from pickwise.models.mixed import Estimate
 from pickwise.models.picker_model import Fit, PickerModel
-from pickwise.models.products import Products
+from pickwise.models.products import Products, Scale
 from pickwise.warehouse.arrays import Floats, Ints
 
 Smearing = Literal["shrunk", "own"]
@@ -17,21 +19,13 @@ DIGITS = 10
 
 def picker_model(batches: pd.DataFrame, products: Products, estimate: Estimate, smearing: Smearing) -> PickerModel:
     """An entry for each picker of `products`, which are those of `batches`."""
-    terms, to_raw = estimate.shape.fixed, products.scale.to_raw(estimate.shape.fixed)
+    terms = estimate.shape.fixed
     coefficients, covariances = estimate.own(products)
     picker, rows = products.pickers.get_indexer(batches["picker_id"]), products.scale.design(batches, terms)
     residuals = np.log(batches["time_s"].to_numpy()) - (rows * coefficients[picker]).sum(axis=1)
     moments, pooled = rows.T @ rows / len(rows), float(np.exp(residuals).mean())
 
-    by_name = to_raw[np.argsort(terms)]  # a tool that reorders the file's keys must not change its meaning
-
-    def entry(scaled: Floats, covariance: Floats, factor: float, count: float) -> Fit:
-        return Fit(
-            coefficients=dict(zip(terms, (to_raw @ scaled).round(DIGITS).tolist(), strict=True)),
-            smearing=round(factor, DIGITS),
-            batches=int(count),
-            covariance=(by_name @ covariance @ by_name.T).round(DIGITS + 4).tolist(),
-        )
+    entry = partial(fit_of, products.scale, terms)
 
     def for_doubt(covariance: Floats) -> Floats:
         """Doubt about a log time raises the expected time, as the residuals' spread does."""
@@ -49,6 +43,20 @@ def picker_model(batches: pd.DataFrame, products: Products, estimate: Estimate, 
         pickers={name: entry(*rest) for name, *rest in parts} if estimate.shape.random else {},
         residual_sd=round(estimate.variance**0.5, DIGITS),
         ranges={name: (batches[name].min(), batches[name].max()) for name in FEATURES if name in batches},
+    )
+
+
+def fit_of(
+    scale: Scale, terms: Sequence[str], scaled: Floats, covariance: Floats, smearing: float, count: float
+) -> Fit:
+    """From coefficients of the scaled terms."""
+    to_raw = scale.to_raw(terms)
+    by_name = to_raw[np.argsort(terms)]  # a tool that reorders the file's keys must not change its meaning
+    return Fit(
+        coefficients=dict(zip(terms, (to_raw @ scaled).round(DIGITS).tolist(), strict=True)),
+        smearing=round(smearing, DIGITS),
+        batches=int(count),
+        covariance=(by_name @ covariance @ by_name.T).round(DIGITS + 4).tolist(),
     )
 
 

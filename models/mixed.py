@@ -71,6 +71,15 @@ class Estimate:
         covariance[:, at[:, None], at] += self.variance * weights
         return coefficients, covariance
 
+    def sampling_error(self, products: Products) -> Floats:
+        """The covariance of each picker's `own` coefficients over logs that the same pickers might have left."""
+        at = self.at_random
+        sums = products.of_terms(self.shape.fixed)[:, at[:, None], at]
+        weights, _ = _weights(sums, _root(self.relative))
+        covariance = np.zeros((len(sums), *self.covariance.shape))
+        covariance[:, at[:, None], at] = self.variance * weights @ sums @ weights
+        return covariance
+
     def spread(self) -> Floats:
         """The covariance of the coefficients between pickers, over all the fixed terms."""
         covariance = np.zeros_like(self.covariance)

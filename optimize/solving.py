@@ -9,10 +9,13 @@ from pickwise.warehouse.documents import Frozen
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
 
-class SolverRules(Frozen):
+class Effort(Frozen):
     seed: NonNegativeInt = 1
     iterations: int | None = Field(default=None, ge=1, le=10**15)
     time_limit: PositiveFloat | None = None
+
+
+class SolverRules(Effort):
     solver: str | None = None  # for Pyomo models; None is HiGHS, or SCIP for a quadratic one
 
 

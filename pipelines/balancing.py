@@ -11,6 +11,7 @@ from pickwise.optimize import batching
 from pickwise.optimize.balancing.methods import Result, solve
 from pickwise.optimize.balancing.orders import order_slots
 from pickwise.optimize.balancing.problem import Problem, zones_of_lines
+from pickwise.optimize.batching.rules import CART_RULES
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.solving import relative_gap
 from pickwise.pipelines.console import solving
@@ -19,7 +20,6 @@ from pickwise.pipelines.results import ORDER_SLOTS
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
 
-CART_RULES = {"max_orders", "max_units", "max_mass_kg", "max_volume_m3", "speed_m_s", "setup_s"}
 NO_RATE = "Lines are not turned into people: set balance.lines_per_hour, or give a model from `pickwise fit`."
 
 

@@ -3,60 +3,16 @@
 import io
 import os
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
+from pickwise.pipelines import flags
+
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-
-
-def _file(holding: str) -> object:
-    return Option(metavar="FILE", help=f"Take {holding} from this file.")
-
-
-Data = Annotated[Path, Argument(metavar="DATA", help="A folder of tables.")]
-Out = Annotated[Path, Option(metavar="DIR", help="Where the results go.")]
-Params = Annotated[Path | None, Option(metavar="FILE", help="Settings, in place of DATA/params.yaml.")]
-Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="One setting, as in plan.max_orders=4.")]
-Seed = Annotated[int | None, Option(help="The same seed and iterations give the same files.")]
-Layout = Annotated[Path | None, _file("the layout")]
-Walkways = Annotated[Path | None, _file("the walkways")]
-Locations = Annotated[Path | None, _file("the locations")]
-Articles = Annotated[Path | None, _file("the articles")]
-PickLog = Annotated[Path | None, _file("the pick log")]
-BatchTimes = Annotated[Path | None, _file("the batches' starts and ends")]
-Orders = Annotated[Path | None, _file("the orders")]
-Pickers = Annotated[Path | None, _file("the roster")]
-Model = Annotated[Path | None, _file("the picker model")]
-Devices = Annotated[Path | None, _file("the devices")]
-Demand = Annotated[Path | None, _file("the demand")]
-Handling = Annotated[Path | None, _file("the handling times")]
-Current = Annotated[Path | None, _file("today's slots, such as an earlier assignment.csv,")]
-Trucks = Annotated[Path | None, _file("the trucks")]
-OrderSets = Annotated[Path | None, _file("the order sets")]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="For the solve, compilation aside.")]
-Workspace = Annotated[Path, Argument(metavar="[DIR]")]
 SOLVER_FLAGS = ("method", "time_limit", "iterations", "seed")
-
-
-class Stage(StrEnum):
-    ingest = "ingest"
-    clean = "clean"
-    fit = "fit"
-    solve_instances = "solve_instances"
-    metamodel = "metamodel"
-    promote = "promote"
-    assign = "assign"
-    balance = "balance"
-    plan = "plan"
-
-
-class ModelKind(StrEnum):
-    picker_model = "picker_model"
-    metamodel = "metamodel"
 
 
 def _show_version(asked: bool) -> None:
@@ -94,7 +50,7 @@ def init(
 
 @app.command()
 def run(
-    folder: Workspace = Path(),
+    folder: flags.Workspace = Path(),
     force: Annotated[bool, Option("--force", help="Run every stage, changed or not.")] = False,
 ) -> None:
     """Run a workspace's pipeline, as `dvc repro` does."""
@@ -104,7 +60,7 @@ def run(
 
 
 @app.command()
-def retrain(folder: Workspace = Path()) -> None:
+def retrain(folder: flags.Workspace = Path()) -> None:
     """Retrain what new data has outdated, and do nothing if there is none. Made for cron."""
     from pickwise.pipelines import retraining
 
@@ -113,8 +69,8 @@ def retrain(folder: Workspace = Path()) -> None:
 
 @app.command()
 def rollback(
-    folder: Workspace = Path(),
-    model: Annotated[ModelKind | None, Option(help="By default, those that were promoted last.")] = None,
+    folder: flags.Workspace = Path(),
+    model: Annotated[flags.ModelKind | None, Option(help="By default, those that were promoted last.")] = None,
 ) -> None:
     """Make the model before the champion the champion again."""
     from pickwise.pipelines import retraining
@@ -125,25 +81,25 @@ def rollback(
 @app.command()
 def validate(
     context: typer.Context,
-    data: Data,
+    data: flags.Data,
     out: Annotated[Path, Option(metavar="DIR", help="Where floor.svg goes.")] = Path("out"),
-    params: Params = None,
-    assignments: Set = None,
-    layout: Layout = None,
-    walkways: Walkways = None,
-    locations: Locations = None,
-    articles: Articles = None,
-    pick_log: PickLog = None,
-    batch_times: BatchTimes = None,
-    orders: Orders = None,
-    pickers: Pickers = None,
-    model: Model = None,
-    devices: Devices = None,
-    demand: Demand = None,
-    handling: Handling = None,
-    current: Current = None,
-    trucks: Trucks = None,
-    order_sets: OrderSets = None,
+    params: flags.Params = None,
+    assignments: flags.Set = None,
+    layout: flags.Layout = None,
+    walkways: flags.Walkways = None,
+    locations: flags.Locations = None,
+    articles: flags.Articles = None,
+    pick_log: flags.PickLog = None,
+    batch_times: flags.BatchTimes = None,
+    orders: flags.Orders = None,
+    pickers: flags.Pickers = None,
+    model: flags.Model = None,
+    devices: flags.Devices = None,
+    demand: flags.Demand = None,
+    handling: flags.Handling = None,
+    current: flags.Current = None,
+    trucks: flags.Trucks = None,
+    order_sets: flags.OrderSets = None,
 ) -> None:
     """Show how each file was read, draw the floor, and list the faults in the input."""
     _on_data(context)
@@ -151,16 +107,16 @@ def validate(
 
 def _learn(
     context: typer.Context,
-    data: Data,
-    out: Out = Path("out"),
-    params: Params = None,
-    assignments: Set = None,
-    layout: Layout = None,
-    walkways: Walkways = None,
-    locations: Locations = None,
-    articles: Articles = None,
-    pick_log: PickLog = None,
-    batch_times: BatchTimes = None,
+    data: flags.Data,
+    out: flags.Out = Path("out"),
+    params: flags.Params = None,
+    assignments: flags.Set = None,
+    layout: flags.Layout = None,
+    walkways: flags.Walkways = None,
+    locations: flags.Locations = None,
+    articles: flags.Articles = None,
+    pick_log: flags.PickLog = None,
+    batch_times: flags.BatchTimes = None,
 ) -> None:
     _on_data(context)
 
@@ -172,8 +128,8 @@ app.command("fit", help="Clean the pick log, then fit each picker's time model."
 @app.command()
 def plan(
     context: typer.Context,
-    data: Data,
-    out: Out = Path("out"),
+    data: flags.Data,
+    out: flags.Out = Path("out"),
     method: Annotated[
         str | None,
         Option(help="search (the default), alns, first-fit, savings, vns, fastest-first, exact, m, m1 or m2."),
@@ -194,18 +150,18 @@ def plan(
     now: Annotated[str | None, Option(metavar="TIME", help="No new batch starts before this.")] = None,
     absent: Annotated[list[str] | None, Option(metavar="ID", help="A picker who gets no more work.")] = None,
     relaxation: Annotated[bool | None, Option("--relaxation", help="With m, m1 or m2: report the linear one.")] = None,
-    time_limit: TimeLimit = None,
+    time_limit: flags.TimeLimit = None,
     iterations: Annotated[int | None, Option(help="Moves to try; search and alns have their own defaults.")] = None,
-    seed: Seed = None,
-    params: Params = None,
-    assignments: Set = None,
-    model: Model = None,
-    orders: Orders = None,
-    pickers: Pickers = None,
-    layout: Layout = None,
-    walkways: Walkways = None,
-    locations: Locations = None,
-    articles: Articles = None,
+    seed: flags.Seed = None,
+    params: flags.Params = None,
+    assignments: flags.Set = None,
+    model: flags.Model = None,
+    orders: flags.Orders = None,
+    pickers: flags.Pickers = None,
+    layout: flags.Layout = None,
+    walkways: flags.Walkways = None,
+    locations: flags.Locations = None,
+    articles: flags.Articles = None,
 ) -> None:
     """Batch, route and assign the orders. Ctrl-C writes the best plan so far."""
     waves, clock = ("max_batches", "crew_sizes", "finish_s", "relaxation"), ("service_level", "now", "absent")
@@ -215,20 +171,20 @@ def plan(
 @app.command()
 def balance(
     context: typer.Context,
-    data: Data,
-    out: Out = Path("out"),
+    data: flags.Data,
+    out: flags.Out = Path("out"),
     method: Annotated[str | None, Option(help="search (the default), ils or mip.")] = None,
     objective: Annotated[str | None, Option(help="variance (the default) or range.")] = None,
-    time_limit: TimeLimit = None,
+    time_limit: flags.TimeLimit = None,
     iterations: Annotated[int | None, Option(help="Moves for search, rounds for ils, nodes for mip.")] = None,
-    seed: Seed = None,
-    params: Params = None,
-    assignments: Set = None,
-    trucks: Trucks = None,
-    order_sets: OrderSets = None,
-    orders: Orders = None,
-    locations: Locations = None,
-    model: Model = None,
+    seed: flags.Seed = None,
+    params: flags.Params = None,
+    assignments: flags.Set = None,
+    trucks: flags.Trucks = None,
+    order_sets: flags.OrderSets = None,
+    orders: flags.Orders = None,
+    locations: flags.Locations = None,
+    model: flags.Model = None,
 ) -> None:
     """Spread each zone's work over the day's time slots."""
     _on_data(context, *SOLVER_FLAGS, "objective")
@@ -237,24 +193,24 @@ def balance(
 @app.command()
 def assign(
     context: typer.Context,
-    data: Data,
-    out: Out = Path("out"),
+    data: flags.Data,
+    out: flags.Out = Path("out"),
     method: Annotated[str | None, Option(help="exact (the default), mccormick, sequential or miqcp.")] = None,
     metamodel: Annotated[Path | None, Option(metavar="FILE", help="Learned intervals, for mccormick.")] = None,
     gap: Annotated[float | None, Option(metavar="SHARE", help="Stop this near the bound; 0.001 is 0.1 %.")] = None,
-    current: Current = None,
+    current: flags.Current = None,
     max_moves: Annotated[int | None, Option(metavar="N", help="Move at most N articles of --current.")] = None,
     history: Annotated[Path | None, Option(metavar="DIR", help="Add an exact solve to this training history.")] = None,
-    time_limit: TimeLimit = None,
+    time_limit: flags.TimeLimit = None,
     iterations: Annotated[int | None, Option(help="Nodes of branch and bound.")] = None,
-    seed: Seed = None,
-    params: Params = None,
-    assignments: Set = None,
-    devices: Devices = None,
-    demand: Demand = None,
-    handling: Handling = None,
-    articles: Articles = None,
-    pick_log: PickLog = None,
+    seed: flags.Seed = None,
+    params: flags.Params = None,
+    assignments: flags.Set = None,
+    devices: flags.Devices = None,
+    demand: flags.Demand = None,
+    handling: flags.Handling = None,
+    articles: flags.Articles = None,
+    pick_log: flags.PickLog = None,
 ) -> None:
     """Assign articles and people to picking devices."""
     _on_data(context, *SOLVER_FLAGS, "gap", "max_moves")
@@ -263,19 +219,19 @@ def assign(
 @app.command()
 def metamodel(
     context: typer.Context,
-    data: Data,
-    out: Out = Path("out"),
+    data: flags.Data,
+    out: flags.Out = Path("out"),
     history: Annotated[
         Path | None, Option(metavar="DIR", help="Where solves are kept; OUT/history by default.")
     ] = None,
-    seed: Seed = None,
-    params: Params = None,
-    assignments: Set = None,
-    devices: Devices = None,
-    demand: Demand = None,
-    handling: Handling = None,
-    articles: Articles = None,
-    pick_log: PickLog = None,
+    seed: flags.Seed = None,
+    params: flags.Params = None,
+    assignments: flags.Set = None,
+    devices: flags.Devices = None,
+    demand: flags.Demand = None,
+    handling: flags.Handling = None,
+    articles: flags.Articles = None,
+    pick_log: flags.PickLog = None,
 ) -> None:
     """Solve instances like the site's exactly, and learn intervals for mccormick and what-if from them."""
     _on_data(context, "seed")
@@ -297,8 +253,45 @@ def what_if(
     what_if(metamodel, state | {"demand": demand}, out)
 
 
+@app.command()
+def replay(
+    context: typer.Context,
+    data: flags.Data,
+    out: flags.Out = Path("out"),
+    days: Annotated[int | None, Option(metavar="N", help="The latest N full days; 12 by default.")] = None,
+    virtual: Annotated[bool | None, Option("--virtual", help="Cut the whole log into N days.")] = None,
+    variants: Annotated[
+        list[str] | None, Option("--variant", metavar="NAME", help="Also run BF, CWI, CWR, CWF, VNSI, VNSR or VNSF.")
+    ] = None,
+    time_limit: flags.TimeLimit = None,
+    iterations: Annotated[int | None, Option(help="Moves to try for each plan.")] = None,
+    seed: flags.Seed = None,
+    params: flags.Params = None,
+    assignments: flags.Set = None,
+    layout: flags.Layout = None,
+    walkways: flags.Walkways = None,
+    locations: flags.Locations = None,
+    articles: flags.Articles = None,
+    pick_log: flags.PickLog = None,
+    batch_times: flags.BatchTimes = None,
+) -> None:
+    """Plan past days of the log again, and state what that would have saved."""
+    _on_data(context, "days", "virtual", "variants", "time_limit", "iterations", "seed")
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, Argument(metavar="[DIR]", help="A workspace, or the --out folder of a command.")] = Path(),
+    out: Annotated[Path | None, Option(metavar="DIR", help="By default DIR, or a workspace's data/report.")] = None,
+) -> None:
+    """Write report.html, and the pick lists as a workbook."""
+    from pickwise.pipelines import commands
+
+    commands.report(folder, out)
+
+
 @app.command(hidden=True)
-def stage(name: Stage) -> None:
+def stage(name: flags.Stage) -> None:
     """Run one stage of the workspace in this folder. dvc.yaml calls this."""
     from pickwise.pipelines import stages
 
@@ -312,8 +305,8 @@ def _on_data(context: typer.Context, *settings: str) -> None:
     name, given = str(context.info_name), context.params
     paths: dict[str, Any] = {key: Path(given[key]) for key in ("data", "out", "params", "history") if given.get(key)}
     files = {key: Path(given[key]) for key in commands.FILES if given.get(key)}
-    flags = {f"{name}.{key}": given[key] for key in settings if given[key] not in ((), [])}
-    getattr(commands, name)(commands.Request(**paths, assignments=given["assignments"], flags=flags, files=files))
+    own = {f"{name}.{key}": given[key] for key in settings if given[key] not in ((), [])}
+    getattr(commands, name)(commands.Request(**paths, assignments=given["assignments"], flags=own, files=files))
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from pickwise.optimize.balancing import problem as balancing
 from pickwise.optimize.batching.problem import Problem
 from pickwise.pipelines import console, learning
 from pickwise.pipelines.output import Output, staging, write, write_whole
-from pickwise.pipelines.results import ORDER_SLOTS
+from pickwise.pipelines.results import DATA, ORDER_SLOTS
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.warehouse import Site, read_site
 from pickwise.warehouse.demand import needs_log
@@ -148,6 +148,29 @@ def metamodel(request: Request) -> None:
         request.finish(Output({}, figures, [], failure=f"There is no metamodel: {reason}.", outdated=training.LEARNED))
     fitted = training.metamodel_output(solved.files[training.SOLVES], solved.summary, settings, request.simulated)
     request.finish(replace(fitted, files={**fitted.files, **solved.files}, notices=solved.notices))
+
+
+def replay(request: Request) -> None:
+    from pickwise.pipelines.replay.job import replay_output
+
+    settings, site = request.settings(), request.site(LOG_TABLES)
+    output = replay_output(site, learning.cleaned_log(site, settings)[0], settings)
+    if reason := output.summary.get("skipped"):
+        raise InputError(Fault("there is no day to replay", f"{reason[0].upper()}{reason[1:]}.", str(request.data)))
+    request.finish(output)
+
+
+def report(folder: Path, out: Path | None) -> None:
+    """It writes no summary, as the folder may hold that of the results."""
+    from pickwise.pipelines.report.job import report_output
+
+    workspace = (folder / "dvc.yaml").is_file()
+    output, out = report_output(folder, workspace), out or (folder / DATA / "report" if workspace else folder)
+    if not output.files:
+        remedy = "Give a workspace that has been run, or the --out folder of a command."
+        raise InputError(Fault("there are no results here", remedy, str(folder)))
+    write(output, out, with_summary=False)
+    console.close(output, out)
 
 
 def validate(request: Request) -> None:

@@ -19,6 +19,7 @@ from pickwise.warehouse.errors import Fault, InputError
 
 SUMMARY = "summary.json"
 FORMAT = 1
+FORMULA_STARTS = tuple("=+-@\t\r")
 # Other systems read these, so identifiers stand in them exactly. Every other CSV file is for spreadsheets.
 FOR_IMPORT = {
     "pick_lists.csv",
@@ -59,10 +60,11 @@ def staging(folder: Path) -> Iterator[Path]:
                 folder.rmdir()
 
 
-def write(output: Output, folder: Path) -> None:
+def write(output: Output, folder: Path, with_summary: bool = True) -> None:
     """Write all files aside, then put them in place at once. Failing that, the earlier files stay or are put back."""
     summary = {"format": FORMAT, **output.summary, "notices": list(output.notices)}
-    files = {**output.files, SUMMARY: json.dumps(plain(summary), indent=2, ensure_ascii=False) + "\n"}
+    described = {SUMMARY: json.dumps(plain(summary), indent=2, ensure_ascii=False) + "\n"} if with_summary else {}
+    files = {**output.files, **described}
     with staging(folder) as staged:
         for name, content in files.items():
             _write_file(content, staged / name)
@@ -70,7 +72,7 @@ def write(output: Output, folder: Path) -> None:
             moves = []
             if outdated := [name for name in output.outdated if (target / name).is_file()]:
                 (target / PREVIOUS).mkdir(exist_ok=True)
-                moves += [(target / name, target / PREVIOUS / name) for name in [*outdated, SUMMARY]]
+                moves += [(target / name, target / PREVIOUS / name) for name in [*outdated, *described]]
             moves += [(target / name, staged / f"old-{name}") for name in reversed(files)]
             _move_all([*moves, *((staged / name, target / name) for name in files)])
 
@@ -124,7 +126,7 @@ def _inert(table: pd.DataFrame) -> pd.DataFrame:
     """With an apostrophe before any text that a spreadsheet would take for a formula."""
 
     def guarded(cell: object) -> object:
-        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
     texts = table.select_dtypes(["str", "object", "category"])
     return table.assign(**{name: texts[name].astype(object).map(guarded) for name in texts}).rename(columns=guarded)

@@ -52,4 +52,6 @@ def _on_cluster(
                 yield task.result()
     except (OSError, ValueError, KilledWorker, CancelledError) as error:
         problem = f"the Dask cluster at {scheduler} failed ({str(error).partition(chr(10))[0][:200]})"
-        raise InputError(Fault(problem, "Check its scheduler and workers. Finished solves are kept.")) from error
+        raise InputError(
+            Fault(problem, "Check its scheduler and workers. Finished training solves are kept.")
+        ) from error

@@ -23,13 +23,14 @@ from pickwise.pipelines.plan_report import (
     totals,
     with_clock_times,
 )
+from pickwise.pipelines.routes import ROUTES, Routes, tours_of_lists, tours_of_plan
 from pickwise.pipelines.settings import KEY_VARIABLE, Privacy, Settings
 from pickwise.warehouse import Site
 from pickwise.warehouse.errors import Fault, InputError
 
 HANDED_OUT = ("pick_lists.csv", "batches.csv")
 CREWS = "crew_sizes.csv"
-OPTIONAL = ("picker_hours.csv", "progress.csv", CREWS, *clock_report.FILES)
+OPTIONAL = ("picker_hours.csv", "progress.csv", CREWS, ROUTES, *clock_report.FILES)
 
 
 def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Output:
@@ -69,17 +70,19 @@ def _described(problem: Problem, result: Result, real_ids: dict[str, str], kept:
     timing = clock_report.clock_output(problem, result, batches["batch_id"], kept)
     if real_ids:
         batches, usual = (each.assign(picker_id=each["picker_id"].map(real_ids)) for each in (batches, usual))
-    lists, lines = pick_lists(problem, result, batches), []
+    lists, tours, lines = pick_lists(problem, result, batches), tours_of_plan(result.plan, batches["batch_id"]), []
     if kept:
+        tours |= tours_of_lists(problem.floor, kept.batches, kept.lists)
         batches, usual = batches.assign(status=PLANNED), pd.concat([kept.batches, usual])
         batches = pd.concat([kept.batches.reindex(columns=batches.columns), batches], ignore_index=True)
         lists = pd.concat([kept.lists.reindex(columns=lists.columns), lists], ignore_index=True)
         lines = [f"{len(kept.batches):,} of these batches are done or under way, and stay as they were."]
     files = dict(zip(HANDED_OUT, (lists, with_clock_times(batches, problem.clock)), strict=True))
     files["picker_hours.csv"] = picker_hours(problem, result)
-    figures = summary(problem, result, files, totals(usual)) | timing.summary
+    figures = summary(problem, result, files, totals(usual)) | timing.summary | {"pseudonyms": bool(real_ids)}
     notices, private = result.notices + (kept.notices if kept else ()), HANDED_OUT if real_ids else ()
-    return Output({**files, **timing.files}, figures, headlines(figures) + lines + timing.headlines, notices, private)
+    more = {**timing.files, ROUTES: Routes.of(problem.floor, tours).model_dump_json()}
+    return Output({**files, **more}, figures, headlines(figures) + lines + timing.headlines, notices, private)
 
 
 def _under_pseudonyms(

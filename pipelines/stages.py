@@ -25,6 +25,7 @@ METRICS = {
     "assign": ("makespan_s", "gap"),
     "balance": ("variance", "range"),
     "plan": ("total_time_s", "makespan_s", "travel_m", "saving.total_time"),
+    "replay": ("saving.total.share",),
 }
 
 
@@ -140,6 +141,20 @@ def _plan(settings: Settings) -> Output:
     return replace(output, failure=output.failure and output.failure + advice)
 
 
+def _replay(settings: Settings) -> Output:
+    if reason := results.summary("clean").get("skipped"):
+        return skipped(reason)
+    from pickwise.pipelines.replay.job import replay_output
+
+    return replay_output(ingest.stored_site(SITE, LOG_TABLES), results.cleaned_log(), settings)
+
+
+def _report(settings: Settings) -> Output:
+    from pickwise.pipelines.report.job import report_output
+
+    return report_output(Path(), workspace=True)
+
+
 JOBS: dict[str, Callable[[Settings], Output]] = {
     "clean": _clean,
     "fit": _fit,
@@ -149,4 +164,6 @@ JOBS: dict[str, Callable[[Settings], Output]] = {
     "assign": _assign,
     "balance": _balance,
     "plan": _plan,
+    "replay": _replay,
+    "report": _report,
 }

@@ -1,6 +1,6 @@
 """A floor as a picture: where its points lie, the way from one to another, and its plan in SVG."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 
 import numpy as np
@@ -21,6 +21,7 @@ class FloorMap:
     junctions: Floats
     points: Floats
     onward: dict[int, list[tuple[int, float]]]  # from each junction: the next ones, and the metres to them
+    known: dict[tuple[int, int], list[int]] = field(default_factory=dict)  # the junctions passed between two
 
     @classmethod
     def of(cls, floor: Floor) -> "FloorMap":
@@ -35,34 +36,49 @@ class FloorMap:
 
     def walk(self, points: Ints) -> Floats:
         """The corners of a shortest legal way along these points."""
-        corners = [self.points[points[0]]]
-        for start, end in zip(points[:-1].tolist(), points[1:].tolist(), strict=True):
-            corners += [*self.junctions[self._between(start, end)], self.points[end]]
-        path = np.array(corners)
+        at, start, end = self.floor.points, points[:-1], points[1:]
+        between_m = self.floor.between_m[at.ends[start][:, :, None], at.ends[end][:, None]]
+        ways_m = (at.to_end_m[start][:, :, None] + between_m + at.from_end_m[end][:, None]).reshape(-1, 4)
+        rise, (leave, enter) = at.y[end] - at.y[start], np.divmod(ways_m.argmin(axis=1), 2)
+        along = (at.segment[start] == at.segment[end]) & (at.segment[start] >= 0) & (rise * at.heading[start] >= 0)
+        steps = np.column_stack(
+            [along & (abs(rise) <= ways_m.min(axis=1)), at.ends[start, leave], at.ends[end, enter], end]
+        )
+        places = [~int(points[0])]  # junctions, and points as ~point
+        for direct, first, last, point in steps.tolist():
+            places += [~point] if direct else [*self._junctions_from(first, last), ~point]
+        passed = np.array(places)
+        path = np.where(passed[:, None] < 0, self.points[(~passed).clip(0)], self.junctions[passed.clip(0)])
         path = path[np.append(True, np.abs(np.diff(path, axis=0)).sum(axis=1) > 1e-9)]
         before, after = np.diff(path[:-1], axis=0), np.diff(path[1:], axis=0)
         turns = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]) > 1e-9
         return np.asarray(path[np.r_[True, turns | ((before * after).sum(axis=1) < 0), True][: len(path)]])
 
-    def _between(self, start: int, end: int) -> list[int]:
-        points, between_m = self.floor.points, self.floor.between_m
-        rise = points.y[end] - points.y[start]
-        ways_m = (
-            points.to_end_m[start, :, None] + between_m[np.ix_(*points.ends[[start, end]])] + points.from_end_m[end]
-        )
-        along = points.segment[start] == points.segment[end] >= 0 and rise * points.heading[start] >= 0
-        if along and abs(rise) <= ways_m.min():
-            return []
-        leave, enter = divmod(int(ways_m.argmin()), 2)
-        passed, last = [int(points.ends[start, leave])], int(points.ends[end, enter])
-        while passed[-1] != last and (steps := [each for each in self.onward[passed[-1]] if each[0] not in passed]):
-            passed.append(min(steps, key=lambda step: round(step[1] + between_m[step[0], last], 9))[0])
-        return passed
+    def _junctions_from(self, first: int, last: int) -> list[int]:
+        if (first, last) not in self.known:
+            passed, left_m = [first], self.floor.between_m[:, last]
+            while passed[-1] != last and (steps := [each for each in self.onward[passed[-1]] if each[0] not in passed]):
+                passed.append(min(steps, key=lambda step: step[1] + left_m[step[0]])[0])
+            self.known[first, last] = passed
+        return self.known[first, last]
 
-    def svg(self, inside: str = "") -> str:
-        """Ways with their arrows, locations (red where they are cut off), doors and aisle names; then `inside`."""
-        floor, (low, high) = self.floor, (self.junctions.min(axis=0), self.junctions.max(axis=0))
-        unit = max(float((high - low).max()), 5.0) / 100
+    @property
+    def unit(self) -> float:
+        """A hundredth of the picture, for the sizes of marks."""
+        return max(float(np.ptp(self.junctions, axis=0).max()), 5.0) / 100
+
+    @property
+    def box(self) -> tuple[float, float, float, float]:
+        """The left, top, width and height, with room for labels."""
+        corner = self.junctions.min(axis=0) - 4 * self.unit
+        left, top, width, height = np.r_[corner, np.ptp(self.junctions, axis=0) + np.array([8, 10]) * self.unit].round(
+            2
+        )
+        return left, top, width, height
+
+    def svg(self) -> str:
+        """Ways with their arrows, locations (red where they are cut off), doors and aisle names."""
+        floor, unit, top = self.floor, self.unit, self.junctions[:, 1].min()
         shapes = [self._ways(unit), self._locations(unit)]
         doors = {} if floor.layout is None and len(floor.drop_offs) > 60 else floor.drop_offs
         for name, point in [*((n, p) for n, p in doors.items() if p != floor.depot), ("Depot", floor.depot)]:
@@ -71,13 +87,13 @@ class FloorMap:
             shapes.append(_label(name, x, y + (4.6 if point == floor.depot else 2.6) * unit, DOOR))
         aisles = floor.layout.aisles if floor.layout else ()
         every = int(len(aisles) * max((len(aisle.name) + 1 for aisle in aisles), default=0) / 95) + 1
-        shapes += [_label(aisle.name, aisle.x, low[1] - 1.4 * unit, INK) for aisle in aisles[::every]]
-        box = " ".join(f"{each:.2f}" for each in (*(low - [4 * unit, 4 * unit]), *(high - low + [8 * unit, 10 * unit])))
+        shapes += [_label(aisle.name, aisle.x, top - 1.4 * unit, INK) for aisle in aisles[::every]]
+        box = " ".join(f"{each:.2f}" for each in self.box)
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{box}" role="img" aria-label="Floor plan" '
             f'font-family="sans-serif" font-size="{1.6 * unit:.2f}" text-anchor="middle" '
             f'stroke-width="{0.35 * unit:.2f}" '
-            f'stroke-linecap="round" stroke-linejoin="round">{"".join(shapes)}{inside}</svg>'
+            f'stroke-linecap="round" stroke-linejoin="round">{"".join(shapes)}</svg>'
         )
 
     def _ways(self, unit: float) -> str:
@@ -105,11 +121,11 @@ class FloorMap:
 
 
 def path_of(corners: Floats) -> str:
-    return "M" + "L".join(f"{x:g} {y:g}" for x, y in corners.round(2) + 0.0)
+    return "M" + "L".join(f"{x:.9g} {y:.9g}" for x, y in (corners.round(2) + 0.0).tolist())
 
 
 def dots_of(places: Floats) -> str:
-    return "".join(f"M{x:g} {y:g}h0" for x, y in places.round(2) + 0.0)
+    return "".join(f"M{x:.9g} {y:.9g}h0" for x, y in (places.round(2) + 0.0).tolist())
 
 
 def _label(text: str, x: float, y: float, colour: str) -> str:

@@ -10,6 +10,7 @@ from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.solving import SolverRules
 
 LARGEST_CREW = 1000
+CART_RULES = {"max_orders", "max_units", "max_mass_kg", "max_volume_m3", "speed_m_s", "setup_s"}
 Method = Literal["search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact", "m", "m1", "m2"]
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pickwise.optimize.batching.plan import Plan
 from pickwise.optimize.batching.problem import LOADS, Problem
+from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.solving import require
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.site import PIECE_MEASURES
@@ -16,9 +17,9 @@ SHIFT_TOLERANCE_S = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    batches: (
-        pd.DataFrame
-    )  # picker, picker_id, start_s, time_s, orders, units, the features, tour_m, picking_s, release_s
+    """`batches` has picker, picker_id, start_s, time_s, orders, units, the features, tour_m, picking_s, release_s."""
+
+    batches: pd.DataFrame
     stops: pd.DataFrame  # the problem's lines in walking order, with their `batch`
     overtime_s: float
     extra_batches: int  # past the pickers' limit
@@ -74,7 +75,7 @@ def score(problem: Problem, plan: Plan) -> Score:
         picking_s = problem.model.predict(named)
     else:
         picking_s = batches["travel_m"] / rules.speed_m_s + batches["lines"] * rules.pick_s_per_line
-    batches["time_s"] = picking_s + (batches["tour_m"] - batches["travel_m"]) / rules.speed_m_s + rules.setup_s
+    batches["time_s"] = batch_times_s(batches, picking_s, rules)
     batches["picking_s"], batches["release_s"] = picking_s, problem.orders["release_s"].groupby(batch_of).max()
     if problem.clock:
         return _by_the_clock(problem, Score(batches, _stops(problem, plan, batch_of), 0.0, 0), batch_of)
@@ -85,6 +86,11 @@ def score(problem: Problem, plan: Plan) -> Score:
     over_s = worked_s - (np.inf if problem.shifts_s is None else problem.shifts_s.to_numpy()[worked_s.index])
     extra = int((by_picker.size() - problem.most_batches).clip(lower=0).sum())
     return Score(batches, _stops(problem, plan, batch_of), _excess(over_s), extra)
+
+
+def batch_times_s(batches: pd.DataFrame, picking_s: Floats | pd.Series, rules: PlanRules) -> pd.Series:
+    """The time from first pick to last, and that which a log does not see."""
+    return picking_s + (batches["tour_m"] - batches["travel_m"]) / rules.speed_m_s + rules.setup_s
 
 
 def _by_the_clock(problem: Problem, scored: Score, batch_of: Ints) -> Score:

@@ -63,3 +63,9 @@ def route_of(router: Router, members: Ints, effort: float = THOROUGH) -> tuple[R
     ordered = np.empty_like(router.doors)
     inside_m, legs_m, steps, doors = _trace(router, np.array(members, np.int32), float(effort), True, ordered)
     return Route(router.walk[:steps].copy(), ordered[:doors][ordered[:doors] != router.depot]), inside_m, legs_m
+
+
+@kernel
+def legs_m(router: Router, members: Ints, first: int, last: int) -> float:
+    """The shortest way from the depot to the first point, and from the last past the orders' drop-offs and back."""
+    return distance_m(router, router.depot, first) + home_m(router, last, gather_doors(router, members))

@@ -14,7 +14,7 @@ PACE_SD = 0.14
 RESIDUAL_SD = 0.32
 
 
-def draw_coefficients(random: np.random.Generator, count: int) -> Floats:
+def draw_coefficients(random: np.random.Generator, count: int, unlikeness: float = 1.0) -> Floats:
     """A row for each picker.
 
     Slopes turn about the typical batch, so pickers differ by about 17 %, as the paper's productivities imply; drawn
@@ -23,7 +23,7 @@ def draw_coefficients(random: np.random.Generator, count: int) -> Floats:
     correlation = np.eye(len(SLOPE_SDS))
     correlation[[0, 2], [2, 0]], correlation[[1, 2], [2, 1]] = -0.6, -0.25
     slopes = random.standard_normal((count, len(SLOPE_SDS))) @ np.linalg.cholesky(correlation).T * SLOPE_SDS
-    return POPULATION + np.column_stack([random.normal(0, PACE_SD, count) - slopes @ TYPICAL, slopes])
+    return POPULATION + unlikeness * np.column_stack([random.normal(0, PACE_SD, count) - slopes @ TYPICAL, slopes])
 
 
 def as_model(picker_ids: list[str], coefficients: Floats) -> dict[str, Any]:

@@ -30,6 +30,7 @@ class Size:
     rostered: int = 17  # the last of them is new, and has no batch in the log
     stocked: int = 0  # articles that are also kept at picking devices
     trucks: int = 0  # that the day's orders leave on
+    unlikeness: float = 1.0  # of the pickers, against the paper's; 0 makes them identical
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def simulate(size: Size | None = None, seed: int = 1) -> Sample:
     ).spawn(6)
     store, logged = make_store(store_random), size.regular_pickers + size.occasional_pickers
     ids = [f"P{number + 1:03}" for number in range(max(logged, size.rostered - 1) + 1)]
-    coefficients = draw_coefficients(picker_random, len(ids))
+    coefficients = draw_coefficients(picker_random, len(ids), size.unlikeness)
     roster = [*sorted(day_random.choice(ids[:-1], size.rostered - 1, replace=False)), ids[-1]]
     tables = {
         "locations": store.locations,
