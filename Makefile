@@ -2,15 +2,20 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 CODE := warehouse features models optimize pipelines
 
-.PHONY: run test lint install constraints
+.PHONY: run test browser lint install constraints
 
 # The pipeline on data/raw, which gets the simulated sample if it is empty.
 run: install
 	@[ -n "$$(ls data/raw 2>/dev/null)" ] || "$(BIN)/pickwise" init . --sample
 	"$(BIN)/pickwise" run
 
-test: lint
+test: lint browser
 	"$(BIN)/pytest" --numprocesses 2 --dist loadfile
+
+# The report's tests need a Chromium: the one in CHROMIUM or on PATH, or else Playwright's own.
+browser: install
+	@[ -n "$$CHROMIUM" ] || command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| "$(BIN)/playwright" install chromium
 
 # The root is the package pickwise, so mypy and editors get a folder of that name with a link to each code folder.
 lint: install

@@ -59,7 +59,7 @@ def init(folder: Path, sample: bool) -> None:
             _git(folder, "add", *files)
             _git(folder, *author, "commit", "--quiet", "--message", "Make a pickwise workspace")
         if sample:
-            simulate(Size(rostered=18, stocked=600, trucks=60)).write(staged)
+            simulate(Size(rostered=18, stocked=1500, trucks=60)).write(staged)
             for path in staged.iterdir():
                 path.replace(raw / path.name)
     filling = "It holds a simulated site." if sample else f"Put your tables in {raw}."

@@ -38,6 +38,7 @@ def make(folder):
         ("replications: 3", "replications: 1"),
         ("gap: 0.001", "gap: 0.03"),
         ("workers: null", "workers: 1"),
+        ("days: 12", "days: 0"),
     ):
         edit(folder / "params.yaml", old, new)
     (folder / "params.yaml").write_text(

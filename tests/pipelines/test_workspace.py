@@ -14,6 +14,7 @@ from tests.pipelines.workspaces import edit, stages_run
 
 ROOT = Path(__file__).parents[2]
 STAGES = ["ingest", "clean", "fit", "solve_instances", "metamodel", "promote", "assign", "balance", "plan"]
+STAGES += ["replay", "report"]
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +23,7 @@ def workspace(tmp_path_factory, program, small_site):
     program("pickwise", "init", ".", cwd=folder)
     small_site.write(folder / "data/raw")
     edit(folder / "params.yaml", "iterations: null", "iterations: 20000")
+    edit(folder / "params.yaml", "days: 12", "days: 1")
     said = program("pickwise", "run", cwd=folder)
     assert stages_run(said) == STAGES
     assert "not logged" not in said
@@ -32,14 +34,17 @@ def test_a_stage_gives_what_its_command_gives(workspace, command, tmp_path):
     flags = "--params", workspace / "params.yaml", "--out", tmp_path
     command("fit", workspace / "data/raw", *flags)
     command("plan", workspace / "data/raw", "--model", tmp_path / "picker_model.json", *flags)
-    for path in ("model/picker_model.json", "plan/pick_lists.csv", "plan/summary.json"):
+    assert (workspace / "data/plan/summary.json").read_text() == (tmp_path / "summary.json").read_text()
+    command("replay", workspace / "data/raw", *flags)
+    command("report", workspace, "--out", tmp_path)
+    for path in ("model/picker_model.json", "plan/pick_lists.csv", "replay/replay.csv", "report/report.html"):
         assert (workspace / "data" / path).read_text() == (tmp_path / Path(path).name).read_text()
 
 
 def test_mlflow_has_each_stage_and_a_model_that_predicts(workspace):
     mlflow.set_tracking_uri(f"sqlite:///{workspace}/mlflow.db")
     runs = mlflow.search_runs(experiment_names=["pickwise"]).groupby("tags.stage").last()
-    assert set(runs.index) == {"ingest", "clean", "fit", "promote", "plan"}
+    assert set(runs.index) == {"ingest", "clean", "fit", "promote", "plan", "replay", "report"}
     assert runs.loc["plan", "params.max_orders"] == "3"
     assert runs.loc["clean", "metrics.batches"] == 900
     assert "pick_lists.csv" in [item.path for item in mlflow.MlflowClient().list_artifacts(runs.loc["plan", "run_id"])]
@@ -53,7 +58,7 @@ def test_only_what_depends_on_a_change_runs_again(workspace, program, tmp_path):
     assert stages_run(program("dvc", "repro", cwd=folder)) == []
     assert "saving_total_time" in program("dvc", "metrics", "show", cwd=folder)
     assert "index.html" in program("dvc", "plots", "show", cwd=folder)
-    assert stages_run(program("dvc", "exp", "run", "-S", "plan.max_orders=2", cwd=folder)) == ["balance", "plan"]
+    assert stages_run(program("dvc", "exp", "run", "-S", "plan.max_orders=2", cwd=folder)) == STAGES[-4:]
     assert pd.read_csv(folder / "data/plan/batches.csv")["orders"].max() == 2
     (folder / "data/raw/pickers.csv").write_text("picker_id,shift_s\nP001,60\n")
     said = program("pickwise", "run", cwd=folder, status=3)
@@ -64,7 +69,7 @@ def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(progra
     program("pickwise", "init", ".", cwd=tmp_path)
     small_site.write(tmp_path / "data/raw")
     (tmp_path / "data/raw/pick_log.parquet").unlink()
-    assert program("pickwise", "run", cwd=tmp_path).count("there is no pick_log table") == 2
+    assert program("pickwise", "run", cwd=tmp_path).count("there is no pick_log table") == 3
     assert json.loads((tmp_path / "data/plan/summary.json").read_text())["walking_only"]
     edit(tmp_path / "data/ingest/about.json", '"code": "', '"code": "older')
     left_by_a_kill = {"write": {str(tmp_path / "data/ingest"): {"pid": 1, "cmd": "dvc repro"}}}
@@ -89,6 +94,7 @@ def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(prog
     assert command("init", tmp_path, "--upgrade")[0] == 0
     assert (tmp_path / "params.yaml").read_text().startswith(settings)
     assert (tmp_path / "dvc.yaml.previous").read_text() == (released / "stages.yaml").read_text()
+    edit(tmp_path / "params.yaml", "days: 12", "days: 0")
     assert "promote" in stages_run(program("pickwise", "run", cwd=tmp_path))
     assert (tmp_path / "data/plan/pick_lists.csv").read_text() == planned
 
@@ -113,4 +119,5 @@ def test_the_wheel_holds_every_module_and_template_and_nothing_else(program, tmp
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         held = {name for name in wheel.namelist() if ".dist-info" not in name}
     modules = {path.relative_to(ROOT).as_posix() for folder in CODE for path in (ROOT / folder).rglob("*.py")}
-    assert held == {f"pickwise/{name}" for name in (*modules, "dvc.yaml", "params.yaml")}
+    templates = [path.relative_to(ROOT).as_posix() for path in (ROOT / "pipelines/report/templates").iterdir()]
+    assert held == {f"pickwise/{name}" for name in (*modules, *templates, "dvc.yaml", "params.yaml")}
