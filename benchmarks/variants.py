@@ -3,17 +3,10 @@
 from pathlib import Path
 
 from benchmarks.runs import header, parser_for, pickwise, row
+from pickwise.pipelines.replay import rules
 
-_FROM_VNS, _KEEP_BATCHES = ["--set", "plan.alns_start=vns"], ["--set", "plan.alns_rebatch=false"]
-VARIANTS = {
-    "First fit": ["first-fit"],
-    "CWI": ["savings"],
-    "VNSI": ["vns"],
-    "BF": ["fastest-first"],
-    "CWR": ["alns", *_KEEP_BATCHES],
-    "VNSR": ["alns", *_FROM_VNS, *_KEEP_BATCHES],
-    "CWF": ["alns"],
-    "VNSF": ["alns", *_FROM_VNS],
+VARIANTS = {"First fit": ["--method", "first-fit"]} | {
+    name: [f"--set=plan.{key}={value}" for key, value in settings.items()] for name, settings in rules.VARIANTS.items()
 }
 
 
@@ -24,14 +17,12 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="for the search; the others run to their end")
     given = parser.parse_args()
     for method in ("search", "alns"):  # compile first
-        pickwise("plan", given.case, "--method", method, "--time-limit", 3, *_FROM_VNS)
-    runs = {"Search": ["search", "--time-limit", str(given.seconds)]} | {
-        name: VARIANTS[name] for name in given.variants
-    }
+        pickwise("plan", given.case, "--method", method, "--time-limit", 3, "--set=plan.alns_start=vns")
+    runs = {"Search": ["--time-limit", str(given.seconds)]} | {name: VARIANTS[name] for name in given.variants}
     header("Variant", "Hours", "Over the search's", "Travel, km", "Whole command, s")
     least_s = 0.0
     for name, flags in runs.items():
-        run = pickwise("plan", given.case, "--method", *flags, checker=given.check)
+        run = pickwise("plan", given.case, *flags, checker=given.check)
         total_s = run.summary["total_time_s"]
         least_s = least_s or total_s
         row(

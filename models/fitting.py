@@ -23,6 +23,7 @@ from pickwise.models.selection import SLOPE_LEVEL, Selection, describe, interact
 from pickwise.models.validation import latest_holdout, random_holdout, squared_error, validate
 from pickwise.warehouse.arrays import Flags
 from pickwise.warehouse.documents import Frozen
+from pickwise.warehouse.units import HOUR_S
 
 
 class FitRules(Frozen):
@@ -102,7 +103,7 @@ def fit_pickers(
     model = replace(found, final=final).model(rules.smearing)
     if "lines" in batches:
         model = model.model_copy(
-            update={"lines_per_hour": float(3600 * batches["lines"].sum() / batches["time_s"].sum())}
+            update={"lines_per_hour": float(HOUR_S * batches["lines"].sum() / batches["time_s"].sum())}
         )
     splits = {"random": held_out, "latest": latest_holdout(batches, rules.latest_weeks, rules.holdout_share)}
     validation, forecasts = validate(batches, splits, products.scale, final, rules.smearing)

@@ -13,6 +13,7 @@ from pickwise.pipelines.history import History, assortment_digest
 from pickwise.pipelines.output import Output
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
+from pickwise.warehouse.units import HOUR_S
 
 FILES = ("assignment.csv", "staffing.csv", "people.csv", "moves.csv")
 
@@ -51,7 +52,7 @@ def assign_output(site: Site, metamodel: Metamodel | None, settings: Settings, h
 
 def _headlines(figures: dict[str, Any], result: Result) -> list[str]:
     makespan_s = figures["makespan_s"]
-    work = f"{figures['articles']:,} articles take {makespan_s:,.0f} s ({makespan_s / 3600:.2f} hours)"
+    work = f"{figures['articles']:,} articles take {makespan_s:,.0f} s ({makespan_s / HOUR_S:.2f} hours)"
     lines = [f"{work}, with {figures['manpower']:.1f} of {figures['operators']} people."]
     if result.gap is not None:
         lines.append(f"Status {result.status} ({result.method}): at most {result.gap:.3%} above the least makespan.")

@@ -19,6 +19,7 @@ from pickwise.pipelines.output import Output
 from pickwise.pipelines.results import ORDER_SLOTS
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
+from pickwise.warehouse.units import HOUR_S
 
 NO_RATE = "Lines are not turned into people: set balance.lines_per_hour, or give a model from `pickwise fit`."
 
@@ -45,7 +46,7 @@ def balance_output(site: Site, model: PickerModel | None, settings: Settings) ->
     scores = {"before": result.before, "after": result.score}
     load = pd.DataFrame({f"lines_{when}": each.loads.unstack() for when, each in scores.items()}).reset_index()
     if rates is not None:
-        per_slot = load["zone"].map(rates) * rules.slot_length_s / 3600
+        per_slot = load["zone"].map(rates) * rules.slot_length_s / HOUR_S
         for when in scores:
             load[f"pickers_{when}"] = np.ceil(load[f"lines_{when}"] / per_slot - 1e-9).clip(0).astype(int)
         peaks = {when: load.groupby("zone")[f"pickers_{when}"].max().sum() for when in scores}
@@ -89,7 +90,7 @@ def _first_fit_rate(site: Site, lines: pd.Series, model: PickerModel, settings: 
     untimed = orders.rows[lines].drop(columns=["release", "due"], errors="ignore")
     zone = replace(site, tables={**site.tables, "orders": replace(orders, rows=untimed)})
     problem = batching.Problem.of(zone, model, batching.PlanRules(**settings.plan.model_dump(include=CART_RULES)))
-    return float(3600 * lines.sum() / score(problem, today(problem).plan).total_time_s)
+    return float(HOUR_S * lines.sum() / score(problem, today(problem).plan).total_time_s)
 
 
 def _headlines(figures: dict[str, Any], result: Result) -> list[str]:

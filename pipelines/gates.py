@@ -9,6 +9,7 @@ from pickwise.features import CleanedLog
 from pickwise.features.cleaning import KEPT
 from pickwise.models import Metamodel, PickerModel, fit_pickers
 from pickwise.models.metamodel import FEWEST_SOLVES, Basis
+from pickwise.models.validation import accuracy, forecast_table
 from pickwise.pipelines.champions import Entry
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import InputError
@@ -32,8 +33,7 @@ def newer_batches(log: CleanedLog, champion: Entry) -> pd.DataFrame:
 
 
 def log_error(model: PickerModel, batches: pd.DataFrame) -> float:
-    """The fit's own `rmse_log`."""
-    return float(np.sqrt(np.mean(np.log(model.predict(batches) / batches["time_s"]) ** 2)))
+    return accuracy(forecast_table(model, batches))["rmse_log"]
 
 
 def picker_trial(log: CleanedLog, champion: Entry, model: PickerModel, settings: Settings) -> Trial | None:

@@ -13,8 +13,7 @@ from pickwise.optimize.batching.methods import Result
 from pickwise.optimize.batching.problem import Problem
 from pickwise.optimize.batching.score import Score, average_pickers
 from pickwise.warehouse.errors import some_of
-
-HOUR_S = 3600
+from pickwise.warehouse.units import HOUR_S
 
 
 def batch_table(problem: Problem, result: Result, numbered: int = 0) -> pd.DataFrame:

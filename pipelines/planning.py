@@ -27,6 +27,7 @@ from pickwise.pipelines.routes import ROUTES, Routes, tours_of_lists, tours_of_p
 from pickwise.pipelines.settings import KEY_VARIABLE, Privacy, Settings
 from pickwise.warehouse import Site
 from pickwise.warehouse.errors import Fault, InputError
+from pickwise.warehouse.units import HOUR_S
 
 HANDED_OUT = ("pick_lists.csv", "batches.csv")
 CREWS = "crew_sizes.csv"
@@ -54,7 +55,7 @@ def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Ou
         figures = {
             "status": result.status,
             "method": settings.plan.method,
-            "missing_hours": result.score.overtime_s / 3600,
+            "missing_hours": result.score.overtime_s / HOUR_S,
         }
         reason, outdated = "\n".join([failure(problem, result), *crew_lines]), (*HANDED_OUT, *OPTIONAL)
         return Output(crew_files, figures | crew_figures, [], result.notices, outdated=outdated, failure=reason)

@@ -10,10 +10,10 @@ from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.errors import Fault, InputError, refuse
 from pickwise.warehouse.reader.cells import convert
 from pickwise.warehouse.reader.rules import Spelling
-from pickwise.warehouse.reader.times import DAY_S
 from pickwise.warehouse.schema import Column, Kind
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import Table, positions
+from pickwise.warehouse.units import DAY_S, HOUR_S
 
 START_STEP_S = 900  # between the starts that are tried for the busiest period
 
@@ -74,9 +74,9 @@ def _logged_pieces(site: Site, peak: Peak) -> tuple[pd.Series, str]:
         steps = range(int(np.ceil(min(peak.peak_s, DAY_S) / START_STEP_S)))
         start_s = START_STEP_S * int(np.argmax(sum(np.roll(by_step, -step) for step in steps)))
     else:
-        start_s = round(peak.peak_start_hour * 3600)
+        start_s = round(peak.peak_start_hour * HOUR_S)
     day, second = np.divmod(seconds - start_s, DAY_S)  # a peak that runs over midnight stays one day's
-    hours = f"{peak.peak_s / 3600:.3g} hours from {start_s // 3600:02}:{start_s % 3600 // 60:02}"
+    hours = f"{peak.peak_s / HOUR_S:.3g} hours from {start_s // HOUR_S:02}:{start_s % HOUR_S // 60:02}"
     counted = second < peak.peak_s
     if not counted.any():
         remedy = "Change assign.peak_start_hour or assign.peak_s."

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
 
 from pickwise.optimize.solving import SolverRules
-from pickwise.warehouse.reader.times import DAY_S
+from pickwise.warehouse.units import DAY_S
 
 
 class BalanceRules(SolverRules):

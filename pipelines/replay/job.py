@@ -15,6 +15,7 @@ from pickwise.pipelines.replay.saving import CAUSES, by_pace, over_days, split_s
 from pickwise.pipelines.replay.steps import LOGGED, PLANNED, Replayed, replay_day
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
+from pickwise.warehouse.units import HOUR_S
 
 FILES = ("replay.csv", "replay_savings.csv", "replay_paces.csv")
 ASTRAY = 0.05  # the share by which the judge may miss the logged hours before that is worth a note
@@ -31,7 +32,8 @@ def replayed_days(site: Site, log: CleanedLog, settings: Settings, notices: list
             done[name] = found
             watch(len(done) / len(jobs))
     if not (days_done := {name: found for name in jobs if (found := done[name])}):
-        raise NoDays("nobody has replay.min_work_s of work in a virtual day. Lower it, or lower replay.days")
+        short = "nobody has replay.min_work_s of work in a virtual day. Lower it, or lower replay.days"
+        raise NoDays(short if rules.virtual else "the log has too few batches for each picker. Export a longer log")
     if len(days_done) < rules.days:
         notices.append(f"The log has only {len(days_done)} of the {rules.days} days asked for.")
     return days_done
@@ -66,9 +68,9 @@ def replay_output(site: Site, log: CleanedLog, settings: Settings) -> Output:
 
 def _row(day: Replayed, settings: Settings) -> dict[str, float]:
     logged = day.steps[LOGGED]
-    hours = {name: seconds / 3600 for name, seconds in split_s(day.steps, day.judge, settings.plan).items()}
+    hours = {name: seconds / HOUR_S for name, seconds in split_s(day.steps, day.judge, settings.plan).items()}
     row = {"orders": day.orders, "batches": len(logged)}
-    row["real_h"] = batch_times_s(logged, logged["time_s"], settings.plan).sum() / 3600
+    row["real_h"] = batch_times_s(logged, logged["time_s"], settings.plan).sum() / HOUR_S
     for name in (LOGGED, PLANNED):
         batches = day.steps[name]
         own = {"h": hours[name], "km": batches["tour_m"].sum() / 1000, "pickers": batches["picker_id"].nunique()}

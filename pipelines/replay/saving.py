@@ -10,6 +10,7 @@ from pickwise.models import PickerModel
 from pickwise.optimize.batching import PlanRules
 from pickwise.optimize.batching.score import batch_times_s
 from pickwise.pipelines.replay.steps import BATCHED, LOGGED, PLANNED, ROUTED
+from pickwise.warehouse.units import HOUR_S
 
 CAUSES = ("routing", "batching", "faster_people", "matching")
 PACES = {"slowest": 0.2, "middle": 0.8, "fastest": 1.0}  # each with the share of pickers up to its end
@@ -75,7 +76,7 @@ def by_pace(work: pd.DataFrame) -> pd.DataFrame:
     counts = {"pickers": 1, "left_out": given == 0, "little_work": (given > 0) & (given < LITTLE)}
     sums = work.assign(**counts).groupby(pace).sum()
     rates = {
-        f"{name}_lines_per_hour": 3600 * sums[f"{name}_lines"] / sums[f"{name}_s"].replace(0, np.nan)
+        f"{name}_lines_per_hour": HOUR_S * sums[f"{name}_lines"] / sums[f"{name}_s"].replace(0, np.nan)
         for name in (LOGGED, PLANNED)
     }
     return sums[[*counts, "logged_lines", "planned_lines"]].astype(int).assign(**rates).round(1).reset_index()

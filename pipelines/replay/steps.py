@@ -9,6 +9,7 @@ from pickwise.features import CleanedLog
 from pickwise.models import PickerModel
 from pickwise.models.fitting import select
 from pickwise.models.judge import Judge
+from pickwise.models.step_down import FEWEST_BATCHES
 from pickwise.models.validation import random_holdout
 from pickwise.optimize.batching import PlanRules, Problem, solve
 from pickwise.optimize.batching.costing import day_of, router_of
@@ -41,9 +42,11 @@ def halves(others: CleanedLog, seed: int) -> tuple[CleanedLog, CleanedLog]:
 
 
 def replay_day(day: Day, number: int, settings: Settings) -> Replayed | None:
-    """Each day draws its own halves, so that one unlucky draw does not tilt them all. None if nobody qualifies."""
+    """Each day draws its own halves, so that one unlucky draw does not tilt them all. None with too little work."""
     rules = settings.replay
     own, other = halves(day.others, rules.seed * 10_000 + number)
+    if len(other.batches) < FEWEST_BATCHES:
+        return None
     model, judge = select(own, settings.fit, []).model(settings.fit.smearing), Judge.of(other, settings.fit)
     carts = PlanRules(**settings.plan.model_dump(include={*CART_RULES, "routing"}), seed=rules.seed, workers=1)
     logged = _with_tours(day, _problem(day, day.batches, model, carts))

@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from pickwise.pipelines.plan_report import HOUR_S, duration, totals
+from pickwise.pipelines.plan_report import duration, totals
 from pickwise.pipelines.report.sources import AGAIN, Source, Sources
 from pickwise.pipelines.routes import FORMAT, ROUTES, Routes
 from pickwise.warehouse.documents import read_stored
+from pickwise.warehouse.units import DAY_S, HOUR_S
 
 LIST_COLUMNS = ("stop", "location", "sku", "quantity", "tote", "order_id")
 TICKS_S = (60, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 86_400)
@@ -48,7 +49,7 @@ class Planned:
         if not first.get("start"):
             return 0.0
         start = pd.Timestamp(first["start"][:19])
-        return round((start - start.normalize()).total_seconds() - first["start_s"]) % 86_400
+        return round((start - start.normalize()).total_seconds() - first["start_s"]) % DAY_S
 
     def clock(self, seconds: float) -> str:
         hours, minutes = divmod(round((self.starts_at_s + seconds) / 60), 60)

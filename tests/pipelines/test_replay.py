@@ -4,6 +4,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 import pytest
+from distributed import LocalCluster
 
 from pickwise.features import CleanedLog, clean_log
 from pickwise.models import FitRules, PickerModel
@@ -158,6 +159,28 @@ def test_replay_states_a_saving_that_adds_up_and_repeats(command, data, tmp_path
     assert "P00" not in "".join(path.read_text() for path in (tmp_path / "one").iterdir())
     command("replay", data, "--out", tmp_path / "two", *QUICK[:4], "--variant", "CWI")  # in two processes
     assert (tmp_path / "two/replay.csv").read_text() == (tmp_path / "one/replay.csv").read_text()
+
+
+def test_a_cluster_gives_the_same_replay(command, data, tmp_path):
+    flags = "--days", 1, *QUICK[2:]
+    command("replay", data, "--out", tmp_path / "here", *flags)
+    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        setting = f"replay.scheduler={cluster.scheduler_address}"
+        assert command("replay", data, "--out", tmp_path / "there", *flags, "--set", setting)[0] == 0
+        assert cluster.scheduler.n_tasks == 1
+    assert (tmp_path / "there/replay.csv").read_text() == (tmp_path / "here/replay.csv").read_text()
+
+
+def test_a_bare_log_by_one_picker_is_replayed_and_a_fault_comes_back_from_a_worker(command, data, small_site, tmp_path):
+    log = small_site.tables["pick_log"].drop(columns=["drop_off", "carrier"]).assign(picker_id="P")
+    log.groupby("batch_id")["timestamp"].agg(start="min", end="max").to_csv(data / "batch_times.csv")
+    log.drop(columns="timestamp").to_parquet(data / "pick_log.parquet")
+    (data / "articles.csv").unlink()
+    assert command("replay", data, "--out", tmp_path, *QUICK)[0] == 0
+    assert summary(tmp_path)["saving"]["people"]["share"] == pytest.approx(0, abs=1e-9)
+    assert command("report", tmp_path)[0] == 0
+    status, said = command("replay", data, "--out", tmp_path, *QUICK[:4], "--set", "plan.max_mass_kg=500")
+    assert (status, "the limit max_mass_kg needs" in said) == (2, True)
 
 
 def test_virtual_days_need_people_with_a_full_day(command, tmp_path):

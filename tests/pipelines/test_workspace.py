@@ -7,6 +7,7 @@ from pathlib import Path
 import mlflow
 import pandas as pd
 import pytest
+import yaml
 
 from pickwise.models import PickerModel
 from pickwise.pipelines.workspace import CODE
@@ -97,6 +98,15 @@ def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(prog
     edit(tmp_path / "params.yaml", "days: 12", "days: 0")
     assert "promote" in stages_run(program("pickwise", "run", cwd=tmp_path))
     assert (tmp_path / "data/plan/pick_lists.csv").read_text() == planned
+
+
+def test_an_upgrade_writes_out_the_settings_that_stages_watch(command, tmp_path):
+    (tmp_path / "params.yaml").write_text("plan:\n  max_orders: 5  # mine\n")
+    command("init", tmp_path)
+    assert command("init", tmp_path, "--upgrade")[0] == 0
+    plan = yaml.safe_load((tmp_path / "params.yaml").read_text())["plan"]
+    assert (plan["max_orders"], plan["routing"], plan["start"]) == (5, "best", None)
+    assert "# mine" in (tmp_path / "params.yaml.previous").read_text()
 
 
 def test_init_changes_nothing_that_is_there(command, tmp_path):

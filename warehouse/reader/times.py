@@ -11,6 +11,7 @@ from pandas.api.types import is_datetime64_any_dtype
 
 from pickwise.warehouse.errors import Fault
 from pickwise.warehouse.table import Table
+from pickwise.warehouse.units import DAY_S, HOUR_S
 
 ISO = r"[12]\d{3}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*"
 CLOCK = r"(?P<h>\d\d?)[:.](?P<m>\d\d)(?:[:.](?P<s>\d\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)?"
@@ -33,7 +34,6 @@ FORMS = (
 PARTS = ["y", "mo", "d", "a", "b", "name", "h", "m", "s", "half", "zone", "sign", "oh", "om", "serial"]
 MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
 EXCEL_EPOCH = np.datetime64("1899-12-30", "us")
-DAY_S = 86_400
 
 
 def orders_shown(columns: Iterable[pd.Series]) -> set[str]:
@@ -129,7 +129,7 @@ def _spans(seconds: pd.Series) -> pd.Series:
 def _clock_s(parts: pd.DataFrame) -> pd.Series:
     hour, minute, second = _number(parts["h"]), _number(parts["m"]), _number(parts["s"]).fillna(0.0)
     hour = hour.mask(parts["half"].notna(), (hour % 12 + 12 * (parts["half"] == "pm")).where(hour <= 12))
-    seconds = 3600 * hour + 60 * minute + second
+    seconds = HOUR_S * hour + 60 * minute + second
     return seconds.where((minute < 60) & (second < 61) & (seconds <= DAY_S))
 
 
@@ -143,7 +143,7 @@ def _read(parts: pd.DataFrame, orders: set[str]) -> pd.DataFrame:
     value = midnight + _spans(_clock_s(parts).mask(parts["h"].isna(), 0.0))
     serial = _number(parts["serial"])
     value = value.fillna(EXCEL_EPOCH + _spans((serial * DAY_S).round()))
-    offset_s = 3600 * _number(parts["oh"]).fillna(0.0) + 60 * _number(parts["om"]).fillna(0.0)
+    offset_s = HOUR_S * _number(parts["oh"]).fillna(0.0) + 60 * _number(parts["om"]).fillna(0.0)
     return pd.DataFrame(
         {
             "value": value,

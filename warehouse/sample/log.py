@@ -8,6 +8,7 @@ from pickwise.warehouse.sample.pickers import RESIDUAL_SD
 from pickwise.warehouse.sample.store import SLOTS, Store, as_table, draw_lines, numbered
 from pickwise.warehouse.survey import floor_of_aisles
 from pickwise.warehouse.table import Table
+from pickwise.warehouse.units import DAY_S, HOUR_S
 
 ORDERS = 3  # in a batch
 FAULTS = {
@@ -50,7 +51,7 @@ def draw_log(
     wrong_s = {"timestamp": 0.0, "speed": np.maximum(batches["travel_m"] / 6, 1), "long_time": 7300 + 3 * time_s}
     time_s = np.select([fault == kind for kind in wrong_s], list(wrong_s.values()), time_s)
 
-    start_s = np.sort(random.integers(DAYS, size=count) * 86_400 + random.integers(8 * 3600, size=count))
+    start_s = np.sort(random.integers(DAYS, size=count) * DAY_S + random.integers(8 * HOUR_S, size=count))
     done = (np.arange(len(batch)) - first[batch]) / np.maximum(batches["lines"].to_numpy() - 1, 1)[batch]
     who = np.where(
         (fault[batch] == "many_pickers") & (done > 0.5), (picker[batch] + 1) % len(coefficients), picker[batch]

@@ -11,9 +11,9 @@ from pandas.api.types import is_datetime64_any_dtype
 
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import Fault, InputError, refuse
-from pickwise.warehouse.reader.times import DAY_S
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import Table, positions
+from pickwise.warehouse.units import DAY_S, HOUR_S
 
 # A picker of whom nothing is known. The last three are what they have behind them when a day is planned again.
 OPEN_DAY = {"begin_s": 0.0, "min_work_s": 0.0, "max_lifted_kg": np.inf, "worked_s": 0.0, "lifted_kg": 0.0, "taken": 0.0}
@@ -41,7 +41,7 @@ class Clock:
 
     def now_s(self, rules: PlanRules) -> float:
         if not isinstance(now := rules.now, datetime):
-            return self.after_start_s(3600 * now.hour + 60 * now.minute + now.second, 1.0) if now else 0.0
+            return self.after_start_s(HOUR_S * now.hour + 60 * now.minute + now.second, 1.0) if now else 0.0
         if self.start is None:
             raise InputError(Fault("plan.now has a date, and the plan has no start", "Set plan.start."))
         return max(float(self.seconds(pd.Series([now]))[0]), 0.0)
@@ -51,7 +51,7 @@ class Clock:
         if self.start is None:
             whole = seconds.dropna().round().astype(int)
             return (
-                whole.map(lambda s: f"{s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}")
+                whole.map(lambda s: f"{s // HOUR_S:02}:{s // 60 % 60:02}:{s % 60:02}")
                 .astype("str")
                 .reindex(seconds.index)
             )
@@ -151,7 +151,9 @@ def _breaks(table: Table, clock: Clock) -> Iterator[tuple[str, list[tuple[float,
         spans = []
         for hour, minute, end_hour, end_minute in (map(int, found) for found in re.findall(BREAK, cell)):
             length_s = 60 * (60 * (end_hour - hour) + end_minute - minute) % DAY_S
-            end_s = _next_s(clock, (3600 * end_hour + 60 * end_minute) % DAY_S, clock.roster["begin_s"][picker_id] + 1)
+            end_s = _next_s(
+                clock, (HOUR_S * end_hour + 60 * end_minute) % DAY_S, clock.roster["begin_s"][picker_id] + 1
+            )
             spans.append((end_s - length_s, end_s))
         yield picker_id, sorted(spans)
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from pickwise.optimize.batching.costing import Day
 from pickwise.optimize.batching.partition.pool import Pool
-from pickwise.optimize.batching.partition.pricing import FOUND, MOST_FINDS, TRIED, Scout, Worth, explore
+from pickwise.optimize.batching.partition.pricing import FOUND, MOST_FINDS, TRIED, Scout, Worth, explore, make_scout
+from pickwise.optimize.batching.routed import costed
 from pickwise.optimize.routing.outline import Outlines
 from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Floats, Ints
@@ -28,6 +30,13 @@ class Bench:
     batch_s: float  # a typical batch's time
     random: np.random.Generator
     spend: Callable[[float], bool]
+
+    @classmethod
+    def of(cls, day: Day, router: Router, outlines: Outlines, effort: float, *rest: Any) -> "Bench":
+        """`rest` is the fields from `fills` on."""
+        alone = list(np.arange(len(day.orders))[:, None])
+        singles = Pool.of(alone, costed(day, router, alone, effort), day.max_orders)
+        return cls(day, router, outlines, make_scout(day), singles, *rest)
 
     def explore(
         self, pool: Pool, seeds: Ints, orders: Ints, worth: Worth, below_s: float, enough: int

@@ -6,7 +6,6 @@ import numpy as np
 
 from pickwise.optimize.batching.partition.bench import Bench
 from pickwise.optimize.batching.partition.pool import Pool, best_of_both
-from pickwise.optimize.batching.partition.pricing import make_scout
 from pickwise.optimize.batching.partition.rebatch import Rebatcher
 from pickwise.optimize.batching.routed import costed
 from pickwise.optimize.batching.search.cooling import Cooling, Outcome, Task
@@ -25,11 +24,9 @@ class Island:
     def __init__(self, task: Task, worker: Worker, start: Outcome, met: Pool, fills: Floats, seed: list[int]) -> None:
         self.task, self.worker, self.router = task, worker, twin(task.router)
         self.meter = Meter(task.budget, Span(0, 0))
-        alone, width = list(np.arange(len(fills))[:, None]), task.day.max_orders
-        singles = Pool.of(alone, costed(task.day, self.router, alone, task.effort), width)
-        tools = task.day, self.router, task.outlines, make_scout(task.day), singles, fills
-        bench = Bench(*tools, float(start.batches["time_s"].mean()), np.random.default_rng(seed), self._spend)
-        self.rebatcher = Rebatcher(bench, Pool.of(start.groups, start.batches, width), met, self._polish)
+        batch_s, random = float(start.batches["time_s"].mean()), np.random.default_rng(seed)
+        bench = Bench.of(task.day, self.router, task.outlines, task.effort, fills, batch_s, random, self._spend)
+        self.rebatcher = Rebatcher(bench, Pool.of(start.groups, start.batches, task.day.max_orders), met, self._polish)
 
     def run(self, meter: Meter, afresh: bool) -> Pool:
         self.meter, rebatcher, needed = meter, self.rebatcher, 0.0

@@ -10,6 +10,7 @@ from pickwise.optimize.batching.methods import solve
 from pickwise.optimize.batching.problem import Problem
 from pickwise.optimize.batching.rules import LARGEST_CREW
 from pickwise.optimize.budget import Budget
+from pickwise.warehouse.units import HOUR_S
 
 COLUMNS = ["pickers", "status", "makespan_s", "total_hours", "batches_each", "lower_bound"]
 
@@ -54,4 +55,4 @@ def _row(problem: Problem, budget: Budget) -> dict[str, Any]:
     if not scored.feasible:
         return row | {"makespan_s": np.nan}
     batches = scored.batches["picker"].value_counts().max()
-    return row | {"makespan_s": scored.makespan_s, "total_hours": scored.total_time_s / 3600, "batches_each": batches}
+    return row | {"makespan_s": scored.makespan_s, "total_hours": scored.total_time_s / HOUR_S, "batches_each": batches}
