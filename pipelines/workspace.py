@@ -131,7 +131,22 @@ def run(folder: Path, force: bool) -> int:
     with sole_use(folder):
         if not has_promotion(folder):
             console.note(f"dvc.yaml lacks this release's stages. `pickwise init {folder} --upgrade` adds them.")
-        return reproduce(folder, force)
+        with _compiling_ahead(not (folder / "dvc.lock").exists() or _code_changed(folder)):
+            return reproduce(folder, force)
+
+
+@contextmanager
+def _compiling_ahead(wanted: bool) -> Iterator[None]:
+    """A stage compiles for itself whatever this has not reached, so nothing depends on it."""
+    if not wanted or (os.cpu_count() or 1) < 2:
+        yield
+        return
+    command = [sys.executable, "-P", "-m", "pickwise.pipelines.compiling"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as compiler:
+        try:
+            yield
+        finally:
+            compiler.terminate()
 
 
 def reproduce(folder: Path, force: bool, *stages: str) -> int:

@@ -81,7 +81,7 @@ def doubts(sources: Sources) -> Iterator[str]:
     if plan.get("expected_on_time", 1) < SURE_ENOUGH:
         yield (
             f"Batches often take longer or shorter than forecast, so on a real day expect about "
-            f"{plan['expected_on_time']:.0%} of the orders to be on time. A service level keeps a buffer."
+            f"{100 * plan['expected_on_time']:.0f} % of the orders to be on time. A service level keeps a buffer."
         )
     if outside := plan.get("batches_outside_training"):
         yield f"Batches unlike any in the log, whose times are less sure: {outside:,}."

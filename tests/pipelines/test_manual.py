@@ -24,7 +24,7 @@ def test_the_tutorial_runs_as_written(command, tmp_path, monkeypatch, capsys):
         assert (program, status) == ("pickwise", 0), said
     assert all(Path(name).exists() for name in re.findall(r"`((?:results|checked)/\S+)`", page.read_text("utf-8")))
     report = Path("results/report.html").read_text("utf-8")
-    assert all(words in report for words in ("than today’s", "Past days", "Forecast against actual"))
+    assert all(words in report for words in ("Today’s way", "Past days", "Forecast against actual"))
 
     exec(blocks(page, "python")[0], {})
     planned, usual = re.fullmatch(r"feasible: (\S+) h, against (\S+) h\n", capsys.readouterr().out).groups()

@@ -109,6 +109,13 @@ def test_an_upgrade_writes_out_the_settings_that_stages_watch(command, tmp_path)
     assert "# mine" in (tmp_path / "params.yaml.previous").read_text()
 
 
+def test_compiling_ahead_reaches_the_kernels_of_the_later_stages(program, tmp_path):
+    kernels = "balancing.anneal", "batching.clock.kernel", "batching.search.anneal"
+    script = "import sys; from pickwise.pipelines.compiling import *; compile_kernels(); "
+    script += f"print([len(sys.modules['pickwise.optimize.' + name].anneal.signatures) for name in {kernels}])"
+    assert program(sys.executable, "-c", script, cwd=tmp_path) == "[1, 1, 1]\n"
+
+
 def test_init_changes_nothing_that_is_there(command, tmp_path):
     (tmp_path / "params.yaml").write_text("mine")
     assert command("init", tmp_path)[0] == 0
