@@ -65,7 +65,7 @@ def init(folder: Path, sample: bool) -> None:
             for path in staged.iterdir():
                 path.replace(raw / path.name)
     filling = "It holds a simulated site." if sample else f"Put your tables in {raw}."
-    print(f"The workspace is in {folder}. {filling} Then: pickwise run {folder}")
+    print(f"The workspace is ready. {filling} Then: pickwise run {folder}")
 
 
 def upgrade(folder: Path) -> None:

@@ -45,6 +45,8 @@ class Sample:
         tables = {
             name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2))) for name, rows in self.tables.items()
         }
+        if "pickers" in tables and tables["pickers"].has("shift_start"):
+            tables["pickers"].rows["shift_start"] = pd.to_timedelta(tables["pickers"].rows["shift_start"] + ":00")
         return Site.of(tables, self.layout)
 
     def write(self, folder: Path) -> None:
