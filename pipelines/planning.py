@@ -23,6 +23,7 @@ from pickwise.pipelines.plan_report import (
     totals,
     with_clock_times,
 )
+from pickwise.pipelines.results import PAGE, WORKBOOK
 from pickwise.pipelines.routes import ROUTES, Routes, tours_of_lists, tours_of_plan
 from pickwise.pipelines.settings import KEY_VARIABLE, Privacy, Settings
 from pickwise.warehouse import Site
@@ -31,7 +32,7 @@ from pickwise.warehouse.units import HOUR_S
 
 HANDED_OUT = ("pick_lists.csv", "batches.csv")
 CREWS = "crew_sizes.csv"
-OPTIONAL = ("picker_hours.csv", "progress.csv", CREWS, ROUTES, *clock_report.FILES)
+OPTIONAL = ("picker_hours.csv", "progress.csv", CREWS, ROUTES, PAGE, WORKBOOK, *clock_report.FILES)
 
 
 def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Output:
@@ -80,7 +81,7 @@ def _described(problem: Problem, result: Result, real_ids: dict[str, str], kept:
         lines = [f"{len(kept.batches):,} of these batches are done or under way, and stay as they were."]
     files = dict(zip(HANDED_OUT, (lists, with_clock_times(batches, problem.clock)), strict=True))
     files["picker_hours.csv"] = picker_hours(problem, result)
-    figures = summary(problem, result, files, totals(usual)) | timing.summary | {"pseudonyms": bool(real_ids)}
+    figures = summary(problem, result, files, totals(usual)) | timing.summary
     notices, private = result.notices + (kept.notices if kept else ()), HANDED_OUT if real_ids else ()
     more = {**timing.files, ROUTES: Routes.of(problem.floor, tours).model_dump_json()}
     return Output({**files, **more}, figures, headlines(figures) + lines + timing.headlines, notices, private)

@@ -10,7 +10,7 @@ from pickwise.features import CleanedLog
 from pickwise.pipelines.output import SUMMARY, Output, write
 
 DATA = Path("data")
-ORDER_SLOTS = "order_slots.csv"
+ORDER_SLOTS, PAGE, WORKBOOK = "order_slots.csv", "report.html", "pick_lists.xlsx"
 SITE = DATA / "ingest"
 IN_USE = {"picker_model": DATA / "model/picker_model.json", "metamodel": DATA / "assign_model/metamodel.json"}
 

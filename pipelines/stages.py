@@ -44,6 +44,8 @@ def run_stage(name: str) -> None:
     if not output.summary.get("skipped"):
         section = getattr(settings, {"solve_instances": "metamodel", "ingest": "input"}.get(name, name), None)
         tracking.log_stage(name, section.model_dump(mode="json") if section else {}, output, DATA / name)
+    if output.failure and (DATA / "report").is_dir():  # DVC stops here, and would leave the last lists to be printed
+        run_stage("report")
     console.close(output, DATA / name)
 
 

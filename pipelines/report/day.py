@@ -4,6 +4,7 @@ import math
 from base64 import b64encode
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -43,6 +44,12 @@ class Planned:
         return planned
 
     @property
+    def under_pseudonyms(self) -> bool:
+        """Only the files that are handed out then have real ids."""
+        hours = self.source.table("picker_hours.csv", "picker_id")
+        return hours is not None and not hours["picker_id"].isin(self.batches["picker_id"]).any()
+
+    @cached_property
     def starts_at_s(self) -> float:
         """The time of day at which the plan's clock starts."""
         first = self.batches.iloc[0]
@@ -93,7 +100,7 @@ def doubts(sources: Sources) -> Iterator[str]:
 def timeline(planned: Planned) -> dict[str, Any]:
     """Where the plan is under pseudonyms, pickers get numbers in place of their ids."""
     batches, source = planned.batches, planned.source
-    if source.summary.get("pseudonyms"):
+    if planned.under_pseudonyms:
         batches = batches.sort_values("batch_id", kind="stable", ignore_index=True)
         batches = batches.assign(picker_id=[f"Picker {number + 1}" for number in pd.factorize(batches["picker_id"])[0]])
     end_s = max((batches["start_s"] + batches["time_s"]).max(), 1.0)

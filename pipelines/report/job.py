@@ -13,9 +13,9 @@ from pickwise.pipelines.plan_report import duration
 from pickwise.pipelines.report import day, sections
 from pickwise.pipelines.report.sources import Sources
 from pickwise.pipelines.report.workbook import workbook
+from pickwise.pipelines.results import PAGE, WORKBOOK
 from pickwise.warehouse.errors import Fault, InputError
 
-PAGE, WORKBOOK = "report.html", "pick_lists.xlsx"
 TEMPLATES = Path(__file__).with_name("templates")
 
 
@@ -33,7 +33,7 @@ def report_output(folder: Path, workspace: bool) -> Output:
         problem = f"the results are not as pickwise wrote them ({str(error)[:100]})"
         raise InputError(Fault(problem, "Run the commands that wrote them again.", str(folder))) from error
     figures = {"sections": [name for name, part in parts.items() if part], "simulated": sources.simulated}
-    private = [WORKBOOK] if sources.jobs["plan"].summary.get("pseudonyms") else []
+    private = [WORKBOOK] if planned and planned.under_pseudonyms else []
     return Output(files, figures, [f"Open {PAGE} in a browser."], private=private, outdated={WORKBOOK} - set(files))
 
 

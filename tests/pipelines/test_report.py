@@ -182,6 +182,7 @@ def test_a_rule_is_drawn_as_it_is_walked_and_an_older_plan_has_no_floor(command,
 def test_a_failed_plan_is_reported_in_place_of_the_earlier_one(planned, command, data):
     (data / "pickers.csv").write_text("picker_id,shift_s\nP001,60\n")
     assert command("plan", data, "--out", planned, "--method", "first-fit")[0] == 3
+    assert not (planned / "report.html").exists()
     assert command("report", planned)[0] == 0
     page = (planned / "report.html").read_text()
     assert ("do not fit" in page, "B0001" in page, (planned / "pick_lists.xlsx").exists()) == (True, False, False)

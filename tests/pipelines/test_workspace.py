@@ -64,6 +64,8 @@ def test_only_what_depends_on_a_change_runs_again(workspace, program, tmp_path):
     (folder / "data/raw/pickers.csv").write_text("picker_id,shift_s\nP001,60\n")
     said = program("pickwise", "run", cwd=folder, status=3)
     assert (stages_run(said), "hours are missing" in said) == (["ingest", "plan"], True)
+    assert "do not fit" in (folder / "data/report/report.html").read_text()
+    assert not (folder / "data/report/pick_lists.xlsx").exists()
 
 
 def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(program, small_site, tmp_path):
