@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from pickwise.pipelines import tracking
+from pickwise.warehouse.sample import Size, simulate
 from tests.optimize.days import BLOCK
 from tests.pipelines.workspaces import summary
 from tests.sites import csv, tables_of, write_folder
@@ -90,3 +92,21 @@ def test_a_roster_gives_its_shifts_as_times_or_times_of_day(command, tmp_path, e
     assert "40.0 min in all short" in command("plan", data, "--out", tmp_path)[1]
     assert pd.read_csv(tmp_path / "batches.csv")["start"].tolist() == ["2026-04-01 07:00:00"]
     assert pd.read_csv(tmp_path / "picker_hours.csv")["shift_hours"].tolist() == [7.5]
+
+
+def test_the_pipeline_plans_within_the_balanced_slots_unless_told_not_to(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tracking, "log_stage", lambda *_: None)
+    command("init", tmp_path)
+    simulate(Size(batches=0, orders=20, rostered=6, trucks=8)).write(tmp_path / "data/raw")
+    zones = pd.read_csv("data/raw/locations.csv").set_index("location")["zone"]
+
+    def most_zones_in_a_batch(follow):
+        settings = f"balance: {{iterations: 999}}\nplan: {{method: first-fit, follow_balance: {follow}}}\n"
+        (tmp_path / "params.yaml").write_text(settings)
+        assert [command("stage", name)[0] for name in ("ingest", "balance", "plan")] == [0, 0, 0]
+        lists = pd.read_csv("data/plan/pick_lists.csv")
+        return lists["location"].map(zones).groupby(lists["batch_id"]).nunique().max()
+
+    assert (most_zones_in_a_batch(True), (tmp_path / "data/plan/due_times.csv").exists()) == (1, True)
+    assert most_zones_in_a_batch(False) > 1
