@@ -77,8 +77,7 @@ class Problem:
 
     @cached_property
     def limits(self) -> Floats:
-        """The most that a cart holds of each of the `LOADS`."""
-        return np.array([getattr(self.rules, f"max_{load}") or np.inf for load in LOADS]) + LOAD_TOLERANCE
+        return cart_limits(self.rules)
 
     @cached_property
     def loads(self) -> Floats:
@@ -103,6 +102,11 @@ class Problem:
         lines = self.lines[self.lines["order"].isin(orders)]
         lines = lines.assign(order=np.searchsorted(orders, lines["order"]))
         return replace(self, orders=self.orders.iloc[orders].reset_index(drop=True), lines=lines)
+
+
+def cart_limits(rules: PlanRules) -> Floats:
+    """The most that a cart holds of each of the `LOADS`."""
+    return np.array([getattr(rules, f"max_{load}") or np.inf for load in LOADS]) + LOAD_TOLERANCE
 
 
 def _orders(floor: Floor, lines: pd.DataFrame) -> pd.DataFrame:

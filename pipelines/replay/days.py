@@ -9,7 +9,7 @@ import pandas as pd
 from pickwise.features import CleanedLog
 from pickwise.models.step_down import usable_batches
 from pickwise.optimize.batching import PlanRules
-from pickwise.optimize.batching.problem import LOAD_TOLERANCE, LOADS
+from pickwise.optimize.batching.problem import LOADS, cart_limits
 from pickwise.pipelines.replay.rules import ReplayRules
 from pickwise.warehouse import Site
 from pickwise.warehouse.table import positions
@@ -56,11 +56,12 @@ def days_of(site: Site, log: CleanedLog, rules: ReplayRules, carts: PlanRules, n
     ]
     if counts.empty:
         raise NoDays(f"a replay needs {FEWEST_OTHERS} usable batches on other days than its own. Export a longer log")
-    floor = replace(site, tables={name: table for name, table in site.tables.items() if name == "articles"})
+    articles = {name: table for name, table in site.tables.items() if name == "articles"}
+    without_log = replace(site, tables=articles, set_aside=None)
     for name in counts.index[-rules.days :]:
         own = marked[names[marked.index] == name]
         own_lines = lines[lines["batch_id"].isin(own["batch_id"])]
-        yield Day(name, replace(floor, set_aside=None), own, own_lines, CleanedLog(batches[names != name]))
+        yield Day(name, without_log, own, own_lines, CleanedLog(batches[names != name]))
 
 
 def _zones(site: Site, lines: pd.DataFrame, batch_ids: pd.Series, notices: list[str]) -> pd.Series | int:
@@ -80,7 +81,7 @@ def _within_carts(lines: pd.DataFrame, carts: PlanRules, notices: list[str]) -> 
     by_batch = lines.reindex(columns=["order_id", "quantity", *LOADS[2:]]).groupby(lines["batch_id"])
     loads = by_batch.agg({"order_id": "nunique", "quantity": "sum", **dict.fromkeys(LOADS[2:], "sum")})
     loads = loads.set_axis(LOADS, axis=1)
-    over = loads > [(getattr(carts, f"max_{load}") or np.inf) + LOAD_TOLERANCE for load in LOADS]
+    over = loads > cart_limits(carts)
     limits, left_out = " or ".join(f"plan.max_{load}" for load in over.columns[over.any()]), over.any(axis=1)
     if left_out.mean() > 0.5:
         raise NoDays(f"{left_out.mean():.0%} of the logged batches are over {limits}. Set it to what your carts hold")

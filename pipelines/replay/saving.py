@@ -40,7 +40,8 @@ def split_s(steps: Steps, judge: PickerModel, rules: PlanRules) -> dict[str, flo
             sum(chance * judged_s(batches.assign(picker_id=who), judge, rules).sum() for who, chance in chances.items())
         )
 
-    usual, batched_s = shares(ROUTED), by_lot_s(BATCHED, shares(ROUTED))
+    usual = shares(ROUTED)
+    batched_s = by_lot_s(BATCHED, usual)
     saved = {
         "routing": found[LOGGED] - found[ROUTED],
         "batching": by_lot_s(ROUTED, usual) - batched_s,

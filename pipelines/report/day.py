@@ -9,11 +9,12 @@ from typing import Any
 
 import pandas as pd
 
+from pickwise.optimize.batching.clock.replan import DONE, STARTED
 from pickwise.pipelines.plan_report import duration, totals
 from pickwise.pipelines.report.sources import AGAIN, Source, Sources
 from pickwise.pipelines.routes import FORMAT, ROUTES, Routes
 from pickwise.warehouse.documents import read_stored
-from pickwise.warehouse.units import DAY_S, HOUR_S
+from pickwise.warehouse.units import DAY_S
 
 LIST_COLUMNS = ("stop", "location", "sku", "quantity", "tote", "order_id")
 TICKS_S = (60, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 86_400)
@@ -43,7 +44,14 @@ class Planned:
         batches["ends"] = (batches["start_s"] + batches["time_s"]).map(planned.clock)
         return planned
 
-    @property
+    @cached_property
+    def lines(self) -> dict[str, list[list[Any]]]:
+        """Each batch's rows of the `LIST_COLUMNS`, in walking order."""
+        cells = self.lists[list(LIST_COLUMNS)].astype(object).to_numpy()
+        rows = self.lists.groupby("batch_id").indices
+        return {name: cells[rows.get(name, [])].tolist() for name in self.batches["batch_id"]}
+
+    @cached_property
     def under_pseudonyms(self) -> bool:
         """Only the files that are handed out then have real ids."""
         hours = self.source.table("picker_hours.csv", "picker_id")
@@ -70,7 +78,6 @@ def answer(planned: Planned) -> dict[str, Any]:
         "figures": figures,
         "usual": figures.get("baseline"),
         "orders": planned.lists["order_id"].nunique(),
-        "lines": len(planned.lists),
         "late": None if late is None else late.to_dict("records"),
         "late_orders": None if late is None else late["order_id"].nunique(),
     }
@@ -110,12 +117,11 @@ def timeline(planned: Planned) -> dict[str, Any]:
         number=batches.index,
         left=100 * batches["start_s"] / end_s,
         width=100 * batches["time_s"] / end_s,
+        kept=batches["status"].isin([DONE, STARTED]),
         late=batches["batch_id"].isin([] if planned.late is None else planned.late["batch_id"]),
     )
     path = source.folder / ROUTES
     routes = read_stored(Routes, path, FORMAT, AGAIN) if path.is_file() else None
-    lines = planned.lists[list(LIST_COLUMNS)].astype(object).to_numpy()
-    rows = planned.lists.groupby("batch_id").indices
     shown = [
         {
             "id": batch.batch_id,
@@ -123,19 +129,18 @@ def timeline(planned: Planned) -> dict[str, Any]:
             "facts": f"{batch.begins} to {batch.ends} · {batch.lines:,.0f} lines · {batch.tour_m:,.0f} m",
             "doors": batch.drop_offs,
             "route": routes.batches.get(batch.batch_id) if routes else None,
-            "lines": lines[rows.get(batch.batch_id, [])].tolist(),
+            "lines": planned.lines[batch.batch_id],
         }
         for batch in batches.itertuples()
     ]
     return {
         "pickers": [
-            {"name": name, "hours": own["time_s"].sum() / HOUR_S, "batches": own.to_dict("records")}
-            for name, own in batches.groupby("picker_id", sort=False)
+            {"name": name, "batches": own.to_dict("records")} for name, own in batches.groupby("picker_id", sort=False)
         ],
         "ticks": [(100 * each / end_s, planned.clock(each)) for each in ticks_s],
         "dated": "start" in batches,
         "any_late": batches["late"].any(),
-        "any_kept": batches["status"].isin(["done", "started"]).any(),
+        "any_kept": batches["kept"].any(),
         "floor": routes and {"box": routes.box, "image": b64encode(routes.floor.encode()).decode()},
         "batches": shown,
     }

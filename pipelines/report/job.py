@@ -8,7 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, UndefinedError
 
-from pickwise.pipelines.output import Output, plain, skipped
+from pickwise.pipelines.output import Output, skipped
 from pickwise.pipelines.plan_report import duration
 from pickwise.pipelines.report import day, sections
 from pickwise.pipelines.report.sources import Sources
@@ -62,7 +62,7 @@ def _page(**parts: Any) -> str:
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    pages.filters |= {"n": _number, "percent": _percent, "duration": duration, "steps": _steps, "plain": plain}
+    pages.filters |= {"n": _number, "percent": _percent, "duration": duration, "steps": _steps}
     script, style = ((TEMPLATES / name).read_text("utf-8") for name in ("report.js", "report.css"))
     script_hash = b64encode(sha256(script.encode()).digest()).decode()
     return pages.get_template("report.html").render(script=script, style=style, script_hash=script_hash, **parts)

@@ -63,7 +63,7 @@ class Sources:
             raise InputError(Fault("there is no such folder", "Give a workspace or a folder of results.", str(folder)))
         places = {job: folder / "data" / job if workspace else folder for job in MARKS}
         read = [*places.values(), *([folder / "data/ingest"] if workspace else [])]
-        summaries = {place: _summary(place / SUMMARY) for place in read}
+        summaries = {place: _summary(place / SUMMARY) for place in dict.fromkeys(read)}
         jobs = {job: Source(at, summaries[at] if MARKS[job] in summaries[at] else {}) for job, at in places.items()}
         return cls(jobs, summaries)
 

@@ -7,7 +7,7 @@ from itertools import count
 
 from xlsxwriter import Workbook
 
-from pickwise.pipelines.report.day import LIST_COLUMNS, Planned
+from pickwise.pipelines.report.day import Planned
 
 HEADINGS = ("Stop", "Location", "Article", "Quantity", "Tote", "Order", "Picked")
 WIDTHS = (6, 17, 19, 9, 6, 19, 8)
@@ -17,8 +17,7 @@ UNDATED = datetime(2000, 1, 1)  # so that the same plan gives the same file
 
 def workbook(planned: Planned, simulated: bool) -> bytes:
     """Text is written as text, so that no id can be a formula or a link."""
-    file, lines = BytesIO(), planned.lists[list(LIST_COLUMNS)].astype(object).to_numpy()
-    rows, taken = planned.lists.groupby("batch_id").indices, {"history"}
+    file, taken = BytesIO(), {"history"}  # Excel keeps that name for itself
     with Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": "Pick lists", "created": UNDATED})
         title, heading = book.add_format({"bold": True, "font_size": 14}), book.add_format({"bold": True, "bottom": 2})
@@ -35,7 +34,7 @@ def workbook(planned: Planned, simulated: bool) -> bytes:
                 sheet.write_string(row + 1, 0, facts + " (simulated data)" * simulated)
                 sheet.write_row(row + 2, 0, HEADINGS, heading)
                 row += 3
-                for line in lines[rows.get(batch.batch_id, [])]:
+                for line in planned.lines[batch.batch_id]:
                     for column, value in enumerate(line):
                         (sheet.write_string if isinstance(value, str) else sheet.write_number)(row, column, value, cell)
                     sheet.write_blank(row, len(line), None, cell)
