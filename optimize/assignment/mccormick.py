@@ -63,6 +63,8 @@ def mccormick(problem: Problem, budget: Budget, metamodel: Metamodel | None = No
             notices += ["The learned intervals left no solution, so they were widened."] * bool(widenings)
             figures = {"envelope_s": search.value, "passes": passes, "widenings": widenings, "learned": bool(metamodel)}
             return Proposal(search.placement, bound, notices=tuple(notices), figures=figures)
+    if rules.passes > 1 and budget.left_s:  # intervals drawn tight around fractions of slots may hold no whole ones
+        return mccormick(problem.under(passes=1), budget, metamodel)
     return Proposal(None, bound, notices=tuple(notices))
 
 

@@ -45,6 +45,13 @@ def test_one_device_by_hand(method):
     assert result.score.manpower == pytest.approx(2)
 
 
+def test_mccormick_falls_back_on_one_pass_where_tight_intervals_hold_no_whole_slots():
+    handling = "p,A,5,15,1 p,B,2,14,1 q,A,4,3,1 q,C,2,17,1 r,A,5,0,1 r,B,3,10,1 r,C,1,1,1"
+    site = "A,4,4,1,1,, B,2,4,1,1,, C,2,4,1,2,,", "p,9,3 q,14,3 r,11,3", handling
+    problem = problem_of(*site, method="mccormick", fallback_gap=None, gap=0)
+    assert solve(problem).score.makespan_s >= by_linear_form(problem)[0] * (1 - 1e-6)
+
+
 def test_an_article_is_split_where_that_is_faster():
     result = solve(problem_of("A,1,90,1,1,1,50 B,1,90,1,1,2,50", "x,30,1", gap=0))
     assert (result.status, result.score.makespan_s) == ("optimal", pytest.approx(20))
