@@ -10,6 +10,7 @@ for name in ("MLFLOW_TRACKING_URI", "PICKWISE_KEY"):
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
+from hypothesis.internal.conjecture import providers  # noqa: E402
 
 from pickwise.features import clean_log  # noqa: E402
 from pickwise.warehouse.sample import Size, simulate  # noqa: E402
@@ -19,6 +20,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whatever modules are loaded, so its examples would change with every edit.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture(scope="session")
