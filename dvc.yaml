@@ -7,6 +7,7 @@ stages:
       - data/raw
     params:
       - input
+      - plan.leave_faulty
     outs:
       - data/ingest
 
@@ -116,6 +117,7 @@ stages:
       - data/ingest/locations.parquet
       - data/ingest/articles.parquet
       - data/ingest/orders.parquet
+      - data/ingest/stock.parquet
       - data/model
     params:
       - balance
@@ -126,6 +128,7 @@ stages:
       - plan.speed_m_s
       - plan.setup_s
       - plan.start
+      - plan.stock_rule
     outs:
       - data/balance: {persist: true}
 
@@ -138,6 +141,7 @@ stages:
       - data/ingest/locations.parquet
       - data/ingest/articles.parquet
       - data/ingest/orders.parquet
+      - data/ingest/stock.parquet
       - data/ingest/pickers.parquet
       - data/balance
       - data/model
@@ -169,6 +173,7 @@ stages:
       - plan.setup_s
       - plan.shift_s
       - plan.routing
+      - plan.split_orders
     outs:
       - data/replay
 

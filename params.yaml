@@ -83,6 +83,9 @@ plan:
   max_mass_kg: null
   max_volume_m3: null
   max_batches: null          # for each picker
+  split_orders: oversize     # only an order that no cart holds; or freely, where the site sorts afterwards; or never
+  stock_rule: null           # first_expired, first_in or any; null takes the first for which stock has dates
+  leave_faulty: false        # true leaves out an order with a faulty line, and plans the rest
   routing: best              # or aisle_by_aisle, s_shape, return, largest_gap
   speed_m_s: 1.0
   setup_s: 0                 # for each batch

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pickwise.warehouse.arrays import Floats, Ints
+from pickwise.warehouse.checks import no_times
+from pickwise.warehouse.errors import InputError
 from pickwise.warehouse.floor import Floor
 from pickwise.warehouse.site import PIECE_MEASURES, Site
 from pickwise.warehouse.table import Table, positions
@@ -17,6 +19,8 @@ def logged_batches(site: Site) -> pd.DataFrame:
     Stops are in timestamp order, ties in file order. A batch listed in `batch_times` takes its times from there.
     """
     lines = site.lines("pick_log")
+    if not site.log_is_timed:
+        raise InputError(no_times(site.tables["pick_log"], "nobody's pace can be learned from it"))
     batch, batch_ids = pd.factorize(lines["batch_id"])
     stamps = _instants(lines["timestamp"]) if "timestamp" in lines else np.zeros(len(lines), "datetime64[us]")
     walked = np.lexsort((stamps, batch))
@@ -70,7 +74,7 @@ def _pairs(batch: Ints, values: pd.Series) -> tuple[Ints, Ints, pd.Index]:
 
 
 def _heaviest_order_kg(lines: pd.DataFrame, batch: Ints) -> Floats:
-    order, batch_of_order, _ = _pairs(batch, lines["order_id"])
+    order, batch_of_order, _ = _pairs(batch, lines.get("order_id", lines.index.to_series()))
     heaviest = np.zeros(batch.max() + 1)
     np.maximum.at(heaviest, batch_of_order, np.bincount(order, lines["mass_kg"].fillna(0.0)))
     return heaviest

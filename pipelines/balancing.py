@@ -11,6 +11,7 @@ from pickwise.optimize import batching
 from pickwise.optimize.balancing.methods import Result, solve
 from pickwise.optimize.balancing.orders import order_slots
 from pickwise.optimize.balancing.problem import Problem, zones_of_lines
+from pickwise.optimize.batching.picks.prepare import picks_of
 from pickwise.optimize.batching.rules import CART_RULES
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.solving import relative_gap
@@ -26,6 +27,7 @@ NO_RATE = "Lines are not turned into people: set balance.lines_per_hour, or give
 
 def balance_output(site: Site, model: PickerModel | None, settings: Settings) -> Output:
     rules = settings.balance
+    site = with_bins(site, settings.plan)
     problem = Problem.of(site, rules)
     with solving("Balancing", rules) as budget:
         rates, source = _lines_per_hour(site, problem.zones, model, settings)
@@ -60,6 +62,11 @@ def balance_output(site: Site, model: PickerModel | None, settings: Settings) ->
     return Output(files, figures, _headlines(figures, result), notices, outdated=outdated)
 
 
+def with_bins(site: Site, rules: batching.PlanRules) -> Site:
+    """A line's zone is that of its bin, so orders get the bins that `plan` will give them."""
+    return picks_of(site, rules).site if "orders" in site.tables and "order_sets" not in site.tables else site
+
+
 def _timed(slots: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     length_s, start = settings.balance.slot_length_s, settings.balance.start or settings.plan.start
     slots = slots.assign(release_s=(slots["slot"] - 1) * length_s, due_s=slots["slot"] * length_s)
@@ -87,7 +94,7 @@ def _first_fit_rate(site: Site, lines: pd.Series, model: PickerModel, settings: 
     from pickwise.optimize.batching.paper.variants import today
 
     orders = site.tables["orders"]
-    untimed = orders.rows[lines].drop(columns=["release", "due"], errors="ignore")
+    untimed = orders.rows[lines.to_numpy()].drop(columns=["release", "due"], errors="ignore")
     zone = replace(site, tables={**site.tables, "orders": replace(orders, rows=untimed)})
     problem = batching.Problem.of(zone, model, batching.PlanRules(**settings.plan.model_dump(include=CART_RULES)))
     return float(HOUR_S * lines.sum() / score(problem, today(problem).plan).total_time_s)

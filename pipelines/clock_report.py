@@ -7,8 +7,8 @@ import pandas as pd
 
 from pickwise.optimize.batching.clock.replan import Kept
 from pickwise.optimize.batching.clock.risk import drawn_times_s, played_ends_s, spread_of
-from pickwise.optimize.batching.methods import Result
 from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.result import Result
 from pickwise.pipelines.output import Output
 from pickwise.pipelines.plan_report import duration
 from pickwise.warehouse.errors import some_of
@@ -45,10 +45,11 @@ def _lateness(problem: Problem, result: Result, batch_ids: pd.Series, kept: Kept
         rows.append((due_s, len(due), int((scored.delays_s[due.index] > 0).sum()), met.all(axis=1).mean(), met.mean()))
     dues = pd.DataFrame(rows, columns=["due_s", "orders", "late", "chance_all_on_time", "share_on_time"])
     dues.insert(0, "due", clock.shown(dues["due_s"]))
+    usual = result.baseline
     figures: dict[str, Any] = {
         "late_orders": late["order_id"].nunique(),
         "lateness_s": late["delay_s"].sum(),
-        "baseline_late_orders": problem.orders["order_id"][result.baseline.delays_s > 0].nunique(),
+        "baseline_late_orders": usual.stops["order_id"][usual.delays_s[usual.stops["order"]] > 0].nunique(),
         "expected_on_time": np.average(dues["share_on_time"], weights=dues["orders"]),
         "time_spread": spread_of(problem),
     }

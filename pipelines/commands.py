@@ -7,18 +7,14 @@ from typing import Any
 
 from pickwise.models import PickerModel
 from pickwise.models.metamodel import Metamodel
-from pickwise.optimize.assignment import problem as assignment
-from pickwise.optimize.balancing import problem as balancing
-from pickwise.optimize.batching.problem import Problem
-from pickwise.pipelines import console, learning
-from pickwise.pipelines.output import Output, staging, write, write_whole
+from pickwise.pipelines import console, learning, validation
+from pickwise.pipelines.output import Output, staging, write
 from pickwise.pipelines.results import DATA, ORDER_SLOTS
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.warehouse import Site, read_site
 from pickwise.warehouse.demand import needs_log
-from pickwise.warehouse.drawing import FloorMap
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse
-from pickwise.warehouse.reader.tables import find_table
+from pickwise.warehouse.reader.finding import find_table
 from pickwise.warehouse.sample.site import MARKER
 from pickwise.warehouse.schema import TABLES
 from pickwise.warehouse.site import (
@@ -28,10 +24,8 @@ from pickwise.warehouse.site import (
     LOG_TABLES,
     SET_TABLES,
     ZONE_TABLES,
-    inspect_site,
 )
 
-FLOOR = "floor.svg"
 FILES = (*TABLES, "layout", "model", "metamodel", "schedule", "previous", "status")  # flags that name a path
 
 
@@ -52,8 +46,9 @@ class Request:
         return read_settings(self.params or self._beside("params.yaml"), self.flags, self.assignments or ())
 
     def site(self, tables: Collection[str]) -> Site:
+        settings = self.settings()
         with console.progress("Reading"):
-            site = read_site(self.data, tables, self.files, self.settings().input)
+            site = read_site(self.data, tables, self.files, settings.input, settings.plan.leave_faulty)
         self.notices[:] = site.notices
         return site
 
@@ -154,7 +149,8 @@ def replay(request: Request) -> None:
     from pickwise.pipelines.replay.job import replay_output
 
     settings, site = request.settings(), request.site(LOG_TABLES)
-    output = replay_output(site, learning.cleaned_log(site, settings)[0], settings)
+    site.table("pick_log")
+    output = replay_output(site, learning.cleaned_log(site, settings)[0] if site.log_is_timed else None, settings)
     if reason := output.summary.get("skipped"):
         raise InputError(Fault("there is no day to replay", f"{reason[0].upper()}{reason[1:]}.", str(request.data)))
     request.finish(output)
@@ -181,40 +177,6 @@ def validate(request: Request) -> None:
         settings = request.settings()
     with collecting(faults):
         model = request.model()
-    with console.progress("Reading"):
-        site, found = inspect_site(request.data, TABLES, request.files, (settings or Settings()).input)
-    if not site.tables and not found:
-        remedy = f"Name them {', '.join(TABLES)}; or name their files in input.tables."
-        found.append(Fault("there are no tables here", remedy, str(request.data)))
-    for table in site.tables.values():
-        print(f"{table.source}: {len(table.rows):,} rows; {table.reading}")
-    for notice in site.notices:
-        console.note(notice)
-    if site.surveyed:
-        try:
-            write_whole(request.out / FLOOR, FloorMap.of(site.surveyed).svg())
-            print(f"Check the floor by eye in {request.out / FLOOR}")
-        except InputError as error:
-            console.note(f"The floor is not drawn. {error}")
-    if settings and not found:
-        found += _job_faults(site, model, settings)
-    refuse(dict.fromkeys([*faults, *found]))
+    faults += validation.site_faults(request.data, request.files, request.out, model, settings)
+    refuse(dict.fromkeys(faults))
     print("No faults found.")
-
-
-def _job_faults(site: Site, model: PickerModel | None, settings: Settings) -> list[Fault]:
-    """Those that only a job's own rules show."""
-    faults: list[Fault] = []
-    with collecting(faults):
-        if "pick_log" in site.tables:
-            site.lines("pick_log")
-    with collecting(faults):
-        if "orders" in site.tables:
-            Problem.of(site, model, settings.plan)
-    with collecting(faults):
-        if "devices" in site.tables:
-            assignment.Problem.of(site, settings.assign)
-    with collecting(faults):
-        if {"trucks", "order_sets"} & set(site.tables):
-            balancing.Problem.of(site, settings.balance)
-    return faults

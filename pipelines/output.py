@@ -24,6 +24,7 @@ FORMULA_STARTS = tuple("=+-@\t\r")
 FOR_IMPORT = {
     "pick_lists.csv",
     "batches.csv",
+    "unplanned.csv",
     "schedule.csv",
     "order_slots.csv",
     "assignment.csv",

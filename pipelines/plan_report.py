@@ -9,11 +9,17 @@ import pandas as pd
 from pickwise.features.terms import FEATURES
 from pickwise.optimize.batching.bound import least_work_s
 from pickwise.optimize.batching.clock.times import Clock
-from pickwise.optimize.batching.methods import Result
 from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.score import Score, average_pickers
 from pickwise.warehouse.errors import some_of
 from pickwise.warehouse.units import HOUR_S
+
+# Those that `batches.csv` has at any site.
+BATCH_COLUMNS = [
+    *("batch_id", "picker_id", "start_s", "time_s", "lines", "travel_m", "level"),
+    *("orders", "units", "tour_m", "drop_offs", "outside_training"),
+]
 
 
 def batch_table(problem: Problem, result: Result, numbered: int = 0) -> pd.DataFrame:
@@ -26,17 +32,6 @@ def batch_table(problem: Problem, result: Result, numbered: int = 0) -> pd.DataF
     names = dict(zip(problem.orders["door"], problem.orders["drop_off"], strict=True))
     table["drop_offs"] = [" > ".join(names[door] for door in batch.route.doors) for batch in result.plan]
     table["outside_training"] = problem.model.outside_training(scored) if problem.model else ""
-    return table
-
-
-def pick_lists(problem: Problem, result: Result, batches: pd.DataFrame) -> pd.DataFrame:
-    """A row for each order line. An order has one tote, numbered within its batch."""
-    stops = result.score.stops
-    table = batches[["picker_id", "batch_id"]].iloc[stops["batch"]].set_axis(stops.index)
-    table["stop"] = stops.groupby("batch").cumcount() + 1
-    table = table.join(stops[["location", "order_id", "sku", "quantity"]])
-    table["tote"] = stops.groupby("batch")["order"].rank(method="dense").astype(int)
-    table["drop_off"] = problem.orders["drop_off"].to_numpy()[stops["order"]]
     return table
 
 
@@ -82,7 +77,7 @@ def picker_hours(problem: Problem, result: Result) -> pd.DataFrame:
 def totals(batches: pd.DataFrame) -> dict[str, float]:
     return {
         "total_time_s": batches["time_s"].sum(),
-        "makespan_s": (batches["start_s"] + batches["time_s"]).max(),
+        "makespan_s": (batches["start_s"] + batches["time_s"]).max() if len(batches) else 0.0,
         "travel_m": batches["tour_m"].sum(),
         "batches": len(batches),
         "pickers": batches["picker_id"].nunique(),
@@ -105,6 +100,7 @@ def summary(
     figures |= {
         "orders": lists["order_id"].nunique(),
         "lines": len(lists),
+        "split_orders": int((lists.groupby("order_id")["batch_id"].nunique() > 1).sum()),
         "routing": rules.routing,
         "seed": rules.seed,
     }
@@ -129,12 +125,14 @@ def headlines(figures: dict[str, Any]) -> list[str]:
         f"Planned {counts['orders']} ({counts['lines']}) in {counts['batches']} for {counts['pickers']}"
         + (", proved optimal." if figures["status"] == "optimal" else "."),
         f"Work {duration(figures['total_time_s'])}, done after {duration(figures['makespan_s'])}, "
-        f"travel {figures['travel_m'] / 1000:,.1f} km.",
+        f"travel {length(figures['travel_m'] / 1000)}.",
         f"First-fit batches for the first free picker take {duration(usual['total_time_s'])}: the plan saves "
         f"{saving['total_time']:.1%} of the time and {saving['travel']:.1%} of the travel"
         + (f", and ends {saving['makespan']:.1%} sooner" if figures["objective"] == "makespan" else "")
         + (", by the model's own forecasts." if figures["forecast_by_model"] else "."),
     ]
+    if split := figures["split_orders"]:
+        lines.append(f"Orders that are on more than one list: {split:,} (see part in pick_lists.csv).")
     if "gap" in figures and figures["status"] != "optimal":
         lines.append(f"The lower bound is {figures['lower_bound']:,.0f} s, a gap of {figures['gap']:.2%}.")
     if figures.get("relaxation") is not None:
@@ -166,7 +164,7 @@ def failure(problem: Problem, result: Result) -> str:
         return f"{said} Add pickers or lengthen their shifts, and check that someone is there after the last release."
     shifts_s, missing_s = problem.shifts_s.sum(), result.score.overtime_s
     opening = "No plan fits the shifts" if result.status == "infeasible" else "No plan was found that fits the shifts"
-    least_s = least_work_s(problem) - shifts_s
+    least_s = 0.0 if problem.presets else least_work_s(problem) - shifts_s
     return (
         f"{opening}: {missing_s / HOUR_S:.{2 if missing_s >= 36 else 5}f} hours are missing. The closest plan has "
         f"{result.score.total_time_s / HOUR_S:,.2f} hours of work, and the shifts add up to {shifts_s / HOUR_S:,.2f}"
@@ -199,3 +197,7 @@ _SINGULAR = {"orders": "order", "lines": "line", "batches": "batch", "pickers": 
 
 def duration(seconds: float) -> str:
     return f"{seconds / HOUR_S:,.1f} h" if seconds >= HOUR_S else f"{seconds / 60:.1f} min"
+
+
+def length(km: float) -> str:
+    return f"{km:,.1f} km" if km >= 1 else f"{1000 * km:,.0f} m"

@@ -13,6 +13,7 @@ from pickwise.pipelines import gates, learning
 from pickwise.pipelines.champions import Champions, Entry, stored
 from pickwise.pipelines.history import DAMAGED, History, Snapshot
 from pickwise.pipelines.output import digest, write_whole
+from pickwise.pipelines.params_file import adopt_params
 from pickwise.pipelines.promotion import NAMES
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.pipelines.workspace import HISTORY, RAW, has_promotion, reproduce, sole_use
@@ -41,6 +42,7 @@ def retrain(folder: Path) -> int:
         if not has_promotion(folder):
             remedy = f"Add it with `pickwise init {folder} --upgrade`."
             raise InputError(Fault("there is no promote stage", remedy, str(folder / "dvc.yaml")))
+        adopt_params(folder, folder / RAW)
         root, stamp = folder / HISTORY, _stamp(folder)
         last = read_stored(Check, root / LAST_CHECK, 1, DAMAGED) if (root / LAST_CHECK).exists() else Check()
         reasons = last.unfinished or (() if stamp == last.stamp else tuple(_reasons(folder)))
@@ -84,9 +86,9 @@ def _stamp(folder: Path) -> str:
 
 def _reasons(folder: Path) -> Iterator[str]:
     settings, root = read_settings(folder / "params.yaml"), folder / HISTORY
-    site = read_site(folder / RAW, rules=settings.input)
+    site = read_site(folder / RAW, rules=settings.input, leave_faulty=settings.plan.leave_faulty)
     champions = Champions.load(root)
-    if "pick_log" in site.tables:
+    if "pick_log" in site.tables and site.log_is_timed:
         yield from _log_changes(site, champions.of("picker_model"), settings, root)
     if "devices" in site.tables:
         yield from _assortment_changes(site, champions.of("metamodel"), settings, root)

@@ -63,13 +63,15 @@ def _ingest(settings: Settings) -> Output:
         if not (HISTORY / name).exists():
             empty.save(HISTORY)
     with console.progress("Reading"):
-        return ingest.ingest_output(RAW, settings.input, code_fingerprint())
+        return ingest.ingest_output(RAW, settings, code_fingerprint())
 
 
 def _clean(settings: Settings) -> Output:
     site = ingest.stored_site(SITE, LOG_TABLES)
     if "pick_log" not in site.tables:
         return skipped("there is no pick_log table")
+    if not site.log_is_timed:
+        return skipped("the pick log has no times to learn from")
     return learning.clean_output(*learning.cleaned_log(site, settings))
 
 
@@ -124,8 +126,11 @@ def _balance(settings: Settings) -> Output:
     site = ingest.stored_site(SITE, ZONE_TABLES)
     if "trucks" not in site.tables:
         return skipped("there is no trucks table")
-    from pickwise.pipelines.balancing import balance_output
+    from pickwise.pipelines.balancing import balance_output, with_bins
 
+    site = with_bins(site, settings.plan)
+    if "orders" in site.tables and "order_sets" not in site.tables and site.tables["orders"].rows.empty:
+        return skipped("there is nothing to pick")
     return balance_output(site, _picker_model(), settings)
 
 
@@ -144,11 +149,12 @@ def _plan(settings: Settings) -> Output:
 
 
 def _replay(settings: Settings) -> Output:
-    if reason := results.summary("clean").get("skipped"):
-        return skipped(reason)
+    site = ingest.stored_site(SITE, LOG_TABLES)
+    if "pick_log" not in site.tables:
+        return skipped("there is no pick_log table")
     from pickwise.pipelines.replay.job import replay_output
 
-    return replay_output(ingest.stored_site(SITE, LOG_TABLES), results.cleaned_log(), settings)
+    return replay_output(site, results.cleaned_log() if site.log_is_timed else None, settings)
 
 
 def _report(settings: Settings) -> Output:

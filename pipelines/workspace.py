@@ -10,16 +10,13 @@ import sysconfig
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import psutil
-import yaml
 from filelock import FileLock, Timeout
 
 from pickwise.pipelines import console
 from pickwise.pipelines.output import digest, staging, write_whole
-from pickwise.pipelines.settings import read_settings
-from pickwise.warehouse.documents import read_yaml
+from pickwise.pipelines.params_file import PARAMS, adopt_params, complete_params
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
 from pickwise.warehouse.sample import Size, simulate
@@ -71,34 +68,13 @@ def init(folder: Path, sample: bool) -> None:
 def upgrade(folder: Path) -> None:
     """Give the workspace this release's stages, and add the sections of settings that they need."""
     _require_workspace(folder)
-    if (folder / "params.yaml").exists():
-        read_settings(folder / "params.yaml")
-    own = read_text(folder / "params.yaml") if (folder / "params.yaml").exists() else ""
-    present = read_yaml(folder / "params.yaml") or {} if own else {}
-    sections = (PACKAGE / "params.yaml").read_text("utf-8").split("\n\n")[1:]
-    added = [section.rstrip() for section in sections if section.partition(":")[0] not in present]
-    if (whole := _with_watched_settings(present)) != present or (added and own.lstrip().startswith("{")):
-        write_whole(folder / "params.yaml.previous", own)
-        own = yaml.safe_dump(whole, sort_keys=False)
-        print("params.yaml is written anew, without its comments. The earlier one is kept in params.yaml.previous.")
-    if added or whole != present:
-        write_whole(folder / "params.yaml", "\n\n".join([own.rstrip(), *added]).lstrip() + "\n")
-    stages, template = read_text(folder / "dvc.yaml"), (PACKAGE / "dvc.yaml").read_text("utf-8")
-    if stages != template:
+    template = (PACKAGE / "dvc.yaml").read_text("utf-8")
+    complete_params(folder, template, PACKAGE / PARAMS)
+    if (stages := read_text(folder / "dvc.yaml")) != template:
         write_whole(folder / "dvc.yaml.previous", stages)
         write_whole(folder / "dvc.yaml", template)
         print("The earlier stages are kept in dvc.yaml.previous: copy over any of your own.")
     print(f"The workspace has this release's stages. Then: pickwise run {folder}")
-
-
-def _with_watched_settings(present: dict[str, Any]) -> dict[str, Any]:
-    """DVC refuses to run a stage if one of the single settings that it watches is not written out."""
-    defaults, whole = read_yaml(PACKAGE / "params.yaml"), dict(present)
-    for stage in read_yaml(PACKAGE / "dvc.yaml")["stages"].values():
-        for section, _, key in (name.partition(".") for name in stage.get("params", ())):
-            if key and section in whole and key not in (whole[section] or {}):
-                whole[section] = (whole[section] or {}) | {key: defaults[section][key]}
-    return whole
 
 
 def has_promotion(folder: Path) -> bool:
@@ -153,6 +129,8 @@ def reproduce(folder: Path, force: bool, *stages: str) -> int:
     """`dvc repro`, with the exit status of the stage that failed. A new release of the code reruns every stage."""
     with staging(folder / "data") as staged:
         (folder / RAW).mkdir(exist_ok=True)
+        adopt_params(folder, folder / RAW)
+        complete_params(folder, read_text(folder / "dvc.yaml"), PACKAGE / PARAMS)
         _allow_for_no_git(folder)
         _drop_dead_claims(folder)
         status = staged.resolve() / "status"

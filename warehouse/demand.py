@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, PositiveFloat
 
+from pickwise.warehouse.checks import no_times
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.errors import Fault, InputError, refuse
+from pickwise.warehouse.packs import pieces_of
 from pickwise.warehouse.reader.cells import convert
 from pickwise.warehouse.reader.rules import Spelling
 from pickwise.warehouse.schema import Column, Kind
@@ -61,13 +63,15 @@ def _sizes(site: Site, listing: Table, wanted: pd.Index) -> pd.Series:
 def _logged_pieces(site: Site, peak: Peak) -> tuple[pd.Series, str]:
     """The mean over the window's working days of the pieces picked in the peak hours."""
     log = site.table("pick_log").rows
+    if not site.log_is_timed:
+        raise InputError(no_times(site.tables["pick_log"], "it cannot stand in for a demand table"))
     if "timestamp" in log:
         times = log["timestamp"]
     else:
         starts = site.table("batch_times").rows
         times = starts["start"].iloc[positions(log["batch_id"], starts["batch_id"])]
     seconds = times.dt.tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
-    quantity = log["quantity"].to_numpy()
+    quantity = pieces_of(log).to_numpy()
     if peak.peak_start_hour is None:
         recent = seconds > seconds.max() - peak.demand_days * DAY_S
         by_step = np.bincount(seconds[recent] % DAY_S // START_STEP_S, quantity[recent], DAY_S // START_STEP_S)
@@ -83,5 +87,5 @@ def _logged_pieces(site: Site, peak: Peak) -> tuple[pd.Series, str]:
         raise InputError(Fault(f"nothing is picked in the {hours}", remedy, site.tables["pick_log"].source))
     counted &= day > day[counted].max() - peak.demand_days
     days = len(np.unique(day[counted]))
-    pieces = log["quantity"][counted].groupby(log["sku"][counted]).sum() / days
+    pieces = pieces_of(log)[counted].groupby(log["sku"][counted]).sum() / days
     return pieces, f"Demand is the log's mean in the {hours}, over the last {days} days with picks."

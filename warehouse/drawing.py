@@ -25,7 +25,8 @@ class FloorMap:
 
     @classmethod
     def of(cls, floor: Floor) -> "FloorMap":
-        junctions = (_unfolded(floor.between_m) if floor.junctions_xy is None else floor.junctions_xy) * [1, -1]
+        junctions = _unfolded(floor.between_m) if floor.junctions_xy is None else floor.junctions_xy
+        junctions = (junctions[:, ::-1] if _runs_along_x(floor) else junctions) * [1, -1]
         gaps_m = np.minimum(floor.points.to_end_m, floor.points.from_end_m)
         along = (gaps_m[:, :1] / np.maximum(gaps_m.sum(axis=1, keepdims=True), 1e-9)).clip(0, 1)
         low, high = junctions[floor.points.ends.T]
@@ -70,24 +71,22 @@ class FloorMap:
     @property
     def box(self) -> tuple[float, float, float, float]:
         """The left, top, width and height, with room for labels."""
-        corner = self.junctions.min(axis=0) - 4 * self.unit
-        left, top, width, height = np.r_[corner, np.ptp(self.junctions, axis=0) + np.array([8, 10]) * self.unit].round(
-            2
-        )
+        names = self._longest_name if _runs_along_x(self.floor) else 0  # they then stand on the left
+        corner = self.junctions.min(axis=0) - np.array([4 + names, 4]) * self.unit
+        size = np.ptp(self.junctions, axis=0) + np.array([8 + names, 10]) * self.unit
+        left, top, width, height = np.r_[corner, size].round(2)
         return left, top, width, height
 
     def svg(self) -> str:
         """Ways with their arrows, locations (red where they are cut off), doors and aisle names."""
-        floor, unit, top = self.floor, self.unit, self.junctions[:, 1].min()
+        floor, unit = self.floor, self.unit
         shapes = [self._ways(unit), self._locations(unit)]
         doors = {} if floor.layout is None and len(floor.drop_offs) > 60 else floor.drop_offs
         for name, point in [*((n, p) for n, p in doors.items() if p != floor.depot), ("Depot", floor.depot)]:
             x, y = self.points[point]
             shapes.append(f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{0.7 * unit:.2f}" fill="{DOOR}"/>')
             shapes.append(_label(name, x, y + (4.6 if point == floor.depot else 2.6) * unit, DOOR))
-        aisles = floor.layout.aisles if floor.layout else ()
-        every = int(len(aisles) * max((len(aisle.name) + 1 for aisle in aisles), default=0) / 95) + 1
-        shapes += [_label(aisle.name, aisle.x, top - 1.4 * unit, INK) for aisle in aisles[::every]]
+        shapes += self._aisle_names(unit)
         box = " ".join(f"{each:.2f}" for each in self.box)
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{box}" role="img" aria-label="Floor plan" '
@@ -95,6 +94,19 @@ class FloorMap:
             f'stroke-width="{0.35 * unit:.2f}" '
             f'stroke-linecap="round" stroke-linejoin="round">{"".join(shapes)}</svg>'
         )
+
+    @property
+    def _longest_name(self) -> int:
+        return max(len(aisle.name) for aisle in self.floor.layout.aisles) if self.floor.layout else 0
+
+    def _aisle_names(self, unit: float) -> list[str]:
+        """As many as there is room for."""
+        aisles, (left, top) = self.floor.layout.aisles if self.floor.layout else (), self.junctions.min(axis=0)
+        if _runs_along_x(self.floor):
+            x = left - (1.5 + self._longest_name / 2) * unit
+            return [_label(aisle.name, x, 0.5 * unit - aisle.x, INK) for aisle in aisles[:: len(aisles) // 50 + 1]]
+        every = int(len(aisles) * (self._longest_name + 1) / 95) + 1
+        return [_label(aisle.name, aisle.x, top - 1.4 * unit, INK) for aisle in aisles[::every]]
 
     def _ways(self, unit: float) -> str:
         lines, arrows = [], []
@@ -118,6 +130,10 @@ class FloorMap:
             f'stroke="{colour}" stroke-width="{size * unit:.2f}"/>'
             for each, colour, size in ((at[~cut_off], BIN, 0.3), (at[cut_off], ALARM, 0.9))
         )
+
+
+def _runs_along_x(floor: Floor) -> bool:
+    return floor.layout is not None and floor.layout.aisles_along == "x"
 
 
 def path_of(corners: Floats) -> str:

@@ -7,10 +7,12 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from pickwise.warehouse.errors import Fault, InputError
 
 MOST_BYTES, MOST_ROWS, MOST_CELLS = 2_000_000_000, 30_000_000, 600_000_000  # of one file, unpacked
+MOST_COLUMNS = 5000
 MOST_DOCUMENT_BYTES = 100_000_000
 KEPT_UNSEEN = 256_000_000  # bytes that are unpacked before the whole size is known
 FALLBACK = "Windows-1252"
@@ -23,7 +25,7 @@ MARKS = {
 
 
 @contextmanager
-def opening(path: Path, *errors: type[BaseException]) -> Iterator[None]:
+def opening(path: Path | str, *errors: type[BaseException]) -> Iterator[None]:
     """Failing to read the file in this block, with one of the system's errors or of these, is a fault."""
     errors += (OSError, EOFError, zlib.error)
     try:
@@ -42,18 +44,18 @@ def within(amount: int, limit: int, what: str, path: Path | str) -> None:
         raise InputError(Fault(f"has over {limit:,} {what}, which is the limit", remedy, str(path)))
 
 
-def read_bytes(path: Path) -> bytes:
-    """Unpacked, if it is gzip. The size is found before much is held in memory."""
-    with path.open("rb") as packed:
-        zipped = packed.peek(2)[:2] == b"\x1f\x8b"
-        file = gzip.GzipFile(fileobj=packed) if zipped else packed
-        if len(content := file.read(KEPT_UNSEEN)) < KEPT_UNSEEN:
-            return content
-        del content
-        file.seek(MOST_BYTES)
-        within(MOST_BYTES + len(file.read(1)), MOST_BYTES, "bytes unpacked", path)
-        file.seek(0)
-        return file.read()
+def unpacked(packed: IO[bytes], path: Path | str) -> bytes:
+    """All that an open file holds, unpacked if it is gzip. The size is found before much is held in memory."""
+    zipped = packed.read(2) == b"\x1f\x8b"
+    packed.seek(0)
+    file = gzip.GzipFile(fileobj=packed, mode="rb") if zipped else packed
+    if len(content := file.read(KEPT_UNSEEN)) < KEPT_UNSEEN:
+        return content
+    del content
+    file.seek(MOST_BYTES)
+    within(MOST_BYTES + len(file.read(1)), MOST_BYTES, "bytes unpacked", path)
+    file.seek(0)
+    return file.read()
 
 
 def read_text(path: Path, most_bytes: int = MOST_DOCUMENT_BYTES) -> str:
@@ -64,7 +66,7 @@ def read_text(path: Path, most_bytes: int = MOST_DOCUMENT_BYTES) -> str:
         return as_utf8(content, path)[0].decode()
 
 
-def as_utf8(content: bytes, path: Path, code_page: str | None = None) -> tuple[bytes, str]:
+def as_utf8(content: bytes, path: Path | str, code_page: str | None = None) -> tuple[bytes, str]:
     """The content as UTF-8 with no byte-order mark, and the encoding that it had."""
     encoding = _unicode_form(content)
     try:

@@ -12,12 +12,13 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_
 
 from pickwise.warehouse.documents import Frozen, read_yaml, validated
 from pickwise.warehouse.errors import Fault, InputError, refuse
-from pickwise.warehouse.layout import Layout
-from pickwise.warehouse.reader.workbook import number_of
+from pickwise.warehouse.identifiers import in_known_case, number_of
+from pickwise.warehouse.layout import OTHER_AXIS, Layout, with_axes_exchanged
 from pickwise.warehouse.table import Table
 
 FIELD = re.compile(r"\{(aisle|bay|level|zone|skip)(?::(\d))?\}")
 MOST_AISLES = 2000
+AXIS_KEY = re.compile(r"(?<=\.)[xy](?= is )")
 
 
 class Codes(Frozen):
@@ -76,8 +77,12 @@ def read_floor_plan(path: Path) -> tuple[Recipe, Any]:
 def lay_out(recipe: Recipe, rest: Any, tables: Mapping[str, Table], source: str) -> tuple[Layout, Table | None]:
     """The layout in full, and the locations with their `aisle` and `y`."""
     locations, regular = tables.get("locations"), recipe.regular
+    along_x = isinstance(rest, dict) and rest.get("aisles_along") == "x"
+    if along_x:
+        rest = with_axes_exchanged(rest)
+        locations = locations and replace(locations, rows=locations.rows.rename(columns=OTHER_AXIS))
     if recipe.codes and not locations:
-        locations = _locations_in_use(tables, recipe.codes)
+        locations = _locations_in_use(tables, recipe.codes, _named_aisles(regular, rest))
         if regular and not regular.aisles:
             remedy = "List them under regular.aisles, or add a locations table with every code."
             raise InputError(Fault("the picks alone do not show which aisles there are", remedy, source))
@@ -85,27 +90,51 @@ def lay_out(recipe: Recipe, rest: Any, tables: Mapping[str, Table], source: str)
         locations = _decoded(locations, recipe.codes)
     if regular:
         rest = _regular(regular, locations, source) | rest
-    layout = validated(Layout, rest, source)
+    layout = _validated_layout(rest, source, along_x)
     if locations and locations.has("x") and not locations.has("aisle"):
         locations = _in_nearest_aisles(locations, layout)
-    return layout, locations
+    return layout, locations and in_known_case(locations, "aisle", [aisle.name for aisle in layout.aisles])
 
 
-def _locations_in_use(tables: Mapping[str, Table], codes: Codes) -> Table | None:
-    """A code in the log that does not fit is left out, and so its rows are set aside."""
-    expression, used = codes.expression(), [tables[name] for name in ("orders", "pick_log") if name in tables]
-    if orders := tables.get("orders"):
-        refuse(_misfits(orders, codes))
-    names = sorted({code for table in used for code in table.rows["location"].unique() if expression.fullmatch(code)})
+def _validated_layout(content: Any, source: str, along_x: bool) -> Layout:
+    """Faults name the keys as the file has them."""
+    try:
+        return validated(Layout, content, source)
+    except InputError as error:
+        if not along_x:
+            raise
+        faults = [replace(fault, problem=AXIS_KEY.sub(_other_axis, fault.problem)) for fault in error.faults]
+        raise InputError(*faults) from error
+
+
+def _other_axis(axis: re.Match[str]) -> str:
+    return OTHER_AXIS[axis[0]]
+
+
+def _locations_in_use(tables: Mapping[str, Table], codes: Codes, aisles: Iterable[str]) -> Table | None:
+    """A code that does not fit, or is in no aisle of the floor, is left out. It is then an unknown location."""
+    used = [tables[name] for name in ("orders", "pick_log", "stock") if name in tables and tables[name].has("location")]
+    expression, known = codes.expression(), {aisle.casefold() for aisle in aisles}
+    found = (expression.fullmatch(code) for table in used for code in table.rows["location"].dropna().unique())
+    names = sorted({code[0] for code in found if code and (not known or code["aisle"].casefold() in known)})
     if used and not names:
         refuse(_misfits(used[0], codes))
+        remedy = "Add its aisle to layout.yaml, or correct the name (01 is not 1)."
+        refuse(used[0].faults(used[0].rows["location"].notna(), "location", "{} is in no aisle of the layout", remedy))
     rows = pd.DataFrame({"location": pd.array(names, "str")})
     return Table("the location codes", rows.set_axis(rows.index + 1), "from the picks") if names else None
 
 
+def _named_aisles(regular: Regular | None, rest: Any) -> list[str]:
+    listed = rest.get("aisles") if isinstance(rest, dict) else None
+    if isinstance(listed, list):
+        return [str(aisle.get("name")) for aisle in listed if isinstance(aisle, dict)]
+    return list(regular.aisles or ()) if regular else []
+
+
 def _misfits(table: Table, codes: Codes) -> Iterator[Fault]:
     expression, cells = codes.expression(), table.rows["location"]
-    wrong = cells.isin([code for code in cells.unique() if not expression.fullmatch(code)])
+    wrong = cells.isin([code for code in cells.dropna().unique() if not expression.fullmatch(code)])
     remedy = f"Correct it or the pattern {codes.pattern}; fields that touch may need widths, as in {{bay:3}}."
     return table.faults(wrong, "location", "{} does not fit the pattern of the codes", remedy)
 
@@ -171,7 +200,11 @@ def _in_nearest_aisles(locations: Table, layout: Layout) -> Table:
     nearest, reach_m = np.searchsorted(middles, x).clip(0, len(xs) - 1), max(np.diff(xs), default=10.0)
     tied = np.searchsorted(middles, x - 1e-9) != np.searchsorted(middles, x + 1e-9)
     far = ~(np.abs(x - xs[nearest]) <= reach_m)
-    faults = list(locations.faults(tied, "location", "{} is as near to two aisles", "Move its x towards its own."))
-    refuse([*faults, *locations.faults(far, "location", "{} is near no aisle", "Check its x, and the unit of x.")])
+    across = OTHER_AXIS[layout.aisles_along]
+    faults = [
+        *locations.faults(tied, "location", "{} is as near to two aisles", f"Move its {across} towards its own."),
+        *locations.faults(far, "location", "{} is near no aisle", f"Check its {across}, and the unit of {across}."),
+    ]
+    refuse(faults)
     names = pd.array([aisle.name for aisle in layout.aisles], "str").take(nearest)
     return replace(locations, rows=locations.rows.assign(aisle=names))

@@ -11,10 +11,13 @@ class Kind(Enum):
     AMOUNT = auto()  # a number, zero or more
     WHOLE = auto()  # a whole number, zero or more
     COUNT = auto()  # a whole number, one or more
-    INTEGER = auto()  # any whole number
-    TIME = auto()
+    QUANTITY = auto()  # above zero, and most often whole
+    SIGNED_QUANTITY = auto()  # of any sign, and most often whole
+    DATE = auto()  # with or without a time of day
+    TIME = auto()  # a date and a time of day
     MOMENT = auto()  # a time, or a time of day
     FLAG = auto()
+    POINT = auto()  # x and y in one cell
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,11 @@ class Column:
     unique: bool = False
     units: Mapping[str, float] = field(default_factory=dict)  # what one of each is in the column's own
     unless: str | None = None  # it is not read from a file that has this column
+    unit_column: str | None = None  # the column that may give each row's unit
+    if_missing: str | None = None  # what it means that an optional column is left out, where that is worth a note
 
 
-MASSES = {"kg": 1.0, "g": 0.001, "lb": 0.45359237, "lbs": 0.45359237, "oz": 0.028349523125, "t": 1000.0}
+MASSES = {"kg": 1.0, "g": 0.001, "mg": 1e-6, "lb": 0.45359237, "lbs": 0.45359237, "oz": 0.028349523125, "t": 1000.0}
 VOLUMES = {"m3": 1.0, "l": 0.001, "dm3": 0.001, "ml": 1e-6, "cm3": 1e-6, "ft3": 0.028316846592, "in3": 1.6387064e-5}
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 DURATIONS = {"s": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0}
@@ -40,7 +45,7 @@ def _optional(name: str, kind: Kind = Kind.TEXT, units: Mapping[str, float] | No
     return Column(name, kind, required=False, blanks=True, units=units or {})
 
 
-_LINE = (Column("order_id"), Column("sku"), Column("location"))
+ORDER_FIELDS = ("drop_off", "truck", "release", "due")  # the columns of `orders` that are about a whole order
 _HANDLING = (_optional("pick_s", Kind.AMOUNT, DURATIONS), _optional("replenish_s", Kind.AMOUNT, DURATIONS))
 
 TABLES: dict[str, tuple[Column, ...]] = {
@@ -48,8 +53,9 @@ TABLES: dict[str, tuple[Column, ...]] = {
     "locations": (
         Column("location", unique=True),
         _optional("aisle"),
-        Column("x", Kind.NUMBER, required=False, blanks=True, units=LENGTHS, unless="aisle"),
+        _optional("x", Kind.NUMBER, LENGTHS),
         _optional("y", Kind.NUMBER, LENGTHS),
+        Column("point", Kind.POINT, required=False, blanks=True, units=LENGTHS, unless="y"),
         Column("level", Kind.AMOUNT, required=False),
         _optional("zone"),
     ),
@@ -63,29 +69,54 @@ TABLES: dict[str, tuple[Column, ...]] = {
     # `size` stays text until an assortment needs it: to a site with no devices it may mean S, M and L.
     "articles": (
         Column("sku", unique=True),
-        _optional("mass_kg", Kind.AMOUNT, MASSES),
-        _optional("volume_m3", Kind.AMOUNT, VOLUMES),
+        _optional("mass_unit"),
+        _optional("volume_unit"),
+        Column("mass_kg", Kind.AMOUNT, required=False, blanks=True, units=MASSES, unit_column="mass_unit"),
+        Column("volume_m3", Kind.AMOUNT, required=False, blanks=True, units=VOLUMES, unit_column="volume_unit"),
         _optional("size"),
+        _optional("description"),
     ),
-    # `timestamp` may be missing where `batch_times` times the batches; the site checks for one of the two.
+    # A log needs `batch_id` or `order_id`; the site checks for one of the two.
     "pick_log": (
         Column("timestamp", Kind.TIME, required=False),
-        Column("picker_id"),
-        Column("batch_id"),
-        *_LINE,
-        Column("quantity", Kind.INTEGER),
+        Column("date", Kind.DATE, required=False, unless="timestamp"),
+        Column("picker_id", required=False, if_missing="all picks count as one picker's"),
+        Column("batch_id", required=False, if_missing="each order is a batch"),
+        Column("order_id", required=False, if_missing="each line counts as an order"),
+        Column("sku"),
+        Column("location"),
+        Column("quantity", Kind.SIGNED_QUANTITY),
+        _optional("unit"),
         _optional("carrier"),
         _optional("drop_off"),
     ),
     "batch_times": (Column("batch_id", unique=True), Column("start", Kind.TIME), Column("end", Kind.TIME)),
+    # A line needs a `location` unless there is `stock`; the site checks for one of the two.
     "orders": (
-        *_LINE,
-        Column("quantity", Kind.COUNT),
+        Column("order_id"),
+        Column("sku"),
+        _optional("location"),
+        Column("quantity", Kind.QUANTITY),
+        _optional("unit"),
+        _optional("lot"),
         _optional("drop_off"),
         _optional("truck"),
         _optional("release", Kind.TIME),
         _optional("due", Kind.TIME),
     ),
+    # Exports list empty bins, and stock that is in no bin, so any cell may be empty.
+    "stock": (
+        Column("sku", blanks=True),
+        Column("location", blanks=True),
+        Column("quantity", Kind.SIGNED_QUANTITY, blanks=True),
+        _optional("unit"),
+        _optional("lot"),
+        _optional("expiry", Kind.DATE),
+        _optional("received", Kind.DATE),
+        _optional("pickable", Kind.FLAG),
+    ),
+    # So many `pieces` make `per` of the unit, or one if that is not given.
+    "packs": (Column("sku"), Column("unit"), Column("pieces", Kind.QUANTITY), _optional("per", Kind.QUANTITY)),
     "pickers": (
         Column("picker_id", unique=True),
         Column("shift_s", Kind.AMOUNT, required=False, units=DURATIONS),
@@ -129,15 +160,17 @@ HANDED_BACK: dict[str, tuple[Column, ...]] = {
     "pick_lists": (
         Column("picker_id"),
         Column("batch_id"),
-        *_LINE,
-        *(Column(name, Kind.COUNT) for name in ("quantity", "stop", "tote")),
-        _optional("drop_off"),
+        *(Column(name) for name in ("order_id", "sku", "location")),
+        Column("quantity", Kind.QUANTITY),
+        *(Column(name, Kind.COUNT) for name in ("stop", "tote")),
+        *(_optional(name) for name in ("drop_off", "unit", "lot", "part")),
     ),
     "batches": (
         Column("batch_id", unique=True),
         Column("picker_id"),
         *(Column(name, Kind.AMOUNT) for name in ("start_s", "time_s", "tour_m")),
-        *(Column(name, Kind.COUNT) for name in ("lines", "orders", "units")),
+        *(Column(name, Kind.COUNT) for name in ("lines", "orders")),
+        Column("units", Kind.QUANTITY),
         *(_optional(name, Kind.AMOUNT) for name in ("travel_m", "mass_kg", "level", "volume_m3")),
         *(_optional(name) for name in ("drop_offs", "outside_training", "status")),
         _optional("start", Kind.TIME),
@@ -145,4 +178,6 @@ HANDED_BACK: dict[str, tuple[Column, ...]] = {
     "batch_status": (Column("batch_id", unique=True), Column("status", blanks=True), _optional("started", Kind.TIME)),
 }
 OUR_RESULTS = ("order_slots", "pick_lists", "batches")
+MAY_REPEAT = ("locations", "articles", "packs", "trucks")  # rows that agree, as where they come with each order line
+WITH_UNREAD = ("orders", "pick_lists")  # their other columns are kept, to be handed back
 COLUMNS = TABLES | HANDED_BACK

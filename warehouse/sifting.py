@@ -54,4 +54,4 @@ def too_many(kept: Table, aside: Table, most: float) -> Iterator[Fault]:
 def listing(aside: Table) -> pd.DataFrame:
     """For people to look up: with no picker ids."""
     places = pd.DataFrame([aside.place(row) for row in aside.rows.index], aside.rows.index, ["file", "row"])
-    return places.join(aside.rows[["reason", "batch_id", "order_id", "sku", "location", "quantity"]])
+    return places.join(aside.rows.reindex(columns=["reason", "batch_id", "order_id", "sku", "location", "quantity"]))

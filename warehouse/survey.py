@@ -56,9 +56,10 @@ def floor_of_aisles(layout: Layout, locations: Table) -> Floor:
     """Aisles reach from their lowest to their highest cross aisle or location."""
     rows = locations.rows
     remedy = "Add it, or give `x` and `y`, or describe the location codes under `codes` in layout.yaml."
-    refuse(Fault("the column is missing", remedy, locations.source, column=c) for c in ("aisle", "y") if c not in rows)
+    needed = {"aisle": "aisle", "y": layout.aisles_along}  # and what the file calls it
+    refuse(Fault("the column is missing", remedy, locations.source, column=needed[c]) for c in needed if c not in rows)
     lane = positions(rows["aisle"], pd.Index([aisle.name for aisle in layout.aisles]))
-    _refuse_unplaced(locations, lane, rows["y"].to_numpy(), "the layout")
+    _refuse_unplaced(locations, lane, rows["y"].to_numpy(), "the layout", layout.aisles_along)
     network, crosses = _Network(), sorted(set(layout.cross_aisles))
     reach = rows["y"].groupby(lane).agg(["min", "max"]).reindex(range(len(layout.aisles)), fill_value=crosses[0])
     for aisle, (low, high) in zip(layout.aisles, reach.to_numpy(), strict=True):
@@ -108,10 +109,9 @@ def floor_of_walkways(walkways: Table, locations: Table) -> Floor:
     return _assemble(network, locations, lane, y, [point_lanes[depots[0]], *point_lanes], names, None)
 
 
-def _refuse_unplaced(locations: Table, lane: Ints, y: Floats, plan: str) -> None:
-    faults = list(
-        locations.faults(np.isnan(y), "location", "{} has no y", "Give its place along the aisle, in metres.")
-    )
+def _refuse_unplaced(locations: Table, lane: Ints, y: Floats, plan: str, along: str = "y") -> None:
+    remedy = "Give its place along the aisle, in metres."
+    faults = list(locations.faults(np.isnan(y), "location", f"{{}} has no {along}", remedy))
     if (lane < 0).any():
         blank = locations.rows["aisle"].isna()
         faults += locations.faults((lane < 0) & blank, "location", "{} has no aisle", "Fill it in.")

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -13,6 +13,18 @@ from pickwise.warehouse.errors import Fault
 
 EXAMPLES = 5
 DUPLICATE = "duplicate"  # a column that marks the rows of a log which repeat an earlier one
+
+
+@dataclass(frozen=True)
+class RowFault(Fault):
+    """The last example of a fault. It knows every row that has the fault, so that those can be left out."""
+
+    cells: pd.Series = field(kw_only=True, compare=False, repr=False)
+    template: str = field(kw_only=True, compare=False, repr=False)
+
+    def problems(self) -> pd.Series:
+        """What is wrong, by row."""
+        return self.cells.astype(object).map(lambda cell: _filled_in(self.template, cell))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +40,11 @@ class Table:
     ] = ()  # if it is from several files: each, and what was added to its rows' numbers
     decimal: Literal["point", "comma"] | None = None  # as set, for a column that is converted only when needed
     numbered: Mapping[str, frozenset[str]] = field(default_factory=dict)  # identifiers that were stored as numbers
+    unread: pd.DataFrame | None = None  # the file's other columns, as typed, with each row's number once
+    left_out: pd.DataFrame | None = None  # the rows of orders that have a faulty line, each with its `reason`
+
+    def noting(self, *notices: str) -> "Table":
+        return replace(self, notices=(*self.notices, *notices))
 
     def place(self, index: int) -> tuple[str, int]:
         """The file and the row in it."""
@@ -45,13 +62,22 @@ class Table:
         cells = self.rows[column][np.asarray(wrong, dtype=bool)]
         examples = cells.drop_duplicates().head(EXAMPLES)
         for position, (row, cell) in enumerate(examples.items(), 1):
-            said = problem.replace("{}", repr(str(cell)[:80]))
+            said = _filled_in(problem, cell)
             if position < len(examples):
                 yield Fault(said, "", *self.place(row), column)
             else:
                 others = len(cells) - len(examples)
                 more = f" (and {others:,} more row{'s' * (others > 1)} like this)" if others else ""
-                yield Fault(said + more, remedy, *self.place(row), column)
+                yield RowFault(said + more, remedy, *self.place(row), column, cells=cells, template=problem)
+
+    def doubts(self, unclear: Flags | pd.Series, column: str, problem: str, remedy: str) -> Iterator[Fault]:
+        """As `faults`, where the rows are sound and a setting must say how to read them. They are never left out."""
+        for fault in self.faults(unclear, column, problem, remedy):
+            yield Fault(fault.problem, fault.remedy, fault.file, fault.row, fault.column)
+
+
+def _filled_in(problem: str, cell: object) -> str:
+    return problem.replace("{}", repr(str(cell)[:80]))
 
 
 def positions(values: pd.Series, keys: pd.Series | pd.Index) -> Ints:

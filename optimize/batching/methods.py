@@ -1,16 +1,19 @@
 """Run a method, and have the scorer judge its plan beside what the site does today."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from pickwise.optimize.batching.bound import least_work_s
 from pickwise.optimize.batching.clock.methods import search_by_the_clock, today_by_the_clock, wave_by_wave
+from pickwise.optimize.batching.free_split import split_freely
+from pickwise.optimize.batching.options import unhonoured
 from pickwise.optimize.batching.paper.variants import published, today
 from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.score import Score, score
 from pickwise.optimize.batching.search.run import search
 from pickwise.optimize.batching.search.warm_up import warm_up
@@ -20,25 +23,17 @@ from pickwise.optimize.budget import Budget
 from pickwise.optimize.solving import Status
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """Without a feasible plan, `plan` is the closest one, and its `score` says what is missing."""
-
-    status: Status
-    plan: Plan
-    score: Score
-    baseline: Score
-    lower_bound: float | None
-    seconds: float
-    notices: tuple[str, ...]
-    relaxation: float | None = None
-    unruled_s: float | None = None  # the total time found without the rules on even work
-
-
 def solve(problem: Problem, budget: Budget | None = None) -> Result:
     """Plan by the method in the problem's rules. The budget defaults to theirs; its clock starts after compiling."""
     rules = problem.rules
     budget = budget or Budget(rules.time_limit, rules.iterations)
+    if rules.split_orders == "freely" and rules.method == "search":
+        return split_freely(_solve_as_cut, problem, budget)
+    return _solve_as_cut(problem, budget)
+
+
+def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
+    rules = problem.rules
     method, as_today = _method(problem), today_by_the_clock if problem.clock else today
     _warm_up(problem, method)
     budget.restart()
@@ -46,16 +41,32 @@ def solve(problem: Problem, budget: Budget | None = None) -> Result:
     baseline = score(problem, usual)
     proposal = Proposal(usual) if method is as_today else method(problem, budget)
     plan: Plan = sorted(proposal.plan, key=lambda batch: (batch.picker, 0 if problem.clock else batch.orders.min()))
-    scored, notices = score(problem, plan) if plan else baseline, [*problem.notices, *proposal.notices]
+    scored, notices = (
+        score(problem, plan) if plan else baseline,
+        [*problem.notices, *unhonoured(problem), *proposal.notices],
+    )
     if not plan or (rules.method in ("search", "exact") and _loses_to(baseline, scored, problem)):
         plan, scored = usual, baseline
         if baseline.feasible:
             notices.append("The method found nothing better in its time, so this is the first-fit plan.")
     if budget.interrupt.is_set():
         notices.append("Stopped early; this is the best plan so far.")
-    status = _status(problem, proposal, scored)
-    found = proposal.lower_bound, budget.elapsed_s, tuple(notices), proposal.relaxation, proposal.unruled_s
-    return Result(status, plan, scored, baseline, *found)
+    if problem.presets and proposal.lower_bound is not None:
+        presets = " and the ".join(problem.presets)
+        notices.append(f"No bound or proof is given: the {presets} were chosen first, and others might do better.")
+        proposal = replace(proposal, lower_bound=None, relaxation=None)
+    return Result(
+        status=_status(problem, proposal, scored),
+        problem=problem,
+        plan=plan,
+        score=scored,
+        baseline=baseline,
+        lower_bound=proposal.lower_bound,
+        seconds=budget.elapsed_s,
+        notices=tuple(notices),
+        relaxation=proposal.relaxation,
+        unruled_s=proposal.unruled_s,
+    )
 
 
 def _loses_to(baseline: Score, scored: Score, problem: Problem) -> bool:
@@ -102,6 +113,8 @@ def _warm_up(problem: Problem, method: Callable[[Problem, Budget], Proposal]) ->
 
 
 def _status(problem: Problem, proposal: Proposal, scored: Score) -> Status:
+    if not scored.feasible and problem.presets:
+        return "no_solution"
     if not scored.feasible:
         shifts_s = problem.shifts_s
         too_few = shifts_s is not None and (

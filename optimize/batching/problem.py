@@ -8,51 +8,86 @@ import numpy as np
 import pandas as pd
 
 from pickwise.models.picker_model import PickerModel
+from pickwise.optimize.batching.carts import LOADS, cart_limits
 from pickwise.optimize.batching.clock.times import Clock, read_clock, shifts, windows
+from pickwise.optimize.batching.picks.parts import fitting_carts
+from pickwise.optimize.batching.picks.prepare import Picks, picks_of
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.errors import Fault, InputError, refuse, some_of
 from pickwise.warehouse.floor import Floor
 from pickwise.warehouse.site import PIECE_MEASURES, Site
-
-LOADS = ("orders", "units", "mass_kg", "volume_m3")
-LOAD_TOLERANCE = 1e-7
+from pickwise.warehouse.table import EXAMPLES
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """`orders` is in order of arrival, and `lines.order` is a row of it. With no roster, `shifts_s` is None.
 
-    Under a schedule, an order's lines in each zone are an order of their own. `clock` is None where nothing but the
-    sum of a picker's batches matters.
+    Each part of a split order is an order of its own here, and so are, under a schedule, an order's lines in each
+    zone. `clock` is None where nothing but the sum of a picker's batches matters.
     """
 
     floor: Floor
     orders: pd.DataFrame  # order_id, drop_off, door, the LOADS, lines, level_sum, release_s, due_s, zone
-    lines: pd.DataFrame  # order, order_id, sku, location, quantity, point, level
+    lines: pd.DataFrame  # order, order_id, sku, location, quantity, pieces, point, level, and its `row` in the file
     shifts_s: pd.Series | None  # when each picker must be done, by id; infinite for no limit
     model: PickerModel | None
     rules: PlanRules
     notices: tuple[str, ...] = ()
     clock: Clock | None = None
+    unplanned: pd.DataFrame | None = None  # the lines, or parts of lines, that cannot be picked, with their `reason`
+    presets: tuple[str, ...] = ()  # what was decided before the methods see it: a bound that they find is not valid
 
     @classmethod
     def of(cls, site: Site, model: PickerModel | None = None, rules: PlanRules | None = None) -> "Problem":
+        """Bins are chosen and orders are split first, where they need it."""
         rules = rules or PlanRules()
-        lines = site.lines("orders")
+        return cls.of_picks(picks_of(site, rules), model, rules)
+
+    @classmethod
+    def of_picks(cls, picks: Picks, model: PickerModel | None, rules: PlanRules) -> "Problem":
+        site = picks.site
+        if site.tables["orders"].rows.empty and len(picks.unplanned):
+            reasons = some_of(picks.unplanned["reason"].unique(), 3)
+            raise InputError(Fault(f"no line can be planned ({reasons})", "", site.tables["orders"].source))
+        lines = site.lines("orders").reset_index(names="row")
         refuse(_missing_measures(site, lines, model, rules))
         clock, notices = read_clock(site, rules)
         lines = lines.join(windows(site, lines, clock))
         lines["release_s"] = lines["release_s"].clip(clock.now_s(rules))
-        lines = lines.assign(order=lines.groupby(["order_id", "zone"], sort=False).ngroup())
-        problem = cls(site.floor, _orders(site.floor, lines), lines, _shifts_s(site, clock), model, rules, (), clock)
-        refuse(_oversized(site, problem))
+        lines = _as_orders(lines)
+        problem = cls(
+            floor=site.floor,
+            orders=_orders(site.floor, lines),
+            lines=lines,
+            shifts_s=_shifts_s(site, clock),
+            model=model,
+            rules=rules,
+            clock=clock,
+            unplanned=picks.unplanned,
+            presets=("bins",) if picks.bins_were_chosen else (),
+        )
+        if rules.split_orders == "never":
+            refuse(_oversized(site, problem))
+        problem = problem._split()
         if rules.band_s is not None and problem.shifts_s is None:
             raise InputError(Fault("plan.band_s needs a roster", "Add a pickers table, or remove the setting."))
         timed = lines["release_s"].any() or (lines["due_s"] < np.inf).any() or clock.roster["begin_s"].any()
         timed = timed or any(clock.breaks.values()) or problem.evens_work or rules.now
         problem = replace(problem, clock=clock if timed else None)
-        return replace(problem, notices=(*_notices(problem), *notices))
+        return replace(problem, notices=(*picks.notices, *_notices(problem), *notices))
+
+    def _split(self) -> "Problem":
+        lines = fitting_carts(self.lines, self.limits[1:])
+        could_be_split = len(lines) > len(self.orders) or (lines["quantity"] > 1).any()
+        if lines is self.lines and not (self.rules.split_orders == "freely" and could_be_split):
+            return self
+        return replace(self.with_lines(lines), presets=(*self.presets, "parts of orders"))
+
+    def with_lines(self, lines: pd.DataFrame) -> "Problem":
+        """The same work, cut into other parts."""
+        return replace(self, orders=_orders(self.floor, lines), lines=lines)
 
     @property
     def evens_work(self) -> bool:
@@ -104,19 +139,22 @@ class Problem:
         return replace(self, orders=self.orders.iloc[orders].reset_index(drop=True), lines=lines)
 
 
-def cart_limits(rules: PlanRules) -> Floats:
-    """The most that a cart holds of each of the `LOADS`."""
-    return np.array([getattr(rules, f"max_{load}") or np.inf for load in LOADS]) + LOAD_TOLERANCE
+def _as_orders(lines: pd.DataFrame) -> pd.DataFrame:
+    """Each line gets its order's number, window and drop-off, so that it keeps them in whatever part it comes to be."""
+    by_order = lines.groupby(["order_id", "zone"], sort=False)
+    of_order = {"release_s": "max", "due_s": "min", "drop_off": "first"}
+    shared = {name: by_order[name].transform(how) for name, how in of_order.items() if name in lines}
+    return lines.assign(**shared, order=by_order.ngroup(), line=np.arange(len(lines)))
 
 
 def _orders(floor: Floor, lines: pd.DataFrame) -> pd.DataFrame:
-    by_order = lines.reindex(columns=["order_id", "drop_off", "quantity", "level", *PIECE_MEASURES]).groupby(
+    by_order = lines.reindex(columns=["order_id", "drop_off", "pieces", "level", *PIECE_MEASURES]).groupby(
         lines["order"]
     )
     orders = by_order[["order_id", "drop_off"]].first()
     orders["door"] = orders["drop_off"].map(floor.drop_offs).astype(float).fillna(floor.depot).astype(int)
     orders["orders"], orders["lines"] = 1, by_order.size()
-    orders[["units", "level_sum", *PIECE_MEASURES]] = by_order[["quantity", "level", *PIECE_MEASURES]].sum()
+    orders[["units", "level_sum", *PIECE_MEASURES]] = by_order[["pieces", "level", *PIECE_MEASURES]].sum()
     ends = lines.groupby("order").agg({"release_s": "max", "due_s": "min", "zone": "first"})
     return orders.join(ends).reset_index(drop=True)
 
@@ -138,21 +176,19 @@ def _missing_measures(site: Site, lines: pd.DataFrame, model: PickerModel | None
             source = site.tables["articles"].source if "articles" in site.tables else "articles"
             remedy = f"Give each sku its {measure} in an articles table."
             yield Fault(f"{user} needs this column, and it is missing", remedy, source, column=measure)
-        else:
-            articles = site.tables["articles"]
-            lacking = articles.rows["sku"].isin(lines["sku"][lines[measure].isna()])
-            yield from articles.faults(lacking, "sku", f"{{}} has no {measure}, which {user} needs", "Fill it in.")
 
 
 def _oversized(site: Site, problem: Problem) -> Iterator[Fault]:
-    table, order = site.tables["orders"], problem.lines["order"].to_numpy()
-    for place, load in enumerate(LOADS):
-        amounts, limit = problem.loads[:, place], problem.limits[place]
-        remedy = f"Split the order, or raise max_{load}."
-        faults = table.faults(amounts[order] > limit, "order_id", "order {} is too big for a cart", remedy)
-        for fault, amount in zip(faults, amounts[amounts > limit], strict=False):
-            said = f" ({amount:g} {load}; max_{load} is {limit - LOAD_TOLERANCE:g})"
-            yield replace(fault, problem=fault.problem.replace("for a cart", "for a cart" + said))
+    table, rows = site.tables["orders"], problem.lines.groupby("order")["row"].first()
+    for load, amounts, limit in zip(LOADS, problem.loads.T, problem.limits, strict=True):
+        over = np.flatnonzero(amounts > limit)
+        for order in over[:EXAMPLES]:
+            sizes = f"{amounts[order]:g} {load}; max_{load} is {limit:g}"
+            said = f"order {problem.orders['order_id'][order]!r} is too big for a cart ({sizes})"
+            remedy = f"Set plan.split_orders to oversize, or raise max_{load}."
+            if len(over) > EXAMPLES and order == over[EXAMPLES - 1]:
+                said += f", and so are {len(over) - EXAMPLES:,} more"
+            yield Fault(said, remedy, *table.place(rows[order]), "order_id")
 
 
 def _notices(problem: Problem) -> Iterator[str]:

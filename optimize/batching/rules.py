@@ -23,6 +23,9 @@ class PlanRules(SolverRules):
     max_mass_kg: PositiveFloat | None = None
     max_volume_m3: PositiveFloat | None = None
     max_batches: PositiveInt | None = None  # for each picker
+    split_orders: Literal["oversize", "freely", "never"] = "oversize"
+    stock_rule: Literal["first_expired", "first_in", "any"] | None = None  # None goes by the dates that stock has
+    leave_faulty: bool = False  # an order with a faulty line, so that the rest is planned
     routing: Policy = "best"
     speed_m_s: float = Field(default=1.0, ge=0.001, le=1000)
     setup_s: NonNegativeFloat = 0.0

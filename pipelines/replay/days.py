@@ -9,7 +9,7 @@ import pandas as pd
 from pickwise.features import CleanedLog
 from pickwise.models.step_down import usable_batches
 from pickwise.optimize.batching import PlanRules
-from pickwise.optimize.batching.problem import LOADS, cart_limits
+from pickwise.optimize.batching.carts import LOADS, cart_limits
 from pickwise.pipelines.replay.rules import ReplayRules
 from pickwise.warehouse import Site
 from pickwise.warehouse.table import positions
@@ -46,9 +46,9 @@ def days_of(site: Site, log: CleanedLog, rules: ReplayRules, carts: PlanRules, n
     else:
         names = since.dt.strftime("%Y-%m-%d")
         wave = (since - since.dt.normalize()).dt.total_seconds() // (rules.wave_s or np.inf)
-    marked = batches.assign(wave=wave, zone=_zones(site, lines, batches["batch_id"], notices))
+    marked = batches.assign(wave=wave, zone=zones_of_batches(site, lines, batches["batch_id"], notices))
     marked = batches.assign(group=marked.groupby(["wave", "zone"]).ngroup())
-    marked = marked[_within_carts(lines, carts, notices).reindex(batches["batch_id"]).to_numpy()]
+    marked = marked[within_carts(lines, carts, notices).reindex(batches["batch_id"]).to_numpy()]
 
     counts = names[marked.index].value_counts().sort_index()
     counts = counts[
@@ -64,7 +64,7 @@ def days_of(site: Site, log: CleanedLog, rules: ReplayRules, carts: PlanRules, n
         yield Day(name, without_log, own, own_lines, CleanedLog(batches[names != name]))
 
 
-def _zones(site: Site, lines: pd.DataFrame, batch_ids: pd.Series, notices: list[str]) -> pd.Series | int:
+def zones_of_batches(site: Site, lines: pd.DataFrame, batch_ids: pd.Series, notices: list[str]) -> pd.Series | int:
     locations = site.table("locations")
     if not locations.has("zone"):
         return 0
@@ -76,10 +76,10 @@ def _zones(site: Site, lines: pd.DataFrame, batch_ids: pd.Series, notices: list[
     return by_batch.first().reindex(batch_ids).set_axis(batch_ids.index)
 
 
-def _within_carts(lines: pd.DataFrame, carts: PlanRules, notices: list[str]) -> pd.Series:
+def within_carts(lines: pd.DataFrame, carts: PlanRules, notices: list[str]) -> pd.Series:
     """A plan must not be held to smaller carts than the batches that it is compared with."""
-    by_batch = lines.reindex(columns=["order_id", "quantity", *LOADS[2:]]).groupby(lines["batch_id"])
-    loads = by_batch.agg({"order_id": "nunique", "quantity": "sum", **dict.fromkeys(LOADS[2:], "sum")})
+    by_batch = lines.reindex(columns=["order_id", "pieces", *LOADS[2:]]).groupby(lines["batch_id"])
+    loads = by_batch.agg({"order_id": "nunique", "pieces": "sum", **dict.fromkeys(LOADS[2:], "sum")})
     loads = loads.set_axis(LOADS, axis=1)
     over = loads > cart_limits(carts)
     limits, left_out = " or ".join(f"plan.max_{load}" for load in over.columns[over.any()]), over.any(axis=1)

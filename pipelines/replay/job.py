@@ -1,16 +1,20 @@
 """The job `replay`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from pickwise.features import CleanedLog
+from pickwise.optimize.batching.picks.prepare import with_median_measures
 from pickwise.optimize.batching.score import batch_times_s
 from pickwise.pipelines.console import progress
 from pickwise.pipelines.output import Output, skipped
 from pickwise.pipelines.parallel import each_done
 from pickwise.pipelines.replay.days import NoDays, days_of
+from pickwise.pipelines.replay.distance import distance_output
+from pickwise.pipelines.replay.logged import with_orders
 from pickwise.pipelines.replay.saving import CAUSES, by_pace, over_days, split_s, work_of_pickers
 from pickwise.pipelines.replay.steps import LOGGED, PLANNED, Replayed, replay_day
 from pickwise.pipelines.settings import Settings
@@ -23,8 +27,6 @@ ASTRAY = 0.05  # the share by which the judge may miss the logged hours before t
 
 def replayed_days(site: Site, log: CleanedLog, settings: Settings, notices: list[str]) -> dict[str, Replayed]:
     rules, done = settings.replay, {}
-    if not rules.days:
-        raise NoDays("replay.days is 0")
     with progress("Replaying") as watch:
         days = days_of(site, log, rules, settings.plan, notices)
         jobs = {day.name: (day, number, settings) for number, day in enumerate(days)}
@@ -39,12 +41,25 @@ def replayed_days(site: Site, log: CleanedLog, settings: Settings, notices: list
     return days_done
 
 
-def replay_output(site: Site, log: CleanedLog, settings: Settings) -> Output:
+def replay_output(site: Site, log: CleanedLog | None, settings: Settings) -> Output:
+    """`log` is None where the site's log has no times."""
+    if not settings.replay.days:
+        return skipped("replay.days is 0")
     notices: list[str] = []
+    site = with_median_measures(site, site.table("pick_log").rows["sku"])[0]
     try:
-        replayed, rules = replayed_days(site, log, settings, notices), settings.plan
+        if log is None:
+            output = distance_output(site, settings, notices)
+        else:
+            site, settings = with_orders(site, settings, notices)
+            output = _hours_output(replayed_days(site, log, settings, notices), settings, notices)
     except NoDays as reason:
         return skipped(str(reason))
+    return replace(output, outdated=set(FILES) - set(output.files))
+
+
+def _hours_output(replayed: dict[str, Replayed], settings: Settings, notices: list[str]) -> Output:
+    rules = settings.plan
     days = pd.DataFrame([{"day": name, **_row(day, settings)} for name, day in replayed.items()])
     parts = [*CAUSES, "total", *settings.replay.variants]
     savings = {part: over_days(days[f"{part}_saved_h"], days["logged_h"]) for part in parts}

@@ -52,7 +52,7 @@ def split_s(steps: Steps, judge: PickerModel, rules: PlanRules) -> dict[str, flo
 
 def over_days(saved: pd.Series, whole: pd.Series) -> dict[str, float | None]:
     """The share saved on all days together, with Student's interval for a ratio of sums. One day gives none."""
-    share, days = saved.sum() / whole.sum(), len(whole)
+    share, days = saved.sum() / whole.sum() if whole.any() else 0.0, len(whole)
     if days < 2:
         return {"share": share, "low": None, "high": None}
     reach = scipy.stats.t.ppf(0.5 + COVERAGE / 2, days - 1) * (saved - share * whole).std() / whole.mean() / days**0.5

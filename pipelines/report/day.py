@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from pickwise.optimize.batching.clock.replan import DONE, STARTED
+from pickwise.pipelines.pick_lists import UNPLANNED, UNPLANNED_NOTE, description_among
 from pickwise.pipelines.plan_report import duration, totals
 from pickwise.pipelines.report.sources import AGAIN, Source, Sources
 from pickwise.pipelines.routes import FORMAT, ROUTES, Routes
@@ -19,6 +20,7 @@ from pickwise.warehouse.units import DAY_S
 LIST_COLUMNS = ("stop", "location", "sku", "quantity", "tote", "order_id")
 TICKS_S = (60, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 86_400)
 MOST_TICKS = 9
+MOST_UNPLANNED = 1000  # lines on the page
 SURE_ENOUGH = 0.95  # of orders on time
 
 
@@ -45,9 +47,28 @@ class Planned:
         return planned
 
     @cached_property
+    def printed(self) -> pd.DataFrame:
+        """The lists under the headings that are printed. A column that the site does not have is left out."""
+        lists = self.lists
+        description = description_among(lists.columns)
+        columns = {
+            "Stop": lists["stop"],
+            "Location": lists["location"],
+            "Article": lists["sku"],
+            "Description": lists[description] if description else None,
+            "Lot": lists.get("lot"),
+            "Quantity": _quantities(lists),
+            "Unit": lists.get("unit"),
+            "Tote": lists["tote"],
+            "Order": lists["order_id"],
+            "Part": lists.get("part"),
+        }
+        return pd.DataFrame({name: each for name, each in columns.items() if each is not None and (each != "").any()})
+
+    @cached_property
     def lines(self) -> dict[str, list[list[Any]]]:
-        """Each batch's rows of the `LIST_COLUMNS`, in walking order."""
-        cells = self.lists[list(LIST_COLUMNS)].astype(object).to_numpy()
+        """Each batch's rows of `printed`, in walking order."""
+        cells = self.printed.astype(object).to_numpy()
         rows = self.lists.groupby("batch_id").indices
         return {name: cells[rows.get(name, [])].tolist() for name in self.batches["batch_id"]}
 
@@ -69,6 +90,19 @@ class Planned:
     def clock(self, seconds: float) -> str:
         hours, minutes = divmod(round((self.starts_at_s + seconds) / 60), 60)
         return f"{hours % 24 if 'start' in self.batches else hours:02}:{minutes:02}"
+
+
+def _quantities(lines: pd.DataFrame) -> pd.Series:
+    """2 and not 2.0, also beside 0.25."""
+    return pd.Series([int(each) if each % 1 == 0 else each for each in lines["quantity"]], lines.index, object)
+
+
+def unplanned(source: Source) -> dict[str, Any] | None:
+    if (lines := source.table(UNPLANNED, "order_id", "sku", "quantity", "reason")) is None or lines.empty:
+        return None
+    shown = lines.head(MOST_UNPLANNED).reindex(columns=["order_id", "sku", "quantity", "unit", "reason"], fill_value="")
+    shown = shown.assign(quantity=_quantities(shown).fillna(""))
+    return {"count": len(lines), "orders": lines["order_id"].nunique(), "lines": shown.to_dict("records")}
 
 
 def answer(planned: Planned) -> dict[str, Any]:
@@ -101,7 +135,9 @@ def doubts(sources: Sources) -> Iterator[str]:
         yield f"Batches unlike any in the log, whose times are less sure: {outside:,}."
     if short_s := plan.get("uneven_s"):
         yield f"Pickers are {duration(short_s)} in all short of their minimum hours or of an even day."
-    yield from plan.get("notices", ())
+    if plan.get("batches") == 0:
+        yield "There is nothing to pick, so there are no pick lists."
+    yield from (notice for notice in plan.get("notices", ()) if notice != UNPLANNED_NOTE)
 
 
 def timeline(planned: Planned) -> dict[str, Any]:
@@ -142,5 +178,6 @@ def timeline(planned: Planned) -> dict[str, Any]:
         "any_late": batches["late"].any(),
         "any_kept": batches["kept"].any(),
         "floor": routes and {"box": routes.box, "image": b64encode(routes.floor.encode()).decode()},
+        "headings": [*planned.printed, "Picked"],
         "batches": shown,
     }

@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, UndefinedError
 
 from pickwise.pipelines.output import Output, skipped
-from pickwise.pipelines.plan_report import duration
+from pickwise.pipelines.plan_report import duration, length
 from pickwise.pipelines.report import day, sections
 from pickwise.pipelines.report.sources import Sources
 from pickwise.pipelines.report.workbook import workbook
@@ -41,8 +41,10 @@ def _parts(sources: Sources, planned: day.Planned | None) -> dict[str, sections.
     jobs = sources.jobs
     return {
         "answer": day.answer(planned) if planned else None,
+        "unplanned": day.unplanned(jobs["plan"]),
         "day": day.timeline(planned) if planned else None,
         "replay": sections.replay(jobs["replay"]),
+        "distance": sections.distance_replay(jobs["replay"]),
         "zones": sections.zones(jobs["balance"]),
         "devices": sections.devices(jobs["assign"]),
         "metamodel": sections.metamodel(jobs["metamodel"]),
@@ -62,7 +64,7 @@ def _page(**parts: Any) -> str:
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    pages.filters |= {"n": _number, "percent": _percent, "duration": duration, "steps": _steps}
+    pages.filters |= {"n": _number, "percent": _percent, "duration": duration, "km": length, "steps": _steps}
     script, style = ((TEMPLATES / name).read_text("utf-8") for name in ("report.js", "report.css"))
     script_hash = b64encode(sha256(script.encode()).digest()).decode()
     return pages.get_template("report.html").render(script=script, style=style, script_hash=script_hash, **parts)

@@ -116,9 +116,10 @@ def metamodel(source: Source) -> Part:
 
 
 def replay(source: Source) -> Part:
-    days = source.table("replay.csv", "day", "real_h", "logged_h", "planned_h")
     savings, paces = source.table("replay_savings.csv", "part", "share"), source.table("replay_paces.csv", "pace")
-    if days is None or savings is None or paces is None:
+    if savings is None or paces is None:
+        return None
+    if (days := source.table("replay.csv", "day", "real_h", "logged_h", "planned_h")) is None:
         return None
     saving = savings.set_index("part")
     variants = [
@@ -132,6 +133,21 @@ def replay(source: Source) -> Part:
         "causes": [(words, saving["share"][cause]) for cause, words in CAUSE_WORDS.items()],
         "variants": variants and [*variants, ("pickwise", saving["share"]["total"])],
         "paces": _paces(paces),
+    }
+
+
+def distance_replay(source: Source) -> Part:
+    """That of a log with no times."""
+    days, savings = source.table("replay.csv", "day"), source.table("replay_savings.csv", "part", "share")
+    if days is None or savings is None or "routed_km" not in days:
+        return None
+    saving = savings.set_index("part")
+    return {
+        "days": list(zip(days["day"], (days["total_saved_km"] / days["logged_km"]).fillna(0), strict=True)),
+        "sums": days.drop(columns="day").sum().to_dict(),
+        "total": saving.loc["total"].dropna().to_dict(),
+        "causes": [(words, saving["share"][cause]) for cause, words in CAUSE_WORDS.items() if cause in saving.index],
+        "ceiling": not days["has_orders"].all(),
     }
 
 

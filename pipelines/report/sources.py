@@ -10,20 +10,22 @@ import pandas as pd
 
 from pickwise.pipelines.output import FOR_IMPORT, FORMAT, FORMULA_STARTS, SUMMARY
 from pickwise.warehouse.errors import Fault, InputError
-from pickwise.warehouse.files import read_text
+from pickwise.warehouse.files import MOST_BYTES, read_text
 
 # A key that only this job's summary has. In one folder, the summary is that of the job that ran last.
 MARKS = {
     "plan": "total_time_s",
     "balance": "variance",
     "assign": "manpower",
-    "replay": "judge_bias",
+    "replay": "logged_km",
     "fit": "residual_sd",
     "clean": "kept",
     "metamodel": "makespan_rmae",
 }
 NAMES = ("picker_id", "batch_id", "order_id", "sku", "location", "zone", "device", "truck", "person", "drop_off")
 TEXTS = (*NAMES, "drop_offs", "cluster", "status", "start")
+OF_LINES = ("pick_lists.csv", "unplanned.csv")  # they hold the user's own columns, so all but ours are text
+NUMBERS_OF_LINES = ("stop", "quantity", "tote")
 AGAIN = "Run the command that wrote it again."
 
 
@@ -37,14 +39,17 @@ class Source:
         if not (path := self.folder / name).is_file():
             return None
         try:
+            text = read_text(path, MOST_BYTES)
+            headers = pd.read_csv(StringIO(text), nrows=0).columns
+            texts = headers.difference(NUMBERS_OF_LINES) if name in OF_LINES else headers.intersection(TEXTS)
             table = pd.read_csv(
-                StringIO(read_text(path)), dtype=dict.fromkeys(TEXTS, "str"), keep_default_na=False, na_values=[""]
+                StringIO(text), dtype=dict.fromkeys(texts, "str"), keep_default_na=False, na_values=[""]
             )
         except ValueError as error:
             raise InputError(Fault("this is not a table that pickwise wrote", AGAIN, str(path))) from error
         if missing := [column for column in columns if column not in table]:
             raise InputError(*(Fault("the column is missing", AGAIN, str(path), column=each) for each in missing))
-        for column in table.columns.intersection(TEXTS):
+        for column in texts:
             table[column] = table[column].fillna("")
             if name not in FOR_IMPORT:
                 guarded = table[column].str.startswith(tuple(f"'{sign}" for sign in FORMULA_STARTS))

@@ -67,7 +67,7 @@ def test_an_order_too_big_for_a_cart_is_named(limit):
     with pytest.raises(
         InputError, match=rf"orders\.csv, row 2, column order_id: order 'O0' is too big.*raise {next(iter(limit))}"
     ):
-        day(ORDERS, **limit)
+        day(ORDERS, split_orders="never", **limit)
 
 
 def test_a_model_that_needs_masses_asks_for_them():

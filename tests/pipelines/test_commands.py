@@ -69,7 +69,7 @@ def test_clean_lists_the_dropped_batches(command, data, tmp_path):
     [
         ("location", "place", [], "orders.csv, column location: the column is missing"),
         ("-1,", "-9,", [], "column location: unknown location"),
-        ("", "", ["--set", "plan.max_units=20"], "is too big for a cart"),
+        ("", "", ["--set", "plan.max_units=20", "--set", "plan.split_orders=never"], "is too big for a cart"),
         ("", "", ["--method", "quick"], "plan.method is not valid"),
         ("", "", ["--set", "plan.max_order=2"], "Did you mean max_orders?"),
         ("", "", ["--orders", "nowhere.csv"], "nowhere.csv: cannot be read"),

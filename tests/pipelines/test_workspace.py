@@ -95,7 +95,8 @@ def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(prog
     assert (status, "--upgrade" in said) == (2, True)
 
     assert command("init", tmp_path, "--upgrade")[0] == 0
-    assert (tmp_path / "params.yaml").read_text().startswith(settings)
+    upgraded = (tmp_path / "params.yaml").read_text().splitlines()
+    assert [line for line in upgraded if line in settings.splitlines()][: settings.count("\n")] == settings.splitlines()
     assert (tmp_path / "dvc.yaml.previous").read_text() == (released / "stages.yaml").read_text()
     edit(tmp_path / "params.yaml", "days: 12", "days: 0")
     assert "promote" in stages_run(program("pickwise", "run", cwd=tmp_path))

@@ -37,7 +37,7 @@ def workbook(path, **sheets):
 @pytest.mark.parametrize(
     "content",
     [
-        gzip.compress(ORDERS.encode()),
+        gzip.compress(ORDERS.encode(), mtime=0),
         ORDERS.encode("utf-16-be"),
         "sep=;\n" + ORDERS.replace(",", ";") + "\n;;;\n",
         ORDERS.replace("007", '="007"').replace(",NA", ', "NA" '),
@@ -69,7 +69,7 @@ def test_totals_are_not_taken_for_a_picker_nor_an_order_for_totals(tmp_path):
     [
         (ORDERS.replace("quantity", "quantiy"), "column quantity: the column is missing.*if 'quantiy' is it"),
         (ORDERS.replace("12", "twelve"), "row 3, column quantity: 'twelve' is not a usable number"),
-        ("Orders\n\n" + ORDERS.replace("12", "-1"), "row 5, column quantity: '-1' is not a whole number"),
+        ("Orders\n\n" + ORDERS.replace("12", "-1"), "row 5, column quantity: '-1' is not above zero"),
         (ORDERS.replace("12", '"1,200"'), "row 3, column quantity: '1,200' could hold.*input.decimal"),
         (ORDERS.replace("007", ""), "row 2, column order_id: the cell is empty"),
         (ORDERS + ",,,4\n", "row 4, column order_id: the cell is empty"),
@@ -134,9 +134,8 @@ def test_a_date_that_could_be_read_two_ways_needs_a_setting_or_another_that_show
         stamps(tmp_path, ["03/04/2026 06:00"])
     assert stamps(tmp_path, ["03/04/2026 06:00"], date_order="day_first")[2].month == 4
     assert stamps(tmp_path, ["03/04/2026 06:00", "03/14/2026 06:00"])[2].month == 3
-    for cell, said in (("31/02/2026 06:00", "not a date and time"), ("2026-04-01", "no time of day")):
-        with pytest.raises(InputError, match=said):
-            stamps(tmp_path, [cell])
+    with pytest.raises(InputError, match="not a date and time"):
+        stamps(tmp_path, ["31/02/2026 06:00"])
 
 
 def test_an_sap_export_with_date_and_time_apart(tmp_path):

@@ -12,7 +12,9 @@ from pickwise.warehouse.schema import Column, Kind
 from pickwise.warehouse.table import Table
 
 LARGEST = 1e12
-INTEGERS = {Kind.WHOLE: "of zero or more", Kind.COUNT: "above zero", Kind.INTEGER: "with or without a sign"}
+INTEGERS = {Kind.WHOLE: "of zero or more", Kind.COUNT: "above zero"}
+MOSTLY_WHOLE = (*INTEGERS, Kind.QUANTITY, Kind.SIGNED_QUANTITY)  # so 1.250 is as likely to mean thousands
+NUMERIC = (Kind.NUMBER, Kind.AMOUNT, *MOSTLY_WHOLE)
 MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal one, and the one between thousands
 TYPED = "e0"  # ends a number that a file stored as one, which no setting on marks applies to
 SPACES = "[ '’\u00a0\u202f]"
@@ -40,7 +42,7 @@ def numbers(table: Table, column: Column, decimal: str | None, elsewhere: set[st
         read = {mark: _read(text, mark) for mark in MARKS}
         doubtful = read["point"].notna() & read["comma"].notna() & (read["point"] != read["comma"])
         shown = {decimal} if decimal else marks_shown([text]) or elsewhere
-        points_are_usual = column.kind not in INTEGERS and "semicolon" not in table.reading
+        points_are_usual = column.kind not in MOSTLY_WHOLE and "semicolon" not in table.reading
         if not shown and points_are_usual and not text.str.contains(",", regex=False).any():
             shown = {"point"}
         parsed = read["comma" if shown == {"comma"} else "point"]
@@ -48,12 +50,17 @@ def numbers(table: Table, column: Column, decimal: str | None, elsewhere: set[st
         if len(shown) != 1:
             problem = "{} could hold a decimal mark or a thousands separator"
             remedy = "Set input.decimal to point or comma."
-            faults += table.faults(np.append(doubtful, False)[codes], column.name, problem, remedy)
+            faults += table.doubts(np.append(doubtful, False)[codes], column.name, problem, remedy)
             parsed = parsed.mask(doubtful, 1.0)
         values = pd.Series(np.append(parsed, np.nan)[codes], cells.index)
         cells = cells.str.removesuffix(TYPED) if text.str.endswith(TYPED).any() else cells
     faults += _out_of_range(replace(table, rows=cells.to_frame()), column, values, decimal)
     return values
+
+
+def whole_if_possible(values: pd.Series) -> pd.Series:
+    """As integers, unless one has decimals or is missing."""
+    return values.astype("int64") if ((values % 1 == 0) & (values.abs() < LARGEST)).all() else values
 
 
 def _read(text: pd.Series, mark: str) -> pd.Series:
@@ -82,8 +89,10 @@ def _out_of_range(table: Table, column: Column, values: pd.Series, decimal: str 
     yield from table.faults(~usable & table.rows[name].notna(), name, "{} is not a usable number", remedy)
     if column.kind is Kind.AMOUNT:
         yield from table.faults(usable & (values < 0), name, "{} is negative", "Write zero or more.")
+    if column.kind is Kind.QUANTITY:
+        yield from table.faults(usable & (values <= 0), name, "{} is not above zero", "Correct it, or remove the row.")
     if column.kind in INTEGERS:
-        least = {Kind.COUNT: 1, Kind.WHOLE: 0}.get(column.kind, -LARGEST)
+        least = 1 if column.kind is Kind.COUNT else 0
         problem = f"{{}} is not a whole number {INTEGERS[column.kind]}"
         wrong = usable & ((values < least) | (values % 1 != 0))
         yield from table.faults(wrong, name, problem, "Correct it, or remove the row.")

@@ -1,5 +1,6 @@
 """The settings that say how a site's exports are written."""
 
+from datetime import date, datetime
 from pathlib import PurePath
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -7,7 +8,9 @@ from zoneinfo import ZoneInfo
 from pydantic import ConfigDict, Field, field_validator
 
 from pickwise.warehouse.documents import Frozen
-from pickwise.warehouse.schema import COLUMNS, OUR_RESULTS, Kind
+from pickwise.warehouse.schema import COLUMNS, OUR_RESULTS, Column, Kind
+
+Wanted = str | bool | int | float | datetime | date | None  # a value in `where`; None is an empty cell
 
 
 class Spelling(Frozen):
@@ -42,8 +45,18 @@ class Spelling(Frozen):
 class TableRules(Spelling):
     file: str | None = None  # within the data folder; * stands for any text
     sheet: str | None = None
-    columns: dict[str, str | tuple[str, str] | None] = Field(default_factory=dict)  # None leaves one unread
+    columns: dict[str, str | tuple[str, ...] | None] = Field(default_factory=dict)  # None leaves one unread
     units: dict[str, str] = Field(default_factory=dict)
+    where: dict[str, Wanted | tuple[Wanted, ...]] = Field(default_factory=dict)  # only these rows are read
+
+    def headers_of(self, column: str) -> tuple[str, ...]:
+        """Those that `columns` gives it."""
+        given = self.columns.get(column)
+        return (given,) if isinstance(given, str) else given or ()
+
+    @property
+    def mapped_headers(self) -> list[str]:
+        return [header for column in self.columns for header in self.headers_of(column)]
 
     @field_validator("file")
     @classmethod
@@ -51,6 +64,13 @@ class TableRules(Spelling):
         if file is not None and (PurePath(file).anchor or ".." in PurePath(file).parts or not PurePath(file).parts):
             raise ValueError("Name a file inside the data folder, where the pipeline sees it change")
         return file
+
+
+def _check_count(column: Column, headers: int) -> None:
+    if column.kind in (Kind.TIME, Kind.DATE) and headers > 2:
+        raise ValueError(f"Give {column.name} one header, or two for a date and a time")
+    if column.kind not in (Kind.TIME, Kind.DATE, Kind.TEXT) and headers > 1:
+        raise ValueError(f"Give {column.name} one header: only an identifier, or a date and a time, can have several")
 
 
 class ReadRules(Spelling):
@@ -69,8 +89,7 @@ class ReadRules(Spelling):
                     raise ValueError(
                         f"Replace {key!r} in {name} by one of {', '.join(columns)}; your header goes after it"
                     )
-                if isinstance(rules.columns.get(key), tuple) and columns[key].kind is not Kind.TIME:
-                    raise ValueError(f"Give {key} one header: only a date and a time can be two")
+                _check_count(columns[key], len(rules.headers_of(key)))
                 if key in rules.units and rules.units[key].lower().replace("³", "3") not in columns[key].units:
                     raise ValueError(f"Give {key} one of these units: {', '.join(columns[key].units) or 'none'}")
         return tables

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pickwise.warehouse.reader.numbers import NUMERIC
 from pickwise.warehouse.schema import Column, Kind
 from pickwise.warehouse.table import Table
 
@@ -14,6 +15,7 @@ TOTAL = re.compile(
     r"|\*+|\(?\d+ (?:rows?|records?)\b.*",
     re.IGNORECASE,
 )
+IDS = ("picker_id", "batch_id", "order_id")  # they identify a row wherever a file has them
 RULE = re.compile(r"[-=_+\s]*")
 
 
@@ -26,11 +28,12 @@ def is_stray(cells: Sequence[str]) -> bool:
 def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column]) -> tuple[pd.DataFrame, list[str]]:
     """`known` holds the file's tidied columns. A row with all its identifiers is data, unless it has only one."""
     present = [column for column in columns if column.name in known]
-    ids = [column.name for column in present if column.kind is Kind.TEXT and column.required]
-    amounts = [column.name for column in present if column.kind not in (Kind.TEXT, Kind.TIME, Kind.MOMENT)]
+    ids = [column.name for column in present if column.kind is Kind.TEXT and (column.required or column.name in IDS)]
+    amounts = [column.name for column in present if column.kind in NUMERIC]
     empty = known.isna().all(axis=1).to_numpy()
     headers = [str(header).strip() for header in cells.rows.columns]
     suspect = known[ids].isna().any(axis=1).to_numpy() | known[ids[0]].isin(headers).to_numpy()
+    suspect |= cells.rows.iloc[:, 0].astype("str").str.strip().eq(headers[0]).to_numpy() & bool(headers[0])
     suspect |= known[ids[0]].str.startswith(("--", "=="), na=False).to_numpy()
     last = int(np.flatnonzero(~empty)[-1]) if not empty.all() else -1
     if last >= 0:

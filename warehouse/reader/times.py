@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,12 @@ FORMS = (
 )
 PARTS = ["y", "mo", "d", "a", "b", "name", "h", "m", "s", "half", "zone", "sign", "oh", "om", "serial"]
 MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
+LATEST_CLOCK_S = 2 * DAY_S  # a night shift's times may count on from 24:00
+DURATION = r"pt(?P<h>\d+)h(?P<m>\d+)m(?P<s>[\d.]+)s"  # as in an .ods workbook
+# What systems write in a date column for "none" or "never".
+NO_YEAR = "(?:0000|0001|1753|1899|1900|2999|9999)"
+NO_DATE = rf"(?:{NO_YEAR}[-/.]?\d\d?[-/.]?\d\d?|\d\d?[-/.]\d\d?[-/.]{NO_YEAR})(?:[ T].*)?|00:00:00|0|False"
+MONTH_ONLY = r"^(?:(?P<y>\d{4})[-/](?P<mo>\d\d?)|(?P<late_mo>\d\d?)[-/.](?P<late_y>\d{4}))$"
 EXCEL_EPOCH = np.datetime64("1899-12-30", "us")
 
 
@@ -50,10 +57,39 @@ def orders_shown(columns: Iterable[pd.Series]) -> set[str]:
     return shown
 
 
-def times(table: Table, name: str, orders: set[str], faults: list[Fault]) -> tuple[pd.Series, pd.Series]:
+def dates(table: Table, name: str, orders: set[str], faults: list[Fault]) -> pd.Series:
+    """Dates, which may have a time of day. A month alone stands for its last day, as it does on a label."""
+    cells = table.rows[name]
+    if is_datetime64_any_dtype(cells):
+        cells = cells.where(cells.dt.year.between(1901, 2998))
+    else:
+        months = pd.Series(cells.dropna().unique(), dtype="str")
+        found = months.str.extract(MONTH_ONLY).astype(float)
+        first_days = {"year": found["y"].fillna(found["late_y"]), "month": found["mo"].fillna(found["late_mo"])}
+        last_days = pd.to_datetime(pd.DataFrame(first_days).assign(day=1), errors="coerce") + pd.offsets.MonthEnd()
+        spelled = last_days.dt.strftime("%Y-%m-%d").fillna(months).mask(months.str.fullmatch(NO_DATE))
+        cells = cells.map(spelled.set_axis(months)).astype("str")
+    return times(replace(table, rows=table.rows.assign(**{name: cells})), name, orders, faults, timed=False)[0]
+
+
+def has_time_of_day(cells: pd.Series) -> bool:
+    """Whether the column is anything but dates alone, to judge by cells from all over it."""
+    cells = cells.dropna()
+    cells = cells.iloc[:: len(cells) // 1000 + 1]
+    if is_datetime64_any_dtype(cells):
+        return cells.empty or bool((cells != cells.dt.normalize()).any())
+    parts = _parts(pd.Series(cells.unique(), dtype="str"), FORMS)
+    is_date = parts[["y", "serial"]].notna().any(axis=1)
+    return not is_date.any() or bool(_read(parts, set())["timed"].any())
+
+
+def times(
+    table: Table, name: str, orders: set[str], faults: list[Fault], timed: bool = True
+) -> tuple[pd.Series, pd.Series]:
     """The times as a clock showed them, and each one's offset from UTC in seconds, or NaN where it has none.
 
     `orders` holds the orders of day and month that may apply. A time of day may be in the column `name` + ` time`.
+    If the column must be `timed`, dates alone are a fault.
     """
     cells, apart = table.rows[name], f"{name} time" in table.rows
     offsets = pd.Series(np.nan, cells.index)
@@ -67,14 +103,18 @@ def times(table: Table, name: str, orders: set[str], faults: list[Fault]) -> tup
         read = _read(parts, orders).reindex(codes).set_axis(cells.index)
         values, offsets = read["value"], read["offset_s"]
         problem = "{} could have the day or the month first" + ", and the file shows both" * (len(orders) > 1)
-        faults += table.faults(
+        faults += table.doubts(
             read["doubtful"] == 1, name, problem, "Set input.date_order to day_first or month_first."
         )
         wrong = values.isna() & cells.notna() & (read["doubtful"] != 1)
-        faults += table.faults(wrong, name, "{} is not a date and time", "Write it as 2026-04-01 06:30:00.")
-        if not apart and not (read["timed"] == 1).any():
-            remedy = f"Add it, or map a date and a time column in input.tables, as {name}: [DATE, TIME]."
-            faults += table.faults(values.notna(), name, "{} has no time of day", remedy)
+        what, example = ("a date and time", "2026-04-01 06:30:00") if timed else ("a date", "2026-04-01")
+        faults += table.faults(wrong, name, f"{{}} is not {what}", f"Write it as {example}.")
+        if timed and not apart and not (read["timed"] == 1).any():
+            remedy = (
+                "Add it (in a workbook, type midnight as text), or map a date and a time column in input.tables, "
+                f"as {name}: [DATE, TIME]."
+            )
+            faults += table.doubts(values.notna(), name, "{} has no time of day", remedy)
     if apart:
         clock = table.rows[f"{name} time"]
         seconds = time_of_day_s(clock)
@@ -85,14 +125,14 @@ def times(table: Table, name: str, orders: set[str], faults: list[Fault]) -> tup
 
 
 def time_of_day_s(cells: pd.Series) -> pd.Series:
-    """From 06:30, 063000, 63000, 630, 6 or a sheet's fraction of a day."""
+    """From 06:30, 063000, 63000, 630, 6 or a sheet's fraction of a day. 25:30 is on the next day."""
     codes, distinct = pd.factorize(cells)
     text = pd.Series(distinct, dtype="str")
     packed = text.str.fullmatch(r"\d{1,6}")
     digits = text[packed].str.len().max()
     text = text.mask(packed, text.str.zfill(6 if digits > 4 else 4) if digits > 2 else text + ":00")
-    parts = _parts(text, [r"(?P<serial>0[.,]\d+)", rf"(?:\d{{4}}-\d\d-\d\d )?{CLOCK}", PACKED_CLOCK])
-    seconds = _clock_s(parts).fillna((_number(parts["serial"]) * DAY_S).round())
+    parts = _parts(text, [r"(?P<serial>0[.,]\d+)", rf"(?:\d{{4}}-\d\d-\d\d )?{CLOCK}", PACKED_CLOCK, DURATION])
+    seconds = _clock_s(parts, LATEST_CLOCK_S).fillna((_number(parts["serial"]) * DAY_S).round())
     return seconds.reindex(codes).set_axis(cells.index)
 
 
@@ -126,11 +166,11 @@ def _spans(seconds: pd.Series) -> pd.Series:
     return pd.to_timedelta((seconds * 1e6).round(), unit="us").dt.as_unit("us")
 
 
-def _clock_s(parts: pd.DataFrame) -> pd.Series:
+def _clock_s(parts: pd.DataFrame, latest_s: float = DAY_S) -> pd.Series:
     hour, minute, second = _number(parts["h"]), _number(parts["m"]), _number(parts["s"]).fillna(0.0)
     hour = hour.mask(parts["half"].notna(), (hour % 12 + 12 * (parts["half"] == "pm")).where(hour <= 12))
     seconds = HOUR_S * hour + 60 * minute + second
-    return seconds.where((minute < 60) & (second < 61) & (seconds <= DAY_S))
+    return seconds.where((minute < 60) & (second < 61) & (seconds <= latest_s))
 
 
 def _read(parts: pd.DataFrame, orders: set[str]) -> pd.DataFrame:
@@ -138,8 +178,8 @@ def _read(parts: pd.DataFrame, orders: set[str]) -> pd.DataFrame:
     day, month = (second, first) if orders == {"month_first"} else (first, second)
     month = month.fillna(_number(parts["mo"])).fillna(parts["name"].map(MONTHS).astype(float))
     day, year = day.fillna(_number(parts["d"])), year.mask(year < 100, year + 2000)
-    codes, dates = pd.factorize(year * 10_000 + month * 100 + day)
-    midnight = np.array([*map(_date, dates), "NaT"], "datetime64[us]")[codes]
+    codes, days = pd.factorize(year * 10_000 + month * 100 + day)
+    midnight = np.array([*map(_date, days), "NaT"], "datetime64[us]")[codes]
     value = midnight + _spans(_clock_s(parts).mask(parts["h"].isna(), 0.0))
     serial = _number(parts["serial"])
     value = value.fillna(EXCEL_EPOCH + _spans((serial * DAY_S).round()))

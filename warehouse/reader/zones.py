@@ -18,7 +18,7 @@ def in_zone(
     fixed = (shown - pd.to_timedelta(offsets_s, unit="s")).dt.as_unit("us").dt.tz_localize("UTC")
     if not zone:
         problem, remedy = "{} has no UTC offset, and other rows have one", "Set input.time_zone to the site's zone."
-        faults += table.faults(bare, name, problem, remedy)
+        faults += table.doubts(bare, name, problem, remedy)
         return fixed, fixed
     early, late = (
         shown.dt.tz_localize(zone, np.full(len(shown), summer), "NaT").where(bare, fixed.dt.tz_convert(zone))

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pickwise.optimize.batching.clock.times import read_clock, windows
+from pickwise.optimize.batching.clock.times import Clock, read_clock, windows
+from pickwise.optimize.batching.picks.picked import without_picked
 from pickwise.optimize.batching.problem import Problem
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import Fault, InputError, refuse, some_of
 from pickwise.warehouse.site import Site
 
 DONE, STARTED, PLANNED = "done", "started", "planned"
-LINE = ["order_id", "sku", "location"]
 
 
 def without_absent(site: Site, rules: PlanRules) -> Site:
@@ -55,7 +55,8 @@ class Kept:
 
 def kept_of(site: Site, rules: PlanRules) -> Kept:
     """The site holds the earlier plan as `batches` and `pick_lists`, and perhaps `batch_status`."""
-    earlier, lists, roster = site.table("batches"), site.table("pick_lists").rows, site.table("pickers").rows
+    earlier, listed, roster = site.table("batches"), site.table("pick_lists"), site.table("pickers").rows
+    lists = listed.rows if listed.unread is None else listed.rows.join(listed.unread)
     batches = earlier.rows
     if not rules.start and earlier.has("start"):
         start = (batches["start"] - pd.to_timedelta(batches["start_s"], unit="s")).mean().round("s")
@@ -83,19 +84,19 @@ def kept_of(site: Site, rules: PlanRules) -> Kept:
     batches = batches.assign(status=status, start_s=batches["start_s"].clip(0, now_s))[(status != PLANNED) & ~left]
     batches["free_s"] = (batches["start_s"] + batches["time_s"]).clip(now_s).where(batches["status"] == STARTED, now_s)
 
-    lists, orders = lists[lists["batch_id"].isin(batches["batch_id"])], site.table("orders")
-    under_way = lists.merge(
-        batches[batches["status"] == STARTED][["batch_id", "free_s"]].rename(columns={"free_s": "end_s"})
-    )
-    dues = orders.rows[LINE].assign(due_s=windows(site, orders.rows, clock)["due_s"])
-    late = under_way.merge(dues, on=LINE).groupby(["order_id", "batch_id"], as_index=False)[["due_s", "end_s"]].min()
-    rest = replace(site, tables={**site.tables, "orders": replace(orders, rows=_unpicked(orders.rows, lists))})
+    lists = lists[lists["batch_id"].isin(batches["batch_id"])]
     numbered = int(earlier.rows["batch_id"].str.extract(r"^B(\d{1,9})$")[0].astype(float).fillna(0).max())
-    return Kept(batches, lists, late[late["end_s"] > late["due_s"]], rest, rules, numbered, tuple(notices))
+    if "stock" in site.tables and len(lists):
+        notices.append("The stock is taken to be as at the day's start, so what kept batches pick comes off it.")
+    late = _late(site, clock, lists, batches[batches["status"] == STARTED])
+    return Kept(batches, lists, late, without_picked(site, lists), rules, numbered, tuple(notices))
 
 
-def _unpicked(orders: pd.DataFrame, lists: pd.DataFrame) -> pd.DataFrame:
-    """The lines, less the pieces that are on kept lists. What was added to a kept order is still to be picked."""
-    picked = lists.groupby(LINE)["quantity"].sum().reindex(pd.MultiIndex.from_frame(orders[LINE]), fill_value=0)
-    left = np.minimum(orders.groupby(LINE)["quantity"].cumsum() - picked.to_numpy(), orders["quantity"])
-    return orders.assign(quantity=left)[left > 0]
+def _late(site: Site, clock: Clock, lists: pd.DataFrame, started: pd.DataFrame) -> pd.DataFrame:
+    """The orders on started batches that will miss their due time."""
+    ends = started[["batch_id", "free_s"]].rename(columns={"free_s": "end_s"})
+    ordered = site.given("orders").rows.filter(["order_id", "sku", "due"])
+    lines = lists[["batch_id", "order_id", "sku", "location"]].merge(ends).merge(ordered)
+    lines["due_s"] = windows(site.with_rows("orders", lines), lines, clock)["due_s"] if len(lines) else np.inf
+    late = lines.groupby(["order_id", "batch_id"], as_index=False)[["due_s", "end_s"]].min()
+    return late[late["end_s"] > late["due_s"]]

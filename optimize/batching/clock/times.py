@@ -163,8 +163,9 @@ def windows(site: Site, lines: pd.DataFrame, clock: Clock) -> pd.DataFrame:
     found = pd.DataFrame({"release_s": 0.0, "due_s": np.inf, "zone": 0}, lines.index)
     sources = [lines]
     if slots := site.tables.get("order_slots"):
-        rows = slots.rows.iloc[_slot_rows(site, slots)].set_axis(lines.index)
-        found["zone"] = pd.factorize(rows["zone"], sort=True)[0]
+        at, zones = _slot_rows(site, slots)
+        rows = slots.rows.iloc[at].set_axis(lines.index)
+        found["zone"] = pd.factorize(zones, sort=True)[0]
         sources.append(rows)
     for source in sources:
         for name, tighter in (("release", np.fmax), ("due", np.fmin)):
@@ -175,7 +176,8 @@ def windows(site: Site, lines: pd.DataFrame, clock: Clock) -> pd.DataFrame:
     return found
 
 
-def _slot_rows(site: Site, slots: Table) -> np.ndarray:
+def _slot_rows(site: Site, slots: Table) -> tuple[np.ndarray, pd.Series]:
+    """Each line's row of the slots, and its zone."""
     orders, locations = site.table("orders"), site.table("locations")
     if not locations.has("zone"):
         raise InputError(Fault("the column is missing", "A schedule needs it.", locations.source, column="zone"))
@@ -183,6 +185,9 @@ def _slot_rows(site: Site, slots: Table) -> np.ndarray:
     keys = pd.MultiIndex.from_frame(slots.rows[["order_id", "zone"]])
     refuse(slots.faults(keys.duplicated(), "order_id", "order {} is listed twice for one zone", "Keep one row."))
     at = keys.get_indexer(pd.MultiIndex.from_arrays([orders.rows["order_id"], zones]))
+    if "batches" in site.tables:  # planning again may take a line to another zone; it then has its order's last slot
+        last = slots.rows.reset_index(drop=True).groupby("order_id")["due_s"].idxmax()
+        at = np.where(at < 0, last.reindex(orders.rows["order_id"], fill_value=-1), at)
     remedy = f"Run `pickwise balance` on these orders, or add it to {slots.source}."
     refuse(orders.faults(at < 0, "order_id", "order {} has no slot in this line's zone", remedy))
-    return np.asarray(at)
+    return np.asarray(at), zones

@@ -2,7 +2,7 @@
 // Users' text only ever goes into the page as text nodes.
 const byId = (id) => document.getElementById(id);
 const batches = JSON.parse(byId("batches").textContent);
-const HEADINGS = ["Stop", "Location", "Article", "Quantity", "Tote", "Order", "Picked"];
+const HEADINGS = JSON.parse(byId("headings").textContent);
 let chosen = 0;
 
 function element(tag, ...children) {

@@ -4,7 +4,6 @@ import csv
 import re
 from collections import Counter
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,45 +11,40 @@ import pyarrow as pa
 import pyarrow.csv
 
 from pickwise.warehouse.errors import Fault, InputError, refuse
-from pickwise.warehouse.files import FALLBACK, MOST_CELLS, MOST_ROWS, as_utf8, read_bytes, within
+from pickwise.warehouse.files import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, within
 from pickwise.warehouse.reader.headers import HEADER_ROWS, header_row
 from pickwise.warehouse.reader.rules import TableRules
 from pickwise.warehouse.reader.strays import is_stray
 from pickwise.warehouse.table import EXAMPLES, Table
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
-OPENING_BYTES, MOST_COLUMNS = 262_144, 5000
+OPENING_BYTES = 262_144
 
 
-def read_delimited(path: Path, table: str, rules: TableRules) -> Table:
-    content, encoding = as_utf8(read_bytes(path), path, rules.encoding)
-    content = content.removesuffix(b"\x1a")  # DOS ends a file with it
-    if not content or content.isspace():
-        raise InputError(Fault("the file is empty", "Export it again, with a header row.", str(path)))
+def read_delimited(content: bytes, encoding: str, source: str, table: str | None, rules: TableRules) -> Table:
+    """`content` is in UTF-8, and the file was in `encoding`."""
     lines = content[:OPENING_BYTES].splitlines(keepends=True)[: 4 * HEADER_ROWS]
     declared = re.match(rb'"?sep=([,;\t|])', lines[0], re.IGNORECASE)
     readings = {each: _records(lines, each) for each in ([declared[1].decode()] if declared else SEPARATORS)}
     marks = {each: header_row([row for row, _ in rows], table, rules) for each, rows in readings.items()}
-    separator = max(marks, key=lambda each: marks[each][0])
-    records, at = readings[separator] or [([""], 0)], marks[separator][1]
+    separator = max(marks, key=lambda each: (marks[each].known, marks[each].filled))
+    records, at = readings[separator] or [([""], 0)], marks[separator].row
     header, named = records[at][0], max((n + 1 for n, name in enumerate(records[at][0]) if name.strip()), default=1)
     widths = Counter(len(row) for row, _ in records[at + 1 :] if len(row) >= named)
     width = widths.most_common(1)[0][0] if widths else named
 
     count = max(content.count(b"\n"), content.count(b"\r"))
-    within(count, MOST_ROWS, "rows", path)
-    within(width, MOST_COLUMNS, "columns", path)
-    within(count * width, MOST_CELLS, "cells", path)
+    within(count, MOST_ROWS, "rows", source)
+    within(width, MOST_COLUMNS, "columns", source)
+    within(count * width, MOST_CELLS, "cells", source)
     body = memoryview(content)[sum(map(len, lines[: records[at][1]])) :]
-    cells = _parse_rows(body, width, max(len(header), named), separator, path, at + 1)
+    cells = _parse_rows(body, width, max(len(header), named), separator, source, at + 1)
     if content.count(b'"') % 2:
-        _refuse_open_quote(cells, path)
-    guessed = f"{path} is not Unicode, so it is read as {FALLBACK}. If letters look wrong, set input.encoding."
+        _refuse_open_quote(cells, source)
     return Table(
-        str(path),
+        source,
         cells.set_axis([*header, *[""] * width][:width], axis=1),
         f"{encoding}, {SEPARATORS[separator]}-separated" + f", header in row {at + 1}" * bool(at),
-        (guessed,) * (encoding == FALLBACK and not rules.encoding),
     )
 
 
@@ -64,7 +58,7 @@ def _records(lines: list[bytes], separator: str) -> list[tuple[list[str], int]]:
     return records
 
 
-def _parse_rows(body: memoryview, width: int, headed: int, separator: str, path: Path, above: int) -> pd.DataFrame:
+def _parse_rows(body: memoryview, width: int, headed: int, separator: str, source: str, above: int) -> pd.DataFrame:
     """`headed` cells of a row have a header, and any beyond them must be empty."""
     names = [str(n) for n in range(width)]
     odd: dict[int, list[str]] = {}
@@ -72,7 +66,7 @@ def _parse_rows(body: memoryview, width: int, headed: int, separator: str, path:
 
     def misfit(row: int, count: int) -> Fault:
         remedy = f"Put quotes around any cell that holds a {SEPARATORS[separator]}, and give every row all its cells."
-        return Fault(f"the row has {count} cells and the header has {headed}", remedy, str(path), row)
+        return Fault(f"the row has {count} cells and the header has {headed}", remedy, source, row)
 
     def note_odd(row: Any) -> str:
         cells = [*(_records([row.text.encode()], separator) or [([row.text], 0)])[0][0]]
@@ -104,7 +98,7 @@ def _parse_rows(body: memoryview, width: int, headed: int, separator: str, path:
     return cells
 
 
-def _refuse_open_quote(cells: pd.DataFrame, path: Path) -> None:
+def _refuse_open_quote(cells: pd.DataFrame, source: str) -> None:
     """A quote that is never closed makes one cell of all the rows after it."""
     if len(cells) and cells.iloc[-1].str.contains("[\r\n]").any():
-        raise InputError(Fault("a quote is opened and never closed", "Remove it.", str(path), int(cells.index[-1])))
+        raise InputError(Fault("a quote is opened and never closed", "Remove it.", source, int(cells.index[-1])))

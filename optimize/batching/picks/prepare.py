@@ -1,0 +1,101 @@
+"""The steps between a site's orders and its picks. No single line stops them: what cannot be picked is set apart."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pickwise.optimize.batching.carts import LOADS, cart_limits
+from pickwise.optimize.batching.rules import PlanRules
+from pickwise.warehouse.errors import Fault, InputError, some_of
+from pickwise.warehouse.packs import PACK_SIZE
+from pickwise.warehouse.site import PIECE_MEASURES, Site
+from pickwise.warehouse.stock import without_bin
+
+MOST_CARTS = 1000  # for one line; a quantity that needs more is surely a slip
+LOAD_WORDS = {"units": "pieces", "mass_kg": "kg", "volume_m3": "m3"}
+
+
+@dataclass(frozen=True, eq=False)
+class Picks:
+    """`site` has the picks as its orders, and no stock. They and `unplanned` add up to what was ordered.
+
+    Both have the columns of `orders`, and are indexed by their line's row there; `unplanned` has a `reason` too.
+    """
+
+    site: Site
+    unplanned: pd.DataFrame
+    bins_were_chosen: bool  # where there was more than one to choose from
+    notices: tuple[str, ...]
+
+
+def picks_of(site: Site, rules: PlanRules) -> Picks:
+    orders = site.given("orders")
+    if orders.left_out is not None and not rules.leave_faulty:
+        raise InputError(Fault("some orders have a faulty line", "Mend them, or set plan.leave_faulty.", orders.source))
+    site, notices = with_median_measures(site, orders.rows["sku"])
+    rows, reasons = orders.rows, _too_big_for_any_cart(site, orders.rows, rules)
+    too_big = reasons.notna().to_numpy()
+    unplanned = [orders.left_out, rows.assign(reason=reasons.array)[too_big]]
+    rows, had_choice = _with_order_fields(rows)[~too_big] if too_big.any() else rows, False
+
+    if "stock" in site.tables and len(rows) and (site.surveyed or without_bin(rows).any()):
+        from pickwise.optimize.batching.picks.bins import choose_bins  # brings numba
+
+        chosen = choose_bins(site.with_rows("orders", _with_order_fields(rows)), rules)
+        rows, had_choice = chosen.picks, chosen.had_choice
+        unplanned.append(chosen.short)
+        notices += chosen.notices
+    tables = {name: table for name, table in site.tables.items() if name != "stock"}
+    tables["orders"] = replace(orders, rows=rows, left_out=None)
+    return Picks(replace(site, tables=tables), pd.concat(unplanned).sort_index(kind="stable"), had_choice, notices)
+
+
+def with_median_measures(site: Site, skus: pd.Series) -> tuple[Site, tuple[str, ...]]:
+    """Each of these articles that lacks a mass or a volume gets the median of all articles, and a note."""
+    if "articles" not in site.tables:
+        return site, ()
+    table, notices = site.tables["articles"], []
+    rows, used = table.rows, pd.Index(skus.unique())
+    if len(unlisted := used.difference(rows["sku"], sort=False)):
+        rows = pd.concat([rows, pd.DataFrame({"sku": unlisted})], ignore_index=True)
+    for measure in filter(table.has, PIECE_MEASURES):
+        if (lacking := rows[measure].isna() & rows["sku"].isin(used)).any():
+            median = rows[measure].median()
+            rows = rows.assign(**{measure: rows[measure].mask(lacking, median)})
+            names = some_of(rows["sku"][lacking], 20)
+            notices.append(f"{table.source} has no {measure} for {names}, so the median of {median:g} is used.")
+    return site.with_rows("articles", rows), tuple(notices)
+
+
+def _with_order_fields(rows: pd.DataFrame) -> pd.DataFrame:
+    """An order keeps its drop-off and its times, though the one line that gives them may not be picked."""
+    of_order = {"drop_off": "first", "release": "max", "due": "min"}
+    by_order = rows.groupby("order_id")
+    filled = {name: rows[name].fillna(by_order[name].transform(how)) for name, how in of_order.items() if name in rows}
+    return rows.assign(**filled)
+
+
+def _too_big_for_any_cart(site: Site, rows: pd.DataFrame, rules: PlanRules) -> pd.Series:
+    """For each line, why no split would get it onto carts, or nothing. A carton is not opened."""
+    reasons = np.full(len(rows), None, object)
+    quantity = rows["quantity"].to_numpy()
+    units = rows["unit"].fillna("piece").to_numpy() if "unit" in rows else np.full(len(rows), "piece")
+    for load, each, limit in _loads_of_one_unit(site, rows, rules):
+        setting = f"plan.max_{load} is {limit:g}"
+        for line in np.flatnonzero(each * quantity > MOST_CARTS * limit):
+            reasons[line] = f"would fill over {MOST_CARTS:,} carts; {setting}"
+        for line in np.flatnonzero(each * np.minimum(quantity, 1) > limit):
+            size = f"one {units[line]} is {each[line]:g} {LOAD_WORDS[load]}"
+            reasons[line] = f"too big for any cart: {size}, and {setting}"
+    return pd.Series(reasons, rows.index, "str")
+
+
+def _loads_of_one_unit(site: Site, rows: pd.DataFrame, rules: PlanRules) -> Iterator[tuple[str, np.ndarray, float]]:
+    """Each load that carts limit: its name, how much of it one of each line's unit is, and the limit."""
+    pieces = rows[PACK_SIZE].to_numpy() if PACK_SIZE in rows else np.ones(len(rows))
+    of_piece = {"units": np.ones(len(rows)), **site.piece_measures(rows["sku"])}
+    for load, limit in zip(LOADS, cart_limits(rules), strict=True):
+        if load in of_piece and limit < np.inf:
+            yield load, of_piece[load] * pieces, limit

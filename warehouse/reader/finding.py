@@ -1,0 +1,59 @@
+"""Find the files that hold a table."""
+
+from collections.abc import Iterable
+from pathlib import Path, PurePath
+from typing import TypeVar
+
+from pickwise.warehouse.errors import Fault, InputError
+from pickwise.warehouse.files import opening
+from pickwise.warehouse.reader.rules import ReadRules
+
+SUFFIXES = (".csv", ".csv.gz", ".tsv", ".xlsx", ".parquet")
+RARER_SUFFIXES = (".txt", ".tsv.gz", ".txt.gz", ".xlsm")
+JSON_SUFFIXES = (".json", ".jsonl", ".ndjson", ".json.gz", ".jsonl.gz")
+RAREST_SUFFIXES = (".xls", ".xlsb", ".ods", ".zip", ".csv.zip", ".html", ".htm", ".mhtml", ".xml", *JSON_SUFFIXES)
+ALL_SUFFIXES = (*SUFFIXES, *RARER_SUFFIXES, *RAREST_SUFFIXES)
+NOTE_SUFFIXES = (".json", ".xml", ".html", ".htm")  # beside other tables, such a file is a manifest or a read-me
+HIDDEN_STARTS = (".", "~", "__MACOSX")
+
+AnyPath = TypeVar("AnyPath", bound=PurePath)
+
+
+def find_table(folder: Path, name: str, rules: ReadRules | None = None) -> list[Path]:
+    """The files in `folder` that hold the table: those in the settings, or the file or the folder of its name."""
+    with opening(folder, ValueError):
+        if pattern := (rules or ReadRules()).of(name).file:
+            found = [folder / pattern] if (folder / pattern).exists() else sorted(folder.glob(pattern))
+            if not found:
+                raise InputError(Fault(f"no file matches {pattern}", f"Correct input.tables.{name}.file.", str(folder)))
+            return [file for path in found if not path.name.startswith("~$") for file in files_at(path)]
+        for suffixes in (SUFFIXES, (*RARER_SUFFIXES, ""), RAREST_SUFFIXES):
+            found = sorted(path for path in folder.iterdir() if path.name.lower() in {name + end for end in suffixes})
+            if len(found) > 1:
+                names = " and ".join(path.name for path in found)
+                raise InputError(Fault(f"{names} both hold the table {name}", "Keep one of them.", str(folder)))
+            if found:
+                return files_at(found[0])
+    return []
+
+
+def files_at(path: Path) -> list[Path]:
+    """The file, or every table in the folder and in its folders."""
+    if not path.is_dir():
+        return [path]
+    inside = (each.relative_to(path) for each in path.rglob("*") if each.is_file())
+    if not (found := holding_tables(inside)):
+        remedy = f"Put files there that end in {', '.join(SUFFIXES)}."
+        raise InputError(Fault("the folder holds no table", remedy, str(path)))
+    return [path / each for each in found]
+
+
+def holding_tables(paths: Iterable[AnyPath]) -> list[AnyPath]:
+    """Those files of one folder or archive that are parts of its table."""
+    tables = sorted(filter(may_hold_table, paths))
+    return [path for path in tables if not path.name.lower().endswith(NOTE_SUFFIXES)] or tables
+
+
+def may_hold_table(path: PurePath) -> bool:
+    hidden = any(part.startswith(HIDDEN_STARTS) for part in path.parts)
+    return not hidden and path.name.lower().endswith(ALL_SUFFIXES)

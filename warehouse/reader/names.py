@@ -1,0 +1,98 @@
+"""The headers under which warehouse systems export our columns.
+
+Of a column's names, the first that a file has is taken. A plus joins a date and a time of day. The names in capitals
+are SAP's.
+"""
+
+import re
+import unicodedata
+
+COMMON = {
+    "sku": "MATNR article article_id article_number article_no item_id item_number item_no item_code material "
+    "material_number product_id product_code part_number artikelnummer artikel product item",
+    "location": "VLPLA LGPLA bin_code source_storage_bin location_id location_code bin bin_id bin_location storage_bin "
+    "source_bin pick_location lagerplatz bin_number bin_no",
+    "picker_id": "QNAME picker operator_id employee_id user_id operator employee user user_name worker kommissionierer",
+    "order_id": "VBELN order order_number order_no sales_order delivery delivery_number auftragsnummer auftrag",
+    "batch_id": "TANUM transfer_order_number to_number batch_number batch_no pick_list pick_list_id tour_id tour "
+    "transfer_order batch wave_id wave_number wave_no wave",
+    "quantity": "VISTM NISTM source_actual_qty source_actual_quantity VSOLM source_target_qty source_target_quantity "
+    "LFIMG qty picked_qty qty_picked quantity_picked order_qty pieces units menge",
+    "timestamp": "QDATU+QZEIT date_time pick_date+pick_time date+time datum+uhrzeit datum+zeit picked_at confirmed_at "
+    "pick_time scan_time time confirmation_date+confirmation_time date_of_confirmation+time_of_confirmation",
+    "date": "QDATU pick_date picked_on confirmation_date datum day",
+    "start": "start_date+start_time start_time started_at",
+    "end": "end_date+end_time end_time finished_at",
+    "release": "release_date+release_time released_at",
+    "due": "due_date+due_time due_at",
+    "aisle": "aisle_id aisle_number aisle_no gang",
+    "point": "coord coords coordinates position xy",
+    "truck": "truck_id",
+    "device": "device_id",
+    "expiry": "VFDAT expiry_date expiration_date expiration expires expires_on exp_date exp best_before "
+    "best_before_date bbd sled sled_bbd use_by use_by_date mhd verfallsdatum",
+    "received": "WDATU received_date received_at received_on date_received receipt_date gr_date in_date incoming_date "
+    "wareneingang",
+    "pickable": "is_pickable can_pick",
+    "mass_unit": "GEWEI weight_unit weight_uom unit_of_weight gewichtseinheit",
+    "volume_unit": "VOLEH volume_uom unit_of_volume volumeneinheit",
+    "description": "MAKTX ARKTX item_description article_description material_description product_description "
+    "item_name article_name product_name bezeichnung artikelbezeichnung desc",
+}
+UNITS = (
+    "uom unit_of_measure unit_of_measure_code uom_code unit_code sales_unit sales_uom order_unit order_uom qty_unit "
+    "quantity_unit qty_uom product_uom stock_uom base_unit base_uom base_unit_of_measure bun um mengeneinheit "
+    "einheit units"
+)
+LOTS = "CHARG lot_number lot_no lot_id lot_code lot_serial_number charge"
+BATCHES = "batch batch_number batch_no"  # a lot to SAP and in a list of stock, and elsewhere a picker's tour
+# Where a table has names of its own, or wants them in another order.
+OWN = {
+    # An open order has a target quantity, and its picked quantity is still zero.
+    ("orders", "quantity"): "LFIMG VSOLM NSOLM source_target_qty source_target_quantity qty order_qty ordered_qty "
+    "qty_ordered quantity_ordered order_quantity ordered_quantity qty_to_pick delivery_quantity pieces units menge pcs "
+    "VISTM NISTM picked_qty qty_picked quantity_picked",
+    ("orders", "order_id"): f"{COMMON['order_id']} TANUM transfer_order_number to_number",
+    ("orders", "unit"): f"VRKME MEINS {UNITS}",
+    ("orders", "lot"): LOTS,
+    ("pick_log", "unit"): f"MEINS {UNITS}",
+    ("stock", "quantity"): "VERME available_stock available_quantity available_qty qty_available available qty on_hand "
+    "qty_on_hand quantity_on_hand on_hand_qty on_hand_quantity stock_qty actual_qty stock GESME total_stock pieces "
+    "units pcs menge bestand",
+    ("stock", "unit"): f"MEINS {UNITS}",
+    ("stock", "lot"): f"{LOTS} {BATCHES} batch_id",
+    ("packs", "unit"): f"MEINH alternative_unit alt_unit pack pack_unit {UNITS} code",
+    ("packs", "pieces"): "UMREZ numerator qty_per_unit_of_measure conversion_factor factor pieces_per_unit pack_size "
+    "pack_qty pack_quantity pcs quantity qty",
+    ("packs", "per"): "UMREN denominator",
+}
+# These count only with a unit: in the header, in the settings, or in a column of its own.
+MEASURES = {
+    "mass_kg": "mass weight unit_weight gross_weight net_weight BRGEW gewicht",
+    "volume_m3": "volume unit_volume VOLUM volumen",
+    "x": "x",
+    "y": "y",
+    "length": "length",
+    "shift_s": "shift",
+    "min_work_s": "min_work min minimum",
+    "max_lifted_kg": "max_lifted",
+}
+
+
+def plain(header: object) -> str:
+    """With no case, spacing or punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(header)).lower())
+
+
+def plain_set(names: str) -> set[str]:
+    return set(map(plain, names.split()))
+
+
+def other_names(table: str, column: str) -> list[tuple[str, ...]]:
+    """Each is one plain header, or two for a date and a time."""
+    names = OWN.get((table, column), COMMON.get(column, ""))
+    return [tuple(map(plain, name.split("+"))) for name in names.split()]
+
+
+def measure_names(column: str) -> list[str]:
+    return [plain(name) for name in MEASURES.get(column, "").split()]

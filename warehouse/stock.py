@@ -1,0 +1,40 @@
+"""What is in the bins, and which of it can be picked."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from pickwise.warehouse.errors import Fault, some_of
+from pickwise.warehouse.packs import unknown_packs
+from pickwise.warehouse.table import Table, positions
+
+
+def in_known_bins(tables: Mapping[str, Table]) -> Table:
+    """The stock less its empty bins, and less what lies in no bin of the floor, as at a dock or in transit."""
+    stock = tables["stock"]
+    rows = stock.rows.dropna(subset=["sku", "quantity"])
+    if not (locations := tables.get("locations")):
+        return replace(stock, rows=rows)
+    off_floor = positions(rows["location"], locations.rows["location"]) < 0
+    places = rows["location"][off_floor & (rows["quantity"] > 0)].fillna("an empty location")
+    if len(places):
+        stock = stock.noting(
+            f"{stock.source}: stock at {some_of(places.unique())} is not used, as {locations.source} has no such bin "
+            f"(row {stock.place(places.index[0])[1]}; {len(places):,} in all)."
+        )
+    return replace(stock, rows=rows[~off_floor])
+
+
+def stock_faults(stock: Table, orders: Table | None) -> Iterator[Fault]:
+    """Only the stock of what is ordered needs a known unit."""
+    rows = stock.rows
+    held = rows["quantity"] > 0
+    yield from stock.faults(held & rows["sku"].isna(), "sku", "the cell is empty", "Fill it in, or remove the row.")
+    if orders:
+        yield from unknown_packs(stock, held & rows["sku"].isin(orders.rows["sku"]))
+
+
+def without_bin(orders: pd.DataFrame) -> pd.Series:
+    """The lines that name no location."""
+    return orders["location"].isna() if "location" in orders else pd.Series(True, orders.index)
