@@ -6,7 +6,7 @@ input:                       # how data/raw is written; what is null is told fro
   date_order: null           # day_first or month_first
   time_zone: null            # as Europe/Berlin
   max_set_aside: 0.05        # the share of the log's rows that may be unusable
-  tables: {}                 # as {articles: {file: mara.xlsx, columns: {mass_kg: BRGEW}, units: {mass_kg: g}}}
+  tables: {}                 # as {orders: {file: lines.xlsx, columns: {sku: Item code}, where: {Status: Open}}}
 
 clean:
   pallet_carriers: [pallet]  # rule pallet

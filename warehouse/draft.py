@@ -20,7 +20,7 @@ from pickwise.warehouse.table import Table
 IN_LINE = 0.002  # of the floor's extent: coordinates that are closer than this are one
 UNEVEN = 1.25  # gaps between racks alternate if the wide ones are this many times the narrow ones
 CROSSING = 2.5  # a gap of this many bays, in all aisles at once, is a cross aisle
-STRAY = 0.3  # of the usual number of bins abreast: fewer may stand in a cross aisle
+APART = 1.5  # bays: bins that are so far from the next on both sides stand in a cross aisle
 LARGEST_M = 600  # a floor that is larger is more likely not in metres
 
 
@@ -125,8 +125,8 @@ def _cross_aisles(coordinates: pd.Series) -> list[float]:
     """One a bay beyond each end, and one in each wide gap."""
     bays = _lines(coordinates)
     bay_m = float(np.median(np.diff(bays))) if len(bays) > 1 else 1.0
-    bins = np.bincount(np.searchsorted((bays[1:] + bays[:-1]) / 2, coordinates))
-    racked = bays[bins >= STRAY * np.median(bins)]
+    apart = np.diff(bays) > APART * bay_m
+    racked = np.delete(bays, 1 + np.flatnonzero(apart[:-1] & apart[1:]))
     wide = np.flatnonzero(np.diff(racked) > CROSSING * bay_m)
     return [bays[0] - bay_m, *((racked[wide] + racked[wide + 1]) / 2), bays[-1] + bay_m]
 

@@ -18,7 +18,7 @@ from pickwise.warehouse.reader.likeness import KEYWORD, USUAL_NAME, Sample, like
 from pickwise.warehouse.reader.names import plain
 from pickwise.warehouse.reader.rules import ReadRules, TableRules
 from pickwise.warehouse.schema import TABLES, Kind
-from pickwise.warehouse.site import Site
+from pickwise.warehouse.site import WITH_BINS, Site
 from pickwise.warehouse.table import Table
 
 # What a file must have to be each table: one column of each group.
@@ -63,7 +63,8 @@ class _File:
     name: str
     cells: Table
     samples: list[Sample]
-    meant_as: str | None  # the table that it was read as, without success
+    meant_as: str | None  # the table that its name or the settings make it
+    is_read: bool
 
     def values(self, header: str) -> set[str]:
         return set(tidy(self.cells.rows.iloc[:, headers_of(self.cells).index(header)], Kind.TEXT).dropna())
@@ -76,7 +77,7 @@ def guess_tables(folder: Path, site: Site, rules: ReadRules, elsewhere: Mapping[
     guesses: list[Guess] = []
     for _ in range(2):
         guesses = _best_guesses(files, lacking, rules, _known_values(site, files, guesses))
-    return [guess for guess in guesses if guess.to_map or not _file_of(guess, files).meant_as]
+    return [guess for guess in guesses if guess.to_map or _file_of(guess, files).meant_as != guess.table]
 
 
 def settings_for(guesses: list[Guess], rules: ReadRules) -> str:
@@ -104,14 +105,16 @@ def _unread_files(folder: Path, site: Site, rules: ReadRules, elsewhere: Mapping
             table_of |= dict.fromkeys(find_table(folder, name, rules), name)
     for path in sorted(folder.iterdir()):
         meant_as = table_of.get(path)
-        if not path.is_file() or not may_hold_table(Path(path.name)) or meant_as in (*site.tables, *elsewhere):
+        is_read = meant_as in site.tables or meant_as in elsewhere
+        may_hold_locations = meant_as in WITH_BINS and "locations" not in site.tables
+        if not path.is_file() or not may_hold_table(Path(path.name)) or (is_read and not may_hold_locations):
             continue
         with suppress(InputError):  # it is no table, then
             own = rules.of(meant_as or "")
             for file in files_in(path, meant_as)[:1]:
                 cells = read_cells(file, meant_as, own)
                 samples = [Sample.of(cells.rows, place) for place in range(min(cells.rows.shape[1], MOST_SUGGESTED))]
-                yield _File(path.name, cells, [each for each in samples if len(each.values)], meant_as)
+                yield _File(path.name, cells, [each for each in samples if len(each.values)], meant_as, is_read)
 
 
 def _file_of(guess: Guess, files: list[_File]) -> _File:
@@ -141,9 +144,9 @@ def _best_guesses(
             column: set().union(*(each for name, each in by_file.items() if name != file.name))
             for column, by_file in known.items()
         }
-        tables = [name for name in NEEDS if file.meant_as in (None, name)]
-        found = [guess for name in tables if (guess := _as_table(file, name, rules.of(name), values))]
-        likeliest_first += sorted(found, key=lambda guess: -guess.score)[:1]
+        found = [guess for name in NEEDS if (guess := _as_table(file, name, rules.of(name), values))]
+        possible = [guess for guess in found if file.meant_as in (None, guess.table) and not file.is_read]
+        likeliest_first += sorted(possible, key=lambda guess: -guess.score)[:1]
         also += [guess for guess in found if guess.table == "locations" and {"y", "point"} & set(guess.headers)]
     chosen: dict[str, Guess] = {}
     for guess in (*sorted(likeliest_first, key=lambda guess: -guess.score), *also):

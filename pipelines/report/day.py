@@ -92,6 +92,10 @@ class Planned:
         return f"{hours % 24 if 'start' in self.batches else hours:02}:{minutes:02}"
 
 
+def _count(number: float, thing: str) -> str:
+    return f"{number:,.0f} {thing}{'' if number == 1 else 's'}"
+
+
 def _quantities(lines: pd.DataFrame) -> pd.Series:
     """2 and not 2.0, also beside 0.25."""
     return pd.Series([int(each) if each % 1 == 0 else each for each in lines["quantity"]], lines.index, object)
@@ -162,7 +166,7 @@ def timeline(planned: Planned) -> dict[str, Any]:
         {
             "id": batch.batch_id,
             "picker": batch.picker_id,
-            "facts": f"{batch.begins} to {batch.ends} · {batch.lines:,.0f} lines · {batch.tour_m:,.0f} m",
+            "facts": f"{batch.begins} to {batch.ends} · {_count(batch.lines, 'line')} · {batch.tour_m:,.0f} m",
             "doors": batch.drop_offs,
             "route": routes.batches.get(batch.batch_id) if routes else None,
             "lines": planned.lines[batch.batch_id],

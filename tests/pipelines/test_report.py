@@ -204,6 +204,23 @@ def test_damaged_results_are_named_and_the_last_report_stays(planned, command, n
     assert (status, words in said, (planned / "report.html").read_text() == page) == (2, True, True)
 
 
+def test_what_is_unplanned_comes_first_and_lists_show_description_lot_and_part(command, opened, tmp_path):
+    write_folder(
+        tmp_path, layout_of([0], [0]), {"locations": tables_of([[(0, 5)]])["locations"]}, plan={"max_units": 2}
+    )
+    (tmp_path / "orders.csv").write_text("order_id,sku,quantity,Item description\n1,A,4,007\n")
+    (tmp_path / "stock.csv").write_text("sku,location,quantity,lot\nA,0@5,2.5,01\n")
+    command("plan", tmp_path, "--out", tmp_path / "out", "--method", "first-fit")
+    command("report", tmp_path / "out")
+    page = opened(tmp_path / "out", width=380)
+    assert page.locator("section").first.locator("td").all_inner_texts() == ["1", "A", "1.5", "short of stock"]
+    first_line = ["1", "0@5", "A", "007", "01", "2", "1", "1", "part 1 of 2"]
+    assert page.locator("#list td").all_text_contents() == [*first_line, "☐"]
+    assert page.evaluate("document.documentElement.scrollWidth") == 380
+    sheet = openpyxl.load_workbook(tmp_path / "out/pick_lists.xlsx").active
+    assert [str(cell.value) for cell in sheet[4][:9]] == first_line
+
+
 def test_a_folder_with_no_results_is_refused(command, tmp_path):
     status, said = command("report", tmp_path)
     assert (status, "no results here" in said, list(tmp_path.iterdir())) == (2, True, [])

@@ -10,8 +10,12 @@ import pytest
 import yaml
 
 from pickwise.models import PickerModel
+from pickwise.optimize.batching import Problem
+from pickwise.pipelines import ingest
 from pickwise.pipelines.workspace import CODE
+from pickwise.warehouse.site import DAY_TABLES
 from tests.pipelines.workspaces import edit, stages_run
+from tests.sites import layout_of, tables_of, write_folder
 
 ROOT = Path(__file__).parents[2]
 STAGES = ["ingest", "clean", "fit", "solve_instances", "metamodel", "promote", "assign", "balance", "plan"]
@@ -103,13 +107,54 @@ def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(prog
     assert (tmp_path / "data/plan/pick_lists.csv").read_text() == planned
 
 
+def test_exports_with_their_own_settings_run_in_a_workspace_of_the_last_release(program, command, tmp_path):
+    """Its stages do not watch the stock, and the log has no times."""
+    command("init", tmp_path)
+    stages = (tmp_path / "dvc.yaml").read_text().splitlines(keepends=True)
+    later = ("stock.parquet", "plan.leave_faulty", "plan.stock_rule", "plan.split_orders")
+    (tmp_path / "dvc.yaml").write_text("".join(line for line in stages if not line.strip().endswith(later)))
+    raw = write_folder(
+        tmp_path / "data/raw",
+        layout_of([0], [0]),
+        {"locations": tables_of([[(0, 5), (0, 9)]])["locations"]},
+        input={"tables": {"orders": {"file": "open.csv"}}},
+        plan={"leave_faulty": True, "method": "first-fit"},
+        replay={"iterations": 100},
+    )
+    (raw / "open.csv").write_text("order_id,sku,quantity,Line\n1,A,2,010\n2,A,none,020\n")
+    (raw / "stock.csv").write_text("sku,location,quantity\nA,0@5,9\n")
+    (raw / "pick_log.csv").write_text("order_id,sku,location,quantity\n1,A,0@5,1\n2,A,0@9,1\n")
+    assert "no times to learn from" in program("pickwise", "run", cwd=tmp_path)
+    assert (tmp_path / "data/plan/pick_lists.csv").read_text().endswith("0@5,1,A,2,1,,010\n")
+    assert pd.read_csv(tmp_path / "data/plan/unplanned.csv")["Line"].tolist() == [20]
+    assert (
+        "need 18 m where the tours as they were logged need 28 m" in (tmp_path / "data/report/report.html").read_text()
+    )
+    (raw / "stock.csv").write_text("sku,location,quantity\nA,0@9,9\n")
+    program("dvc", "repro", "plan", cwd=tmp_path)
+    assert pd.read_csv(tmp_path / "data/plan/pick_lists.csv")["location"].tolist() == ["0@9"]
+
+
+def test_tables_stored_in_format_1_are_read(tmp_path):
+    tables = tables_of([[(0, 5)]])
+    for name, rows in tables.items():
+        rows = rows.assign(row=[2])
+        rows.attrs = {"source": f"{name}.csv", "parts": [], "decimal": None}
+        rows.to_parquet(tmp_path / f"{name}.parquet")
+    (tmp_path / "layout.json").write_text(layout_of([0], [0]).model_dump_json(exclude={"aisles_along"}))
+    (tmp_path / "about.json").write_text('{"format": 1, "code": "", "simulated": false}')
+    assert ingest.about(tmp_path)["format"] == 1
+    assert Problem.of(ingest.stored_site(tmp_path, DAY_TABLES)).lines["location"].tolist() == ["0@5"]
+
+
 def test_an_upgrade_writes_out_the_settings_that_stages_watch(command, tmp_path):
     (tmp_path / "params.yaml").write_text("plan:\n  max_orders: 5  # mine\n")
     command("init", tmp_path)
     assert command("init", tmp_path, "--upgrade")[0] == 0
     plan = yaml.safe_load((tmp_path / "params.yaml").read_text())["plan"]
     assert (plan["max_orders"], plan["routing"], plan["start"]) == (5, "best", None)
-    assert "# mine" in (tmp_path / "params.yaml.previous").read_text()
+    assert "max_orders: 5  # mine" in (tmp_path / "params.yaml").read_text()
+    assert (tmp_path / "params.yaml.previous").read_text() == "plan:\n  max_orders: 5  # mine\n"
 
 
 def test_compiling_ahead_reaches_the_kernels_of_the_later_stages(program, tmp_path):

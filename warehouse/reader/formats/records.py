@@ -80,8 +80,9 @@ def _listed(documents: list[Any], source: str, table: str | None, rules: TableRu
             remedy = f"Set input.tables.{table}.sheet to one of {some_of(chosen, 10)}."
             raise InputError(Fault(f"{len(chosen)} lists could hold the {table}", remedy, source))
         return lists[chosen[0]]
-    if document and all(isinstance(column, dict) for column in document.values()):  # a column under each key
-        return list(pd.DataFrame(document, dtype=object).to_dict("records"))
+    if document and all(isinstance(column, dict | list) for column in document.values()):  # a column under each key
+        columns = {key: pd.Series(column, dtype=object) for key, column in document.items()}
+        return list(pd.DataFrame(columns).to_dict("records"))
     return [document]
 
 

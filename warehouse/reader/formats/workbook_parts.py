@@ -21,7 +21,7 @@ XLSX_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,7})(\d{1,12})["'][^>/]*>"
 XLSX_ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(["'])""")
 
 ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-ODS_ERROR_VALUE = re.compile(rb'\soffice:string-value=""(?=[^<>]*calcext:value-type="error")')
+ODS_ERROR_CELL = re.compile(rb'<table:table-cell\s[^<>]*calcext:value-type="error"[^<>]*>')
 
 # Kinds of record in an .xlsb sheet. A cell's record holds its column and its style, and then its value.
 XLSB_ROW, XLSB_TEXT, XLSB_ERRORS, XLSB_FILLED_CELLS = 0, 6, (3, 11), range(2, 12)
@@ -81,7 +81,11 @@ def _checked_ods(part: bytes, source: str) -> bytes:
             refuse_large_sheet(row, columns, source)
             within(letters, MOST_BYTES, "bytes unpacked", source)
         element.clear()
-    return ODS_ERROR_VALUE.sub(b"", part)
+    return ODS_ERROR_CELL.sub(_as_ods_text, part)
+
+
+def _as_ods_text(error_cell: re.Match[bytes]) -> bytes:
+    return error_cell[0].replace(b' office:string-value=""', b"").replace(b'value-type="error"', b'value-type="string"')
 
 
 def _checked_xlsb(part: bytes, source: str) -> bytes:
