@@ -57,7 +57,8 @@ def as_ods(rows, more=""):
         if value == ERROR:
             kind = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
         elif isinstance(value, timedelta):
-            kind = f'office:value-type="time" office:time-value="PT{value // timedelta(hours=1)}H{value.seconds // 60 % 60}M00S"'
+            hours, minutes = divmod(value // timedelta(minutes=1), 60)
+            kind = f'office:value-type="time" office:time-value="PT{hours}H{minutes}M00S"'
         elif isinstance(value, date):
             kind = f'office:value-type="date" office:date-value="{value.isoformat()}"'
         elif isinstance(value, str):

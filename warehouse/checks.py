@@ -11,7 +11,7 @@ from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.floor import Floor
 from pickwise.warehouse.packs import unknown_packs
 from pickwise.warehouse.stock import without_bin
-from pickwise.warehouse.table import RowFault, Table, positions
+from pickwise.warehouse.table import RowFault, Table, among, positions
 
 UNNAMED_PICKER = "unnamed"
 
@@ -24,7 +24,7 @@ def order_faults(tables: Mapping[str, Table], floor: Floor | None, has_stock: bo
         if name in tables and column in orders.rows:
             unknown = orders.rows[column].notna() & sifting.unknown(orders, column, tables)
             if column == "sku" and "stock" in tables:  # it is no slip, then, but an article with no measures
-                unknown &= ~orders.rows["sku"].isin(tables["stock"].rows["sku"])
+                unknown &= ~among(orders.rows["sku"], tables["stock"].rows["sku"])
             remedy = f"Add it to {tables[name].source}, or correct it (007 is not 7)."
             yield from orders.faults(unknown, column, f"unknown {column} {{}}", remedy)
     yield from unknown_packs(orders)

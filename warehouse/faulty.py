@@ -7,7 +7,7 @@ import pandas as pd
 
 from pickwise.warehouse.errors import Fault
 from pickwise.warehouse.reader.numbers import whole_if_possible
-from pickwise.warehouse.table import RowFault, Table
+from pickwise.warehouse.table import RowFault, Table, among
 
 OTHER_LINE = "another line of the order is faulty"
 
@@ -24,7 +24,7 @@ def without_faulty_orders(orders: Table, faults: Iterable[Fault]) -> tuple[Table
     problems = pd.concat([f"column {fault.column}: " + fault.problems() for fault in of_lines]).groupby(level=0).first()
     reasons = pd.Series({row: f"faulty line (row {orders.place(row)[1]}, {said})" for row, said in problems.items()})
     faulty = rows.index.isin(reasons.index)
-    faulty |= rows["order_id"].isin(rows["order_id"][faulty].dropna())
+    faulty |= among(rows["order_id"], rows["order_id"][faulty])
     left_out = rows[faulty].assign(reason=reasons).fillna({"reason": OTHER_LINE})
     kept = rows[~faulty].assign(quantity=whole_if_possible(rows["quantity"][~faulty]))
     return replace(orders, rows=kept, left_out=pd.concat([orders.left_out, left_out]).sort_index()), others

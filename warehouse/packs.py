@@ -7,7 +7,7 @@ import pandas as pd
 
 from pickwise.warehouse.errors import Fault, some_of
 from pickwise.warehouse.reader.names import plain, plain_set
-from pickwise.warehouse.table import Table
+from pickwise.warehouse.table import Table, among
 
 PACK_SIZE = "pack_size"  # a column that is added: the pieces in one of the row's unit
 WITH_UNITS: tuple[str, ...] = ("orders", "stock", "pick_log")
@@ -74,7 +74,7 @@ def _without_packs(tables: dict[str, Table], names: list[str], faults: list[Faul
     to_plan = [name for name in names if name != "pick_log" and "orders" in tables]
     units = {name: unit_names(tables[name].rows) for name in names}
     if "stock" in to_plan:  # only the stock of what is ordered matters
-        units["stock"] = units["stock"][tables["stock"].rows["sku"].isin(tables["orders"].rows["sku"])]
+        units["stock"] = units["stock"][among(tables["stock"].rows["sku"], tables["orders"].rows["sku"])]
     several = len({unit for name in to_plan for unit in units[name].unique()}) > 1
     for name in names:
         table, other = tables[name], units[name] != PIECE

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pickwise.warehouse.errors import Fault, some_of
 from pickwise.warehouse.packs import unknown_packs
-from pickwise.warehouse.table import Table, positions
+from pickwise.warehouse.table import Table, among, positions
 
 
 def in_known_bins(tables: Mapping[str, Table]) -> Table:
@@ -32,7 +32,7 @@ def stock_faults(stock: Table, orders: Table | None) -> Iterator[Fault]:
     held = rows["quantity"] > 0
     yield from stock.faults(held & rows["sku"].isna(), "sku", "the cell is empty", "Fill it in, or remove the row.")
     if orders:
-        yield from unknown_packs(stock, held & rows["sku"].isin(orders.rows["sku"]))
+        yield from unknown_packs(stock, held & among(rows["sku"], orders.rows["sku"]))
 
 
 def without_bin(orders: pd.DataFrame) -> pd.Series:

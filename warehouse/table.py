@@ -84,3 +84,8 @@ def positions(values: pd.Series, keys: pd.Series | pd.Index) -> Ints:
     """Where each value stands among the distinct `keys`, or -1. Each distinct value is looked up once."""
     codes, distinct = pd.factorize(values)
     return np.append(pd.Index(keys).get_indexer(distinct), -1)[codes]
+
+
+def among(values: pd.Series, others: pd.Series | pd.Index) -> Flags:
+    """As `isin`, which is slow where the others are many texts."""
+    return np.asarray(positions(values, pd.Index(others.unique())) >= 0)

@@ -60,7 +60,7 @@ def test_the_stock_rule_goes_before_distance(rule, picks):
 
 
 def test_a_rule_needs_its_dates_and_an_article_with_no_expiry_goes_first_in():
-    with pytest.raises(InputError, match="column received: plan.stock_rule is first_in"):
+    with pytest.raises(InputError, match=r"column received: plan\.stock_rule is first_in"):
         taken("order_id,sku,quantity 1,x,3", "sku,location,quantity x,A1,9", stock_rule="first_in")
     assert taken("order_id,sku,quantity 1,y,1", f"{DATED} y,A1,1,,2026-02-01 y,D9,1,,2026-01-01")[0] == "1:D9:1"
 

@@ -53,7 +53,7 @@ def test_where_keeps_only_its_rows_and_the_others_may_be_faulty(tmp_path, where,
 
 def test_where_says_when_it_cannot_be_meant(tmp_path):
     text = f"{LINE},Hall / 1,A,B,1,North"
-    with pytest.raises(InputError, match="names 'Hal', which is no header here. Did you mean 'Hall'"):
+    with pytest.raises(InputError, match=r"names 'Hal', which is no header here\. Did you mean 'Hall'"):
         table(tmp_path, "orders", text, where={"Hal": "North"})
     assert "The column has North" in table(tmp_path, "orders", text, where={"Hall": "Nort"}).notices[0]
     typed = as_xlsx([[*LINE.split(","), "Day"], ["1", "A", "B", 1, date(2018, 12, 4)]])

@@ -48,6 +48,8 @@ def header_row(rows: Sequence[Sequence[object]], table: str | None, rules: Table
         HeaderRow(number, len(known.intersection(map(plain, row))), sum(bool(str(cell).strip()) for cell in row))
         for number, row in enumerate(rows[:HEADER_ROWS])
     ]
+    if table is None:  # among so many names, a single cell may be one by chance
+        candidates = [each if each.known > 1 else each._replace(known=0) for each in candidates]
     return max(candidates, key=lambda each: (each.known, each.filled), default=HeaderRow(0, 0, 0))
 
 

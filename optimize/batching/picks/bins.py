@@ -23,7 +23,7 @@ from pickwise.warehouse.floor import Floor
 from pickwise.warehouse.packs import BULK, PACK_SIZE, pieces_of, unit_names
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.stock import without_bin
-from pickwise.warehouse.table import positions
+from pickwise.warehouse.table import among, positions
 
 NOT_IN_STOCK = -2  # for a bin or a lot that a line names
 NO_ROW = -1  # for a pick from a named bin that stock does not show
@@ -169,11 +169,11 @@ def _reasons(short: pd.DataFrame, shelves: Shelves, stock: Stock, in_packs: Flag
     reasons = pd.Series("short of stock", short.index, "str")
     if "lot" in short:
         reasons += (" of lot " + short["lot"]).fillna("")
-    loose = in_packs & short["sku"].isin(shelves.rows["sku"][stock.pieces > NOTHING])
+    loose = in_packs & among(short["sku"], shelves.rows["sku"][stock.pieces > NOTHING])
     for applies, detail in (
         (loose, "; no bin has a whole pack left"),
-        (short["sku"].isin(shelves.blocked), "; more is blocked"),
-        (short["sku"].isin(shelves.expired), "; more has expired"),
+        (among(short["sku"], shelves.blocked), "; more is blocked"),
+        (among(short["sku"], shelves.expired), "; more has expired"),
     ):
         reasons = reasons.mask(applies, reasons + detail)
     return reasons

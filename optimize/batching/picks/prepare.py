@@ -12,6 +12,7 @@ from pickwise.warehouse.errors import Fault, InputError, some_of
 from pickwise.warehouse.packs import PACK_SIZE
 from pickwise.warehouse.site import PIECE_MEASURES, Site
 from pickwise.warehouse.stock import without_bin
+from pickwise.warehouse.table import among
 
 MOST_CARTS = 1000  # for one line; a quantity that needs more is surely a slip
 LOAD_WORDS = {"units": "pieces", "mass_kg": "kg", "volume_m3": "m3"}
@@ -61,7 +62,7 @@ def with_median_measures(site: Site, skus: pd.Series) -> tuple[Site, tuple[str, 
     if len(unlisted := used.difference(rows["sku"], sort=False)):
         rows = pd.concat([rows, pd.DataFrame({"sku": unlisted})], ignore_index=True)
     for measure in filter(table.has, PIECE_MEASURES):
-        if (lacking := rows[measure].isna() & rows["sku"].isin(used)).any():
+        if (lacking := rows[measure].isna() & among(rows["sku"], used)).any():
             median = rows[measure].median()
             rows = rows.assign(**{measure: rows[measure].mask(lacking, median)})
             names = some_of(rows["sku"][lacking], 20)

@@ -10,7 +10,7 @@ from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.packs import pieces_of
 from pickwise.warehouse.site import Site
-from pickwise.warehouse.table import Table, positions
+from pickwise.warehouse.table import Table, among, positions
 
 DATE_OF_RULE = {"first_expired": "expiry", "first_in": "received"}
 NO_LOT = ""
@@ -31,7 +31,7 @@ class Shelves:
     @classmethod
     def of(cls, site: Site, rules: PlanRules) -> "Shelves":
         table, floor = site.tables["stock"], site.floor
-        stock = table.rows[table.rows["sku"].isin(site.tables["orders"].rows["sku"])]
+        stock = table.rows[among(table.rows["sku"], site.tables["orders"].rows["sku"])]
         rows = stock[["sku", "location"]].assign(
             lot=stock["lot"].fillna(NO_LOT) if "lot" in stock else NO_LOT,
             turn=_turns(table, stock, rules),
@@ -69,7 +69,7 @@ def _turns(table: Table, stock: pd.DataFrame, rules: PlanRules) -> np.ndarray:
     turns = np.full(len(stock), LAST)
     for column in reversed([column for column in columns if column in stock]):
         dated = stock[column].notna()
-        of_dated_article = stock["sku"].isin(stock["sku"][dated]).to_numpy()
+        of_dated_article = among(stock["sku"], stock["sku"][dated])
         seconds = np.where(dated, stock[column].to_numpy("datetime64[s]").astype(np.int64), LAST)
         turns = np.where(of_dated_article, seconds, turns)
     return turns
