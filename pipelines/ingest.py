@@ -8,6 +8,7 @@ import pandas as pd
 
 from pickwise.models import PickerModel
 from pickwise.pipelines.output import Output
+from pickwise.pipelines.params_file import PARAMS, holds_settings
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site, read_site
 from pickwise.warehouse.errors import Fault, InputError
@@ -34,6 +35,8 @@ def ingest_output(raw: Path, settings: Settings, code: str) -> Output:
     headline = "Read " + (", ".join(f"{name} ({count:,} rows)" for name, count in counts.items()) or "no tables") + "."
     read = (path.relative_to(raw).parts[0] for name in TABLES for path in find_table(raw, name, rules))
     known = {*read, "layout.yaml", MODEL, MARKER}
+    if holds_settings(raw / PARAMS, settings):
+        known.add(PARAMS)
     unread = sorted(path.name for path in raw.iterdir() if path.name not in known and not path.name.startswith("."))
     notice = f"Not read from {raw}: {', '.join(unread)}."
     notice += " Settings go in the workspace's params.yaml; `pickwise validate` says which table a file looks like."

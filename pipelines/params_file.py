@@ -10,7 +10,7 @@ from pickwise.pipelines import console
 from pickwise.pipelines.output import write_whole
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.warehouse.documents import parse_yaml, read_yaml
-from pickwise.warehouse.errors import some_of
+from pickwise.warehouse.errors import InputError, some_of
 from pickwise.warehouse.files import read_text
 
 PARAMS = "params.yaml"
@@ -25,6 +25,14 @@ def adopt_params(workspace: Path, raw: Path) -> None:
     if isinstance(content, dict) and content.get("input") and read_settings(brought) != Settings():
         _replace(own, read_text(brought))
         console.note(f"The settings in {brought} are now those of the workspace. From here on, change them in {own}.")
+
+
+def holds_settings(path: Path, settings: Settings) -> bool:
+    """Whether the file is there and says what these settings say. One that cannot be read does not."""
+    try:
+        return path.is_file() and read_settings(path) == settings
+    except InputError:
+        return False
 
 
 def complete_params(workspace: Path, stages: str, defaults: Path) -> None:

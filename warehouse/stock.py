@@ -13,6 +13,12 @@ from pickwise.warehouse.table import Table, among, positions
 def in_known_bins(tables: Mapping[str, Table]) -> Table:
     """The stock less its empty bins, and less what lies in no bin of the floor, as at a dock or in transit."""
     stock = tables["stock"]
+    uncounted = stock.rows.index[stock.rows["sku"].notna() & stock.rows["quantity"].isna()]
+    if len(uncounted):
+        stock = stock.noting(
+            f"{stock.source}: stock with no quantity is not used "
+            f"(row {stock.place(uncounted[0])[1]}; {len(uncounted):,} in all)."
+        )
     rows = stock.rows.dropna(subset=["sku", "quantity"])
     if not (locations := tables.get("locations")):
         return replace(stock, rows=rows)

@@ -181,6 +181,12 @@ def test_stock_may_list_empty_bins_and_places_off_the_floor(tmp_path):
         site(tmp_path, orders="order_id,sku,quantity / 1,A,1", stock="Item,Bin,On hand / A,B,1 / ,B,4")
 
 
+def test_stock_of_an_article_with_no_quantity_gets_a_note(tmp_path):
+    found = site(tmp_path, locations="location / B", stock="Item,Bin,On hand / A,B,1 / ,B, / C,B,")
+    assert values(found.tables["stock"], "sku") == ["A"]
+    assert "stock with no quantity is not used (row 4; 1 in all)" in found.notices[0]
+
+
 def test_expiry_dates_in_their_usual_forms(tmp_path):
     cells = ["2031-03-31", "31.03.2031", "03/2031", "2031-03", "20310331", "9999-12-31", "01.01.1900", "00000000", ""]
     stock = table(
