@@ -5,12 +5,16 @@ from datetime import datetime
 from io import BytesIO
 from itertools import count
 
+import pandas as pd
 from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
 
 from pickwise.pipelines.report.day import Planned
 
-WIDTHS = {"Stop": 6, "Description": 28, "Lot": 12, "Quantity": 9, "Unit": 6, "Tote": 6, "Part": 12, "Picked": 8}
-USUAL_WIDTH, PAGE_WIDTH = 18, 84  # in letters
+# Widths are in letters. Those of a page hold for A4 and Letter, and for a wider font than Excel's own.
+PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 68, 93
+LONGEST_CELL, CELL_GAP = 30, 2  # longer text is wrapped
+MARGIN_INCHES = 0.4
 MOST_PAGES, LONGEST_NAME = 1000, 31  # Excel's limits on a sheet's page breaks and on its name
 UNDATED = datetime(2000, 1, 1)  # so that the same plan gives the same file
 
@@ -19,18 +23,15 @@ def workbook(planned: Planned, simulated: bool) -> bytes:
     """Text is written as text, so that no id can be a formula or a link."""
     file, taken = BytesIO(), {"history"}  # Excel keeps that name for itself
     headings = [*planned.printed, "Picked"]
-    width = sum(WIDTHS.get(name, USUAL_WIDTH) for name in headings)
+    widths = [_column_width(planned.printed, name) for name in headings]
     with Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": "Pick lists", "created": UNDATED})
         title, heading = book.add_format({"bold": True, "font_size": 14}), book.add_format({"bold": True, "bottom": 2})
-        cell = book.add_format({"bottom": 7, "align": "left"})
+        cell = book.add_format({"bottom": 7, "align": "left", "valign": "top", "text_wrap": True})
         turn = planned.batches.groupby("picker_id").cumcount() // MOST_PAGES
         for (picker_id, _), batches in planned.batches.groupby(["picker_id", turn]):
             sheet, row, breaks = book.add_worksheet(_sheet_name(picker_id, taken)), 0, []
-            for column, name in enumerate(headings):
-                sheet.set_column(column, column, WIDTHS.get(name, USUAL_WIDTH))
-            if width > PAGE_WIDTH:  # Excel's own fitting to the page would drop the page breaks
-                sheet.set_print_scale(100 * PAGE_WIDTH // width)
+            _fit_across_one_page(sheet, widths)
             for batch in batches.itertuples():
                 breaks += [row] * bool(row)
                 facts = f"{batch.begins} to {batch.ends}" + f", then to {batch.drop_offs}" * bool(batch.drop_offs)
@@ -46,6 +47,23 @@ def workbook(planned: Planned, simulated: bool) -> bytes:
                 row += 1
             sheet.set_h_pagebreaks(breaks)
     return file.getvalue()
+
+
+def _column_width(printed: pd.DataFrame, heading: str) -> int:
+    cells = printed[heading].unique() if heading in printed else ()
+    longest = max(len(str(text)) for text in (heading, *cells))
+    return min(longest, LONGEST_CELL) + CELL_GAP
+
+
+def _fit_across_one_page(sheet: Worksheet, widths: list[int]) -> None:
+    """Excel's own fitting to the page would drop the page breaks."""
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+    sheet.set_margins(left=MARGIN_INCHES, right=MARGIN_INCHES)
+    if sum(widths) > PORTRAIT_WIDTH:
+        sheet.set_landscape()
+    if sum(widths) > LANDSCAPE_WIDTH:
+        sheet.set_print_scale(100 * LANDSCAPE_WIDTH // sum(widths))
 
 
 def _sheet_name(picker_id: str, taken: set[str]) -> str:

@@ -221,6 +221,20 @@ def test_what_is_unplanned_comes_first_and_lists_show_description_lot_and_part(c
     assert [str(cell.value) for cell in sheet[4][:9]] == first_line
 
 
+@pytest.mark.parametrize(
+    ("letters", "orientation", "shrunk"), [(1, "portrait", False), (15, "landscape", False), (90, "landscape", True)]
+)
+def test_a_wide_list_is_turned_and_then_shrunk_to_fit_across_the_page(command, tmp_path, letters, orientation, shrunk):
+    write_folder(tmp_path, layout_of([0], [0]), {"locations": tables_of([[(0, 5)]])["locations"]})
+    text = "W" * letters
+    (tmp_path / "orders.csv").write_text(f"order_id,sku,location,quantity\n{text},{text},0@5,1\n")
+    command("plan", tmp_path, "--out", tmp_path / "out", "--method", "first-fit")
+    command("report", tmp_path / "out")
+    page = openpyxl.load_workbook(tmp_path / "out/pick_lists.xlsx").active.page_setup
+    assert (page.orientation or "portrait") == orientation
+    assert ((page.scale or 100) < 100) == shrunk
+
+
 def test_a_folder_with_no_results_is_refused(command, tmp_path):
     status, said = command("report", tmp_path)
     assert (status, "no results here" in said, list(tmp_path.iterdir())) == (2, True, [])
