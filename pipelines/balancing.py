@@ -16,18 +16,26 @@ from pickwise.optimize.batching.rules import CART_RULES
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.solving import relative_gap
 from pickwise.pipelines.console import solving
-from pickwise.pipelines.output import Output
+from pickwise.pipelines.output import Output, skipped
 from pickwise.pipelines.results import ORDER_SLOTS
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
 from pickwise.warehouse.units import HOUR_S
 
+FILES = ("schedule.csv", "zone_load.csv", "advice.csv", ORDER_SLOTS)
 NO_RATE = "Lines are not turned into people: set balance.lines_per_hour, or give a model from `pickwise fit`."
 
 
 def balance_output(site: Site, model: PickerModel | None, settings: Settings) -> Output:
     rules = settings.balance
-    site = with_bins(site, settings.plan)
+    on_picks: tuple[str, ...] = ()
+    if "orders" in site.tables and "order_sets" not in site.tables:
+        picks = picks_of(
+            site, settings.plan
+        )  # a line's zone is that of its bin, so it gets the one `plan` will give it
+        site, on_picks = picks.site, picks.notices
+        if site.tables["orders"].rows.empty:
+            return replace(skipped("there is nothing to pick"), notices=on_picks, outdated=set(FILES))
     problem = Problem.of(site, rules)
     with solving("Balancing", rules) as budget:
         rates, source = _lines_per_hour(site, problem.zones, model, settings)
@@ -58,13 +66,10 @@ def balance_output(site: Site, model: PickerModel | None, settings: Settings) ->
     files = {"schedule.csv": result.score.schedule, "zone_load.csv": load, "advice.csv": result.advice}
     if "order_sets" not in site.tables:
         files[ORDER_SLOTS] = _timed(order_slots(site, result.score.schedule), settings)
-    notices, outdated = result.notices + (NO_RATE,) * (rates is None), {ORDER_SLOTS} - set(files)
-    return Output(files, figures, _headlines(figures, result), notices, outdated=outdated)
-
-
-def with_bins(site: Site, rules: batching.PlanRules) -> Site:
-    """A line's zone is that of its bin, so orders get the bins that `plan` will give them."""
-    return picks_of(site, rules).site if "orders" in site.tables and "order_sets" not in site.tables else site
+    notices = on_picks + result.notices
+    if rates is None:
+        notices += (NO_RATE,)
+    return Output(files, figures, _headlines(figures, result), notices, outdated=set(FILES) - set(files))
 
 
 def _timed(slots: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -38,9 +38,11 @@ def ingest_output(raw: Path, settings: Settings, code: str) -> Output:
     if holds_settings(raw / PARAMS, settings):
         known.add(PARAMS)
     unread = sorted(path.name for path in raw.iterdir() if path.name not in known and not path.name.startswith("."))
-    notice = f"Not read from {raw}: {', '.join(unread)}."
-    notice += " Settings go in the workspace's params.yaml; `pickwise validate` says which table a file looks like."
-    return Output(files, {"rows": counts}, [headline], site.notices + (notice,) * bool(unread))
+    notices = site.notices
+    if unread:
+        advice = "Settings go in the workspace's params.yaml; `pickwise validate` says which table a file looks like."
+        notices += (f"Not read from {raw}: {', '.join(unread)}. {advice}",)
+    return Output(files, {"rows": counts}, [headline], notices)
 
 
 def _to_store(site: Site, name: str) -> pd.DataFrame:

@@ -16,15 +16,14 @@ from pickwise.warehouse.files import read_text
 PARAMS = "params.yaml"
 
 
-def adopt_params(workspace: Path, raw: Path) -> None:
+def params_to_adopt(workspace: Path, raw: Path) -> Path | None:
     """Exports may come with settings that say how to read them. A workspace that has none of its own takes those."""
     own, brought = workspace / PARAMS, raw / PARAMS
     if not brought.is_file() or (own.exists() and read_settings(own) != Settings()):
-        return
+        return None
     content = read_yaml(brought)
-    if isinstance(content, dict) and content.get("input") and read_settings(brought) != Settings():
-        _replace(own, read_text(brought))
-        console.note(f"The settings in {brought} are now those of the workspace. From here on, change them in {own}.")
+    says_how_to_read = isinstance(content, dict) and content.get("input")
+    return brought if says_how_to_read and read_settings(brought) != Settings() else None
 
 
 def holds_settings(path: Path, settings: Settings) -> bool:
@@ -35,16 +34,20 @@ def holds_settings(path: Path, settings: Settings) -> bool:
         return False
 
 
-def complete_params(workspace: Path, stages: str, defaults: Path) -> None:
-    """Add the defaults that these stages watch and the file lacks. Its own values and comments stay."""
+def complete_params(workspace: Path, stages: str, defaults: Path, adopted: Path | None = None) -> None:
+    """Add the defaults that these stages watch and the file lacks. Its own values and comments stay.
+
+    With `adopted`, that file's settings take the place of the workspace's.
+    """
     path, usual = workspace / PARAMS, read_yaml(defaults)
-    text = read_text(path) if path.exists() else ""
-    present = parse_yaml(text, str(path)) or {}
+    source = adopted or path
+    text = read_text(source) if source.exists() else ""
+    present = parse_yaml(text, str(source)) or {}
     lacking = [name for name in _watched(stages, usual) if not _has(present, name)]
-    if not lacking:
+    if not lacking and not adopted:
         return
     if text:
-        read_settings(path)  # its faults are for the user to mend first
+        read_settings(source)  # its faults are for the user to mend first
     sections = dict.fromkeys(name.partition(".")[0] for name in lacking)
     new_sections = [section for section in sections if section not in present]
     if text.lstrip().startswith("{") or len(new_sections) < len(sections):
@@ -53,7 +56,10 @@ def complete_params(workspace: Path, stages: str, defaults: Path) -> None:
         )
     written_out = {part.partition(":")[0]: part.rstrip() for part in read_text(defaults).split("\n\n")}
     _replace(path, "\n\n".join([text.rstrip(), *(written_out[section] for section in new_sections)]).lstrip() + "\n")
-    console.note(f"{path} lacked settings of {some_of(sections, 12)}, so their defaults are added to it.")
+    if adopted:
+        console.note(f"The settings in {adopted} are now those of the workspace. From here on, change them in {path}.")
+    else:
+        console.note(f"{path} lacked settings of {some_of(sections, 12)}, so their defaults are added to it.")
 
 
 def _watched(stages: str, usual: dict[str, Any]) -> list[str]:

@@ -11,7 +11,6 @@ from pickwise.warehouse.reader.names import other_names, plain
 from pickwise.warehouse.table import positions
 
 UNPLANNED = "unplanned.csv"
-UNPLANNED_NOTE = f"Some lines are not planned: see {UNPLANNED}."
 COLUMNS = ["picker_id", "batch_id", "stop", "location", "order_id", "sku", "quantity", "tote", "drop_off"]
 WHERE_KNOWN = ["unit", "lot"]
 OURS = {plain(name) for name in (*COLUMNS, *WHERE_KNOWN, "part", "reason")}
@@ -63,8 +62,11 @@ def unplanned_headlines(unplanned: pd.DataFrame) -> list[str]:
     lines = [f"NOT PLANNED: {how_many}, in full or in part, of {orders}. See {UNPLANNED}."]
     for line in unplanned.head(NAMED_LINES).to_dict("records"):
         amount = [f"{line['quantity']:g}" if pd.notna(line["quantity"]) else None, line.get("unit"), line["sku"]]
-        lines.append(f"  {line['order_id']}, {' '.join(filter(pd.notna, amount))}: {line['reason']}")
-    return lines + [f"  and {count - NAMED_LINES:,} more"] * (count > NAMED_LINES)
+        order = line["order_id"] if pd.notna(line["order_id"]) else "no order number"
+        lines.append(f"  {order}, {' '.join(filter(pd.notna, amount))}: {line['reason']}")
+    if count > NAMED_LINES:
+        lines.append(f"  and {count - NAMED_LINES:,} more")
+    return lines
 
 
 def description_among(headers: Collection[str]) -> str | None:

@@ -17,7 +17,6 @@ from pickwise.pipelines.console import solving
 from pickwise.pipelines.output import Output
 from pickwise.pipelines.pick_lists import (
     UNPLANNED,
-    UNPLANNED_NOTE,
     no_pick_lists,
     pick_lists,
     unplanned_headlines,
@@ -78,7 +77,6 @@ def _with_unplanned(output: Output, unplanned: pd.DataFrame) -> Output:
         files={**handed_out, UNPLANNED: unplanned, **output.files},
         summary=output.summary | {"unplanned_lines": len(unplanned)},
         headlines=lines + output.headlines,
-        notices=(*output.notices, *[UNPLANNED_NOTE] * bool(lines)),
     )
 
 

@@ -13,10 +13,9 @@ from pickwise.pipelines import gates, learning
 from pickwise.pipelines.champions import Champions, Entry, stored
 from pickwise.pipelines.history import DAMAGED, History, Snapshot
 from pickwise.pipelines.output import digest, write_whole
-from pickwise.pipelines.params_file import adopt_params
 from pickwise.pipelines.promotion import NAMES
 from pickwise.pipelines.settings import Settings, read_settings
-from pickwise.pipelines.workspace import HISTORY, RAW, has_promotion, reproduce, sole_use
+from pickwise.pipelines.workspace import HISTORY, RAW, has_promotion, prepare_params, reproduce, sole_use
 from pickwise.warehouse import Site, read_site
 from pickwise.warehouse.documents import Frozen, read_stored
 from pickwise.warehouse.errors import Fault, InputError
@@ -42,7 +41,7 @@ def retrain(folder: Path) -> int:
         if not has_promotion(folder):
             remedy = f"Add it with `pickwise init {folder} --upgrade`."
             raise InputError(Fault("there is no promote stage", remedy, str(folder / "dvc.yaml")))
-        adopt_params(folder, folder / RAW)
+        prepare_params(folder)
         root, stamp = folder / HISTORY, _stamp(folder)
         last = read_stored(Check, root / LAST_CHECK, 1, DAMAGED) if (root / LAST_CHECK).exists() else Check()
         reasons = last.unfinished or (() if stamp == last.stamp else tuple(_reasons(folder)))

@@ -126,11 +126,8 @@ def _balance(settings: Settings) -> Output:
     site = ingest.stored_site(SITE, ZONE_TABLES)
     if "trucks" not in site.tables:
         return skipped("there is no trucks table")
-    from pickwise.pipelines.balancing import balance_output, with_bins
+    from pickwise.pipelines.balancing import balance_output
 
-    site = with_bins(site, settings.plan)
-    if "orders" in site.tables and "order_sets" not in site.tables and site.tables["orders"].rows.empty:
-        return skipped("there is nothing to pick")
     return balance_output(site, _picker_model(), settings)
 
 

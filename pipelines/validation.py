@@ -22,6 +22,8 @@ from pickwise.warehouse.site import inspect_site
 from pickwise.warehouse.stock import without_bin
 
 FLOOR, LAYOUT = "floor.svg", "layout.yaml"
+WORK = {"orders", "pick_log", "order_sets", "devices"}  # with none of these tables, no job has anything to do
+PASTE_SETTINGS = "Check the settings above, add them to params.yaml, and validate again."
 
 
 def site_faults(
@@ -35,8 +37,10 @@ def site_faults(
     if not site.tables and not faults:
         remedy = f"Name them {', '.join(TABLES)}; or name their files in input.tables."
         if guesses:
-            remedy = "Check the settings above, add them to params.yaml, and validate again."
+            remedy = PASTE_SETTINGS
         faults.append(Fault("there are no tables here under the names that we know", remedy, str(data)))
+    elif guesses and not faults and not site.tables.keys() & WORK:
+        faults.append(Fault("no orders and no log are read yet", PASTE_SETTINGS, str(data)))
     for table in site.tables.values():
         print(f"{table.source}: {len(table.rows):,} rows; {table.reading}")
     for notice in site.notices:
@@ -51,7 +55,8 @@ def site_faults(
         elif not has_floor_file and "locations" in site.tables and (draft := draft_layout(site.tables["locations"])):
             _write_draft(draft, out)
             remedy = f"Check the draft in {out / LAYOUT}, and copy it here."
-            faults += [Fault("the site has no floor yet", remedy, str(data))] * _needs_floor(site)
+            if _needs_floor(site):
+                faults.append(Fault("the site has no floor yet", remedy, str(data)))
     except InputError as error:
         console.note(f"The floor is not drawn. {error}")
     return faults if faults or not settings else _job_faults(site, model, settings)

@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from pickwise.pipelines import console
 from pickwise.pipelines.output import digest, staging, write_whole
-from pickwise.pipelines.params_file import PARAMS, adopt_params, complete_params
+from pickwise.pipelines.params_file import PARAMS, complete_params, params_to_adopt
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
 from pickwise.warehouse.sample import Size, simulate
@@ -125,12 +125,16 @@ def _compiling_ahead(wanted: bool) -> Iterator[None]:
             compiler.terminate()
 
 
+def prepare_params(folder: Path) -> None:
+    adopted = params_to_adopt(folder, folder / RAW)
+    complete_params(folder, read_text(folder / "dvc.yaml"), PACKAGE / PARAMS, adopted)
+
+
 def reproduce(folder: Path, force: bool, *stages: str) -> int:
     """`dvc repro`, with the exit status of the stage that failed. A new release of the code reruns every stage."""
     with staging(folder / "data") as staged:
         (folder / RAW).mkdir(exist_ok=True)
-        adopt_params(folder, folder / RAW)
-        complete_params(folder, read_text(folder / "dvc.yaml"), PACKAGE / PARAMS)
+        prepare_params(folder)
         _allow_for_no_git(folder)
         _drop_dead_claims(folder)
         status = staged.resolve() / "status"

@@ -11,7 +11,7 @@ from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.floor import Floor
 from pickwise.warehouse.packs import unknown_packs
 from pickwise.warehouse.stock import without_bin
-from pickwise.warehouse.table import RowFault, Table, among, positions
+from pickwise.warehouse.table import Table, among, positions
 
 UNNAMED_PICKER = "unnamed"
 
@@ -23,21 +23,15 @@ def order_faults(tables: Mapping[str, Table], floor: Floor | None, has_stock: bo
     for column, name in sifting.MASTERS.items():
         if name in tables and column in orders.rows:
             unknown = orders.rows[column].notna() & sifting.unknown(orders, column, tables)
-            if column == "sku" and "stock" in tables:  # it is no slip, then, but an article with no measures
-                unknown &= ~among(orders.rows["sku"], tables["stock"].rows["sku"])
             remedy = f"Add it to {tables[name].source}, or correct it (007 is not 7)."
+            if column == "sku" and "stock" in tables:  # such an article has no measures, or else is short
+                unknown &= ~without_bin(orders.rows) & ~among(orders.rows["sku"], tables["stock"].rows["sku"])
+            elif "stock" in tables and unknown.all():
+                remedy += " If the column holds no bins, set input.tables.orders.columns.location to null."
             yield from orders.faults(unknown, column, f"unknown {column} {{}}", remedy)
     yield from unknown_packs(orders)
     if floor and orders.has("drop_off"):
         yield from _drop_off_faults(orders, floor)
-
-
-def with_way_out(faults: list[Fault]) -> list[Fault]:
-    """The last fault of single lines also names the setting that plans the other orders."""
-    if not faults or not isinstance(faults[-1], RowFault):
-        return faults
-    remedy = f"{faults[-1].remedy} plan.leave_faulty: true leaves such orders out, and plans the rest."
-    return [*faults[:-1], replace(faults[-1], remedy=remedy)]
 
 
 def _lines_without_bin(orders: Table) -> Iterator[Fault]:

@@ -28,3 +28,11 @@ def without_faulty_orders(orders: Table, faults: Iterable[Fault]) -> tuple[Table
     left_out = rows[faulty].assign(reason=reasons).fillna({"reason": OTHER_LINE})
     kept = rows[~faulty].assign(quantity=whole_if_possible(rows["quantity"][~faulty]))
     return replace(orders, rows=kept, left_out=pd.concat([orders.left_out, left_out]).sort_index()), others
+
+
+def with_way_out(faults: list[Fault]) -> list[Fault]:
+    """The last fault of single lines also names the setting that plans the other orders."""
+    if not faults or not isinstance(faults[-1], RowFault):
+        return faults
+    remedy = f"{faults[-1].remedy} plan.leave_faulty: true leaves such orders out, and plans the rest."
+    return [*faults[:-1], replace(faults[-1], remedy=remedy)]

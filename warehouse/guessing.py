@@ -46,12 +46,14 @@ IN_FILE_NAMES = {
     "orders": ("order", "open", "deliver", "auftr"),
     "pick_log": ("log", "hist", "wave", "pick", "scan"),
 }
+MOST_SHEETS = 10  # of a workbook, that are looked at
 LISTING = {"location": "locations", "sku": "articles"}  # the tables that have a row for each
 
 
 @dataclass(frozen=True)
 class Guess:
-    file: str
+    file: str  # with its sheet, or its member if it is an archive
+    place: dict[str, str]  # the settings `file` and perhaps `sheet`
     table: str
     headers: dict[str, str]  # by our column
     to_map: tuple[str, ...]  # the columns whose headers would not be recognised
@@ -61,6 +63,7 @@ class Guess:
 @dataclass(frozen=True, eq=False)
 class _File:
     name: str
+    place: dict[str, str]
     cells: Table
     samples: list[Sample]
     meant_as: str | None  # the table that its name or the settings make it
@@ -86,7 +89,7 @@ def settings_for(guesses: list[Guess], rules: ReadRules) -> str:
         name: own.model_dump(mode="json", exclude_defaults=True) for name, own in rules.tables.items()
     }
     for guess in guesses:
-        own = {"file": guess.file} | tables.get(guess.table, {})
+        own = guess.place | tables.get(guess.table, {})
         columns = own.get("columns", {}) | {column: guess.headers[column] for column in guess.to_map}
         tables[guess.table] = own | ({"columns": columns} if columns else {})
     lines = [f"    {name}: {_on_one_line(own)}" for name, own in tables.items()]
@@ -110,11 +113,25 @@ def _unread_files(folder: Path, site: Site, rules: ReadRules, elsewhere: Mapping
         if not path.is_file() or not may_hold_table(Path(path.name)) or (is_read and not may_hold_locations):
             continue
         with suppress(InputError):  # it is no table, then
-            own = rules.of(meant_as or "")
-            for file in files_in(path, meant_as)[:1]:
-                cells = read_cells(file, meant_as, own)
+            for name, place, cells in _parts(path, meant_as, rules.of(meant_as or "")):
                 samples = [Sample.of(cells.rows, place) for place in range(min(cells.rows.shape[1], MOST_SUGGESTED))]
-                yield _File(path.name, cells, [each for each in samples if len(each.values)], meant_as, is_read)
+                yield _File(name, place, cells, [each for each in samples if len(each.values)], meant_as, is_read)
+
+
+def _parts(path: Path, meant_as: str | None, rules: TableRules) -> Iterator[tuple[str, dict[str, str], Table]]:
+    """One file may hold several tables: as sheets, or as members of an archive that are named as tables."""
+    files, place = files_in(path, meant_as), {"file": path.name}
+    if len(named := [file for file in files if Path(file.name).name.lower().partition(".")[0] in NEEDS]) > 1:
+        for file in named:
+            yield f"{Path(file.name).name} in {path.name}", place, read_cells(file, meant_as, rules)
+        return
+    cells = read_cells(files[0], meant_as, rules)
+    if meant_as or len(cells.sheets) < 2:
+        yield path.name, place, cells
+        return
+    for sheet in cells.sheets[:MOST_SHEETS]:
+        cells = read_cells(files[0], None, rules.model_copy(update={"sheet": sheet}))
+        yield f"{sheet} in {path.name}", place | {"sheet": sheet}, cells
 
 
 def _file_of(guess: Guess, files: list[_File]) -> _File:
@@ -175,6 +192,6 @@ def _as_table(file: _File, table: str, rules: TableRules, known: Mapping[str, Co
     if not all(set(group) & set(headers) for group in NEEDS[table]):
         return None
     score = USUAL_NAME * len(settled) + sum(score for _, score in guessed.values())
-    score += USUAL_NAME if any(word in plain(Path(file.name).stem) for word in IN_FILE_NAMES[table]) else 0
+    score += USUAL_NAME if any(word in plain(file.name.rpartition(".")[0]) for word in IN_FILE_NAMES[table]) else 0
     to_map = tuple(column for column, header in headers.items() if usual.get(column) != header)
-    return Guess(file.name, table, headers, to_map, score)
+    return Guess(file.name, file.place, table, headers, to_map, score)

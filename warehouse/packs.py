@@ -3,23 +3,30 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.errors import Fault, some_of
-from pickwise.warehouse.reader.names import plain, plain_set
+from pickwise.warehouse.reader.names import PIECE_WORDS, plain, plain_set
 from pickwise.warehouse.table import Table, among
 
 PACK_SIZE = "pack_size"  # a column that is added: the pieces in one of the row's unit
 WITH_UNITS: tuple[str, ...] = ("orders", "stock", "pick_log")
 ANY_ARTICLE = "*"
 PIECE = "piece"
-PIECES = plain_set("ea each pc pcs pce piece pieces st stk stck stück stuks un unit units no nos item items h87 c62")
+PIECES = plain_set(f"{PIECE_WORDS} st un unit units no item items h87 c62")
 BULK = plain_set("kg g t to lb lbs oz l ltr ml m cm mm ft m2 m3")  # any part of one of these can be picked
 
 
 def pieces_of(rows: pd.DataFrame) -> pd.Series:
     """Each row's quantity in pieces."""
     return rows["quantity"] * rows[PACK_SIZE] if PACK_SIZE in rows else rows["quantity"]
+
+
+def pack_sizes(rows: pd.DataFrame) -> Floats:
+    """The pieces in one of each row's unit."""
+    return rows[PACK_SIZE].to_numpy(float) if PACK_SIZE in rows else np.ones(len(rows))
 
 
 def unit_names(rows: pd.DataFrame) -> pd.Series:
@@ -41,15 +48,27 @@ def with_pack_sizes(tables: Mapping[str, Table], faults: list[Fault]) -> dict[st
         return _without_packs(tables, names, faults)
     sizes = _sizes(tables["packs"], faults)
     for name in names:
-        rows, units = tables[name].rows, unit_names(tables[name].rows)
-        own = sizes.reindex(pd.MultiIndex.from_arrays([rows["sku"], units])).to_numpy()
-        general = sizes.reindex(pd.MultiIndex.from_arrays([[ANY_ARTICLE] * len(rows), units])).to_numpy()
-        found = pd.Series(own, rows.index).fillna(pd.Series(general, rows.index))
-        found = found.mask(found.isna() & (units == PIECE), 1.0)
+        rows = tables[name].rows
+        found = _looked_up(rows, sizes)
         if name == "pick_log" and found.isna().any():
             tables[name], found = tables[name].noting(_counted_as_pieces(tables[name], found.isna())), found.fillna(1.0)
         tables[name] = replace(tables[name], rows=rows.assign(**{PACK_SIZE: found}))
     return tables
+
+
+def sizes_in(packs: Table | None, rows: pd.DataFrame) -> Floats:
+    """As `pack_sizes`, for rows that are in none of the site's tables. A unit that `packs` lacks is one piece."""
+    if packs is None or packs.rows.empty:
+        return np.ones(len(rows))
+    return _looked_up(rows, _sizes(packs, [])).fillna(1.0).to_numpy(float)
+
+
+def _looked_up(rows: pd.DataFrame, sizes: pd.Series) -> pd.Series:
+    units = unit_names(rows)
+    own = sizes.reindex(pd.MultiIndex.from_arrays([rows["sku"], units])).to_numpy()
+    general = sizes.reindex(pd.MultiIndex.from_arrays([[ANY_ARTICLE] * len(rows), units])).to_numpy()
+    found = pd.Series(own, rows.index).fillna(pd.Series(general, rows.index))
+    return found.mask(found.isna() & (units == PIECE), 1.0)
 
 
 def unknown_packs(table: Table, matters: pd.Series | bool = True) -> Iterator[Fault]:
@@ -61,10 +80,10 @@ def unknown_packs(table: Table, matters: pd.Series | bool = True) -> Iterator[Fa
 
 def _sizes(packs: Table, faults: list[Fault]) -> pd.Series:
     """By article and unit."""
-    rows = packs.rows
+    rows = packs.rows[packs.rows["pieces"] > 0]
     pieces = rows["pieces"] / (rows["per"].fillna(1) if "per" in rows else 1)
     sizes = pd.DataFrame({"sku": rows["sku"], "unit": unit_names(rows), "pieces": pieces})
-    differs = sizes.duplicated(["sku", "unit"]) & ~sizes.duplicated()
+    differs = (sizes.duplicated(["sku", "unit"]) & ~sizes.duplicated()).reindex(packs.rows.index, fill_value=False)
     faults += packs.faults(differs, "sku", "{} has two sizes for one unit", "Keep one row for each article and unit.")
     return sizes.drop_duplicates(["sku", "unit"]).set_index(["sku", "unit"])["pieces"]
 

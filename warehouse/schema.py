@@ -58,6 +58,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
         Column("point", Kind.POINT, required=False, blanks=True, units=LENGTHS, unless="y"),
         Column("level", Kind.AMOUNT, required=False),
         _optional("zone"),
+        _optional("pickable", Kind.FLAG),
     ),
     "walkways": (
         Column("from"),
@@ -115,8 +116,13 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("received", Kind.DATE),
         _optional("pickable", Kind.FLAG),
     ),
-    # So many `pieces` make `per` of the unit, or one if that is not given.
-    "packs": (Column("sku"), Column("unit"), Column("pieces", Kind.QUANTITY), _optional("per", Kind.QUANTITY)),
+    # So many `pieces` make `per` of the unit, or one if that is not given. A row with no pieces gives no size.
+    "packs": (
+        Column("sku"),
+        Column("unit"),
+        Column("pieces", Kind.SIGNED_QUANTITY, blanks=True),
+        _optional("per", Kind.QUANTITY),
+    ),
     "pickers": (
         Column("picker_id", unique=True),
         Column("shift_s", Kind.AMOUNT, required=False, units=DURATIONS),

@@ -10,7 +10,7 @@ import pandas as pd
 from pickwise.warehouse import checks, sifting
 from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse
-from pickwise.warehouse.faulty import without_faulty_orders
+from pickwise.warehouse.faulty import with_way_out, without_faulty_orders
 from pickwise.warehouse.floor import Floor
 from pickwise.warehouse.identifiers import in_known_case, with_zeros
 from pickwise.warehouse.layout import Layout
@@ -23,6 +23,7 @@ from pickwise.warehouse.schema import TABLES
 from pickwise.warehouse.stock import in_known_bins, stock_faults, without_bin
 from pickwise.warehouse.survey import cut_off, floor_of_aisles, floor_of_walkways
 from pickwise.warehouse.table import Table, positions
+from pickwise.warehouse.unread import with_known_columns
 
 FLOOR_TABLES = ("locations", "walkways", "articles")
 LOG_TABLES = (*FLOOR_TABLES, "pick_log", "batch_times", "packs")
@@ -155,6 +156,9 @@ def inspect_site(
     if "locations" in tables:
         bins = tables["locations"].rows["location"]
         tables |= {name: in_known_case(tables[name], "location", bins) for name in WITH_BINS if name in tables}
+    if "orders" in tables:
+        tables["orders"] = with_known_columns(tables, rules.of("orders"))
+        tables = _without_faulty_spare_stock(tables)
     site = _checked(tables, layout, faults, leave_faulty, unreadable)
     if site.set_aside:
         faults += sifting.too_many(site.tables["pick_log"], site.set_aside, rules.max_set_aside)
@@ -166,6 +170,19 @@ def _needed(name: str, tables: Mapping[str, Table], unreadable: Collection[str])
     if name == "stock":
         return "orders" in unreadable or ("orders" in tables and bool(without_bin(tables["orders"].rows).any()))
     return name != "packs" or "orders" in unreadable or any(table.has("unit") for table in tables.values())
+
+
+def _without_faulty_spare_stock(tables: dict[str, Table]) -> dict[str, Table]:
+    """Stock that no line needs cannot stop the day."""
+    if "stock" not in tables or _needed("stock", tables, ()):
+        return tables
+    faults: list[Fault] = []
+    sized = with_pack_sizes({name: tables[name] for name in ORDER_TABLES if name in tables}, faults)
+    faults += stock_faults(sized["stock"], sized["orders"])
+    if not faults:
+        return tables
+    others = {name: table for name, table in tables.items() if name != "stock"}
+    return others | {"orders": tables["orders"].noting(f"The stock table is not needed, and is not used. {faults[0]}")}
 
 
 def _checked(
@@ -181,14 +198,14 @@ def _checked(
         if floor := _survey(tables, layout):
             faults += cut_off(floor, tables["locations"])
     tables = dict(tables) if "packs" in unreadable else with_pack_sizes(tables, faults)
+    if "stock" in tables:
+        faults += stock_faults(tables["stock"], tables.get("orders"))
+        tables["stock"] = in_known_bins(tables)
     if "orders" in tables:
         found = list(checks.order_faults(tables, floor, has_stock="stock" in (*tables, *unreadable)))
         if leave_faulty:
             tables["orders"], found = without_faulty_orders(tables["orders"], found)
-        faults += checks.with_way_out(found)
-    if "stock" in tables:
-        faults += stock_faults(tables["stock"], tables.get("orders"))
-        tables["stock"] = in_known_bins(tables)
+        faults += with_way_out(found)
     if "pick_log" in tables:
         with collecting(faults):
             tables["pick_log"] = checks.with_batches_and_pickers(tables["pick_log"])

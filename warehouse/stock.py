@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from pickwise.warehouse.errors import Fault, some_of
@@ -11,7 +12,10 @@ from pickwise.warehouse.table import Table, among, positions
 
 
 def in_known_bins(tables: Mapping[str, Table]) -> Table:
-    """The stock less its empty bins, and less what lies in no bin of the floor, as at a dock or in transit."""
+    """The stock less its empty bins, and less what lies in no bin of the floor, as at a dock or in transit.
+
+    Whatever is in a blocked bin is blocked.
+    """
     stock = tables["stock"]
     uncounted = stock.rows.index[stock.rows["sku"].notna() & stock.rows["quantity"].isna()]
     if len(uncounted):
@@ -29,7 +33,11 @@ def in_known_bins(tables: Mapping[str, Table]) -> Table:
             f"{stock.source}: stock at {some_of(places.unique())} is not used, as {locations.source} has no such bin "
             f"(row {stock.place(places.index[0])[1]}; {len(places):,} in all)."
         )
-    return replace(stock, rows=rows[~off_floor])
+    rows = rows[~off_floor]
+    if locations.has("pickable"):
+        in_blocked_bin = among(rows["location"], locations.rows["location"][locations.rows["pickable"] == 0])
+        rows = rows.assign(pickable=np.where(in_blocked_bin, 0.0, rows.get("pickable", 1.0)))
+    return replace(stock, rows=rows)
 
 
 def stock_faults(stock: Table, orders: Table | None) -> Iterator[Fault]:

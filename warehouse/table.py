@@ -41,6 +41,7 @@ class Table:
     decimal: Literal["point", "comma"] | None = None  # as set, for a column that is converted only when needed
     numbered: Mapping[str, frozenset[str]] = field(default_factory=dict)  # identifiers that were stored as numbers
     unread: pd.DataFrame | None = None  # the file's other columns, as typed, with each row's number once
+    sheets: tuple[str, ...] = ()  # of the workbook that it is from
     left_out: pd.DataFrame | None = None  # the rows of orders that have a faulty line, each with its `reason`
 
     def noting(self, *notices: str) -> "Table":

@@ -41,10 +41,8 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     baseline = score(problem, usual)
     proposal = Proposal(usual) if method is as_today else method(problem, budget)
     plan: Plan = sorted(proposal.plan, key=lambda batch: (batch.picker, 0 if problem.clock else batch.orders.min()))
-    scored, notices = (
-        score(problem, plan) if plan else baseline,
-        [*problem.notices, *unhonoured(problem), *proposal.notices],
-    )
+    scored = score(problem, plan) if plan else baseline
+    notices = [*problem.notices, *unhonoured(problem), *proposal.notices]
     if not plan or (rules.method in ("search", "exact") and _loses_to(baseline, scored, problem)):
         plan, scored = usual, baseline
         if baseline.feasible:

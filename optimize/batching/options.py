@@ -46,9 +46,9 @@ def unhonoured(problem: Problem) -> Iterator[str]:
     """A note for each option that is set, and that the problem's method does not honour."""
     method = problem.rules.method
     for option in OPTIONS:
-        by_the_clock = problem.clock is not None and option.clock_methods is not None
-        methods = option.clock_methods or () if by_the_clock else option.methods
+        methods, when = option.methods, ""
+        if problem.clock is not None and option.clock_methods is not None:
+            methods, when = option.clock_methods, " with due times, releases or shift times"
         if option.is_set(problem) and method not in methods:
-            when = " with due times, releases or shift times" if by_the_clock else ""
             instead = f" Use --method {' or '.join(methods)} for that." if methods else ""
             yield f"{method} takes no account of {option.name}{when}.{instead}"

@@ -174,7 +174,8 @@ def _missing_measures(site: Site, lines: pd.DataFrame, model: PickerModel | None
         user = f"the limit max_{measure}" if limited else "max_lifted_kg" if lifted else "the picker model"
         if measure not in lines:
             source = site.tables["articles"].source if "articles" in site.tables else "articles"
-            remedy = f"Give each sku its {measure} in an articles table."
+            remedy = f"Give each sku its {measure} in an articles table. "
+            remedy += f"If its header names no unit, set input.tables.articles.units.{measure}."
             yield Fault(f"{user} needs this column, and it is missing", remedy, source, column=measure)
 
 

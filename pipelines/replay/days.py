@@ -86,7 +86,7 @@ def within_carts(lines: pd.DataFrame, carts: PlanRules, notices: list[str]) -> p
     if left_out.mean() > 0.5:
         raise NoDays(f"{left_out.mean():.0%} of the logged batches are over {limits}. Set it to what your carts hold")
     if left_out.any():
-        notices.append(f"{left_out.sum():,} logged batches are over {limits}, and are not replayed.")
+        notices.append(f"Logged batches that are over {limits} are not replayed: {left_out.sum():,}.")
     if (most := loads["orders"].max()) < carts.max_orders:
         notices.append(
             f"No logged batch has over {most} orders, and plan.max_orders is {carts.max_orders}: "

@@ -45,8 +45,8 @@ def replay_output(site: Site, log: CleanedLog | None, settings: Settings) -> Out
     """`log` is None where the site's log has no times."""
     if not settings.replay.days:
         return skipped("replay.days is 0")
-    notices: list[str] = []
-    site = with_median_measures(site, site.table("pick_log").rows["sku"])[0]
+    site, on_measures = with_median_measures(site, site.table("pick_log").rows["sku"])
+    notices = list(on_measures)
     try:
         if log is None:
             output = distance_output(site, settings, notices)

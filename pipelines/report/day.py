@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from pickwise.optimize.batching.clock.replan import DONE, STARTED
-from pickwise.pipelines.pick_lists import UNPLANNED, UNPLANNED_NOTE, description_among
+from pickwise.optimize.batching.picks.prepare import UNPLANNED_NOTE
+from pickwise.pipelines.pick_lists import UNPLANNED, description_among
 from pickwise.pipelines.plan_report import duration, totals
 from pickwise.pipelines.report.sources import AGAIN, Source, Sources
 from pickwise.pipelines.routes import FORMAT, ROUTES, Routes
@@ -141,7 +142,7 @@ def doubts(sources: Sources) -> Iterator[str]:
         yield f"Pickers are {duration(short_s)} in all short of their minimum hours or of an even day."
     if plan.get("batches") == 0:
         yield "There is nothing to pick, so there are no pick lists."
-    yield from (notice for notice in plan.get("notices", ()) if notice != UNPLANNED_NOTE)
+    yield from (notice for notice in plan.get("notices", ()) if not notice.startswith(UNPLANNED_NOTE))
 
 
 def timeline(planned: Planned) -> dict[str, Any]:

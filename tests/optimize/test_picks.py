@@ -220,3 +220,21 @@ def test_no_proof_is_claimed_past_a_choice_of_bins_or_of_parts():
     for result in (solved("sku,location,quantity x,A1,9 x,B1,9"), solved("sku,location,quantity x,A1,9", max_units=1)):
         assert (result.status, result.lower_bound) == ("feasible", None)
         assert "No bound or proof is given" in result.notices[-1]
+
+
+def test_pieces_do_not_break_the_last_carton_where_there_is_enough_for_all():
+    orders, packs = "order_id,sku,quantity,unit 1,x,5,EA 2,x,1,CTN", "sku,unit,pieces x,CTN,24"
+    assert taken(orders, "sku,location,quantity x,A1,24 x,E9,10", packs) == ("1:E9:5 2:A1:1", [])
+    assert taken(orders, "sku,location,quantity x,A1,24", packs)[0] == "1:A1:5"  # else the first order goes first
+
+
+def test_with_no_start_the_first_due_time_tells_what_has_expired():
+    stock = "sku,location,quantity,expiry x,A1,9,2026-03-31 x,E9,9,2026-04-01"
+    assert taken("order_id,sku,quantity,due 1,x,1,2026-04-01T09:00", stock) == ("1:E9:1", [])
+
+
+def test_a_result_tells_of_short_lines_and_of_articles_that_stock_spells_otherwise():
+    short = site("order_id,sku,quantity 1,x,1 2,7a,1", "sku,location,quantity x,A1,1 007A,A1,1")
+    said = " ".join(solve(Problem.of(short, rules=PlanRules(method="first-fit"))).notices)
+    assert "left out of these orders: 2." in said
+    assert "7a as 007A" in said

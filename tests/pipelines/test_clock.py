@@ -51,7 +51,9 @@ def test_a_day_is_planned_again_around_what_is_under_way(command, morning, tmp_p
     assert new["start_s"].tolist() == [2700 + 1200 * n for n in range(5)]
     wanted = {f"O{n}": 1 for n in range(6)} | {"new": 1, "O0": 6}
     assert lists.groupby("order_id")["quantity"].sum().to_dict() == wanted
-    assert (summary(tmp_path / "noon")["total_time_s"], summary(tmp_path / "noon")["late_orders"]) == (8 * 1200, 4)
+    assert (summary(tmp_path / "noon")["total_time_s"], summary(tmp_path / "noon")["late_orders"]) == (8 * 1200, 5)
+    late = pd.read_csv(tmp_path / "noon/late_orders.csv").set_index("order_id")
+    assert late["due"]["O0"] == "2026-04-01 06:20:00"  # its added line has the order's due time
 
 
 def test_with_no_status_the_plan_is_taken_as_followed(command, morning, tmp_path):

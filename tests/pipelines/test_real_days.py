@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from tests.exports import zipped
 from tests.optimize.days import BLOCK
 from tests.pipelines.workspaces import summary
 from tests.sites import layout_of, write_folder
@@ -110,6 +111,73 @@ def test_planning_again_takes_kept_picks_off_the_orders_and_the_stock(plan, tmp_
     assert unplanned.empty
 
 
+@pytest.fixture
+def plan_again(plan, tmp_path):
+    """Plan the morning's tables, and then, with the first batch done, the tables as they have changed."""
+
+    def run(morning, rules=None, **changed):
+        rules = {"start": "2026-04-01 06:00:00", **(rules or {})}
+        plan("--method", "first-fit", out="morning", rules=rules, pickers="picker_id,shift_s / a,28800", **morning)
+        (tmp_path / "status.csv").write_text("batch_id,status\nB0001,done\n")
+        flags = "--previous", tmp_path / "morning", "--status", tmp_path / "status.csv", "--now", "12:00"
+        return plan(*flags, rules=rules, **changed)
+
+    return run
+
+
+def test_cartons_of_an_order_that_is_no_longer_listed_come_off_the_stock_in_full(plan_again):
+    morning = {
+        "orders": "order_id,sku,quantity,unit / 1,x,2,CTN",
+        "stock": "sku,location,quantity,expiry / x,A5,99,2020-01-01 / x,A5,24,2031-01-01 / x,E5,99,2032-01-01",
+        "packs": "sku,unit,pieces / x,CTN,12",
+    }
+    _, lists, _ = plan_again(morning, orders="order_id,sku,quantity / 2,x,20")
+    assert rows(lists, "order_id", "location", "quantity") == ["1 A5 2", "2 E5 20"]
+
+
+def test_the_rest_of_a_split_order_keeps_a_due_time_that_stood_on_its_picked_line(plan_again, tmp_path):
+    orders = "order_id,sku,location,quantity,due / 1,x,A5,1,2026-04-01 09:00 / 1,y,E5,1,"
+    _, lists, _ = plan_again({"orders": orders}, {"max_units": 1})
+    assert rows(lists, "sku", "part") == ["x part 1 of 2", "y part 2 of 2"]
+    assert pd.read_csv(tmp_path / "out/late_orders.csv")["order_id"].tolist() == [1]
+
+
+def test_the_rounding_of_a_list_leaves_nothing_to_pick_again(plan_again):
+    morning = {
+        "orders": "order_id,sku,quantity,unit / 1,x,2.5,CTN",
+        "stock": "sku,location,quantity / x,A5,7 / x,E5,53",
+        "packs": "sku,unit,pieces / x,CTN,24",
+    }
+    _, lists, unplanned = plan_again(morning)
+    assert (set(lists["batch_id"]), len(unplanned)) == ({"B0001"}, 0)
+
+
+def test_a_picked_line_is_not_unplanned_when_its_order_gains_a_faulty_one(plan_again):
+    orders = "order_id,sku,location,quantity / 1,x,A5,2"
+    _, lists, unplanned = plan_again({"orders": orders}, {"leave_faulty": True}, orders=f"{orders} / 1,y,Z,1")
+    assert (rows(lists, "sku"), rows(unplanned, "sku")) == (["x"], ["y"])
+
+
+def test_a_line_with_no_bin_whose_article_is_unknown_is_short(plan):
+    *_, unplanned = plan(
+        orders="order_id,sku,quantity / 1,x,1 / 1,new,2",
+        stock="sku,location,quantity / x,A5,9 / new,DOCK,9",
+        articles="sku,mass_kg / x,1",
+    )
+    assert rows(unplanned, "sku", "reason") == ["new short of stock"]
+
+
+def test_free_splitting_keeps_quantities_and_carts_against_the_clock(plan):
+    lines = [f"{order},x,{place},1,2026-04-01 07:00" for order in "12" for place in ("A5", "E9")]
+    _, lists, _ = plan(
+        orders=" / ".join(["order_id,sku,location,quantity,due", *lines]),
+        pickers="picker_id,shift_s / a,28800",
+        rules={"split_orders": "freely", "max_units": 2, "start": "2026-04-01 06:00:00"},
+    )
+    assert rows(lists, "order_id", "location") == ["1 A5", "1 E9", "2 A5", "2 E9"]
+    assert lists.groupby("batch_id")["location"].nunique().tolist() == [1, 1]
+
+
 def test_balance_and_plan_agree_on_the_zones_of_lines_with_no_bin(plan, command, tmp_path):
     tables = {
         "orders": "order_id,sku,quantity,truck / 1,x,3,T / 1,gone,1,T / 2,x,1,T",
@@ -117,7 +185,8 @@ def test_balance_and_plan_agree_on_the_zones_of_lines_with_no_bin(plan, command,
         "trucks": "truck,release_slot,deadline_slot / T,1,4",
     }
     data = folder(tmp_path / "data", locations=BINS, **tables)
-    assert command("balance", data, "--out", tmp_path / "slots", "--iterations", 100)[0] == 0
+    status, said = command("balance", data, "--out", tmp_path / "slots", "--iterations", 100)
+    assert (status, "left out of these orders: 1." in said) == (0, True)
     assert pd.read_csv(tmp_path / "slots/schedule.csv").groupby("zone")["lines"].sum().to_dict() == {
         "east": 2,
         "west": 1,
@@ -193,6 +262,27 @@ def test_validate_tells_columns_by_their_values_where_headers_say_nothing(comman
     }
     (data / "params.yaml").write_text(block)
     assert command("plan", data, "--out", tmp_path / "out", "--method", "first-fit")[0] == 0
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "zip"])
+def test_validate_finds_each_table_of_a_workbook_or_an_archive(command, tmp_path, kind):
+    data = folder(tmp_path, locations=BINS)
+    orders = pd.DataFrame(
+        {"ID": ["S1"], "Line/Product": ["nut"], "Line/Demand": [2], "Line/Unit of Measure": ["Units"]}
+    )
+    stock = pd.DataFrame({"Item": ["nut"], "Bin": ["A5"], "On hand": [9]})
+    if kind == "zip":
+        members = {"orders.csv": orders.to_csv(index=False), "stock.csv": stock.to_csv(index=False)}
+        (data / "wms.zip").write_bytes(zipped(members))
+    else:
+        with pd.ExcelWriter(data / "wms.xlsx") as book:
+            orders.to_excel(book, sheet_name="Today", index=False)
+            stock.to_excel(book, sheet_name="Contents", index=False)
+    status, said = command("validate", data, "--out", tmp_path / "out")
+    assert status == 2
+    (data / "params.yaml").write_text(said[said.index("input:") :].partition("\n\n")[0])
+    assert command("plan", data, "--out", tmp_path / "out", "--method", "first-fit")[0] == 0
+    assert "A5,S1,nut,2," in (tmp_path / "out/pick_lists.csv").read_text()
 
 
 def test_validate_takes_waves_for_a_log_and_one_file_for_two_tables(command, tmp_path):

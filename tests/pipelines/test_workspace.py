@@ -124,7 +124,9 @@ def test_exports_with_their_own_settings_run_in_a_workspace_of_the_last_release(
     (raw / "open.csv").write_text("order_id,sku,quantity,Line\n1,A,2,010\n2,A,none,020\n")
     (raw / "stock.csv").write_text("sku,location,quantity\nA,0@5,9\n")
     (raw / "pick_log.csv").write_text("order_id,sku,location,quantity\n1,A,0@5,1\n2,A,0@9,1\n")
+    own_settings = (tmp_path / "params.yaml").read_text()
     said = program("pickwise", "run", cwd=tmp_path)
+    assert (tmp_path / "params.yaml.previous").read_text() == own_settings
     assert "no times to learn from" in said
     assert "Not read" not in said
     assert (tmp_path / "data/plan/pick_lists.csv").read_text().endswith("0@5,1,A,2,1,,010\n")

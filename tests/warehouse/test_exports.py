@@ -6,7 +6,7 @@ import pytest
 
 from pickwise.warehouse import InputError, ReadRules, read_site
 from pickwise.warehouse.packs import pieces_of
-from tests.exports import as_xlsx
+from tests.exports import as_xlsx, zipped
 
 LINE = "order_id,sku,location,quantity"
 
@@ -128,7 +128,16 @@ def test_a_bin_in_other_letter_case_is_read_unless_two_could_be_meant(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "kept", "dropped"),
-    [("Action Type", "Take", "Place"), ("Step", "TAKE", "PLACE"), ("Status", "Open", "Canceled"), ("Deleted", "", "X")],
+    [
+        ("Action Type", "Take", "Place"),
+        ("Step", "TAKE", "PLACE"),
+        ("Status", "Open", "Canceled"),
+        ("Deleted", "", "X"),
+        ("Cancel Flag", "N", "Y"),
+        ("Cancelled at", "", "2026-04-01 11:00"),
+        ("Cancelled on", "1900-01-01 00:00:00", "2026-04-01"),
+        ("ABGRU", "00", "Z1"),
+    ],
 )
 def test_rows_that_are_plainly_no_picks_are_left_out_with_a_note(tmp_path, header, kept, dropped):
     orders = table(tmp_path, "orders", f"{LINE},{header} / 1,A,B,2,{kept} / 1,A,DOCK,2,{dropped}")
@@ -142,7 +151,7 @@ def test_rows_that_are_plainly_no_picks_are_left_out_with_a_note(tmp_path, heade
         ("Type", "Pick", "Put"),
         ("Side", "Von", "Nach"),
         ("Status", "Open", "CNCL"),
-        ("Payment status", "paid", "voided"),
+        ("Shipment status", "open", "voided"),
     ],
 )
 def test_rows_that_may_be_no_picks_need_a_setting(tmp_path, header, first, second):
@@ -161,7 +170,17 @@ def test_statuses_that_we_do_not_know_are_all_read_and_named(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "free", "blocked"),
-    [("pickable", "1", "no"), ("Blocked", "", "X"), ("Stock status", "Available", "Quarantine"), ("BESTQ", "", "S")],
+    [
+        ("pickable", "1", "no"),
+        ("Blocked", "", "X"),
+        ("Stock status", "Available", "Quarantine"),
+        ("BESTQ", "", "S"),
+        ("Block Movement", "Inbound", "Outbound"),
+        ("Hold Code", "", "QC"),
+        ("Stock Type", "Unrestricted", "Quality inspection"),
+        ("Condition", "Good", "Damaged"),
+        ("Available", "Yes", "No"),
+    ],
 )
 def test_blocked_stock_in_its_usual_forms(tmp_path, header, free, blocked):
     stock = table(tmp_path, "stock", f"sku,location,quantity,{header} / A,B,1,{free} / A,C,1,{blocked}")
@@ -178,7 +197,7 @@ def test_stock_may_list_empty_bins_and_places_off_the_floor(tmp_path):
     assert values(found.tables["stock"], "quantity") == [1]
     assert "stock at DOCK, an empty location is not used" in found.notices[0]
     with pytest.raises(InputError, match="row 3, column sku: the cell is empty"):
-        site(tmp_path, orders="order_id,sku,quantity / 1,A,1", stock="Item,Bin,On hand / A,B,1 / ,B,4")
+        site(tmp_path, orders="order_id,sku,quantity / 1,A,1", stock="Item,Bin,On hand / A,B,1 / ,B,4 / A,B,1")
 
 
 def test_stock_of_an_article_with_no_quantity_gets_a_note(tmp_path):
@@ -203,7 +222,10 @@ def test_a_stock_file_that_nothing_needs_cannot_stop_the_day(tmp_path):
         site(tmp_path, orders=f"{LINE} / 1,A,B,1 / 1,A,,1")
 
 
-@pytest.mark.parametrize("header", ["unit", "UOM", "Unit of Measure Code", "MEINS", "Units"])
+@pytest.mark.parametrize(
+    "header",
+    ["unit", "UOM", "Unit of Measure Code", "MEINS", "Units", "UOM (Items)", "Operations/Unit of Measure", "Pack Type"],
+)
 def test_several_units_need_packs(tmp_path, header):
     orders = f"{LINE},{header} / 1,A,B,2,CTN / 1,A,B,3,ea / 1,A,B,1,Pal / 1,C,B,1,DOZ / 1,C,B,4,"
     with pytest.raises(InputError, match=r"row 2, column unit: there are several units \(CTN, ea, Pal, DOZ, piece\)"):
@@ -217,8 +239,9 @@ def test_several_units_need_packs(tmp_path, header):
 def test_one_unit_needs_no_packs_unless_stock_has_another(tmp_path):
     assert site(tmp_path, orders=f"{LINE},UOM / 1,A,B,2,EA / 1,A,B,2,pcs").notices == ()
     assert "one CTN counts as one piece" in site(tmp_path, orders=f"{LINE},UOM / 1,A,B,2,CTN").notices[0]
+    assert "not needed" in site(tmp_path, stock="sku,location,quantity,UOM / A,B,99,EA / other,B,1,KG").notices[0]
     with pytest.raises(InputError, match=r"several units \(CTN, EA\)"):
-        site(tmp_path, stock="sku,location,quantity,UOM / A,B,99,EA / other,B,1,KG")
+        site(tmp_path, orders="order_id,sku,quantity,UOM / 1,A,2,CTN")
 
 
 def test_sap_s_batch_is_the_lot(tmp_path):
@@ -258,9 +281,9 @@ def test_two_step_confirmation_gives_the_pick_s_time_and_user(tmp_path):
 
 def test_a_missing_column_is_offered_only_a_header_whose_values_fit(tmp_path):
     with pytest.raises(InputError) as raised:
-        table(tmp_path, "orders", "waveNumber,reference,Order date,Source doc,quantityToPick / 1,X,2026-04-01,S1,2")
+        table(tmp_path, "orders", "waveNumber,reference,Order date,Source doc,quantityWanted / 1,X,2026-04-01,S1,2")
     offered = {fault.column: fault.remedy.split("'")[1] for fault in raised.value.faults}
-    assert offered == {"order_id": "Source doc", "sku": "reference", "quantity": "quantityToPick"}
+    assert offered == {"order_id": "Source doc", "sku": "reference", "quantity": "quantityWanted"}
 
 
 def test_with_leave_faulty_whole_orders_are_left_out_but_a_doubt_about_the_file_is_not(tmp_path):
@@ -277,3 +300,92 @@ def test_with_leave_faulty_whole_orders_are_left_out_but_a_doubt_about_the_file_
     ]
     with pytest.raises(InputError, match=r"input\.decimal"):
         site(tmp_path, leave_faulty=True, orders=f'{LINE} / 1,A,B,"1,200"')
+
+
+def test_details_given_once_hold_for_an_order_whose_number_is_repeated(tmp_path):
+    rows = "1,A,B,1,paid, / 1,C,B,1,, / 2,A,B,1,paid,2026-04-01 / 2,D,B,1,, / 3,A,B,1,voided, / 3,E,B,1,,"
+    text = f"{LINE},Financial Status,Cancelled at / {rows}"
+    assert values(table(tmp_path, "orders", text, where={"Financial Status": "paid"}), "sku") == ["A", "C"]
+    unfiltered = table(tmp_path, "orders", text)
+    assert values(unfiltered, "order_id") == ["1", "1", "3", "3"]
+    assert "paid, voided, and all those rows are read" in unfiltered.notices[1]
+
+
+def test_one_cancelled_line_does_not_cancel_its_order(tmp_path):
+    orders = table(tmp_path, "orders", f"{LINE},Cancelled / 1,A,B,1,yes / 1,C,B,1, / 2,D,B,1,")
+    assert values(orders, "sku") == ["C", "D"]
+
+
+def test_place_rows_raise_no_doubt_in_other_columns_and_a_last_day_to_ship_cancels_nothing(tmp_path):
+    rows = [f"{order},A,B,2,{step},2026-04-01" for order in "12" for step in ("PICK,Take", "SHIP,Place")]
+    orders = table(tmp_path, "orders", " / ".join([f"{LINE},Zone Code,Action Type,Cancel Date", *rows]))
+    assert values(orders, "order_id") == ["1", "2"]
+
+
+def test_remarks_subtotals_and_lines_with_nothing_open_are_left_out(tmp_path):
+    rows = "1,A,B,10,4, / 1,C,B,5,0, / 1,,,,,ring the bell / 1 Total,,,15,4,"
+    orders = table(tmp_path, "orders", f"order_id,sku,location,Qty Ordered,Qty Open,Text / {rows}")
+    assert values(orders, "sku", "quantity") == [["A", 4]]
+    assert "left out 2 rows with nothing to pick" in orders.notices[-1]
+
+
+def test_a_second_quantity_is_named_where_it_differs(tmp_path):
+    assert "not 'Qty to Pick'" in table(tmp_path, "orders", f"{LINE},Qty to Pick / 1,A,B,10,4").notices[0]
+    assert table(tmp_path, "orders", f"{LINE},Qty to Pick / 1,A,B,10,10").notices == ()
+    assert values(table(tmp_path, "stock", "sku,location,Quantity,Available Quantity / A,B,10,2"), "quantity") == [2]
+
+
+def test_a_unit_and_a_lot_are_known_by_the_values_of_packs_and_stock(tmp_path):
+    found = site(
+        tmp_path,
+        orders="order_id,sku,quantity,Charge,Weight UOM,Outer,Batch / 1,A,2,4.99,KG,Tray,L2",
+        stock="sku,location,quantity,Batch / A,B,99,L1 / A,C,99,L2",
+        packs="sku,unit,pieces / A,TRAY,6 / A,PAL, / B,PAL,0",
+    )
+    assert pieces_of(found.tables["orders"].rows).tolist() == [12]
+    assert values(found.tables["orders"], "lot") == ["L2"]
+    unread = site(tmp_path, {"orders": {"columns": {"unit": None, "lot": None}}}).tables["orders"]
+    assert not {"unit", "lot"} & set(unread.rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Lot Expiry", "2031-01-01"), ("Shelf Life Exp. Date", "2031-01-01"), ("expiry", "1924992000000")],
+)
+def test_an_expiry_date_under_the_site_s_own_header(tmp_path, header, cell):
+    stock = table(tmp_path, "stock", f"sku,location,quantity,Shelf life days,{header} / A,B,1,365,{cell}")
+    assert values(stock, "expiry") == [datetime(2031, 1, 1)]
+
+
+def test_dates_of_stock_that_are_not_read_are_named(tmp_path):
+    stock = table(tmp_path, "stock", "sku,location,quantity,DLC / A,B,1,2031-01-01")
+    assert "the dates in 'DLC' are not read" in stock.notices[0]
+
+
+def test_stock_in_a_blocked_bin_is_blocked_and_an_article_may_be_named_once(tmp_path):
+    found = site(tmp_path, locations="location,Blocked / B, / C,X", stock="sku,location,quantity / A,B,1 / ,C,2")
+    assert values(found.tables["stock"], "sku", "pickable") == [["A", 1], ["A", 0]]
+
+
+@pytest.mark.parametrize(("header", "first", "second"), [("Plant", "North", "South"), ("As of", "Mon", "Tue")])
+def test_one_bin_under_two_warehouses_or_days_is_not_added_up(tmp_path, header, first, second):
+    text = f"sku,location,quantity,{header} / A,B,5,{first} / A,B,5,{second}"
+    with pytest.raises(InputError, match=f"the same bins under {first}, {second}"):
+        table(tmp_path, "stock", text)
+    assert values(table(tmp_path, "stock", text, where={header: second}), "quantity") == [5]
+
+
+def test_a_zipped_copy_in_a_table_s_folder_and_a_read_me_in_an_archive_are_not_read(tmp_path):
+    text = f"{LINE}\n1,A,B,1\n".encode()
+    (tmp_path / "orders").mkdir()
+    (tmp_path / "orders/today.zip").write_bytes(zipped({"today.csv": text, "README.txt": b"Our orders."}))
+    assert len(read_site(tmp_path).tables["orders"].rows) == 1
+    (tmp_path / "orders/today.csv").write_bytes(text)
+    orders = read_site(tmp_path).tables["orders"]
+    assert len(orders.rows) == 1
+    assert "today.zip is not read" in orders.notices[0]
+
+
+def test_a_log_that_is_all_at_midnight_has_dates_and_no_times(tmp_path):
+    log = f"{LINE},timestamp / 1,A,B,1,2026-04-01 00:00:00 / 2,A,B,1,2026-04-02 00:00:00"
+    assert not site(tmp_path, pick_log=log).log_is_timed

@@ -1,6 +1,6 @@
 """Find the files that hold a table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePath
 from typing import TypeVar
 
@@ -45,13 +45,27 @@ def files_at(path: Path) -> list[Path]:
     if not (found := holding_tables(inside)):
         remedy = f"Put files there that end in {', '.join(SUFFIXES)}."
         raise InputError(Fault("the folder holds no table", remedy, str(path)))
-    return [path / each for each in found]
+    usual = [each for each in found if not each.name.lower().endswith(RAREST_SUFFIXES)]
+    return [path / each for each in usual or found]
+
+
+def passed_over(paths: Sequence[Path], name: str) -> list[Path]:
+    """The rarer files beside these in a table's own folder. A `.zip` there may be a copy, so it is not read."""
+    folders = {path.parent for path in paths if path.parent.name.lower() == name}
+    beside = (each for folder in folders for each in folder.iterdir() if each.is_file())
+    tables = holding_tables(PurePath(each.name) for each in beside)
+    read = {path.name for path in paths}
+    return [Path(each) for each in tables if each.name not in read and each.name.lower().endswith(RAREST_SUFFIXES)]
 
 
 def holding_tables(paths: Iterable[AnyPath]) -> list[AnyPath]:
     """Those files of one folder or archive that are parts of its table."""
     tables = sorted(filter(may_hold_table, paths))
-    return [path for path in tables if not path.name.lower().endswith(NOTE_SUFFIXES)] or tables
+    return [path for path in tables if not _is_note(path.name.lower())] or tables
+
+
+def _is_note(file_name: str) -> bool:
+    return file_name.endswith(NOTE_SUFFIXES) or file_name.startswith("readme")
 
 
 def may_hold_table(path: PurePath) -> bool:

@@ -1,7 +1,6 @@
-"""How much a file's column looks like one of ours, by its header and by its values. For advice, never for reading."""
+"""How much a file's column looks like one of ours, by its header and by its values. For advice, not for reading."""
 
 import difflib
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +10,7 @@ import pandas as pd
 import scipy
 
 from pickwise.warehouse.reader.cells import tidy
-from pickwise.warehouse.reader.names import other_names, plain
+from pickwise.warehouse.reader.names import header_words, other_names, plain
 from pickwise.warehouse.reader.numbers import NUMERIC
 from pickwise.warehouse.reader.points import coordinates
 from pickwise.warehouse.reader.times import has_time_of_day
@@ -20,6 +19,8 @@ from pickwise.warehouse.schema import Column, Kind
 SAMPLED = 2000  # rows
 MOST = 0.8  # of a column's values
 NUMBER = r"[+-]?\d[\d.,' ]*-?"
+CODE = r"\S*\d\S*"
+PRICE = r".*[.,]\d\d?"
 DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)(?:[ T].*)?"
 KEYWORDS = {
     "sku": "sku article item material product reference part artikel",
@@ -27,7 +28,7 @@ KEYWORDS = {
     "order_id": "order orders delivery shipment auftrag document source so",
     "batch_id": "wave batch tour trip round run picklist",
     "picker_id": "picker operator user employee worker",
-    "quantity": "quantity qty pcs pieces units menge count stock amount",
+    "quantity": "quantity qty pcs pieces units menge count stock amount demand",
     "pieces": "pieces factor pcs per",
     "unit": "uom",
     "timestamp": "time timestamp stamp scanned picked",
@@ -106,6 +107,8 @@ def _likeness(sample: Sample, table: str, column: Column, known: Mapping[str, Co
 def _could_hold(sample: Sample, column: Column) -> bool:
     if sample.values.empty:
         return True
+    if "amount" in header_words(sample.header) and sample.mostly(PRICE):
+        return False
     if column.kind in NUMERIC:
         return sample.are_numbers and not sample.are_dates
     if column.kind is Kind.POINT:
@@ -119,7 +122,7 @@ def _by_name(header: str, table: str, column: Column) -> float:
     usual = [plain(column.name), *(names[0] for names in other_names(table, column.name) if len(names) == 1)]
     if plain(header) in usual:
         return USUAL_NAME
-    words = set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower()))
+    words = header_words(header)
     keywords = set(KEYWORDS.get(column.name, "").split())
     if words & keywords:
         return KEYWORD_ALONE if words <= keywords | FILLERS else KEYWORD
@@ -128,7 +131,7 @@ def _by_name(header: str, table: str, column: Column) -> float:
 
 
 def _by_values(sample: Sample, column: Column) -> float:
-    """Small numbers may be quantities, and a code that stands on neighbouring rows may be an order's."""
+    """Small numbers may be quantities, and a code under a bare "ID", or on neighbouring rows, may be an order's."""
     values = sample.values
     if values.empty:
         return 0.0
@@ -136,7 +139,11 @@ def _by_values(sample: Sample, column: Column) -> float:
         return VALUES_ALONE
     if column.name == "quantity" and sample.mostly(r"\d{1,3}") and values.nunique() < len(values):
         return VALUES_ALONE / float(values.str.len().mean())
+    if column.name != "order_id" or not sample.mostly(CODE) or sample.mostly(r"\d\d?|\d+[.,]\d+"):
+        return 0.0
+    if plain(sample.header) in FILLERS:
+        return VALUES_ALONE
     runs = (values != values.shift()).sum()
-    if column.name == "order_id" and 1 < runs == values.nunique() < len(values) and sample.mostly(r"\S*\d\S*"):
+    if 1 < runs == values.nunique() < len(values):
         return VALUES_ALONE * runs / len(values)
     return 0.0

@@ -1,7 +1,7 @@
 """The headers under which warehouse systems export our columns.
 
-Of a column's names, the first that a file has is taken. A plus joins a date and a time of day. The names in capitals
-are SAP's.
+Of a column's names, the first that a file has is taken, and our own goes first unless it is listed.
+A plus joins a date and a time of day. The names in capitals are SAP's.
 """
 
 import re
@@ -30,10 +30,10 @@ COMMON = {
     "truck": "truck_id",
     "device": "device_id",
     "expiry": "VFDAT expiry_date expiration_date expiration expires expires_on exp_date exp best_before "
-    "best_before_date bbd sled sled_bbd use_by use_by_date mhd verfallsdatum",
+    "best_before_date bbd sled sled_bbd use_by use_by_date mhd verfallsdatum removal_date",
     "received": "WDATU received_date received_at received_on date_received receipt_date gr_date in_date incoming_date "
     "wareneingang",
-    "pickable": "is_pickable can_pick",
+    "pickable": "is_pickable can_pick is_available available",
     "mass_unit": "GEWEI weight_unit weight_uom unit_of_weight gewichtseinheit",
     "volume_unit": "VOLEH volume_uom unit_of_volume volumeneinheit",
     "description": "MAKTX ARKTX item_description article_description material_description product_description "
@@ -44,31 +44,44 @@ UNITS = (
     "quantity_unit qty_uom product_uom stock_uom base_unit base_uom base_unit_of_measure bun um mengeneinheit "
     "einheit units"
 )
-LOTS = "CHARG lot_number lot_no lot_id lot_code lot_serial_number charge"
+LOTS = "CHARG lot_number lot_no lot_id lot_code lot_serial_number"
 BATCHES = "batch batch_number batch_no"  # a lot to SAP and in a list of stock, and elsewhere a picker's tour
+OPEN_QUANTITIES = (  # what is left of a line, which may be nothing
+    "qty_to_pick quantity_to_pick open_qty qty_open open_quantity quantity_open outstanding_qty qty_outstanding "
+    "outstanding_quantity remaining_qty qty_remaining remaining_quantity fulfillable_quantity current_quantity"
+)
 # Where a table has names of its own, or wants them in another order.
 OWN = {
     # An open order has a target quantity, and its picked quantity is still zero.
-    ("orders", "quantity"): "LFIMG VSOLM NSOLM source_target_qty source_target_quantity qty order_qty ordered_qty "
-    "qty_ordered quantity_ordered order_quantity ordered_quantity qty_to_pick delivery_quantity pieces units menge pcs "
-    "VISTM NISTM picked_qty qty_picked quantity_picked",
+    ("orders", "quantity"): "LFIMG VSOLM NSOLM source_target_qty source_target_quantity "
+    f"{OPEN_QUANTITIES} qty order_qty ordered_qty qty_ordered quantity_ordered order_quantity ordered_quantity "
+    "delivery_quantity pieces units menge pcs VISTM NISTM picked_qty qty_picked quantity_picked qty_shipped "
+    "shipped_qty quantity_shipped qty_delivered delivered_qty",
     ("orders", "order_id"): f"{COMMON['order_id']} TANUM transfer_order_number to_number",
     ("orders", "unit"): f"VRKME MEINS {UNITS}",
     ("orders", "lot"): LOTS,
     ("pick_log", "unit"): f"MEINS {UNITS}",
-    ("stock", "quantity"): "VERME available_stock available_quantity available_qty qty_available available qty on_hand "
-    "qty_on_hand quantity_on_hand on_hand_qty on_hand_quantity stock_qty actual_qty stock GESME total_stock pieces "
-    "units pcs menge bestand",
+    ("stock", "quantity"): "VERME available_stock available_quantity available_qty qty_available quantity qty "
+    "available on_hand qty_on_hand quantity_on_hand on_hand_qty on_hand_quantity stock_qty actual_qty stock GESME "
+    "total_stock pieces units pcs menge bestand",
     ("stock", "unit"): f"MEINS {UNITS}",
-    ("stock", "lot"): f"{LOTS} {BATCHES} batch_id",
+    ("stock", "lot"): f"{LOTS} charge {BATCHES} batch_id",
     ("packs", "unit"): f"MEINH alternative_unit alt_unit pack pack_unit {UNITS} code",
     ("packs", "pieces"): "UMREZ numerator qty_per_unit_of_measure conversion_factor factor pieces_per_unit pack_size "
     "pack_qty pack_quantity pcs quantity qty",
     ("packs", "per"): "UMREN denominator",
 }
+# Failing a usual name, a header that matches is taken, as "UOM (Items)" or "Lot expiry" is.
+RESEMBLING = {
+    "unit": r"(?!.*(?:weight|volume|length|dimension|price|cost|purchas)).*(?:uom|unitofmeas).*",
+    "expiry": r".*(?:expir|bestbefore|useby|shelflife|verfall).*",
+}
+# Failing that too, a column that has both kinds of these words, and no others, is the unit.
+PIECE_WORDS = "ea each pc pcs pce piece pieces stk stck stück stuks nos"
+PACK_WORDS = "ctn carton cartons cs case cases box boxes bx kar krt pal pallet pallets plt pack packs pk doz dozen dz"
 # These count only with a unit: in the header, in the settings, or in a column of its own.
 MEASURES = {
-    "mass_kg": "mass weight unit_weight gross_weight net_weight BRGEW gewicht",
+    "mass_kg": "mass weight unit_weight gross_weight net_weight weight_per_unit BRGEW gewicht",
     "volume_m3": "volume unit_volume VOLUM volumen",
     "x": "x",
     "y": "y",
@@ -82,6 +95,11 @@ MEASURES = {
 def plain(header: object) -> str:
     """With no case, spacing or punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(header)).lower())
+
+
+def header_words(header: str) -> set[str]:
+    """In lower case. A capital after a small letter begins a word."""
+    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower()))
 
 
 def plain_set(names: str) -> set[str]:

@@ -49,7 +49,7 @@ def numbers(table: Table, column: Column, decimal: str | None, elsewhere: set[st
         parsed = parsed if decimal else parsed.fillna(read["point"]).fillna(read["comma"])
         if len(shown) != 1:
             problem = "{} could hold a decimal mark or a thousands separator"
-            remedy = "Set input.decimal to point or comma."
+            remedy = "Set input.decimal to point or comma; or, if the files differ, decimal in input.tables."
             faults += table.doubts(np.append(doubtful, False)[codes], column.name, problem, remedy)
             parsed = parsed.mask(doubtful, 1.0)
         values = pd.Series(np.append(parsed, np.nan)[codes], cells.index)

@@ -1,26 +1,20 @@
 """From one file's cells to the rows and columns of a table. The cells are still text, or of the file's own types."""
 
 from dataclasses import replace
-from functools import cache
 
 import pandas as pd
 
 from pickwise.warehouse.errors import refuse, some_of
-from pickwise.warehouse.reader import continued
 from pickwise.warehouse.reader.cells import tidy
-from pickwise.warehouse.reader.headers import Match, headers_of, match
-from pickwise.warehouse.reader.likeness import SAMPLED
-from pickwise.warehouse.reader.names import plain
+from pickwise.warehouse.reader.headers import Match, headers_of, match, unread_places
+from pickwise.warehouse.reader.row_choice import chosen_rows
 from pickwise.warehouse.reader.rules import TableRules
 from pickwise.warehouse.reader.sap import with_pick_confirmations
-from pickwise.warehouse.reader.statuses import Screening
 from pickwise.warehouse.reader.strays import without_strays
-from pickwise.warehouse.reader.where import wanted_rows
-from pickwise.warehouse.schema import COLUMNS, ORDER_FIELDS, WITH_UNREAD, Kind
+from pickwise.warehouse.schema import COLUMNS, WITH_UNREAD, Kind
 from pickwise.warehouse.table import DUPLICATE, Table
 
 BETWEEN_PARTS = "-"  # of an identifier that is made from several columns
-MOST_STATUSES = 30  # a column with more values than this is no status
 
 
 def selected(cells: Table, name: str, rules: TableRules, as_text: bool) -> tuple[Table, dict[str, Match]]:
@@ -30,8 +24,8 @@ def selected(cells: Table, name: str, rules: TableRules, as_text: bool) -> tuple
     matches, notices = match(cells, name, rules)
     table = _known_columns(cells, name, matches, as_text).noting(*notices)
     rows, skipped = without_strays(cells, table.rows, COLUMNS[name])
-    unread = sorted(set(range(cells.rows.shape[1])) - {place for found in matches.values() for place in found.places})
-    table = _wanted_lines(replace(table, rows=rows).noting(*skipped), cells, unread, name, rules)
+    unread = unread_places(cells, matches)
+    table = chosen_rows(replace(table, rows=rows).noting(*skipped), cells, matches, name, rules)
 
     if name == "pick_log" and "timestamp" in matches:  # a scan is a duplicate only if its unread cells are equal too
         others = pd.util.hash_pandas_object(cells.rows.iloc[:, unread].astype("str"), index=False) if unread else 0
@@ -70,48 +64,6 @@ def _joined_identifier(cells: Table, column: str, columns: list[pd.Series]) -> p
     remedy = "Add a column that tells them apart, or give the file a single column for it."
     refuse(clashing.doubts(distinct.duplicated(), column, "different parts make the same identifier, {}", remedy))
     return joined
-
-
-def _wanted_lines(table: Table, cells: Table, unread: list[int], name: str, rules: TableRules) -> Table:
-    """The rows that `where` asks for, less those that the file itself shows are not to be picked."""
-    rows, headers = table.rows, headers_of(cells)
-    continues = continued.continuing(rows) if name == "orders" else pd.Series(False, rows.index)
-
-    @cache
-    def text_at(place: int) -> pd.Series:
-        return continued.filled_down(tidy(cells.rows.iloc[:, place], Kind.TEXT).loc[table.rows.index], continues)
-
-    conditions, notices = wanted_rows(cells, text_at, name, rules)
-    if continues.any():
-        conditions.append(~continued.headings(rows, continues))
-        of_order = [column for column in rows if column.removesuffix(" time") in ("order_id", *ORDER_FIELDS)]
-        rows = rows.assign(**{column: continued.filled_down(rows[column], continues) for column in of_order})
-        notices.append(
-            f"{table.source}: a line with no order_id is read as a line of the order above it "
-            f"(row {continues.idxmax()}; {continues.sum():,} in all)."
-        )
-    for condition in conditions:
-        rows = rows[condition.loc[rows.index]]
-    if name not in ("orders", "pick_log", "stock") or rows.empty:
-        return replace(table, rows=rows).noting(*notices)
-
-    settled = set(map(plain, rules.where))
-    few_valued = [place for place in unread if _has_few_values(cells.rows.iloc[:SAMPLED, place])]
-    others = {headers[at]: text_at(at).loc[rows.index] for at in few_valued if plain(headers[at]) not in settled}
-    screening = Screening(table.source, name, rows)
-    if name == "stock":
-        if (blocked := screening.blocked_stock(others)).any():
-            rows = rows.assign(pickable=rows.get("pickable", pd.Series(None, rows.index, "str")).mask(blocked, "0"))
-    else:
-        screening.screen_lines(others)
-    refuse(screening.faults)
-    for dropped in screening.dropped:
-        rows = rows[~dropped.loc[rows.index]]
-    return replace(table, rows=rows).noting(*notices, *screening.notices)
-
-
-def _has_few_values(cells: pd.Series) -> bool:
-    return bool(cells.astype("str").nunique() <= MOST_STATUSES)
 
 
 def _as_typed(cells: Table, places: list[int]) -> pd.DataFrame:

@@ -15,6 +15,7 @@ TOTAL = re.compile(
     r"|\*+|\(?\d+ (?:rows?|records?)\b.*",
     re.IGNORECASE,
 )
+SUBTOTAL = re.compile(r".+ (?:total|count|summe|ergebnis)", re.IGNORECASE)  # as Excel labels one
 IDS = ("picker_id", "batch_id", "order_id")  # they identify a row wherever a file has them
 RULE = re.compile(r"[-=_+\s]*")
 
@@ -47,7 +48,7 @@ def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column])
             skipped[place] = True
             continue
         labelled, named = is_stray(row), known[ids].iloc[place].dropna()
-        if labelled and all(map(TOTAL.fullmatch, named)):
+        if (labelled and all(map(TOTAL.fullmatch, named))) or _is_subtotal(named, len(ids)):
             reason = "totals"
         elif empty[place]:
             reason = "text in none of the columns that are read"
@@ -62,6 +63,10 @@ def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column])
         for reason, rows in notices.items()
     ]
     return known[~skipped] if skipped.any() else known, said
+
+
+def _is_subtotal(named: pd.Series, identifiers: int) -> bool:
+    return len(named) == 1 < identifiers and bool(SUBTOTAL.fullmatch(named.iloc[0]))
 
 
 def _adds_up(amounts: pd.DataFrame) -> bool:

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pickwise.warehouse.errors import Fault, InputError, collecting, refuse
-from pickwise.warehouse.faulty import without_faulty_orders
+from pickwise.warehouse.errors import Fault, InputError, collecting, refuse, some_of
+from pickwise.warehouse.faulty import with_way_out, without_faulty_orders
 from pickwise.warehouse.files import MOST_ROWS, within
 from pickwise.warehouse.reader.cells import converted
+from pickwise.warehouse.reader.finding import passed_over
 from pickwise.warehouse.reader.formats.archive import File, files_in
 from pickwise.warehouse.reader.formats.detect import read_cells
 from pickwise.warehouse.reader.headers import Match
@@ -18,7 +19,7 @@ from pickwise.warehouse.reader.measures import in_our_unit
 from pickwise.warehouse.reader.points import x_and_y
 from pickwise.warehouse.reader.rules import ReadRules, TableRules
 from pickwise.warehouse.reader.selection import selected
-from pickwise.warehouse.reader.times import has_time_of_day
+from pickwise.warehouse.reader.times import all_at_midnight, has_time_of_day
 from pickwise.warehouse.schema import COLUMNS, MAY_REPEAT
 from pickwise.warehouse.table import DUPLICATE, Table
 
@@ -50,7 +51,11 @@ def read_table(paths: Sequence[Path], name: str, rules: ReadRules | None = None,
     table = _values(_joined([table for table, _ in read]), name, matches, own, faults)
     if leave_faulty and name == "orders":
         table, faults = without_faulty_orders(table, faults)
-    refuse(faults)
+    refuse(with_way_out(faults) if name == "orders" else faults)
+    if others := passed_over(paths, name):
+        table = table.noting(
+            f"{paths[0].parent}: {some_of(others)} is not read, as the folder has files of other kinds."
+        )
     return replace(table, decimal=own.decimal)
 
 
@@ -61,7 +66,8 @@ def _values(cells: Table, name: str, matches: dict[str, Match], rules: TableRule
         for axis in ("x", "y"):
             unit = matches["point"].unit or rules.units.get(axis, "m").lower()
             matches = matches | {axis: Match(matches["point"].places, unit)}
-    if "timestamp" in rows and "timestamp time" not in rows and not has_time_of_day(rows["timestamp"]):
+    in_one_column = "timestamp" in rows and "timestamp time" not in rows
+    if in_one_column and (all_at_midnight(rows["timestamp"]) or not has_time_of_day(rows["timestamp"])):
         rows = rows.rename(columns={"timestamp": "date"})
         cells = cells.noting(
             f"{cells.source}: timestamp holds dates with no time of day. If another column has the times, "

@@ -39,6 +39,8 @@ DURATION = r"pt(?P<h>\d+)h(?P<m>\d+)m(?P<s>[\d.]+)s"  # as in an .ods workbook
 # What systems write in a date column for "none" or "never".
 NO_YEAR = "(?:0000|0001|1753|1899|1900|2999|9999)"
 NO_DATE = rf"(?:{NO_YEAR}[-/.]?\d\d?[-/.]?\d\d?|\d\d?[-/.]\d\d?[-/.]{NO_YEAR})(?:[ T].*)?|00:00:00|0|False"
+AT_MIDNIGHT = r".*[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)"
+EPOCH_MS = r"[12]\d{7}00000"  # milliseconds since 1970 at a midnight, as JSON often has a date
 MONTH_ONLY = r"^(?:(?P<y>\d{4})[-/](?P<mo>\d\d?)|(?P<late_mo>\d\d?)[-/.](?P<late_y>\d{4}))$"
 EXCEL_EPOCH = np.datetime64("1899-12-30", "us")
 
@@ -68,19 +70,31 @@ def dates(table: Table, name: str, orders: set[str], faults: list[Fault]) -> pd.
         first_days = {"year": found["y"].fillna(found["late_y"]), "month": found["mo"].fillna(found["late_mo"])}
         last_days = pd.to_datetime(pd.DataFrame(first_days).assign(day=1), errors="coerce") + pd.offsets.MonthEnd()
         spelled = last_days.dt.strftime("%Y-%m-%d").fillna(months).mask(months.str.fullmatch(NO_DATE))
+        in_ms = pd.to_datetime(months.where(months.str.fullmatch(EPOCH_MS)).astype(float), unit="ms")
+        spelled = in_ms.dt.strftime("%Y-%m-%d").fillna(spelled)
         cells = cells.map(spelled.set_axis(months)).astype("str")
     return times(replace(table, rows=table.rows.assign(**{name: cells})), name, orders, faults, timed=False)[0]
 
 
 def has_time_of_day(cells: pd.Series) -> bool:
     """Whether the column is anything but dates alone, to judge by cells from all over it."""
-    cells = cells.dropna()
-    cells = cells.iloc[:: len(cells) // 1000 + 1]
+    cells = _from_all_over(cells)
     if is_datetime64_any_dtype(cells):
         return cells.empty or bool((cells != cells.dt.normalize()).any())
     parts = _parts(pd.Series(cells.unique(), dtype="str"), FORMS)
     is_date = parts[["y", "serial"]].notna().any(axis=1)
     return not is_date.any() or bool(_read(parts, set())["timed"].any())
+
+
+def all_at_midnight(cells: pd.Series) -> bool:
+    """As a database writes dates that it keeps with no time."""
+    spread = _from_all_over(cells).astype("str")
+    return len(spread) > 1 and bool(spread.str.fullmatch(AT_MIDNIGHT).all())
+
+
+def _from_all_over(cells: pd.Series) -> pd.Series:
+    cells = cells.dropna()
+    return cells.iloc[:: len(cells) // 1000 + 1]
 
 
 def times(

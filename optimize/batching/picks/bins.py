@@ -1,29 +1,28 @@
 """Give each order line its bins and lots, from stock.
 
 Lines that name a bin are served first, then those that name a lot, and then the rest. Each time the orders go by due
-time and arrival, so scarce stock is for the most urgent. Within an order, the lines with least choice set the way,
-and the others take bins along it.
+time and arrival, so scarce stock is for the most urgent. Where there is enough for all, cartons go before pieces,
+which could break the last whole one. Within an order, the lines with least choice set the way, and the others take
+bins along it.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from pickwise.optimize.batching.picks import shortages
 from pickwise.optimize.batching.picks.bin_kernel import ANY, MOST_STOPS, NOTHING, Needs, Stock, Stops, Takes, serve
 from pickwise.optimize.batching.picks.portions import portions
-from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves
+from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves, day_of_plan
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.routing.router import make_router
 from pickwise.warehouse.arrays import Flags, Floats, Ints
-from pickwise.warehouse.errors import some_of
 from pickwise.warehouse.floor import Floor
-from pickwise.warehouse.packs import BULK, PACK_SIZE, pieces_of, unit_names
+from pickwise.warehouse.packs import BULK, PACK_SIZE, pack_sizes, pieces_of, unit_names
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.stock import without_bin
-from pickwise.warehouse.table import among, positions
+from pickwise.warehouse.table import positions
 
 NOT_IN_STOCK = -2  # for a bin or a lot that a line names
 NO_ROW = -1  # for a pick from a named bin that stock does not show
@@ -49,20 +48,25 @@ def choose_bins(site: Site, rules: PlanRules) -> Chosen:
     unshown = np.flatnonzero(unserved & named)  # the order's own word goes before that of the stock
     line, row = np.append(takes.need, unshown), np.append(takes.row, np.full(len(unshown), NO_ROW))
     pieces = np.append(takes.pieces, needs.pieces[unshown])
-    sizes = orders[PACK_SIZE].to_numpy() if PACK_SIZE in orders else np.ones(len(orders))
+    sizes = pack_sizes(orders)
     picks = _picks(orders, shelves, line, row, pieces / sizes[line])
     if not site.tables["stock"].has("lot") and "lot" not in orders:
         picks = picks.drop(columns="lot")
 
     lacking = np.flatnonzero(unserved & ~named)
     short = portions(orders, lacking, needs.pieces[lacking] / sizes[lacking])
-    short["reason"] = _reasons(short, shelves, stock, in_packs=needs.pack[lacking] > 0)
+    left_over = shelves.rows["sku"][stock.pieces > NOTHING]
+    short["reason"] = shortages.reasons(short, shelves, in_packs=needs.pack[lacking] > 0, left_over=left_over)
     bins = shelves.rows.groupby("sku")["location"].nunique()
     return Chosen(
         picks=picks,
         short=short,
         had_choice=bool((bins.reindex(orders["sku"][~named]) > 1).any()),
-        notices=tuple(_notices(orders.iloc[unshown], shelves, shelves.rows.iloc[takes.row], rules)),
+        notices=(
+            *shortages.on_named_bins(orders.iloc[unshown]),
+            *shortages.on_near_misses(short["sku"], site.tables["stock"]),
+            *shortages.on_expiry(shelves, shelves.rows.iloc[takes.row], day_of_plan(orders, rules)),
+        ),
     )
 
 
@@ -125,7 +129,7 @@ def _served(floor: Floor, orders: pd.DataFrame, stock: Stock, needs: Needs, name
     queue = np.lexsort((-_nearest_bin_m(floor, stock, needs), needs.end - needs.first > 1, needs.order))
     room = _most_takes(needs)
     found = []
-    for in_round in (named, ~named & (needs.lot != ANY), ~named & (needs.lot == ANY)):
+    for in_round in _rounds(stock, needs, named):
         lines = queue[in_round[queue]]
         own = Needs._make(column[lines] for column in needs)
         by_order = np.argsort(stop_order, kind="stable")
@@ -138,6 +142,16 @@ def _served(floor: Floor, orders: pd.DataFrame, stock: Stock, needs: Needs, name
         stop_point = np.append(stop_point, stock.point[taken.row])
         found.append(taken)
     return Takes(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _rounds(stock: Stock, needs: Needs, named: Flags) -> list[Flags]:
+    """The lines of each round of serving."""
+    held_before = np.append(0, np.cumsum(stock.pieces))
+    wanted = pd.Series(needs.pieces).groupby([needs.first, needs.end]).transform("sum").to_numpy()
+    is_plentiful = held_before[needs.end] - held_before[needs.first] >= wanted - NOTHING
+    of_lot = ~named & (needs.lot != ANY)
+    in_packs = ~named & ~of_lot & (needs.pack > 0) & is_plentiful
+    return [named, of_lot, in_packs, ~named & ~of_lot & ~in_packs]
 
 
 def _most_takes(needs: Needs) -> int:
@@ -163,28 +177,3 @@ def _picks(orders: pd.DataFrame, shelves: Shelves, line: Ints, row: Ints, quanti
     taken = taken.sort_values("line", kind="stable")
     picks = portions(orders, taken["line"].to_numpy(), taken["quantity"].to_numpy())
     return picks.assign(location=taken["location"].array, lot=taken["lot"].array)
-
-
-def _reasons(short: pd.DataFrame, shelves: Shelves, stock: Stock, in_packs: Flags) -> pd.Series:
-    reasons = pd.Series("short of stock", short.index, "str")
-    if "lot" in short:
-        reasons += (" of lot " + short["lot"]).fillna("")
-    loose = in_packs & among(short["sku"], shelves.rows["sku"][stock.pieces > NOTHING])
-    for applies, detail in (
-        (loose, "; no bin has a whole pack left"),
-        (among(short["sku"], shelves.blocked), "; more is blocked"),
-        (among(short["sku"], shelves.expired), "; more has expired"),
-    ):
-        reasons = reasons.mask(applies, reasons + detail)
-    return reasons
-
-
-def _notices(unshown: pd.DataFrame, shelves: Shelves, taken_from: pd.DataFrame, rules: PlanRules) -> Iterator[str]:
-    if len(unshown):
-        places = (unshown["sku"] + " at " + unshown["location"]).unique()
-        yield f"Orders name bins that stock shows as short or blocked, and are planned as named: {some_of(places)}."
-    if len(shelves.expired):
-        yield f"Stock that has expired by plan.start is not picked: {some_of(shelves.expired)}."
-    past = taken_from["sku"][taken_from["expiry"] < pd.Timestamp(date.today())]
-    if len(past) and not rules.start:
-        yield f"Stock past its expiry date is picked for {some_of(past.unique())}. Set plan.start to leave it out."

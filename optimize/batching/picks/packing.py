@@ -52,6 +52,11 @@ def _room_for(size: Floats, filled: Floats) -> Floats:
     return np.floor((1 + ROUNDING - filled[:, counted]) / size[counted]).min(axis=1, initial=np.inf).clip(0)
 
 
+def _in_turn(count: int, room: Floats | Ints) -> Floats:
+    """How many of `count` each cart gets, if each is filled before the next."""
+    return np.diff(np.minimum(np.cumsum(room), count), prepend=0.0)
+
+
 def _first_fit(items: Items, queue: Ints, whole_lines: bool) -> Ints:
     """With `whole_lines`, an item's count is cut only if no cart holds it all."""
     empty = np.zeros((1, items.size.shape[1]))
@@ -62,7 +67,7 @@ def _first_fit(items: Items, queue: Ints, whole_lines: bool) -> Ints:
         if whole_lines and on_empty == count:
             room = np.where(room >= count, count, 0)
         new_carts = int(np.ceil(max(count - room.sum(), 0) / on_empty))
-        taken = np.diff(np.minimum(np.cumsum([0, *np.minimum(room, count), *[on_empty] * new_carts]), count))
+        taken = _in_turn(count, np.append(np.minimum(room, count), np.full(new_carts, on_empty)))
         filled = np.pad(filled, ((0, new_carts), (0, 0))) + np.outer(taken, size)
         packed.append((item, taken))
     counts = np.zeros((len(queue), len(filled)), int)
@@ -92,6 +97,6 @@ def _onto(items: Items, carts: int) -> Ints | None:
         return None
     counts = np.zeros((len(kind), carts), int)
     for item, own in enumerate(kind):
-        counts[item] = np.diff(np.minimum(np.cumsum([0, *of_kinds[own]]), items.number[item]))
+        counts[item] = _in_turn(items.number[item], of_kinds[own])
         of_kinds[own] -= counts[item]
     return counts[:, counts.any(axis=0)]

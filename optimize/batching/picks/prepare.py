@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pickwise.optimize.batching.carts import LOADS, cart_limits
+from pickwise.optimize.batching.picks.portions import with_order_fields
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import Fault, InputError, some_of
-from pickwise.warehouse.packs import PACK_SIZE
+from pickwise.warehouse.packs import pack_sizes
 from pickwise.warehouse.site import PIECE_MEASURES, Site
 from pickwise.warehouse.stock import without_bin
 from pickwise.warehouse.table import among
 
 MOST_CARTS = 1000  # for one line; a quantity that needs more is surely a slip
+UNPLANNED_NOTE = "Lines that cannot be picked are left out of these orders:"
 LOAD_WORDS = {"units": "pieces", "mass_kg": "kg", "volume_m3": "m3"}
 
 
@@ -36,21 +38,26 @@ def picks_of(site: Site, rules: PlanRules) -> Picks:
     if orders.left_out is not None and not rules.leave_faulty:
         raise InputError(Fault("some orders have a faulty line", "Mend them, or set plan.leave_faulty.", orders.source))
     site, notices = with_median_measures(site, orders.rows["sku"])
-    rows, reasons = orders.rows, _too_big_for_any_cart(site, orders.rows, rules)
+    rows = with_order_fields(orders.rows)
+    reasons = _too_big_for_any_cart(site, rows, rules)
     too_big = reasons.notna().to_numpy()
-    unplanned = [orders.left_out, rows.assign(reason=reasons.array)[too_big]]
-    rows, had_choice = _with_order_fields(rows)[~too_big] if too_big.any() else rows, False
+    set_apart = [orders.left_out, rows.assign(reason=reasons.array)[too_big]]
+    rows = rows[~too_big]
 
+    had_choice = False
     if "stock" in site.tables and len(rows) and (site.surveyed or without_bin(rows).any()):
         from pickwise.optimize.batching.picks.bins import choose_bins  # brings numba
 
-        chosen = choose_bins(site.with_rows("orders", _with_order_fields(rows)), rules)
+        chosen = choose_bins(site.with_rows("orders", rows), rules)
         rows, had_choice = chosen.picks, chosen.had_choice
-        unplanned.append(chosen.short)
+        set_apart.append(chosen.short)
         notices += chosen.notices
     tables = {name: table for name, table in site.tables.items() if name != "stock"}
     tables["orders"] = replace(orders, rows=rows, left_out=None)
-    return Picks(replace(site, tables=tables), pd.concat(unplanned).sort_index(kind="stable"), had_choice, notices)
+    unplanned = pd.concat(set_apart).sort_index(kind="stable")
+    if len(unplanned):
+        notices += (f"{UNPLANNED_NOTE} {some_of(unplanned['order_id'].fillna('one with no number').unique())}.",)
+    return Picks(replace(site, tables=tables), unplanned, had_choice, notices)
 
 
 def with_median_measures(site: Site, skus: pd.Series) -> tuple[Site, tuple[str, ...]]:
@@ -67,15 +74,12 @@ def with_median_measures(site: Site, skus: pd.Series) -> tuple[Site, tuple[str, 
             rows = rows.assign(**{measure: rows[measure].mask(lacking, median)})
             names = some_of(rows["sku"][lacking], 20)
             notices.append(f"{table.source} has no {measure} for {names}, so the median of {median:g} is used.")
+        if (zero := (rows[measure] == 0) & among(rows["sku"], used)).any():
+            names = some_of(rows["sku"][zero])
+            notices.append(
+                f"{table.source} has a {measure} of 0 for {names}. If it is not known, leave the cell empty."
+            )
     return site.with_rows("articles", rows), tuple(notices)
-
-
-def _with_order_fields(rows: pd.DataFrame) -> pd.DataFrame:
-    """An order keeps its drop-off and its times, though the one line that gives them may not be picked."""
-    of_order = {"drop_off": "first", "release": "max", "due": "min"}
-    by_order = rows.groupby("order_id")
-    filled = {name: rows[name].fillna(by_order[name].transform(how)) for name, how in of_order.items() if name in rows}
-    return rows.assign(**filled)
 
 
 def _too_big_for_any_cart(site: Site, rows: pd.DataFrame, rules: PlanRules) -> pd.Series:
@@ -95,7 +99,7 @@ def _too_big_for_any_cart(site: Site, rows: pd.DataFrame, rules: PlanRules) -> p
 
 def _loads_of_one_unit(site: Site, rows: pd.DataFrame, rules: PlanRules) -> Iterator[tuple[str, np.ndarray, float]]:
     """Each load that carts limit: its name, how much of it one of each line's unit is, and the limit."""
-    pieces = rows[PACK_SIZE].to_numpy() if PACK_SIZE in rows else np.ones(len(rows))
+    pieces = pack_sizes(rows)
     of_piece = {"units": np.ones(len(rows)), **site.piece_measures(rows["sku"])}
     for load, limit in zip(LOADS, cart_limits(rules), strict=True):
         if load in of_piece and limit < np.inf:

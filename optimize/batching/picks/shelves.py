@@ -39,9 +39,9 @@ class Shelves:
             pieces=pieces_of(stock).astype(float),
             blocked=stock["pickable"] == 0 if "pickable" in stock else False,
         )
+        rows["expired"] = rows["expiry"] < day_of_plan(site.tables["orders"].rows, rules)
         rows = _netted(rows.reset_index(drop=True))
-        is_expired = rows["expiry"] < (pd.Timestamp(rules.start.date()) if rules.start else pd.NaT)
-        usable = rows[~rows["blocked"] & ~is_expired]
+        usable = rows[~rows["blocked"] & ~rows["expired"]]
         usable = usable.groupby(["sku", "location", "lot", "turn"], sort=False, as_index=False).agg(
             {"pieces": "sum", "expiry": "min"}
         )
@@ -52,8 +52,14 @@ class Shelves:
         return cls(
             rows=usable.assign(point=point).iloc[in_turn].reset_index(drop=True),
             blocked=pd.Index(rows["sku"][rows["blocked"]].unique()),
-            expired=pd.Index(rows["sku"][is_expired].unique()),
+            expired=pd.Index(rows["sku"][rows["expired"]].unique()),
         )
+
+
+def day_of_plan(orders: pd.DataFrame, rules: PlanRules) -> pd.Timestamp:
+    """That of `start`, or else of the earliest release or due time. NaT with none: a plan never depends on today."""
+    times = [rules.start] if rules.start else [orders[name].min() for name in ("release", "due") if name in orders]
+    return pd.Timestamp(min((time.date() for time in times if pd.notna(time)), default=pd.NaT))
 
 
 def _turns(table: Table, stock: pd.DataFrame, rules: PlanRules) -> np.ndarray:
@@ -80,7 +86,7 @@ def _netted(rows: pd.DataFrame) -> pd.DataFrame:
     held, owed = rows[rows["pieces"] > 0], rows[rows["pieces"] < 0]
     if owed.empty:
         return held
-    held = held.sort_values(["blocked", "turn"], kind="stable")
+    held = held.sort_values(["blocked", "expired", "turn"], kind="stable")
     for keys in (["sku", "location", "lot"], ["sku", "location"]):
         debts = -owed.groupby(keys)["pieces"].sum()
         debt = debts.reindex(pd.MultiIndex.from_frame(held[keys]), fill_value=0.0).to_numpy()

@@ -129,7 +129,7 @@ def _flat(record: Record) -> Record:
         if isinstance(value, dict):
             flat |= {f"{key}.{inner}": each for inner, each in _flat(value).items()}
         else:
-            flat[key] = f"[{', '.join(map(str, value))}]" if isinstance(value, list) else value
+            flat[key] = json.dumps(value, ensure_ascii=False, default=float) if isinstance(value, list) else value
     return flat
 
 

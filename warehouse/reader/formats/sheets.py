@@ -38,7 +38,8 @@ def table_in_sheets(
     headers, *body = (row + [""] * (width - len(row)) for row in rows[at:])
     cells = pd.DataFrame(body, pd.RangeIndex(at + 2, len(rows) + 1), range(width), dtype=object)
     reading = f"{kind}, sheet {sheet!r}" + (f", header in row {at + 1}" if at else "")
-    return Table(source, cells.set_axis([str(name).removesuffix(".0") for name in headers], axis=1), reading)
+    cells = cells.set_axis([str(name).removesuffix(".0") for name in headers], axis=1)
+    return Table(source, cells, reading, sheets=tuple(names))
 
 
 def _sheet(

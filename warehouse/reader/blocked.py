@@ -1,0 +1,72 @@
+"""Rows of stock, and bins, that must not be picked from."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from pickwise.warehouse.errors import some_of
+from pickwise.warehouse.reader.cells import FLAGS
+from pickwise.warehouse.reader.continued import is_nonzero
+from pickwise.warehouse.reader.names import header_words, plain, plain_set
+from pickwise.warehouse.reader.screening import Screening, count_of, words_in
+
+BLOCK_HEADERS = plain_set("block_movement block_code block_reason removal_block stock_removal_block SKZUA SKZSA")
+BLOCK_WORDS = plain_set("blocked hold onhold locked quarantine quarantined damaged gesperrt")  # in a header
+AMOUNT_WORDS = plain_set("qty quantity units pieces value")
+CATEGORY_HEADERS = plain_set("BESTQ stock_category")  # SAP leaves it empty for stock that is free to use
+# A file may list several warehouses, or one warehouse on several days.
+SCOPE_HEADERS = plain_set(
+    "warehouse warehouse_code warehouse_id whs plant site facility location_code WERKS LGNUM "
+    "snapshot snapshot_date as_of as_of_date stock_date report_date"
+)
+FREE = plain_set(
+    "available ok good new active released free unrestricted unrestricted_use pickable in_stock on_hand sellable "
+    "normal frei"
+)
+BLOCKED = plain_set(
+    "blocked blocked_stock hold on_hold held locked quarantine quarantined damaged defective expired qc qa qc_hold "
+    "quality_inspection inspection restricted unavailable not_available unsellable gesperrt"
+)
+# What a column of blocks may say. One on goods coming in leaves them free to go out.
+BLOCKS = dict.fromkeys([*BLOCKED, "outbound", "all"], 1.0) | dict.fromkeys([*FREE, "inbound", "none"], 0.0) | FLAGS
+
+
+def blocked_rows(screening: Screening, rows: pd.DataFrame, unread: Mapping[str, pd.Series]) -> pd.Series:
+    blocked = pd.Series(False, rows.index)
+    for header, cells in unread.items():
+        if plain(header) in SCOPE_HEADERS:
+            _doubt_shared_bins(screening, header, cells, rows["location"])
+        elif (marked := _marked(screening, header, cells)).any():
+            screening.note(f"{header!r} shows {count_of(marked)} of {screening.table} as blocked.")
+            blocked |= marked
+    return blocked
+
+
+def _marked(screening: Screening, header: str, cells: pd.Series) -> pd.Series:
+    name, in_header = plain(header), header_words(header)
+    if name in CATEGORY_HEADERS:
+        return cells.notna()
+    if in_header & BLOCK_WORDS and in_header & AMOUNT_WORDS:
+        if is_nonzero(cells).any():
+            screening.advise(header, "is not taken off the quantity", ["0", "null"])
+        return pd.Series(False, cells.index)
+    if name in BLOCK_HEADERS or in_header & BLOCK_WORDS:
+        return screening.flagged(header, cells, BLOCKS)
+    words = words_in(cells)
+    marked, unknown = words.isin(BLOCKED), cells.notna() & ~words.isin(FREE | BLOCKED)
+    is_status = "status" in name or name == "state"
+    if unknown.any() and (marked.any() or (is_status and cells.nunique(dropna=False) > 1)):
+        problem = f"has the values {some_of(cells.dropna().unique())}, and we cannot tell which may be picked"
+        screening.doubt(header, unknown, problem, list(cells[words.isin(FREE)].unique()))
+    return marked
+
+
+def _doubt_shared_bins(screening: Screening, header: str, scopes: pd.Series, bins: pd.Series) -> None:
+    """A bin that stands under two warehouses or two days would have the stock of both."""
+    if (shared := scopes.groupby(bins).transform("nunique") > 1).any():
+        problem = f"has the same bins under {some_of(scopes[shared].dropna().unique())}"
+        screening.doubt(header, shared, problem, [scopes[shared].dropna().iloc[0]])
+    elif screening.table == "stock" and scopes.nunique() > 1:
+        screening.advise(
+            header, f"has {some_of(scopes.dropna().unique())}, and all are used", [scopes.dropna().iloc[0]]
+        )
