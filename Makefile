@@ -9,7 +9,9 @@ run: install
 	@[ -n "$$(ls data/raw 2>/dev/null)" ] || "$(BIN)/pickwise" init . --sample
 	"$(BIN)/pickwise" run
 
+# The tests start many processes, each of which would otherwise compile the source where bytecode is not kept.
 test: lint browser
+	"$(BIN)/python" -m compileall -q $(CODE)
 	"$(BIN)/pytest" --numprocesses 2 --dist loadfile
 
 # The report's tests need a Chromium: the one in CHROMIUM or on PATH, or else Playwright's own.

@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 import sysconfig
@@ -49,6 +50,16 @@ def data(tmp_path, small_site):
     small_site.write(tmp_path / "data")
     (tmp_path / "data/params.yaml").write_text("plan: {iterations: 20000}\n")
     return tmp_path / "data"
+
+
+@pytest.fixture
+def tracking_is_down(monkeypatch):
+    """The pipeline must work without MLflow, and each stage is then several seconds quicker."""
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{not_listening.getsockname()[1]}")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield
 
 
 @pytest.fixture(autouse=True)

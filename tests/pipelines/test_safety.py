@@ -16,7 +16,7 @@ from pickwise.pipelines import tracking
 from pickwise.pipelines.output import Output, write
 from pickwise.pipelines.workspace import CODE
 from pickwise.warehouse import InputError
-from tests.pipelines.workspaces import summary
+from tests.pipelines.workspaces import edit, summary
 from tests.sites import layout_of, tables_of, write_folder
 
 ROOT = Path(__file__).parents[2]
@@ -142,6 +142,7 @@ def test_a_stage_writes_nothing_into_the_installation_and_opens_no_connection(pr
         shutil.copytree(ROOT / name, installed / name, ignore=shutil.ignore_patterns("__pycache__"))
     command("init", site)
     write_folder(site / "data/raw", layout_of([0], [0]), tables_of([[(0, 5)]]))
+    edit(site / "params.yaml", "search             # or alns", "first-fit  #")  # it compiles kernels too, and fewer
     monkeypatch.setenv("PYTHONPATH", str(installed.parent))
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     monkeypatch.delenv("MLFLOW_DISABLE_TELEMETRY")

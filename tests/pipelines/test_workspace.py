@@ -58,6 +58,7 @@ def test_mlflow_has_each_stage_and_a_model_that_predicts(workspace):
     assert mlflow.pyfunc.load_model("models:/pickwise-picker-model/latest").predict(batches) == pytest.approx(expected)
 
 
+@pytest.mark.usefixtures("tracking_is_down")
 def test_only_what_depends_on_a_change_runs_again(workspace, program, tmp_path):
     folder = shutil.copytree(workspace, tmp_path / "copy", ignore=shutil.ignore_patterns("mlflow.db", "mlartifacts"))
     assert stages_run(program("dvc", "repro", cwd=folder)) == []
@@ -72,6 +73,7 @@ def test_only_what_depends_on_a_change_runs_again(workspace, program, tmp_path):
     assert not (folder / "data/report/pick_lists.xlsx").exists()
 
 
+@pytest.mark.usefixtures("tracking_is_down")
 def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(program, small_site, tmp_path):
     program("pickwise", "init", ".", cwd=tmp_path)
     small_site.write(tmp_path / "data/raw")
@@ -84,6 +86,7 @@ def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(progra
     assert len(stages_run(program("pickwise", "run", cwd=tmp_path))) == len(STAGES)
 
 
+@pytest.mark.usefixtures("tracking_is_down")
 def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(program, command, small_site, tmp_path):
     released = Path(__file__).with_name("first_release")
     shutil.copy(released / "stages.yaml", tmp_path / "dvc.yaml")
@@ -107,6 +110,7 @@ def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(prog
     assert (tmp_path / "data/plan/pick_lists.csv").read_text() == planned
 
 
+@pytest.mark.usefixtures("tracking_is_down")
 def test_exports_with_their_own_settings_run_in_a_workspace_of_the_last_release(program, command, tmp_path):
     """Its stages do not watch the stock, and the log has no times."""
     command("init", tmp_path)
