@@ -329,6 +329,11 @@ def test_remarks_subtotals_and_lines_with_nothing_open_are_left_out(tmp_path):
     assert "left out 2 rows with nothing to pick" in orders.notices[-1]
 
 
+def test_an_article_whose_name_ends_in_count_is_no_subtotal(tmp_path):
+    orders = table(tmp_path, "orders", f"{LINE} / 1,Soap,B,1 / ,Wipes 80 Count,B,2")
+    assert values(orders, "order_id", "sku") == [["1", "Soap"], ["1", "Wipes 80 Count"]]
+
+
 def test_a_second_quantity_is_named_where_it_differs(tmp_path):
     assert "not 'Qty to Pick'" in table(tmp_path, "orders", f"{LINE},Qty to Pick / 1,A,B,10,4").notices[0]
     assert table(tmp_path, "orders", f"{LINE},Qty to Pick / 1,A,B,10,10").notices == ()

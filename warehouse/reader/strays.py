@@ -15,7 +15,7 @@ TOTAL = re.compile(
     r"|\*+|\(?\d+ (?:rows?|records?)\b.*",
     re.IGNORECASE,
 )
-SUBTOTAL = re.compile(r".+ (?:total|count|summe|ergebnis)", re.IGNORECASE)  # as Excel labels one
+SUBTOTAL = re.compile(r"(?P<group>.+) (?:total|count|summe|ergebnis)", re.IGNORECASE)  # as Excel labels one
 IDS = ("picker_id", "batch_id", "order_id")  # they identify a row wherever a file has them
 RULE = re.compile(r"[-=_+\s]*")
 
@@ -48,7 +48,7 @@ def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column])
             skipped[place] = True
             continue
         labelled, named = is_stray(row), known[ids].iloc[place].dropna()
-        if (labelled and all(map(TOTAL.fullmatch, named))) or _is_subtotal(named, len(ids)):
+        if (labelled and all(map(TOTAL.fullmatch, named))) or _is_subtotal(named, known[ids].iloc[max(place - 1, 0)]):
             reason = "totals"
         elif empty[place]:
             reason = "text in none of the columns that are read"
@@ -65,8 +65,12 @@ def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column])
     return known[~skipped] if skipped.any() else known, said
 
 
-def _is_subtotal(named: pd.Series, identifiers: int) -> bool:
-    return len(named) == 1 < identifiers and bool(SUBTOTAL.fullmatch(named.iloc[0]))
+def _is_subtotal(named: pd.Series, above: pd.Series) -> bool:
+    """Whether a row's only identifier is that of the row above with a word added, as in "1001 Total"."""
+    if len(named) != 1 or len(above) == 1:
+        return False
+    label = SUBTOTAL.fullmatch(named.iloc[0])
+    return label is not None and label["group"] == above[named.index[0]]
 
 
 def _adds_up(amounts: pd.DataFrame) -> bool:
