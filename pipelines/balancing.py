@@ -30,9 +30,8 @@ def balance_output(site: Site, model: PickerModel | None, settings: Settings) ->
     rules = settings.balance
     on_picks: tuple[str, ...] = ()
     if "orders" in site.tables and "order_sets" not in site.tables:
-        picks = picks_of(
-            site, settings.plan
-        )  # a line's zone is that of its bin, so it gets the one `plan` will give it
+        # A line's zone is that of its bin, so it gets the bin that `plan` will give it.
+        picks = picks_of(site, settings.plan)
         site, on_picks = picks.site, picks.notices
         if site.tables["orders"].rows.empty:
             return replace(skipped("there is nothing to pick"), notices=on_picks, outdated=set(FILES))

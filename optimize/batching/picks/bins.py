@@ -14,7 +14,7 @@ import pandas as pd
 from pickwise.optimize.batching.picks import shortages
 from pickwise.optimize.batching.picks.bin_kernel import ANY, MOST_STOPS, NOTHING, Needs, Stock, Stops, Takes, serve
 from pickwise.optimize.batching.picks.portions import portions
-from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves, day_of_plan
+from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.routing.router import make_router
 from pickwise.warehouse.arrays import Flags, Floats, Ints
@@ -65,7 +65,7 @@ def choose_bins(site: Site, rules: PlanRules) -> Chosen:
         notices=(
             *shortages.on_named_bins(orders.iloc[unshown]),
             *shortages.on_near_misses(short["sku"], site.tables["stock"]),
-            *shortages.on_expiry(shelves, shelves.rows.iloc[takes.row], day_of_plan(orders, rules)),
+            *shortages.on_expiry(shelves, shelves.rows.iloc[takes.row]),
         ),
     )
 

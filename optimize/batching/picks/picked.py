@@ -38,7 +38,8 @@ def _rest_of(orders: pd.DataFrame, lists: pd.DataFrame) -> pd.DataFrame:
         lines.loc[own, "quantity"] = lines_left
         picks["quantity"] = picks_left
     quantity = lines["quantity"].to_numpy()
-    is_picked = (quantity < orders["quantity"].to_numpy()) & (quantity.round(LISTED_DECIMALS) == 0)
+    was_listed = quantity < orders["quantity"].to_numpy()  # a faulty line may have had a quantity of zero all along
+    is_picked = was_listed & (quantity.round(LISTED_DECIMALS) == 0)
     left = np.flatnonzero(~is_picked)
     return portions(orders, left, quantity[left])
 

@@ -26,7 +26,8 @@ class Shelves:
 
     rows: pd.DataFrame
     blocked: pd.Index  # articles of which some stock is blocked
-    expired: pd.Index  # and those of which some is past its date when the plan starts
+    expired: pd.Index  # and those of which some is past its date on `day`
+    day: pd.Timestamp  # of the plan, or NaT
 
     @classmethod
     def of(cls, site: Site, rules: PlanRules) -> "Shelves":
@@ -39,7 +40,8 @@ class Shelves:
             pieces=pieces_of(stock).astype(float),
             blocked=stock["pickable"] == 0 if "pickable" in stock else False,
         )
-        rows["expired"] = rows["expiry"] < day_of_plan(site.tables["orders"].rows, rules)
+        day = _day_of_plan(site.tables["orders"].rows, rules)
+        rows["expired"] = rows["expiry"] < day
         rows = _netted(rows.reset_index(drop=True))
         usable = rows[~rows["blocked"] & ~rows["expired"]]
         usable = usable.groupby(["sku", "location", "lot", "turn"], sort=False, as_index=False).agg(
@@ -53,10 +55,11 @@ class Shelves:
             rows=usable.assign(point=point).iloc[in_turn].reset_index(drop=True),
             blocked=pd.Index(rows["sku"][rows["blocked"]].unique()),
             expired=pd.Index(rows["sku"][rows["expired"]].unique()),
+            day=day,
         )
 
 
-def day_of_plan(orders: pd.DataFrame, rules: PlanRules) -> pd.Timestamp:
+def _day_of_plan(orders: pd.DataFrame, rules: PlanRules) -> pd.Timestamp:
     """That of `start`, or else of the earliest release or due time. NaT with none: a plan never depends on today."""
     times = [rules.start] if rules.start else [orders[name].min() for name in ("release", "due") if name in orders]
     return pd.Timestamp(min((time.date() for time in times if pd.notna(time)), default=pd.NaT))

@@ -45,9 +45,9 @@ def _bare(sku: str) -> str:
     return sku.casefold().lstrip("0")
 
 
-def on_expiry(shelves: Shelves, taken_from: pd.DataFrame, day: pd.Timestamp) -> Iterator[str]:
+def on_expiry(shelves: Shelves, taken_from: pd.DataFrame) -> Iterator[str]:
     if len(shelves.expired):
-        yield f"Stock that has expired before {day:%Y-%m-%d} is not picked: {some_of(shelves.expired)}."
+        yield f"Stock that has expired before {shelves.day:%Y-%m-%d} is not picked: {some_of(shelves.expired)}."
     past = taken_from["sku"][taken_from["expiry"] < pd.Timestamp(date.today())]
-    if len(past) and pd.isna(day):
+    if len(past) and pd.isna(shelves.day):
         yield f"Stock past its expiry date is picked for {some_of(past.unique())}. Set plan.start to leave it out."
