@@ -157,7 +157,7 @@ def inspect_site(
         bins = tables["locations"].rows["location"]
         tables |= {name: in_known_case(tables[name], "location", bins) for name in WITH_BINS if name in tables}
     if "orders" in tables:
-        tables["orders"] = with_known_columns(tables, rules.of("orders"))
+        tables["orders"] = with_known_columns(tables, rules.of("orders"), faults)
         tables = _without_faulty_spare_stock(tables)
     site = _checked(tables, layout, faults, leave_faulty, unreadable)
     if site.set_aside:

@@ -42,6 +42,7 @@ class Table:
     numbered: Mapping[str, frozenset[str]] = field(default_factory=dict)  # identifiers that were stored as numbers
     unread: pd.DataFrame | None = None  # the file's other columns, as typed, with each row's number once
     sheets: tuple[str, ...] = ()  # of the workbook that it is from
+    is_net: bool = False  # whether the header of its quantity says that it is what is open or available
     left_out: pd.DataFrame | None = None  # the rows of orders that have a faulty line, each with its `reason`
 
     def noting(self, *notices: str) -> "Table":

@@ -343,7 +343,7 @@ def test_a_second_quantity_is_named_where_it_differs(tmp_path):
 def test_a_unit_and_a_lot_are_known_by_the_values_of_packs_and_stock(tmp_path):
     found = site(
         tmp_path,
-        orders="order_id,sku,quantity,Charge,Weight UOM,Outer,Batch / 1,A,2,4.99,KG,Tray,L2",
+        orders="order_id,sku,quantity,Charge,Weight UOM,Outer pack,Batch / 1,A,2,4.99,KG,Tray,L2",
         stock="sku,location,quantity,Batch / A,B,99,L1 / A,C,99,L2",
         packs="sku,unit,pieces / A,TRAY,6 / A,PAL, / B,PAL,0",
     )

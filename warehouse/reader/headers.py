@@ -13,6 +13,7 @@ from pickwise.warehouse.reader.names import (
     PACK_WORDS,
     PIECE_WORDS,
     RESEMBLING,
+    cannot_be_unit,
     measure_names,
     other_names,
     plain,
@@ -134,7 +135,7 @@ def recognised(cells: Table, table: str, rules: TableRules, faults: list[Fault])
             spellings += [_Spelling((name,)) for name in lots if column.name == "lot" and table == "orders"]
             usable = free - set(lots) if column.name == "batch_id" else free
             fitting = [each for each in spellings if set(each.names) <= usable]
-            fitting = [each for each in fitting if _plausible(column, cells, names.index(each.names[0]), found)]
+            fitting = [each for each in fitting if _plausible(table, column, cells, names.index(each.names[0]), found)]
             fitting = fitting or _resembling(table, column, cells, usable)
         if not fitting:
             continue
@@ -163,7 +164,7 @@ def recognised(cells: Table, table: str, rules: TableRules, faults: list[Fault])
     return found, notices
 
 
-def _plausible(column: Column, cells: Table, place: int, found: dict[str, Match]) -> bool:
+def _plausible(table: str, column: Column, cells: Table, place: int, found: dict[str, Match]) -> bool:
     """Some headers mean different things in different files, and only their values tell."""
     if column.kind is Kind.POINT:
         return Sample.of(cells.rows, place).are_points
@@ -172,6 +173,9 @@ def _plausible(column: Column, cells: Table, place: int, found: dict[str, Match]
     if column.name == "unit":
         sample = Sample.of(cells.rows, place)
         return column.required or sample.values.empty or not sample.are_numbers
+    if table == "locations" and column.name == "pickable":  # it may name what is picked there: pieces or cases
+        sample = Sample.of(cells.rows, place)
+        return sample.values.empty or bool(sample.values.str.lower().isin(FLAGS).any())
     if plain(cells.rows.columns[place]) == "available":  # an amount, or yes and no
         sample = Sample.of(cells.rows, place)
         return bool(sample.values.str.lower().isin(FLAGS).all()) if column.kind is Kind.FLAG else sample.are_numbers
@@ -185,6 +189,8 @@ def _resembling(table: str, column: Column, cells: Table, free: set[str]) -> lis
     by_header, by_values = [], []
     for place, name in enumerate(map(plain, cells.rows.columns[:MOST_SUGGESTED])):
         if not name or name not in free or (sample := Sample.of(cells.rows, place)).values.empty:
+            continue
+        if column.name == "unit" and cannot_be_unit(name):
             continue
         could_be = sample.are_dates if column.kind is Kind.DATE else not sample.are_numbers
         if could_be and re.fullmatch(RESEMBLING[column.name], name):

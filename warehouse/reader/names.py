@@ -50,6 +50,7 @@ OPEN_QUANTITIES = (  # what is left of a line, which may be nothing
     "qty_to_pick quantity_to_pick open_qty qty_open open_quantity quantity_open outstanding_qty qty_outstanding "
     "outstanding_quantity remaining_qty qty_remaining remaining_quantity fulfillable_quantity current_quantity"
 )
+AVAILABLE_QUANTITIES = "VERME available_stock available_quantity available_qty qty_available"
 # Where a table has names of its own, or wants them in another order.
 OWN = {
     # An open order has a target quantity, and its picked quantity is still zero.
@@ -61,11 +62,12 @@ OWN = {
     ("orders", "unit"): f"VRKME MEINS {UNITS}",
     ("orders", "lot"): LOTS,
     ("pick_log", "unit"): f"MEINS {UNITS}",
-    ("stock", "quantity"): "VERME available_stock available_quantity available_qty qty_available quantity qty "
+    ("stock", "quantity"): f"{AVAILABLE_QUANTITIES} quantity qty "
     "available on_hand qty_on_hand quantity_on_hand on_hand_qty on_hand_quantity stock_qty actual_qty stock GESME "
     "total_stock pieces units pcs menge bestand",
     ("stock", "unit"): f"MEINS {UNITS}",
     ("stock", "lot"): f"{LOTS} charge {BATCHES} batch_id",
+    ("locations", "pickable"): "is_pickable can_pick",  # a bin that is not "available" may only be full
     ("packs", "unit"): f"MEINH alternative_unit alt_unit pack pack_unit {UNITS} code",
     ("packs", "pieces"): "UMREZ numerator qty_per_unit_of_measure conversion_factor factor pieces_per_unit pack_size "
     "pack_qty pack_quantity pcs quantity qty",
@@ -73,12 +75,19 @@ OWN = {
 }
 # Failing a usual name, a header that matches is taken, as "UOM (Items)" or "Lot expiry" is.
 RESEMBLING = {
-    "unit": r"(?!.*(?:weight|volume|length|dimension|price|cost|purchas)).*(?:uom|unitofmeas).*",
+    "unit": r".*(?:uom|unitofmeas).*",
     "expiry": r".*(?:expir|bestbefore|useby|shelflife|verfall).*",
 }
+# A header with one of these in it is not the unit of the row's quantity, whatever its values are.
+OTHER_MEASURES = r"weight|volume|length|dimension|price|cost|purchas"
+PLACES_AND_WAYS = r"zone|area|face|storage|carrier|ship(?:ping)?(?:via|method|mode)"  # unless it also says "unit"
 # Failing that too, a column that has both kinds of these words, and no others, is the unit.
 PIECE_WORDS = "ea each pc pcs pce piece pieces stk stck stück stuks nos"
 PACK_WORDS = "ctn carton cartons cs case cases box boxes bx kar krt pal pallet pallets plt pack packs pk doz dozen dz"
+# Words in a header that say what its cells are, or what they are about.
+AMOUNT_WORDS = {"qty", "quantity", "units", "pieces"}
+LINE_WORDS = {"line", "lines", "lineitem", "item", "row", "position"}
+ORDER_WORDS = {"order", "so", "sales", "document", "header", "parent"}
 # These count only with a unit: in the header, in the settings, or in a column of its own.
 MEASURES = {
     "mass_kg": "mass weight unit_weight gross_weight net_weight weight_per_unit BRGEW gewicht",
@@ -98,8 +107,23 @@ def plain(header: object) -> str:
 
 
 def header_words(header: str) -> set[str]:
+    return set(_words(header))
+
+
+def plain_without(header: str, words: set[str]) -> str:
+    return "".join(word for word in _words(header) if word not in words)
+
+
+def _words(header: str) -> list[str]:
     """In lower case. A capital after a small letter begins a word."""
-    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower()))
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
+
+
+def cannot_be_unit(header: str) -> bool:
+    """As "Purchase UOM", "Pick Zone" and "Ship Via", though all may hold "Case" and "Each"."""
+    name = plain(header)
+    says_unit = re.search(r"uom|unit", name)
+    return bool(re.search(OTHER_MEASURES, name) or (re.search(PLACES_AND_WAYS, name) and not says_unit))
 
 
 def plain_set(names: str) -> set[str]:

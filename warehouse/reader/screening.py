@@ -25,6 +25,8 @@ class Screening:
     table: str
     notices: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    # By header, the lines that were given the cell of their order's first line, though it may be about that line alone.
+    perhaps_inherited: dict[str, pd.Series] = field(default_factory=dict)
 
     def note(self, finding: str) -> None:
         self.notices.append(f"{self.source}: {finding}")

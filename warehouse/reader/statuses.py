@@ -5,17 +5,20 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pickwise.warehouse.errors import some_of
+from pickwise.warehouse.errors import Fault, some_of
 from pickwise.warehouse.reader.cells import FLAGS
-from pickwise.warehouse.reader.names import plain, plain_set
+from pickwise.warehouse.reader.counts import Quantities
+from pickwise.warehouse.reader.names import AMOUNT_WORDS, LINE_WORDS, ORDER_WORDS, plain, plain_set, plain_without
 from pickwise.warehouse.reader.screening import Screening, count_of, words_in
 
 TAKE, PLACE = plain_set("take lagerentnahme entnahme prendre"), plain_set("place einlagerung placer")
 ACTION_HEADERS = plain_set("action_type action aktionsart")
 MOVES_AWAY = PLACE | plain_set("put put_away drop")
+# The headers of statuses and of cancellations may have these words too, as in "Line Status" and "Qty Cancelled".
+QUALIFIERS = LINE_WORDS | ORDER_WORDS | AMOUNT_WORDS
 STATUS_HEADERS = plain_set(
-    "status state line_status line_state order_status order_state order_line_status pick_status picking_status "
-    "delivery_status document_status fulfillment_status fulfilment_status row_status task_status statut"
+    "status state stage pick_status picking_status delivery_status fulfillment_status fulfilment_status task_status "
+    "statut linestatus linestate orderstatus orderstate orderlinestatus documentstatus rowstatus"
 )
 ABOUT_MONEY = r"pay|credit|financ|invoic|bill"  # in the header of a status that does not say whether to pick
 CANCEL_FLAGS = plain_set(
@@ -28,16 +31,25 @@ CANCEL_DETAILS = plain_set(
     "cancel_reason cancellation_reason deleted_at reason_for_rejection ABGRU"
 )
 NO_DETAIL = r"none|[0\W]*|(?:1753|1899|1900|0001)-.*"  # what systems write for no reason, and for no date
-CANCELLED = plain_set("cancelled canceled cancel void voided deleted storniert annulé annulée geannuleerd cancelado")
-PERHAPS_CANCELLED = r"cancel|^canc?$|^cn[cx]?l|^cxl|storn|annul|reject|void"
+WAS_CANCELLED = plain_set("cancelled canceled voided deleted storniert annulé annulée geannuleerd cancelado")
+CANCELLED = WAS_CANCELLED | {"cancel", "void"}  # in a status; in other columns these two may be a policy
+PERHAPS_CANCELLED = r"cancel|^canc?$|^cn[cx]?l|^cxl|storn|annul|reject|void|delet"
 CONFIRMED_HEADER = "pquit"  # SAP's mark on a transfer order's item that has been picked
 
 
-def lines_to_pick(screening: Screening, lines: pd.DataFrame, unread: Mapping[str, pd.Series]) -> pd.DataFrame:
+def is_about_cancelling(header: str) -> bool:
+    return plain_without(header, QUALIFIERS) in CANCEL_FLAGS | CANCEL_DETAILS
+
+
+def lines_to_pick(
+    screening: Screening, lines: pd.DataFrame, unread: Mapping[str, pd.Series], quantities: Quantities
+) -> pd.DataFrame:
     """What is plainly no pick goes first, so that it raises no doubt in another column."""
     for header, cells in unread.items():
+        cancelled = _cancelled(screening, header, cells, quantities)
+        _doubt_scope(screening, header, cancelled.loc[lines.index])
         for reason, rows in (
-            ("cancelled", _cancelled(screening, header, cells)),
+            ("cancelled", cancelled),
             ("the Place row of a line that has a Take row", _placed(cells)),
         ):
             if (dropped := rows.loc[lines.index]).any():
@@ -45,7 +57,8 @@ def lines_to_pick(screening: Screening, lines: pd.DataFrame, unread: Mapping[str
                 lines = lines[~dropped]
     for header, cells in unread.items():
         name, left = plain(header), cells.loc[lines.index]
-        if name in STATUS_HEADERS or "status" in name:
+        is_status = plain_without(header, QUALIFIERS) in STATUS_HEADERS or "status" in name
+        if is_status or words_in(left).isin(WAS_CANCELLED).any():
             _doubt_statuses(screening, header, left)
         elif name == CONFIRMED_HEADER and screening.table == "orders" and left.notna().any():
             screening.advise(header, "shows lines that are confirmed already, and they are planned again", ["null"])
@@ -54,8 +67,10 @@ def lines_to_pick(screening: Screening, lines: pd.DataFrame, unread: Mapping[str
     return lines
 
 
-def _cancelled(screening: Screening, header: str, cells: pd.Series) -> pd.Series:
-    name = plain(header)
+def _cancelled(screening: Screening, header: str, cells: pd.Series, quantities: Quantities) -> pd.Series:
+    name = plain_without(header, QUALIFIERS)
+    if name in CANCEL_FLAGS and quantities.is_count(header, cells):
+        return quantities.used_up_by(screening, header, cells)
     if name in CANCEL_FLAGS:
         return screening.flagged(header, cells)
     if name in CANCEL_DETAILS:
@@ -64,6 +79,16 @@ def _cancelled(screening: Screening, header: str, cells: pd.Series) -> pd.Series
     if name in STATUS_HEADERS:
         return words_in(cells).isin(CANCELLED)
     return pd.Series(False, cells.index)
+
+
+def _doubt_scope(screening: Screening, header: str, cancelled: pd.Series) -> None:
+    if header not in screening.perhaps_inherited:
+        return
+    with_first_line = cancelled & screening.perhaps_inherited[header].loc[cancelled.index]
+    if with_first_line.any():
+        problem = "the first line of this row's order is cancelled, and we cannot tell whether this line is too"
+        remedy = f"Change the header to 'Order {header}' if it cancels the whole order, or else to 'Line {header}'."
+        screening.faults.append(Fault(problem, remedy, screening.source, int(with_first_line.idxmax()), header))
 
 
 def _placed(cells: pd.Series) -> pd.Series:

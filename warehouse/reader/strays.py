@@ -42,13 +42,14 @@ def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column])
     texts = cells.rows[suspect].astype("str").fillna("").to_numpy().tolist()
 
     skipped, notices = np.zeros(len(known), bool), dict[str, list[int]]()
-    for place, row in zip(np.flatnonzero(suspect), texts, strict=True):
+    for place, row in zip(np.flatnonzero(suspect).tolist(), texts, strict=True):
         row = [cell.strip() for cell in row]
         if RULE.fullmatch("".join(row)) or row == headers:
             skipped[place] = True
             continue
         labelled, named = is_stray(row), known[ids].iloc[place].dropna()
-        if (labelled and all(map(TOTAL.fullmatch, named))) or _is_subtotal(named, known[ids].iloc[max(place - 1, 0)]):
+        lacks_identifiers = len(named) < min(len(ids), 2)
+        if (labelled and all(map(TOTAL.fullmatch, named))) or (lacks_identifiers and _is_subtotal(cells, place, row)):
             reason = "totals"
         elif empty[place]:
             reason = "text in none of the columns that are read"
@@ -65,12 +66,15 @@ def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column])
     return known[~skipped] if skipped.any() else known, said
 
 
-def _is_subtotal(named: pd.Series, above: pd.Series) -> bool:
-    """Whether a row's only identifier is that of the row above with a word added, as in "1001 Total"."""
-    if len(named) != 1 or len(above) == 1:
-        return False
-    label = SUBTOTAL.fullmatch(named.iloc[0])
-    return label is not None and label["group"] == above[named.index[0]]
+def _is_subtotal(cells: Table, place: int, row: Sequence[str]) -> bool:
+    """Whether a cell repeats the last one above it with a word added, as in "1001 Total"."""
+    for column, cell in enumerate(row):
+        if label := SUBTOTAL.fullmatch(cell):
+            above = (cells.rows.iat[earlier, column] for earlier in reversed(range(place)))
+            texts = (str(each).strip() for each in above if pd.notna(each))
+            if next(filter(None, texts), "").removesuffix(".0") == label["group"]:
+                return True
+    return False
 
 
 def _adds_up(amounts: pd.DataFrame) -> bool:

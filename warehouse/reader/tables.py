@@ -114,4 +114,5 @@ def _joined(tables: Sequence[Table]) -> Table:
         parts=tuple((table.source, at) for table, at in zip(tables, offsets, strict=True)),
         numbered={name: frozenset().union(*(each.numbered.get(name, ()) for each in tables)) for name in rows},
         unread=in_one(unread) if unread else None,
+        is_net=tables[0].is_net,
     )
