@@ -158,6 +158,32 @@ def test_a_picked_line_is_not_unplanned_when_its_order_gains_a_faulty_one(plan_a
     assert (rows(lists, "sku"), rows(unplanned, "sku")) == (["x"], ["y"])
 
 
+def test_a_picked_line_that_now_names_another_bin_is_not_picked_again(plan_again):
+    orders = "order_id,sku,location,quantity / 1,x,{},2 / 2,x,E5,3"
+    _, lists, _ = plan_again({"orders": orders.format("A5")}, {"max_orders": 1}, orders=orders.format("E5"))
+    assert rows(lists, "order_id", "location", "quantity") == ["1 A5 2", "2 E5 3"]
+
+
+def test_a_picked_line_that_has_left_the_file_takes_nothing_off_the_order_s_other_bin(plan_again):
+    header = "order_id,sku,location,Open Qty"
+    morning = {"orders": f"{header} / 1,x,A5,2 / 1,x,E5,2"}
+    _, lists, _ = plan_again(morning, {"max_units": 2}, orders=f"{header} / 1,x,E5,2")
+    assert rows(lists, "location", "quantity") == ["A5 2", "E5 2"]
+
+
+def test_picks_do_not_come_off_an_open_quantity_twice(plan_again, command, tmp_path):
+    orders = "order_id,sku,location,{} / 1,x,A5,{}"
+    morning = {"orders": orders.format("quantity", 10)}
+    said, *_ = plan_again(morning, {"max_units": 6}, orders=orders.format("quantity", 4))
+    assert "less is now asked for than was listed of x of order 1" in said
+
+    (tmp_path / "data/orders.csv").write_text(orders.format("Open Qty", 4).replace(" / ", "\n"))
+    flags = "--previous", tmp_path / "morning", "--status", tmp_path / "status.csv", "--now", "12:00"
+    status, said = command("plan", tmp_path / "data", "--out", tmp_path / "again", *flags)
+    assert status == 2
+    assert "give each line's whole quantity" in said
+
+
 def test_a_line_with_no_bin_whose_article_is_unknown_is_short(plan):
     *_, unplanned = plan(
         orders="order_id,sku,quantity / 1,x,1 / 1,new,2",

@@ -56,7 +56,7 @@ class Kept:
 def kept_of(site: Site, rules: PlanRules) -> Kept:
     """The site holds the earlier plan as `batches` and `pick_lists`, and perhaps `batch_status`."""
     earlier, listed, roster = site.table("batches"), site.table("pick_lists"), site.table("pickers").rows
-    lists = listed.rows if listed.unread is None else listed.rows.join(listed.unread)
+    all_lists = listed.rows if listed.unread is None else listed.rows.join(listed.unread)
     batches = earlier.rows
     if not rules.start and earlier.has("start"):
         start = (batches["start"] - pd.to_timedelta(batches["start_s"], unit="s")).mean().round("s")
@@ -84,12 +84,13 @@ def kept_of(site: Site, rules: PlanRules) -> Kept:
     batches = batches.assign(status=status, start_s=batches["start_s"].clip(0, now_s))[(status != PLANNED) & ~left]
     batches["free_s"] = (batches["start_s"] + batches["time_s"]).clip(now_s).where(batches["status"] == STARTED, now_s)
 
-    lists = lists[lists["batch_id"].isin(batches["batch_id"])]
+    lists = all_lists[all_lists["batch_id"].isin(batches["batch_id"])]
     numbered = int(earlier.rows["batch_id"].str.extract(r"^B(\d{1,9})$")[0].astype(float).fillna(0).max())
     if "stock" in site.tables and len(lists):
         notices.append("The stock is taken to be as at the day's start, so what kept batches pick comes off it.")
     late = _late(site, clock, lists, batches[batches["status"] == STARTED])
-    return Kept(batches, lists, late, without_picked(site, lists), rules, numbered, tuple(notices))
+    rest, on_orders = without_picked(site, lists, all_lists)
+    return Kept(batches, lists, late, rest, rules, numbered, (*notices, *on_orders))
 
 
 def _late(site: Site, clock: Clock, lists: pd.DataFrame, started: pd.DataFrame) -> pd.DataFrame:
