@@ -238,3 +238,17 @@ def test_a_result_tells_of_short_lines_and_of_articles_that_stock_spells_otherwi
     said = " ".join(solve(Problem.of(short, rules=PlanRules(method="first-fit"))).notices)
     assert "left out of these orders: 2." in said
     assert "7a as 007A" in said
+
+
+def test_no_order_gets_stock_that_expires_before_it_is_due():
+    stock = "sku,location,quantity,expiry x,A1,9,2026-03-15 x,E9,2,2026-04-01"
+    orders = "order_id,sku,quantity,due 1,x,1,2026-03-01T10:00 2,x,3,2026-04-01T15:00"
+    picks, unplanned = taken(orders, stock)
+    assert picks == "1:A1:1 2:E9:2"
+    assert unplanned == [["2", 1, "short of stock; more expires before the order is due"]]
+
+
+def test_a_blocked_bin_that_an_order_names_gets_a_note_with_no_stock_table_too():
+    bins = BINS.assign(pickable=np.where(BINS["location"] == "A1", 0, 1))
+    named = site_of(BLOCK, locations=bins, orders=csv("order_id,sku,location,quantity 1,x,A1,1 1,x,A2,1"))
+    assert picks_of(named, PlanRules()).notices == ("Orders name bins that are blocked, and are planned as named: A1.",)

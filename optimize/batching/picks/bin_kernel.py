@@ -20,6 +20,7 @@ class Stock(NamedTuple):
     turn: Ints
     bin: Ints
     lot: Ints
+    last_day: Floats  # before it has expired, as a day's number, or NaN
     pieces: Floats  # that are left
 
 
@@ -31,6 +32,7 @@ class Needs(NamedTuple):
     end: Ints
     bin: Ints
     lot: Ints
+    due_day: Floats  # or NaN
     pack: Floats  # the pieces that must stay together, or 0
     pieces: Floats  # that are still needed
 
@@ -95,6 +97,8 @@ def _on_offer(stock: Stock, row: int, needs: Needs, need: int) -> float:
     if needs.bin[need] != ANY and needs.bin[need] != stock.bin[row]:
         return 0.0
     if needs.lot[need] != ANY and needs.lot[need] != stock.lot[row]:
+        return 0.0
+    if stock.last_day[row] < needs.due_day[need]:
         return 0.0
     pieces, pack = stock.pieces[row], needs.pack[need]
     if pack > 0:

@@ -14,7 +14,7 @@ import pandas as pd
 from pickwise.optimize.batching.picks import shortages
 from pickwise.optimize.batching.picks.bin_kernel import ANY, MOST_STOPS, NOTHING, Needs, Stock, Stops, Takes, serve
 from pickwise.optimize.batching.picks.portions import portions
-from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves
+from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves, day_numbers
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.routing.router import make_router
 from pickwise.warehouse.arrays import Flags, Floats, Ints
@@ -55,7 +55,7 @@ def choose_bins(site: Site, rules: PlanRules) -> Chosen:
 
     lacking = np.flatnonzero(unserved & ~named)
     short = portions(orders, lacking, needs.pieces[lacking] / sizes[lacking])
-    left_over = shelves.rows["sku"][stock.pieces > NOTHING]
+    left_over = shelves.rows[stock.pieces > NOTHING]
     short["reason"] = shortages.reasons(short, shelves, in_packs=needs.pack[lacking] > 0, left_over=left_over)
     bins = shelves.rows.groupby("sku")["location"].nunique()
     return Chosen(
@@ -65,7 +65,7 @@ def choose_bins(site: Site, rules: PlanRules) -> Chosen:
         notices=(
             *shortages.on_named_bins(orders.iloc[unshown]),
             *shortages.on_near_misses(short["sku"], site.tables["stock"]),
-            *shortages.on_expiry(shelves, shelves.rows.iloc[takes.row]),
+            *shortages.on_expiry(shelves, shelves.rows.iloc[takes.row], day_is_set=bool(rules.start)),
         ),
     )
 
@@ -81,6 +81,7 @@ def _arrays(orders: pd.DataFrame, shelves: Shelves) -> tuple[Stock, Needs]:
         turn=rows["turn"].to_numpy(np.int64, copy=True),
         bin=bin_code.astype(np.int64),
         lot=lot_code.astype(np.int64),
+        last_day=day_numbers(rows, "expiry"),
         pieces=rows["pieces"].to_numpy(float, copy=True),
     )
 
@@ -97,6 +98,7 @@ def _arrays(orders: pd.DataFrame, shelves: Shelves) -> tuple[Stock, Needs]:
         end=np.searchsorted(sku_code, article, side="right"),
         bin=asked("location", bins),
         lot=asked("lot", lots) if (lots != NO_LOT).any() else np.full(len(orders), ANY),
+        due_day=day_numbers(orders, "due"),
         pack=_unbroken_packs(orders),
         pieces=pieces_of(orders).to_numpy(float, copy=True),
     )

@@ -52,12 +52,23 @@ def picks_of(site: Site, rules: PlanRules) -> Picks:
         rows, had_choice = chosen.picks, chosen.had_choice
         set_apart.append(chosen.short)
         notices += chosen.notices
+    else:
+        notices += tuple(_on_blocked_bins(site, rows))
     tables = {name: table for name, table in site.tables.items() if name != "stock"}
     tables["orders"] = replace(orders, rows=rows, left_out=None)
     unplanned = pd.concat(set_apart).sort_index(kind="stable")
     if len(unplanned):
         notices += (f"{UNPLANNED_NOTE} {some_of(unplanned['order_id'].fillna('one with no number').unique())}.",)
     return Picks(replace(site, tables=tables), unplanned, had_choice, notices)
+
+
+def _on_blocked_bins(site: Site, lines: pd.DataFrame) -> Iterator[str]:
+    locations = site.tables.get("locations")
+    if not locations or not locations.has("pickable") or "location" not in lines:
+        return
+    blocked = locations.rows["location"][locations.rows["pickable"] == 0]
+    if len(named := lines["location"][among(lines["location"], blocked)]):
+        yield f"Orders name bins that are blocked, and are planned as named: {some_of(named.unique())}."
 
 
 def with_median_measures(site: Site, skus: pd.Series) -> tuple[Site, tuple[str, ...]]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pickwise.optimize.batching.picks.portions import DECIMALS
 from pickwise.optimize.batching.rules import PlanRules
+from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.packs import pieces_of
 from pickwise.warehouse.site import Site
@@ -57,6 +58,14 @@ class Shelves:
             expired=pd.Index(rows["sku"][rows["expired"]].unique()),
             day=day,
         )
+
+
+def day_numbers(rows: pd.DataFrame, column: str) -> Floats:
+    """Each row's date as a count of days, or NaN where it has none."""
+    if column not in rows:
+        return np.full(len(rows), np.nan)
+    dates = rows[column].dt.tz_localize(None).dt.normalize()
+    return ((dates - pd.Timestamp(0).as_unit("s")) / pd.Timedelta(days=1).as_unit("s")).to_numpy(float, copy=True)
 
 
 def _day_of_plan(orders: pd.DataFrame, rules: PlanRules) -> pd.Timestamp:
