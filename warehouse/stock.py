@@ -35,9 +35,14 @@ def in_known_bins(tables: Mapping[str, Table]) -> Table:
         )
     rows = rows[~off_floor]
     if locations.has("pickable"):
-        in_blocked_bin = among(rows["location"], locations.rows["location"][locations.rows["pickable"] == 0])
+        in_blocked_bin = among(rows["location"], blocked_bins(locations))
         rows = rows.assign(pickable=np.where(in_blocked_bin, 0.0, rows.get("pickable", 1.0)))
     return replace(stock, rows=rows)
+
+
+def blocked_bins(locations: Table) -> pd.Series:
+    """The table must have the column `pickable`."""
+    return locations.rows["location"][locations.rows["pickable"] == 0]
 
 
 def stock_faults(stock: Table, orders: Table | None) -> Iterator[Fault]:

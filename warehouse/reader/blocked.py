@@ -73,7 +73,8 @@ def _blocks(screening: Screening, header: str, cells: pd.Series, quantities: Qua
     if in_header & OTHER_BLOCK_WORDS:
         return pd.Series(False, cells.index)
     if in_header & CODE_WORDS:
-        return is_nonzero(words_in(cells)) & (words_in(cells).map(BLOCKS) != 0)
+        codes = words_in(cells)
+        return is_nonzero(codes) & (codes.map(BLOCKS) != 0)
     may_count = screening.table == "stock" and plain(header) not in BLOCK_HEADERS
     if may_count and quantities.is_count(header, cells):
         return quantities.used_up_by(screening, header, cells)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pickwise.warehouse.reader.names import AMOUNT_WORDS, header_words
+from pickwise.warehouse.reader.numbers import rough_numbers
 from pickwise.warehouse.reader.screening import Screening, count_of
 
 
@@ -22,7 +23,7 @@ class Quantities:
         """A column of only 0 and 1 is yes and no, unless its header or the file's sums show otherwise."""
         if header_words(header) & AMOUNT_WORDS:
             return True
-        numbers = _numbers(cells.dropna())
+        numbers = rough_numbers(cells.dropna())
         if numbers.isna().any():
             return False
         return not numbers.isin([-1, 0, 1]).all() or self._came_off_another_column(cells)
@@ -31,8 +32,8 @@ class Quantities:
         """The rows of which this count leaves nothing. Those of which it leaves a part get a note."""
         if self.are_net or self._came_off_another_column(cells):
             return pd.Series(False, cells.index)
-        counts = _numbers(cells)
-        whole = (counts > 0) & (counts >= _numbers(self.cells.loc[cells.index]))
+        counts = rough_numbers(cells)
+        whole = (counts > 0) & (counts >= rough_numbers(self.cells.loc[cells.index]))
         if (part := cells.notna() & (counts != 0) & ~whole).any():
             screening.note(
                 f"{header!r} is not taken off the quantity in {count_of(part)}, such as row {part.idxmax()}. "
@@ -42,15 +43,10 @@ class Quantities:
 
     def _came_off_another_column(self, cells: pd.Series) -> bool:
         """Whether each row with a count has the sum of that and its quantity in some other column."""
-        counts = _numbers(cells)
+        counts = rough_numbers(cells)
         counted = cells.index[counts > 0]
-        sums = counts.loc[counted] + _numbers(self.cells.loc[counted])
+        sums = counts.loc[counted] + rough_numbers(self.cells.loc[counted])
         return len(counted) > 0 and any(
-            other.name != cells.name and np.allclose(_numbers(other.loc[counted]), sums)
+            other.name != cells.name and np.allclose(rough_numbers(other.loc[counted]), sums)
             for other in self.other_columns()
         )
-
-
-def _numbers(cells: pd.Series) -> pd.Series:
-    """Good enough to compare the cells of one file. What is no plain number is missing."""
-    return pd.to_numeric(cells.astype("str").str.replace(",", "."), errors="coerce").astype(float)

@@ -96,3 +96,8 @@ def _out_of_range(table: Table, column: Column, values: pd.Series, decimal: str 
         problem = f"{{}} is not a whole number {INTEGERS[column.kind]}"
         wrong = usable & ((values < least) | (values % 1 != 0))
         yield from table.faults(wrong, name, problem, "Correct it, or remove the row.")
+
+
+def rough_numbers(cells: pd.Series) -> pd.Series:
+    """Good enough to compare cells before the file's decimal mark is known. What is no plain number is missing."""
+    return pd.to_numeric(cells.astype("str").str.replace(",", "."), errors="coerce").astype(float)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pickwise.warehouse.reader.numbers import NUMERIC
+from pickwise.warehouse.reader.numbers import NUMERIC, rough_numbers
 from pickwise.warehouse.schema import Column, Kind
 from pickwise.warehouse.table import Table
 
@@ -79,5 +79,5 @@ def _is_subtotal(cells: Table, place: int, row: Sequence[str]) -> bool:
 
 def _adds_up(amounts: pd.DataFrame) -> bool:
     """Whether some column's last cell is the sum of those above it."""
-    numbers = (pd.to_numeric(amounts[name].astype("str").str.replace(",", "."), errors="coerce") for name in amounts)
+    numbers = (rough_numbers(amounts[name]) for name in amounts)
     return len(amounts) > 2 and any(np.isclose(each.iloc[:-1].sum(), each.iloc[-1]) for each in numbers)

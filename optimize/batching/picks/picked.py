@@ -22,9 +22,12 @@ def without_picked(site: Site, lists: pd.DataFrame, all_lists: pd.DataFrame) -> 
     orders = site.given("orders")
     if lists.empty:
         return site, ()
-    rest = _rest_of(with_order_fields(orders.rows), lists, all_lists)
-    left_out = None if orders.left_out is None else _rest_of(orders.left_out, lists, all_lists)
-    notices = tuple(_on_shrunk_lines(orders, rest, lists, all_lists))
+    dropped = _dropped(orders.rows, all_lists)
+    rest = _rest_of(with_order_fields(orders.rows), lists, dropped)
+    left_out = orders.left_out
+    if left_out is not None:
+        left_out = _rest_of(left_out, lists, _dropped(left_out, all_lists))
+    notices = tuple(_on_shrunk_lines(orders, rest, lists, dropped))
     orders = replace(orders, rows=rest, left_out=left_out)
     site = replace(site, tables={**site.tables, "orders": orders})
     if "stock" in site.tables:
@@ -32,12 +35,11 @@ def without_picked(site: Site, lists: pd.DataFrame, all_lists: pd.DataFrame) -> 
     return site, notices
 
 
-def _rest_of(orders: pd.DataFrame, lists: pd.DataFrame, all_lists: pd.DataFrame) -> pd.DataFrame:
+def _rest_of(orders: pd.DataFrame, lists: pd.DataFrame, dropped: pd.DataFrame) -> pd.DataFrame:
     """A pick counts for the lines that name its bin, then for those that name its lot, and then for any other."""
     if orders.empty:
         return orders
     lines, picks = _comparable(orders), _comparable(lists)
-    dropped = _dropped(lines, _comparable(all_lists))
     names_bin = ~without_bin(orders).to_numpy()
     names_lot = ~names_bin & (lines["lot"] != "").to_numpy()
     for own, keys in ((names_bin, [*LINE, "location"]), (names_lot, [*LINE, "lot"]), (~names_bin & ~names_lot, LINE)):
@@ -54,15 +56,16 @@ def _rest_of(orders: pd.DataFrame, lists: pd.DataFrame, all_lists: pd.DataFrame)
     return portions(orders, left, quantity[left])
 
 
-def _dropped(lines: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+def _dropped(orders: pd.DataFrame, all_lists: pd.DataFrame) -> pd.DataFrame:
     """What the earlier lists had of each order's articles, and the orders no longer ask for."""
-    return listed.assign(quantity=_less(listed, lines, LINE))
+    listed = _comparable(all_lists)
+    return listed.assign(quantity=_less(listed, _comparable(orders), LINE))
 
 
-def _on_shrunk_lines(orders: Table, rest: pd.DataFrame, lists: pd.DataFrame, all_lists: pd.DataFrame) -> Iterator[str]:
+def _on_shrunk_lines(orders: Table, rest: pd.DataFrame, lists: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
     """A picked line that has shrunk may show only what is open, and its picks would then come off twice."""
     lines, left, picks = _comparable(orders.rows), _comparable(rest), _comparable(lists)
-    still_to_come_off = picks.assign(quantity=_less(picks, _dropped(lines, _comparable(all_lists)), LINE))
+    still_to_come_off = picks.assign(quantity=_less(picks, dropped, LINE))
     left_if_open = lines.assign(quantity=_less(lines, still_to_come_off, LINE))
     perhaps_lost = _less(left_if_open, left, LINE).round(LISTED_DECIMALS) > 0
     if not perhaps_lost.any():

@@ -12,7 +12,7 @@ from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import Fault, InputError, some_of
 from pickwise.warehouse.packs import pack_sizes
 from pickwise.warehouse.site import PIECE_MEASURES, Site
-from pickwise.warehouse.stock import without_bin
+from pickwise.warehouse.stock import blocked_bins, without_bin
 from pickwise.warehouse.table import among
 
 MOST_CARTS = 1000  # for one line; a quantity that needs more is surely a slip
@@ -66,8 +66,7 @@ def _on_blocked_bins(site: Site, lines: pd.DataFrame) -> Iterator[str]:
     locations = site.tables.get("locations")
     if not locations or not locations.has("pickable") or "location" not in lines:
         return
-    blocked = locations.rows["location"][locations.rows["pickable"] == 0]
-    if len(named := lines["location"][among(lines["location"], blocked)]):
+    if len(named := lines["location"][among(lines["location"], blocked_bins(locations))]):
         yield f"Orders name bins that are blocked, and are planned as named: {some_of(named.unique())}."
 
 
