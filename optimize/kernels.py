@@ -4,9 +4,6 @@ Kernels allocate nothing: Python hands them every array. That lets numba drop re
 costs more than the work when named tuples of arrays are passed around.
 """
 
-import hashlib
-import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,16 +14,17 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
+from pickwise.optimize.kernel_cache import cache_folder
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 FAR = 1e15  # stands for infinity, which fast arithmetic does not allow
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).parent
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""
-    folder = _cache_folder(Path(sys.modules[function.__module__].__file__ or ""))
+    folder = cache_folder(Path(sys.modules[function.__module__].__file__ or ""))
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
         return numba.njit(cache=folder is not None, **_OPTIONS)(function)
@@ -51,7 +49,9 @@ def spliced(function: Function) -> Function:
 
 def vectorised(function: Function) -> Function:
     """An inlined subkernel whose arithmetic may be reordered, so that its loops run on vector units."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **_OPTIONS)(
+        function
+    )
 
 
 @contextmanager
@@ -68,25 +68,3 @@ def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
-
-
-@cache
-def _cache_folder(source: Path) -> Path | None:
-    """A folder for this version of the source and of all it imports: numba alone misses edits to other files."""
-    version = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for path in sorted(_with_imports(source)):
-        version.update(path.read_bytes())
-    try:
-        user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
-        folder = Path(os.environ.get("PICKWISE_CACHE_DIR") or Path(user_cache, "pickwise"), version.hexdigest()[:16])
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return None
-    return folder if os.access(folder, os.W_OK) else None
-
-
-@cache
-def _with_imports(source: Path) -> frozenset[Path]:
-    names = re.findall(r"^from pickwise\.optimize\.([\w.]+) import", source.read_text("utf-8"), re.MULTILINE)
-    paths = [_PACKAGE / f"{name.replace('.', '/')}.py" for name in names]
-    return frozenset({source}).union(*(_with_imports(path) for path in paths if path.is_file()))
