@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks.runs import header, row, write_case
 from pickwise.optimize.batching import PlanRules, Problem
-from pickwise.optimize.batching.costing import router_of
+from pickwise.optimize.batching.evaluate.arrays import router_of
 from pickwise.optimize.batching.picks.prepare import Picks, picks_of
 from pickwise.optimize.routing.tours import route_of
 from pickwise.warehouse import Site, read_site

@@ -10,7 +10,7 @@ from benchmarks.runs import header, row
 from pickwise.features import clean_log
 from pickwise.models import PickerModel, fit_pickers
 from pickwise.optimize.batching import PlanRules, Problem, solve
-from pickwise.optimize.batching.clock.risk import drawn_times_s, played_ends_s
+from pickwise.optimize.batching.evaluate.risk import drawn_times_s, played_ends_s
 from pickwise.optimize.batching.score import score
 from pickwise.warehouse.sample import Size, simulate
 from pickwise.warehouse.sample.pickers import RESIDUAL_SD

@@ -11,9 +11,9 @@ import pandas as pd
 from benchmarks.runs import header, row
 from pickwise.features import clean_log
 from pickwise.models import PickerModel
-from pickwise.pipelines.replay.job import replayed_days
-from pickwise.pipelines.replay.saving import CAUSES, over_days, split_s
-from pickwise.pipelines.replay.steps import LOGGED, PLANNED, Replayed
+from pickwise.pipelines.jobs.replay.job import replayed_days
+from pickwise.pipelines.jobs.replay.saving import CAUSES, over_days, split_s
+from pickwise.pipelines.jobs.replay.steps import LOGGED, PLANNED, Replayed
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse.sample import Size, simulate
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from benchmarks.runs import header, row
-from pickwise.pipelines import commands
+from pickwise.pipelines.cli import commands
 from pickwise.warehouse.sample import Size, simulate
 
 CLICKS = """async () => {

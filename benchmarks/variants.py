@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from benchmarks.runs import header, parser_for, pickwise, row
-from pickwise.pipelines.replay import rules
+from pickwise.pipelines.jobs.replay import rules
 
 VARIANTS = {"First fit": ["--method", "first-fit"]} | {
     name: [f"--set=plan.{key}={value}" for key, value in settings.items()] for name, settings in rules.VARIANTS.items()

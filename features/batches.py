@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from pickwise.warehouse.arrays import Floats, Ints
-from pickwise.warehouse.checks import no_times
+from pickwise.warehouse.checks.cross_checks import no_times
 from pickwise.warehouse.errors import InputError
-from pickwise.warehouse.floor import Floor
+from pickwise.warehouse.floor.distances import Floor
 from pickwise.warehouse.site import PIECE_MEASURES, Site
 from pickwise.warehouse.table import Table, positions
 

@@ -11,8 +11,8 @@ from pydantic import NonNegativeInt, PositiveFloat
 
 from pickwise.features.batches import logged_batches
 from pickwise.features.terms import FEATURES
+from pickwise.warehouse.checks.unusable_log_rows import listing
 from pickwise.warehouse.documents import Frozen
-from pickwise.warehouse.sifting import listing
 from pickwise.warehouse.site import Site
 
 Rule = Literal["pallet", "timestamp", "speed", "mass", "long_time", "many_pickers", "zeros", "picker_out"]

@@ -15,7 +15,7 @@ from pickwise.models.pseudonyms import Pseudonyms
 from pickwise.optimize.assignment.rules import AssignRules
 from pickwise.optimize.balancing.rules import BalanceRules
 from pickwise.optimize.batching.rules import PlanRules
-from pickwise.pipelines.replay.rules import ReplayRules
+from pickwise.pipelines.jobs.replay.rules import ReplayRules
 from pickwise.warehouse import ReadRules
 from pickwise.warehouse.documents import Frozen, parse_yaml, read_yaml, validated
 from pickwise.warehouse.errors import Fault, InputError

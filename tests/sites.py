@@ -11,7 +11,7 @@ import yaml
 from hypothesis import strategies as st
 
 from pickwise.warehouse import Site
-from pickwise.warehouse.layout import Layout
+from pickwise.warehouse.floor.layout import Layout
 from pickwise.warehouse.table import Table
 
 

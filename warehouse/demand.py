@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, PositiveFloat
 
-from pickwise.warehouse.checks import no_times
+from pickwise.warehouse.checks.cross_checks import no_times
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.errors import Fault, InputError, refuse
 from pickwise.warehouse.packs import pieces_of

@@ -7,23 +7,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pickwise.warehouse import checks, sifting
 from pickwise.warehouse.arrays import Floats
+from pickwise.warehouse.checks import cross_checks as checks
+from pickwise.warehouse.checks import unusable_log_rows as sifting
+from pickwise.warehouse.checks.faulty_orders import with_way_out, without_faulty_orders
+from pickwise.warehouse.checks.identifiers import in_known_case, with_zeros
+from pickwise.warehouse.checks.unread_columns import with_known_columns
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse
-from pickwise.warehouse.faulty import with_way_out, without_faulty_orders
-from pickwise.warehouse.floor import Floor
-from pickwise.warehouse.identifiers import in_known_case, with_zeros
-from pickwise.warehouse.layout import Layout
+from pickwise.warehouse.floor.build import cut_off, floor_of_aisles, floor_of_walkways
+from pickwise.warehouse.floor.distances import Floor
+from pickwise.warehouse.floor.layout import Layout
+from pickwise.warehouse.floor.placing import Recipe, lay_out, read_floor_plan
 from pickwise.warehouse.packs import pieces_of, with_pack_sizes
-from pickwise.warehouse.placing import Recipe, lay_out, read_floor_plan
 from pickwise.warehouse.reader.finding import SUFFIXES, files_at, find_table
 from pickwise.warehouse.reader.rules import ReadRules
 from pickwise.warehouse.reader.tables import read_table
 from pickwise.warehouse.schema import TABLES
 from pickwise.warehouse.stock import in_known_bins, stock_faults, without_bin
-from pickwise.warehouse.survey import cut_off, floor_of_aisles, floor_of_walkways
 from pickwise.warehouse.table import Table, positions
-from pickwise.warehouse.unread import with_known_columns
 
 FLOOR_TABLES = ("locations", "walkways", "articles")
 LOG_TABLES = (*FLOOR_TABLES, "pick_log", "batch_times", "packs")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.rules import PlanRules
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ import numpy as np
 
 from pickwise.optimize.batching.picks.parts import joined, stop_by_stop
 from pickwise.optimize.batching.plan import Batch
-from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget

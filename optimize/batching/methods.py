@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from pickwise.optimize.batching.bound import least_work_s
-from pickwise.optimize.batching.clock.methods import search_by_the_clock, today_by_the_clock, wave_by_wave
+from pickwise.optimize.batching.anneal.totals.search import search
+from pickwise.optimize.batching.anneal.totals.warm_up import warm_up
+from pickwise.optimize.batching.clock_methods import search_by_the_clock, today_by_the_clock, wave_by_wave
+from pickwise.optimize.batching.exact import subsets
+from pickwise.optimize.batching.exact.floor_bound import least_work_s
 from pickwise.optimize.batching.free_split import split_freely
+from pickwise.optimize.batching.makespan import earliest
 from pickwise.optimize.batching.options import unhonoured
-from pickwise.optimize.batching.paper.variants import published, today
 from pickwise.optimize.batching.plan import Plan, Proposal
-from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.batching.published.matusiak.variants import published, today
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.score import Score, score
-from pickwise.optimize.batching.search.run import search
-from pickwise.optimize.batching.search.warm_up import warm_up
-from pickwise.optimize.batching.wave import subsets
-from pickwise.optimize.batching.wave.earliest import earliest
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.solving import Status
 
@@ -83,13 +83,13 @@ def _method(problem: Problem) -> Callable[[Problem, Budget], Proposal]:
         own = {"search": search_by_the_clock, "first-fit": today_by_the_clock}.get(method)
         return own or partial(wave_by_wave, _untimed)
     if method in ("m", "m1", "m2"):
-        from pickwise.optimize.batching.wave.models import by_model  # Pyomo takes a second to import
+        from pickwise.optimize.batching.published.pretolani.models import by_model  # Pyomo takes a second to import
 
         return by_model
     if method == "exact" and makespan and subsets.within_reach(problem):
         return subsets.by_subsets
     if method == "exact":
-        from pickwise.optimize.batching.paper.exact import exact
+        from pickwise.optimize.batching.exact.partitioning_model import exact
 
         return exact
     return {"search": earliest if makespan else search, "first-fit": today}.get(method, published)

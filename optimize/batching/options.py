@@ -6,7 +6,7 @@ What a method cannot plan at all, such as a picker model in model M, it refuses 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.rules import Method, PlanRules
 
 MODELS: tuple[Method, ...] = ("m", "m1", "m2")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pickwise.optimize.batching.plan import Plan
-from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.score import Score
 from pickwise.optimize.solving import Status
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pickwise.optimize.batching.carts import LOADS
 from pickwise.optimize.batching.plan import Plan
-from pickwise.optimize.batching.problem import Problem
+from pickwise.optimize.batching.problem.carts import LOADS
+from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.solving import require
 from pickwise.warehouse.arrays import Floats, Ints

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.route import Route
 from pickwise.warehouse.arrays import Floats, Ints
-from pickwise.warehouse.floor import Floor
+from pickwise.warehouse.floor.distances import Floor
 
 MOST_DOORS = 6
 TOLERANCE_M = 1e-4

@@ -8,7 +8,7 @@ from pickwise.optimize.kernels import FAR, inlined
 from pickwise.optimize.routing.route import Policy
 from pickwise.warehouse.arrays import Floats, Ints, Records
 from pickwise.warehouse.errors import Fault, InputError
-from pickwise.warehouse.floor import Floor
+from pickwise.warehouse.floor.distances import Floor
 
 BLOCK, LOCAL_SEARCH, AISLE_BY_AISLE, S_SHAPE, RETURN, LARGEST_GAP = range(6)
 _RULES = {"aisle_by_aisle": AISLE_BY_AISLE, "s_shape": S_SHAPE, "return": RETURN, "largest_gap": LARGEST_GAP}

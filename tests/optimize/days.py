@@ -6,7 +6,7 @@ import numpy as np
 
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import PlanRules, Problem
-from pickwise.optimize.batching.costing import router_of
+from pickwise.optimize.batching.evaluate.arrays import router_of
 from pickwise.optimize.batching.plan import Batch
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.routing.tours import route_of

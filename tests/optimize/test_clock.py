@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pickwise.models import PickerModel
 from pickwise.optimize.balancing.orders import smaller_half
 from pickwise.optimize.batching import PlanRules, Problem, solve
-from pickwise.optimize.batching.clock.risk import drawn_times_s, played_ends_s
+from pickwise.optimize.batching.evaluate.risk import drawn_times_s, played_ends_s
 from pickwise.warehouse import InputError
 from tests.optimize.days import BLOCK, MODEL, ONE_WAY, batchings
 from tests.sites import Ruler, random_orders, site_of, tables_of

@@ -49,5 +49,5 @@ def test_the_key_stays_when_a_file_that_is_not_imported_changes(tmp_path):
 
 
 def test_the_search_is_compiled_again_when_the_time_model_s_terms_change():
-    kernel = PACKAGE_ROOT / "optimize/batching/search/anneal.py"
+    kernel = PACKAGE_ROOT / "optimize/batching/anneal/totals/kernel.py"
     assert PACKAGE_ROOT / "features/terms.py" in sources_of(kernel)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pickwise.optimize.batching import solve
-from pickwise.optimize.batching.bound import least_work_s
+from pickwise.optimize.batching.exact.floor_bound import least_work_s
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse import InputError
 from tests.optimize.days import BLOCK, MODEL, ONE_WAY, brute_force, day

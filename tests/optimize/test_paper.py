@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from pickwise.optimize.batching import solve
-from pickwise.optimize.batching.costing import day_of, router_of
-from pickwise.optimize.batching.dispatch import fastest_first, first_free
-from pickwise.optimize.batching.first_fit import first_fit
-from pickwise.optimize.batching.paper.savings import savings_batches
-from pickwise.optimize.batching.paper.vns import vns_batches
+from pickwise.optimize.batching.construct.first_fit import first_fit
+from pickwise.optimize.batching.construct.hand_out import fastest_first, first_free
+from pickwise.optimize.batching.evaluate.arrays import day_of, router_of
+from pickwise.optimize.batching.published.matusiak.savings import savings_batches
+from pickwise.optimize.batching.published.matusiak.vns import vns_batches
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.tours import route_of
 from tests.optimize.days import MODEL, brute_force, day

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from pickwise.optimize.batching import PlanRules, Problem
-from pickwise.optimize.batching.costing import router_of
+from pickwise.optimize.batching.evaluate.arrays import router_of
 from pickwise.optimize.batching.plan import Batch
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget

@@ -4,14 +4,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pickwise.optimize.batching import PlanRules, Problem, solve
-from pickwise.optimize.batching.bound import least_work_s
-from pickwise.optimize.batching.dispatch import even_out
-from pickwise.optimize.batching.every_batch import every_batch
-from pickwise.optimize.batching.paper.exact import exact
+from pickwise.optimize.batching.anneal.totals.search import search
+from pickwise.optimize.batching.construct.hand_out import even_out
+from pickwise.optimize.batching.crews import crew_sizes
+from pickwise.optimize.batching.exact.every_batch import every_batch
+from pickwise.optimize.batching.exact.floor_bound import least_work_s
+from pickwise.optimize.batching.exact.makespan_bound import makespan_bound
+from pickwise.optimize.batching.exact.partitioning_model import exact
 from pickwise.optimize.batching.score import score
-from pickwise.optimize.batching.search.run import search
-from pickwise.optimize.batching.wave.bound import makespan_bound
-from pickwise.optimize.batching.wave.crews import crew_sizes
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse import InputError
 from pickwise.warehouse.sample.frozen import LAYOUT, SCENARIOS, draw_wave

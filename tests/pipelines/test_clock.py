@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from pickwise.pipelines import tracking
+from pickwise.pipelines.registry import tracking
 from pickwise.warehouse.sample import Size, simulate
 from tests.optimize.days import BLOCK
 from tests.pipelines.workspaces import summary

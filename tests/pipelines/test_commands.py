@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from pickwise.optimize.budget import Budget
-from pickwise.pipelines.output import Output, write
+from pickwise.pipelines.output.write import Output, write
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.warehouse import InputError
 from tests.optimize.days import BLOCK

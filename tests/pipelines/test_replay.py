@@ -10,10 +10,10 @@ from pickwise.features import CleanedLog, clean_log
 from pickwise.models import FitRules, PickerModel
 from pickwise.models.judge import Judge
 from pickwise.optimize.batching import PlanRules
-from pickwise.pipelines.replay import steps
-from pickwise.pipelines.replay.days import days_of, qualified
-from pickwise.pipelines.replay.rules import ReplayRules
-from pickwise.pipelines.replay.saving import by_pace, over_days, split_s
+from pickwise.pipelines.jobs.replay import steps
+from pickwise.pipelines.jobs.replay.days import days_of, qualified
+from pickwise.pipelines.jobs.replay.rules import ReplayRules
+from pickwise.pipelines.jobs.replay.saving import by_pace, over_days, split_s
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse.sample import Size, simulate
 from tests.pipelines.workspaces import summary

@@ -15,9 +15,11 @@ import pandas as pd
 import pytest
 
 from pickwise.models import Metamodel
-from pickwise.pipelines import retraining, stages, tracking, workspace
-from pickwise.pipelines.champions import Champions
-from pickwise.pipelines.output import digest
+from pickwise.pipelines.output.write import digest
+from pickwise.pipelines.registry import retraining, tracking
+from pickwise.pipelines.registry.champions import Champions
+from pickwise.pipelines.workspace import create as workspace
+from pickwise.pipelines.workspace import stages
 from pickwise.warehouse.sample import Size, simulate
 from tests.pipelines.workspaces import edit, stages_run, summary
 

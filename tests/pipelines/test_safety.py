@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from pickwise.pipelines import tracking
-from pickwise.pipelines.output import Output, write
-from pickwise.pipelines.workspace import CODE
+from pickwise.pipelines.output.write import Output, write
+from pickwise.pipelines.registry import tracking
+from pickwise.pipelines.workspace.create import CODE
 from pickwise.warehouse import InputError
 from tests.pipelines.workspaces import edit, summary
 from tests.sites import layout_of, tables_of, write_folder
@@ -99,7 +99,7 @@ def test_a_kill_at_any_step_of_writing_leaves_all_old_files_or_all_new(tmp_path)
     code = """if True:
         import itertools, os, sys
         from pathlib import Path
-        from pickwise.pipelines.output import Output, write
+        from pickwise.pipelines.output.write import Output, write
         for step in itertools.count():
             out, steps = Path(str(step)), itertools.count()
             write(Output({"a.csv": "old", "b.csv": "old", "mine.csv": "mine"}, {}, []), out)

@@ -55,9 +55,7 @@ def test_a_metamodel_serves_assign_and_what_if(site, trained, command, tmp_path)
 
 
 def test_what_if_loads_no_solver(trained):
-    code = (
-        "import sys, pickwise.pipelines.what_if; print({'pyomo', 'highspy', 'numba', 'statsmodels'} & set(sys.modules))"
-    )
+    code = "import sys, pickwise.pipelines.jobs.what_if; print({'pyomo', 'highspy', 'numba', 'statsmodels'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
 
 

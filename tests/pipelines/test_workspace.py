@@ -11,8 +11,8 @@ import yaml
 
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import Problem
-from pickwise.pipelines import ingest
-from pickwise.pipelines.workspace import CODE
+from pickwise.pipelines.workspace import ingest
+from pickwise.pipelines.workspace.create import CODE
 from pickwise.warehouse.site import DAY_TABLES
 from tests.pipelines.workspaces import edit, stages_run
 from tests.sites import layout_of, tables_of, write_folder
@@ -166,8 +166,8 @@ def test_an_upgrade_writes_out_the_settings_that_stages_watch(command, tmp_path)
 
 
 def test_compiling_ahead_reaches_the_kernels_of_the_later_stages(program, tmp_path):
-    kernels = "balancing.anneal", "batching.clock.kernel", "batching.search.anneal"
-    script = "import sys; from pickwise.pipelines.compiling import *; compile_kernels(); "
+    kernels = "balancing.anneal", "batching.anneal.sequence.kernel", "batching.anneal.totals.kernel"
+    script = "import sys; from pickwise.pipelines.workspace.precompile import *; compile_kernels(); "
     script += f"print([len(sys.modules['pickwise.optimize.' + name].anneal.signatures) for name in {kernels}])"
     assert program(sys.executable, "-c", script, cwd=tmp_path) == "[1, 1, 1]\n"
 
@@ -192,5 +192,5 @@ def test_the_wheel_holds_every_module_and_template_and_nothing_else(program, tmp
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         held = {name for name in wheel.namelist() if ".dist-info" not in name}
     modules = {path.relative_to(ROOT).as_posix() for folder in CODE for path in (ROOT / folder).rglob("*.py")}
-    templates = [path.relative_to(ROOT).as_posix() for path in (ROOT / "pipelines/report/templates").iterdir()]
+    templates = [path.relative_to(ROOT).as_posix() for path in (ROOT / "pipelines/jobs/report/templates").iterdir()]
     assert held == {f"pickwise/{name}" for name in (*modules, *templates, "dvc.yaml", "params.yaml")}

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from pickwise.warehouse import InputError, read_site
-from pickwise.warehouse.drawing import FloorMap
+from pickwise.warehouse.floor.drawing import FloorMap
 from tests.sites import Ruler, floors, name_of, site_of, tables_of
 
 REGULAR = "regular: {aisle_pitch_m: 3, aisle_length_m: 40}\n"

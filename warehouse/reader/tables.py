@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pickwise.warehouse.checks.faulty_orders import with_way_out, without_faulty_orders
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse, some_of
-from pickwise.warehouse.faulty import with_way_out, without_faulty_orders
 from pickwise.warehouse.files import MOST_ROWS, within
 from pickwise.warehouse.reader.cells import converted
 from pickwise.warehouse.reader.finding import passed_over

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pickwise.warehouse.layout import Aisle, Door, Layout
+from pickwise.warehouse.floor.layout import Aisle, Door, Layout
 from pickwise.warehouse.sample.store import numbered
 
 AISLES, HOUSES, AISLE_PITCH_M, HOUSE_PITCH_M, FIRST_HOUSE_M = 7, 60, 6.0, 2.0, 3.0

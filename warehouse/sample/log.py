@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from pickwise.warehouse.arrays import Floats, Ints
+from pickwise.warehouse.floor.build import floor_of_aisles
 from pickwise.warehouse.sample.pickers import RESIDUAL_SD
 from pickwise.warehouse.sample.store import SLOTS, Store, as_table, draw_lines, numbered
-from pickwise.warehouse.survey import floor_of_aisles
 from pickwise.warehouse.table import Table
 from pickwise.warehouse.units import DAY_S, HOUR_S
 

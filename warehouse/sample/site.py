@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from pickwise.warehouse.layout import Layout
+from pickwise.warehouse.floor.layout import Layout
 from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortment
 from pickwise.warehouse.sample.log import draw_log
 from pickwise.warehouse.sample.pickers import as_model, draw_coefficients

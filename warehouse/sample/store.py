@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pickwise.warehouse.arrays import Floats, Ints
-from pickwise.warehouse.layout import Aisle, Door, Layout
+from pickwise.warehouse.floor.layout import Aisle, Door, Layout
 
 AISLES, AISLE_PITCH_M = 57, 3.5
 BAYS_Y = np.concatenate([np.arange(2.5, 21, 2), np.arange(25.5, 44, 2)])

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pickwise.optimize.batching.costing import Day
+from pickwise.optimize.batching.evaluate.arrays import Day
+from pickwise.optimize.batching.evaluate.routed import costed
 from pickwise.optimize.batching.partition.pool import Pool
 from pickwise.optimize.batching.partition.pricing import FOUND, MOST_FINDS, TRIED, Scout, Worth, explore, make_scout
-from pickwise.optimize.batching.routed import costed
 from pickwise.optimize.routing.outline import Outlines
 from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Floats, Ints

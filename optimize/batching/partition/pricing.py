@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.costing import BATCH, Day, fits, load_up, new_memory, recall_route, time_s
+from pickwise.optimize.batching.evaluate.arrays import BATCH, Day, fits, load_up, new_memory, recall_route, time_s
 from pickwise.optimize.batching.partition.cuts import mask_sum
 from pickwise.optimize.kernels import inlined, kernel, spliced
 from pickwise.optimize.routing.outline import MOST_AISLES, Outlines, bound_m

@@ -18,7 +18,7 @@ from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves, day_number
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.routing.router import make_router
 from pickwise.warehouse.arrays import Flags, Floats, Ints
-from pickwise.warehouse.floor import Floor
+from pickwise.warehouse.floor.distances import Floor
 from pickwise.warehouse.packs import BULK, PACK_SIZE, pack_sizes, pieces_of, unit_names
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.stock import without_bin

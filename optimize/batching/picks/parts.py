@@ -6,9 +6,9 @@ These work on a problem's lines, in which `order` numbers the parts, and `line` 
 import numpy as np
 import pandas as pd
 
-from pickwise.optimize.batching.carts import LINE_LOADS, LOAD_TOLERANCE
 from pickwise.optimize.batching.picks.packing import Items, fewest_carts
 from pickwise.optimize.batching.picks.portions import DECIMALS, SCALED, portions
+from pickwise.optimize.batching.problem.carts import LINE_LOADS, LOAD_TOLERANCE
 from pickwise.warehouse.arrays import Floats, Ints
 
 FINEST_SHARE = 1 / 8  # of a cart: where orders are split freely, a larger line is cut down to this

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pickwise.optimize.batching.carts import LOADS, cart_limits
 from pickwise.optimize.batching.picks.portions import with_order_fields
+from pickwise.optimize.batching.problem.carts import LOADS, cart_limits
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import Fault, InputError, some_of
 from pickwise.warehouse.packs import pack_sizes

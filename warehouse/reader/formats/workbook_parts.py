@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from pickwise.warehouse.checks.identifiers import number_of
 from pickwise.warehouse.files import MOST_BYTES, within
-from pickwise.warehouse.identifiers import number_of
 from pickwise.warehouse.reader.formats.sheets import refuse_large_sheet
 
 SCANNED_BYTES, LONGEST_TAG = 1 << 22, 200

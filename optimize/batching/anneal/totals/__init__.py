@@ -1,0 +1,1 @@
+"""Annealing where only each picker's total hours matter, and not the order of the batches."""

@@ -1,0 +1,1 @@
+"""Simple rules that build a plan in one pass, as sites do today."""

@@ -1,0 +1,1 @@
+"""Methods that prove a plan optimal, and lower bounds."""

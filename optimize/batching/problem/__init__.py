@@ -1,0 +1,1 @@
+"""What is to be planned: orders, carts and pickers, as data that is checked once."""

@@ -1,0 +1,1 @@
+"""The job `plan`, and the tables that it writes."""

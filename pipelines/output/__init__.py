@@ -1,0 +1,1 @@
+"""What a job gives back, and how it gets to disk."""

@@ -1,0 +1,1 @@
+"""The models in use: tracking, promotion, retraining and rollback."""

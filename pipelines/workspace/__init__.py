@@ -1,0 +1,1 @@
+"""A workspace: making it, running its pipeline, and its stages."""

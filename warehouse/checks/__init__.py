@@ -1,0 +1,1 @@
+"""Checks of one table against the others and against the floor."""

@@ -1,0 +1,1 @@
+"""The floor: its layout, where each location lies, and the distances between them."""
