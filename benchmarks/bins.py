@@ -55,9 +55,16 @@ def write_day(folder: Path, lines: int, stock_rows: int) -> Path:
 def nearest_to_the_depot(site: Site, rules: PlanRules) -> Picks:
     """A line that is an order of its own has no other stops to be near."""
     orders = site.tables["orders"].rows
-    picks = picks_of(site.with_rows("orders", orders.assign(order_id=orders.index.astype("str"))), rules)
+    picks = picks_of(
+        site.with_rows("orders", orders.assign(order_id=orders.index.astype("str"))), rules
+    )
     chosen = picks.site.tables["orders"].rows
-    return replace(picks, site=picks.site.with_rows("orders", chosen.assign(order_id=orders["order_id"][chosen.index])))
+    return replace(
+        picks,
+        site=picks.site.with_rows(
+            "orders", chosen.assign(order_id=orders["order_id"][chosen.index])
+        ),
+    )
 
 
 def walk_m(picks: Picks, rules: PlanRules) -> float:
@@ -76,8 +83,16 @@ def main() -> None:
         began = time.perf_counter()
         site = read_site(folder)
         reading_s = time.perf_counter() - began
-    picks_of(site.with_rows("orders", site.tables["orders"].rows.head(5)), PlanRules())  # compile first
-    header("Rule (simulated)", "Reading, s", "Choosing, s", "Picks", "Lines short", "Walk, over nearest to the depot")
+    # compile first
+    picks_of(site.with_rows("orders", site.tables["orders"].rows.head(5)), PlanRules())
+    header(
+        "Rule (simulated)",
+        "Reading, s",
+        "Choosing, s",
+        "Picks",
+        "Lines short",
+        "Walk, over nearest to the depot",
+    )
     for rules in (PlanRules(stock_rule="first_expired"), PlanRules(stock_rule="any")):
         began = time.perf_counter()
         picks = picks_of(site, rules)

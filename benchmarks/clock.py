@@ -20,15 +20,20 @@ START, DEPARTURES, WINDOW_H, PLAYS = pd.Timestamp("2026-04-01 06:00"), 8, 3, 200
 
 def main(orders: int, pickers: int, seconds: float) -> None:
     """A truck leaves every hour from 08:00, and its orders are released three hours before. The model is fitted."""
-    sample = simulate(Size(batches=10_000, regular_pickers=pickers - 10, orders=orders, rostered=pickers))
+    sample = simulate(
+        Size(batches=10_000, regular_pickers=pickers - 10, orders=orders, rostered=pickers)
+    )
     lines, random = sample.tables["orders"], np.random.default_rng(1)
     due = (
         START
-        + pd.to_timedelta(2 + random.integers(DEPARTURES, size=orders), unit="h")[pd.factorize(lines["order_id"])[0]]
+        + pd.to_timedelta(2 + random.integers(DEPARTURES, size=orders), unit="h")[
+            pd.factorize(lines["order_id"])[0]
+        ]
     )
     timed = {"orders": lines.assign(release=due - pd.Timedelta(hours=WINDOW_H), due=due)}
     site = replace(
-        sample, tables=sample.tables | timed | {"pickers": sample.tables["pickers"].assign(shift_s=32_400)}
+        sample,
+        tables=sample.tables | timed | {"pickers": sample.tables["pickers"].assign(shift_s=32_400)},
     ).site()
     model, truth = fit_pickers(clean_log(site)).model, PickerModel.model_validate(sample.true_model)
     header(
@@ -54,12 +59,23 @@ def main(orders: int, pickers: int, seconds: float) -> None:
             scored.stops.groupby("order")["batch"].first(),
         )
         luck = random.lognormal(-(RESIDUAL_SD**2) / 2, RESIDUAL_SD, (PLAYS, len(true))) - 1
-        drawn = drawn_times_s(problem, scored.batches), true["time_s"].to_numpy() + true["picking_s"].to_numpy() * luck
-        stated, met = (
-            pd.Series((played_ends_s(problem, scored.batches, each)[:, batch] <= due_s).mean(axis=0)) for each in drawn
+        drawn = (
+            drawn_times_s(problem, scored.batches),
+            true["time_s"].to_numpy() + true["picking_s"].to_numpy() * luck,
         )
-        hours = f"{scored.total_time_s / 3600:.1f}", f"{scored.total_time_s / result.baseline.total_time_s:.3f}"
-        shares = (f"{each:.1%}" for each in (stated.mean(), met.mean(), met.groupby(due_s).mean().min()))
+        stated, met = (
+            pd.Series(
+                (played_ends_s(problem, scored.batches, each)[:, batch] <= due_s).mean(axis=0)
+            )
+            for each in drawn
+        )
+        hours = (
+            f"{scored.total_time_s / 3600:.1f}",
+            f"{scored.total_time_s / result.baseline.total_time_s:.3f}",
+        )
+        shares = (
+            f"{each:.1%}" for each in (stated.mean(), met.mean(), met.groupby(due_s).mean().min())
+        )
         row([name, *hours, (scored.delays_s > 0).sum(), f"{result.seconds:.1f}", *shares])
 
 

@@ -26,23 +26,46 @@ from pickwise.warehouse.sample import Size, simulate
 
 def accuracy(case: Path | None, checker: Path | None) -> None:
     """Errors are root mean squares of the log of forecast over true expected time."""
-    header("Log (simulated)", "Error, regular", "Error, occasional", "Bias", "Coverage, random", "Coverage, latest")
+    header(
+        "Log (simulated)",
+        "Error, regular",
+        "Error, occasional",
+        "Bias",
+        "Coverage, random",
+        "Coverage, latest",
+    )
     if case:
         run = pickwise("fit", case, checker=checker)
         errors = [
-            f"{run.checked[name]:.4f}" if run.checked else "" for name in ("error_regular", "error_occasional", "bias")
+            f"{run.checked[name]:.4f}" if run.checked else ""
+            for name in ("error_regular", "error_occasional", "bias")
         ]
-        row([case.name, *errors, *(f"{split['coverage_90']:.1%}" for split in run.summary["validation"].values())])
+        row(
+            [
+                case.name,
+                *errors,
+                *(f"{split['coverage_90']:.1%}" for split in run.summary["validation"].values()),
+            ]
+        )
     for seed in range(1, 6):
         sample = simulate(Size(), seed)
         with tempfile.TemporaryDirectory() as scratch:
             sample.write(Path(scratch))
             cleaned = clean_log(read_site(Path(scratch)))
-        fitted, fresh = fit_pickers(cleaned), simulate(Size(), seed + 100).true_batches.query("fault == ''")
-        ratio = fitted.model.predict(fresh) / PickerModel.model_validate(sample.true_model).predict(fresh)
+        fitted, fresh = (
+            fit_pickers(cleaned),
+            simulate(Size(), seed + 100).true_batches.query("fault == ''"),
+        )
+        ratio = fitted.model.predict(fresh) / PickerModel.model_validate(sample.true_model).predict(
+            fresh
+        )
         regular = fresh["picker_id"].isin(cleaned.kept["picker_id"]).to_numpy()
-        errors = [f"{np.sqrt((np.log(ratio[part]) ** 2).mean()):.4f}" for part in (regular, ~regular)]
-        coverage = (f"{split['coverage_90']:.1%}" for split in fitted.figures["validation"].values())
+        errors = [
+            f"{np.sqrt((np.log(ratio[part]) ** 2).mean()):.4f}" for part in (regular, ~regular)
+        ]
+        coverage = (
+            f"{split['coverage_90']:.1%}" for split in fitted.figures["validation"].values()
+        )
         row([f"sample, seed {seed}", *errors, f"{ratio[regular].mean() - 1:.4f}", *coverage])
 
 
@@ -70,16 +93,30 @@ def selection(case: Path | None) -> None:
         simulate().write(Path(scratch))
         cleaned = clean_log(read_site(case or Path(scratch)))
     held_out = random_holdout(cleaned.kept, 0.2, 1)
-    training, terms = cleaned.kept[~held_out], [term for name in cleaned.features for term in (name, f"ln_{name}")]
+    training, terms = (
+        cleaned.kept[~held_out],
+        [term for name in cleaned.features for term in (name, f"ln_{name}")],
+    )
     header(
-        "Fitted by", "Seconds", "Over ours", "Models", "Log likelihood of the chosen", "Most below ours on one model"
+        "Fitted by",
+        "Seconds",
+        "Over ours",
+        "Models",
+        "Log likelihood of the chosen",
+        "Most below ours on one model",
     )
     ours_s, ours = 0.0, {}
-    for name, fitter in (("pickwise", maximise), ("MixedLM defaults", partial(_default_fit, training))):
+    for name, fitter in (
+        ("pickwise", maximise),
+        ("MixedLM defaults", partial(_default_fit, training)),
+    ):
         began = time.perf_counter()
         products = Products.of(training, Scale.of(training, ["intercept", *terms]))
         steps = Selection(
-            products, partial(squared_error, training, products, held_out=cleaned.kept[held_out]), True, fitter
+            products,
+            partial(squared_error, training, products, held_out=cleaned.kept[held_out]),
+            True,
+            fitter,
         )
         null = fitter(products, Shape(("intercept",), ("intercept",)), None)
         assert null
@@ -103,7 +140,9 @@ def selection(case: Path | None) -> None:
         )
 
 
-def _default_fit(batches: pd.DataFrame, products: Products, shape: Shape, start: Estimate | None) -> Estimate | None:
+def _default_fit(
+    batches: pd.DataFrame, products: Products, shape: Shape, start: Estimate | None
+) -> Estimate | None:
     """By maximum likelihood on the raw terms, with every other option left alone."""
     to_raw = products.scale.to_raw(shape.random)
     fixed, random = (design(batches, terms) for terms in shape[:2])
@@ -111,7 +150,10 @@ def _default_fit(batches: pd.DataFrame, products: Products, shape: Shape, start:
         warnings.simplefilter("ignore")
         try:
             result = MixedLM(
-                np.log(batches["time_s"].to_numpy()), fixed, pd.factorize(batches["picker_id"])[0], random
+                np.log(batches["time_s"].to_numpy()),
+                fixed,
+                pd.factorize(batches["picker_id"])[0],
+                random,
             ).fit(reml=False)
         except np.linalg.LinAlgError:
             return None
@@ -123,7 +165,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measure", choices=["accuracy", "speed", "selection"])
     parser.add_argument("--case", type=Path, help="a data folder with a pick log")
-    parser.add_argument("--check", type=Path, help="a script that scores the case's model against its truth")
+    parser.add_argument(
+        "--check", type=Path, help="a script that scores the case's model against its truth"
+    )
     parser.add_argument("--lines", type=int, nargs="+", default=[200_000, 2_000_000])
     given = parser.parse_args()
     {

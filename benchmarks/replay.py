@@ -19,14 +19,21 @@ from pickwise.warehouse.sample import Size, simulate
 
 SITES: dict[str, tuple[Size, dict[str, Any]]] = {
     "sample": (Size(), {}),
-    "paper": (Size(batches=30_000, regular_pickers=40, occasional_pickers=59), {"virtual": True, "days": 12}),
+    "paper": (
+        Size(batches=30_000, regular_pickers=40, occasional_pickers=59),
+        {"virtual": True, "days": 12},
+    ),
 }
 
 
-def points(days: Iterable[Replayed], settings: Settings, truth: PickerModel | None = None) -> dict[str, float]:
+def points(
+    days: Iterable[Replayed], settings: Settings, truth: PickerModel | None = None
+) -> dict[str, float]:
     """Each part of the saving in per cent, by each day's judge or by the truth."""
     split = pd.DataFrame([split_s(day.steps, truth or day.judge, settings.plan) for day in days])
-    saved = {part: split[part] for part in CAUSES} | {"people": split["faster_people"] + split["matching"]}
+    saved = {part: split[part] for part in CAUSES} | {
+        "people": split["faster_people"] + split["matching"]
+    }
     total = over_days(split[LOGGED] - split[PLANNED], split[LOGGED])
     shares = {part: seconds.sum() / split[LOGGED].sum() for part, seconds in saved.items()}
     return {name: 100 * (share or 0.0) for name, share in (shares | total).items()}
@@ -35,18 +42,37 @@ def points(days: Iterable[Replayed], settings: Settings, truth: PickerModel | No
 def main(site: str, seeds: int, identical: bool) -> None:
     size, rules = SITES[site]
     settings, errors = Settings.model_validate({"replay": rules}), []
-    header("Seed", "Stated, %", "Interval", "True, %", *(f"{part}, stated / true" for part in CAUSES), "Seconds")
+    header(
+        "Seed",
+        "Stated, %",
+        "Interval",
+        "True, %",
+        *(f"{part}, stated / true" for part in CAUSES),
+        "Seconds",
+    )
     for seed in range(1, seeds + 1):
         sample = simulate(replace(size, unlikeness=0.0 if identical else 1.0), seed)
         began, tables = time.perf_counter(), sample.site()
         days = replayed_days(tables, clean_log(tables), settings, []).values()
         seconds = time.perf_counter() - began
-        stated, true = points(days, settings), points(days, settings, PickerModel.model_validate(sample.true_model))
+        stated, true = (
+            points(days, settings),
+            points(days, settings, PickerModel.model_validate(sample.true_model)),
+        )
         interval, parts = (
             f"{stated['low']:.1f} to {stated['high']:.1f}",
             (f"{stated[p]:.2f} / {true[p]:.2f}" for p in CAUSES),
         )
-        row([seed, f"{stated['share']:.2f}", interval, f"{true['share']:.2f}", *parts, f"{seconds:.0f}"])
+        row(
+            [
+                seed,
+                f"{stated['share']:.2f}",
+                interval,
+                f"{true['share']:.2f}",
+                *parts,
+                f"{seconds:.0f}",
+            ]
+        )
         errors.append((stated["share"] - true["share"], stated["people"]))
     error, people = pd.DataFrame(errors).to_numpy().T
     print(f"\nStated less true: mean {error.mean():+.2f} points, worst {abs(error).max():.2f}.")
@@ -57,5 +83,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--site", choices=list(SITES), default="sample")
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--identical", action="store_true", help="give all pickers the same true model")
+    parser.add_argument(
+        "--identical", action="store_true", help="give all pickers the same true model"
+    )
     main(**vars(parser.parse_args()))

@@ -34,11 +34,15 @@ def main(orders: int) -> None:
         commands.report(folder / "out", None)
         written_s, path = time.perf_counter() - began, folder / "out/report.html"
         quiet = ["--disable-background-networking", "--disable-component-update"]
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet).new_page()
+        page = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=quiet
+        ).new_page()
         began = time.perf_counter()
         page.goto(path.as_uri())
         opened_s, batches = time.perf_counter() - began, page.locator("#timeline button").count()
-        header("Batches", "Size, MB", "Written in, s", "Opens in, s", "Slowest choice of a batch, ms")
+        header(
+            "Batches", "Size, MB", "Written in, s", "Opens in, s", "Slowest choice of a batch, ms"
+        )
         sizes = f"{path.stat().st_size / 1e6:.1f}", f"{written_s:.1f}", f"{opened_s:.2f}"
         row([batches, *sizes, f"{page.evaluate(CLICKS):.0f}"])
 

@@ -35,7 +35,9 @@ def pickwise(command: str, case: Path, *flags: object, checker: Path | None = No
     with tempfile.TemporaryDirectory() as out:
         began = time.perf_counter()
         process = subprocess.Popen(
-            [program, command, case, "--out", out, *map(str, flags)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            [program, command, case, "--out", out, *map(str, flags)],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
         )
         assert process.stderr
         said = process.stderr.read().decode()
@@ -46,13 +48,21 @@ def pickwise(command: str, case: Path, *flags: object, checker: Path | None = No
         checked = {}
         if checker and not status:
             verdict = subprocess.run(
-                [sys.executable, checker, command, case, out], capture_output=True, text=True, check=False
+                [sys.executable, checker, command, case, out],
+                capture_output=True,
+                text=True,
+                check=False,
             )
             if verdict.returncode:
                 raise SystemExit(f"{case} fails the check: {verdict.stdout}{verdict.stderr}")
             checked = json.loads(verdict.stdout)
         summary = json.loads(Path(out, "summary.json").read_text())
-    return Run(summary, wall_s, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024), checked)
+    return Run(
+        summary,
+        wall_s,
+        usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024),
+        checked,
+    )
 
 
 def header(*names: str) -> None:
@@ -66,14 +76,24 @@ def row(cells: Iterable[object]) -> None:
 
 def cases_in(folders: Sequence[Path], patterns: Sequence[str]) -> list[Path]:
     found = sorted(
-        {case for folder in folders for pattern in patterns for case in folder.glob(pattern) if case.is_dir()}
+        {
+            case
+            for folder in folders
+            for pattern in patterns
+            for case in folder.glob(pattern)
+            if case.is_dir()
+        }
     )
     if not found:
-        raise SystemExit(f"No case matches {' '.join(patterns)}. `python -m benchmarks.cases DIR` makes some.")
+        raise SystemExit(
+            f"No case matches {' '.join(patterns)}. `python -m benchmarks.cases DIR` makes some."
+        )
     return found
 
 
-def write_case(folder: Path, tables: Mapping[str, pd.DataFrame], **sections: Mapping[str, Any]) -> Path:
+def write_case(
+    folder: Path, tables: Mapping[str, pd.DataFrame], **sections: Mapping[str, Any]
+) -> Path:
     """A simulated data folder, with these sections in its settings."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():

@@ -22,18 +22,29 @@ def logged_batches(site: Site) -> pd.DataFrame:
     if not site.log_is_timed:
         raise InputError(no_times(site.tables["pick_log"], "nobody's pace can be learned from it"))
     batch, batch_ids = pd.factorize(lines["batch_id"])
-    stamps = _instants(lines["timestamp"]) if "timestamp" in lines else np.zeros(len(lines), "datetime64[us]")
+    stamps = (
+        _instants(lines["timestamp"])
+        if "timestamp" in lines
+        else np.zeros(len(lines), "datetime64[us]")
+    )
     walked = np.lexsort((stamps, batch))
     counts = np.bincount(batch)
     first = np.cumsum(counts) - counts
     picker = pd.factorize(lines["picker_id"])[0][walked]
 
-    batches = pd.DataFrame({"batch_id": batch_ids, "picker_id": lines["picker_id"].array.take(walked[first])})
+    batches = pd.DataFrame(
+        {"batch_id": batch_ids, "picker_id": lines["picker_id"].array.take(walked[first])}
+    )
     start, end = stamps[walked[first]], stamps[walked[first + counts - 1]]
     if "batch_times" in site.tables:
         _overlay_times(site.tables["batch_times"], batches["batch_id"], start, end)
-    zone = (lines["timestamp"] if "timestamp" in lines else site.tables["batch_times"].rows["start"]).dt.tz
-    batches["start"] = pd.Series(start).dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)  # by the clock
+    zone = (
+        lines["timestamp"] if "timestamp" in lines else site.tables["batch_times"].rows["start"]
+    ).dt.tz
+    # by the clock
+    batches["start"] = (
+        pd.Series(start).dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
+    )
     batches["time_s"] = (end - start) / np.timedelta64(1, "s")
     batches["lines"] = counts
     batches["travel_m"] = _travel_m(site.floor, lines["point"].to_numpy()[walked], first)
@@ -41,7 +52,9 @@ def logged_batches(site: Site) -> pd.DataFrame:
     for measure in PIECE_MEASURES:
         if measure in lines:
             batches[measure] = np.bincount(batch, lines[measure])
-    batches["many_pickers"] = np.minimum.reduceat(picker, first) != np.maximum.reduceat(picker, first)
+    batches["many_pickers"] = np.minimum.reduceat(picker, first) != np.maximum.reduceat(
+        picker, first
+    )
     batches["heaviest_order_kg"] = _heaviest_order_kg(lines, batch) if "mass_kg" in lines else 0.0
     batches["carriers"] = _carriers(lines, batch) if "carrier" in lines else ""
     return batches
@@ -85,4 +98,6 @@ def _carriers(lines: pd.DataFrame, batch: Ints) -> pd.Series:
     _, owner, carrier = _pairs(batch, lines["carrier"].fillna(""))
     carriers = pd.Series(carrier, owner)
     mixed = carriers.index.duplicated(keep=False)
-    return pd.concat([carriers[~mixed], carriers[mixed].groupby(level=0).agg("|".join)]).sort_index()
+    return pd.concat(
+        [carriers[~mixed], carriers[mixed].groupby(level=0).agg("|".join)]
+    ).sort_index()

@@ -15,7 +15,9 @@ from pickwise.warehouse.checks.unusable_log_rows import listing
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.site import Site
 
-Rule = Literal["pallet", "timestamp", "speed", "mass", "long_time", "many_pickers", "zeros", "picker_out"]
+Rule = Literal[
+    "pallet", "timestamp", "speed", "mass", "long_time", "many_pickers", "zeros", "picker_out"
+]
 Feature = Literal["lines", "travel_m", "mass_kg", "level", "volume_m3"]
 RULES: tuple[Rule, ...] = get_args(Rule)
 KEPT = "kept"
@@ -51,14 +53,19 @@ class CleanedLog:
         """The paper's Table 1."""
         counts = self.batches["rule"].value_counts().reindex([*RULES, KEPT], fill_value=0)
         percent = (100 * counts / len(self.batches)).round(2)
-        return pd.DataFrame({"rule": counts.index, "batches": counts.to_numpy(), "percent": percent.to_numpy()})
+        return pd.DataFrame(
+            {"rule": counts.index, "batches": counts.to_numpy(), "percent": percent.to_numpy()}
+        )
 
     def statistics(self) -> pd.DataFrame:
         """The paper's Table 2: means and coefficients of variation before and after cleaning."""
         columns: dict[str, pd.Series] = {}
         for when, batches in (("before", self.batches), ("after", self.kept)):
             measures = batches[["time_s", *self.features]]
-            columns |= {f"mean_{when}": measures.mean(), f"cv_{when}": measures.std() / measures.mean()}
+            columns |= {
+                f"mean_{when}": measures.mean(),
+                f"cv_{when}": measures.std() / measures.mean(),
+            }
         return pd.DataFrame(columns).rename_axis("measure").reset_index()
 
 
@@ -84,9 +91,13 @@ def clean_log(site: Site, rules: CleaningRules | None = None) -> CleanedLog:
     return CleanedLog(cleaned, tuple(notices), listing(site.set_aside) if site.set_aside else None)
 
 
-def _tests(batches: pd.DataFrame, features: Sequence[str], rules: CleaningRules) -> dict[Rule, pd.Series]:
+def _tests(
+    batches: pd.DataFrame, features: Sequence[str], rules: CleaningRules
+) -> dict[Rule, pd.Series]:
     time_s = batches["time_s"]
-    pallets = "|".join(rf"(?:^|\|){re.escape(name.lower())}(?:$|\|)" for name in rules.pallet_carriers)
+    pallets = "|".join(
+        rf"(?:^|\|){re.escape(name.lower())}(?:$|\|)" for name in rules.pallet_carriers
+    )
     return {
         "pallet": batches["carriers"].str.lower().str.contains(pallets) & bool(pallets),
         "timestamp": (batches["lines"] > 1) & (time_s == 0),

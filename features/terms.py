@@ -26,5 +26,7 @@ def design(batches: pd.DataFrame, terms: Sequence[str]) -> Floats:
             if factor != "intercept":
                 feature = feature_of(factor)
                 values = batches[feature].to_numpy(float)
-                columns[:, position] *= values if factor == feature else np.log(np.maximum(values, FLOORS[feature]))
+                columns[:, position] *= (
+                    values if factor == feature else np.log(np.maximum(values, FLOORS[feature]))
+                )
     return columns

@@ -24,14 +24,18 @@ def skills(products: Products, estimate: Estimate) -> pd.DataFrame:
     """Each picker's pace and random slopes. A slope is scaled by its term's standard deviation."""
     own = pd.DataFrame(estimate.own(products)[0], products.pickers, list(estimate.shape.fixed))
     slopes = own[list(estimate.shape.random[1:])]
-    return slopes.assign(**{PACE: own["intercept"] - estimate.coefficients[0]}).rename_axis("picker_id")
+    return slopes.assign(**{PACE: own["intercept"] - estimate.coefficients[0]}).rename_axis(
+        "picker_id"
+    )
 
 
 def cluster(skill: pd.DataFrame, count: int) -> tuple[pd.Series, pd.DataFrame]:
     """Each picker's cluster, and a row for each cluster and for all: complete linkage on the slopes, or the pace."""
     measures = skill.drop(columns=PACE) if skill.shape[1] > 1 else skill
     found = (
-        scipy.cluster.hierarchy.fcluster(scipy.cluster.hierarchy.linkage(measures, "complete"), count, "maxclust")
+        scipy.cluster.hierarchy.fcluster(
+            scipy.cluster.hierarchy.linkage(measures, "complete"), count, "maxclust"
+        )
         if len(skill) > 1
         else np.ones(len(skill), int)
     )

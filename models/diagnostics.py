@@ -30,14 +30,19 @@ def against_pooled(products: Products, final: Estimate) -> dict[str, float] | No
     if not final.shape.random or not pooled:
         return None
     statistic = max(pooled.deviance - final.deviance, 0.0)
-    p_value = float(scipy.special.chdtrc(final.shape.parameters - pooled.shape.parameters, statistic))
+    p_value = float(
+        scipy.special.chdtrc(final.shape.parameters - pooled.shape.parameters, statistic)
+    )
     return {"pooled_aic": pooled.aic, "likelihood_ratio": statistic, "p_value": p_value}
 
 
 def coefficient_table(products: Products, final: Estimate) -> pd.DataFrame:
     """The paper's Table 4 on the raw terms, with standard errors and variance inflation."""
     to_raw = products.scale.to_raw(final.shape.fixed)
-    estimates, errors = to_raw @ final.coefficients, np.sqrt(np.diag(to_raw @ final.covariance @ to_raw.T))
+    estimates, errors = (
+        to_raw @ final.coefficients,
+        np.sqrt(np.diag(to_raw @ final.covariance @ to_raw.T)),
+    )
     return pd.DataFrame(
         {
             "term": final.shape.fixed,

@@ -19,7 +19,14 @@ from pickwise.models.forecasts import Smearing, picker_model
 from pickwise.models.mixed import Estimate, Shape, maximise
 from pickwise.models.picker_model import PickerModel
 from pickwise.models.products import Products, Scale
-from pickwise.models.selection import SLOPE_LEVEL, Selection, describe, interaction_terms, interactions, r_squared
+from pickwise.models.selection import (
+    SLOPE_LEVEL,
+    Selection,
+    describe,
+    interaction_terms,
+    interactions,
+    r_squared,
+)
 from pickwise.models.validation import latest_holdout, random_holdout, squared_error, validate
 from pickwise.warehouse.arrays import Flags
 from pickwise.warehouse.documents import Frozen
@@ -40,7 +47,11 @@ class FitRules(Frozen):
     def _known_terms(cls, terms: tuple[str, ...] | None) -> tuple[str, ...] | None:
         if unknown := [term for term in terms or () if term not in TERMS]:
             raise ValueError(f"Replace {unknown[0]!r} by one of {', '.join(TERMS[1:])}")
-        return None if terms is None else tuple(dict.fromkeys(term for term in terms if term != "intercept"))
+        return (
+            None
+            if terms is None
+            else tuple(dict.fromkeys(term for term in terms if term != "intercept"))
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +78,9 @@ class Selected:
     steps: list[dict[str, Any]]
 
     def model(self, smearing: Smearing) -> PickerModel:
-        return picker_model(self.batches, Products.of(self.batches, self.products.scale), self.final, smearing)
+        return picker_model(
+            self.batches, Products.of(self.batches, self.products.scale), self.final, smearing
+        )
 
 
 def select(log: CleanedLog, rules: FitRules, notices: list[str]) -> Selected:
@@ -76,25 +89,38 @@ def select(log: CleanedLog, rules: FitRules, notices: list[str]) -> Selected:
     products = _candidates(batches[~held_out & batches["regular"]], log.features, rules, notices)
     everything = Products.of(batches[batches["regular"]], products.scale)
     for rung in step_down.rungs(products, notices):
-        chosen, steps = _choose(products, _error_on(batches, held_out, products), rung, rules, notices)
+        chosen, steps = _choose(
+            products, _error_on(batches, held_out, products), rung, rules, notices
+        )
         if chosen and (final := maximise(everything, chosen.shape, chosen)):
             break
     assert chosen and final, "least squares always has an answer"
     return Selected(batches, held_out, products, everything, rung, chosen, final, steps)
 
 
-def _error_on(batches: pd.DataFrame, held_out: Flags, products: Products) -> Callable[[Estimate], float]:
+def _error_on(
+    batches: pd.DataFrame, held_out: Flags, products: Products
+) -> Callable[[Estimate], float]:
     regular = batches["regular"]
-    return partial(squared_error, batches[~held_out & regular], products, held_out=batches[held_out & regular])
+    return partial(
+        squared_error, batches[~held_out & regular], products, held_out=batches[held_out & regular]
+    )
 
 
 def fit_pickers(
-    log: CleanedLog, rules: FitRules | None = None, watch: Callable[[float], None] = lambda share: None
+    log: CleanedLog,
+    rules: FitRules | None = None,
+    watch: Callable[[float], None] = lambda share: None,
 ) -> FittedModel:
     """`watch` is told the share of the work that is done."""
     rules, notices = rules or FitRules(), list(log.notices)
     found = select(log, rules, notices)
-    batches, held_out, products, everything = found.batches, found.held_out, found.products, found.everything
+    batches, held_out, products, everything = (
+        found.batches,
+        found.held_out,
+        found.products,
+        found.everything,
+    )
     training, chosen = batches[~held_out & batches["regular"]], found.chosen
     watch(0.5)
     final, their_likelihood = confirmed(batches[batches["regular"]], everything, found.final)
@@ -103,15 +129,24 @@ def fit_pickers(
     model = replace(found, final=final).model(rules.smearing)
     if "lines" in batches:
         model = model.model_copy(
-            update={"lines_per_hour": float(HOUR_S * batches["lines"].sum() / batches["time_s"].sum())}
+            update={
+                "lines_per_hour": float(HOUR_S * batches["lines"].sum() / batches["time_s"].sum())
+            }
         )
-    splits = {"random": held_out, "latest": latest_holdout(batches, rules.latest_weeks, rules.holdout_share)}
+    splits = {
+        "random": held_out,
+        "latest": latest_holdout(batches, rules.latest_weeks, rules.holdout_share),
+    }
     validation, forecasts = validate(batches, splits, products.scale, final, rules.smearing)
-    crossed = Products.of(training, Scale.of(training, [*products.scale.terms, *interaction_terms(chosen.shape)]))
+    crossed = Products.of(
+        training, Scale.of(training, [*products.scale.terms, *interaction_terms(chosen.shape)])
+    )
     member, clusters = cluster(skills(everything, final), rules.clusters)
     pooled = maximise(products, Shape(chosen.shape.fixed, ()))
     assert pooled
-    pooled_step = describe(products, pooled, _error_on(batches, held_out, products)(pooled)) | {"step": "pooled"}
+    pooled_step = describe(products, pooled, _error_on(batches, held_out, products)(pooled)) | {
+        "step": "pooled"
+    }
     tables = {
         "selection": pd.DataFrame([*found.steps, pooled_step]),
         "interactions": interactions(crossed, chosen, _error_on(batches, held_out, crossed)),
@@ -142,13 +177,19 @@ def fit_pickers(
     return FittedModel(model, figures, tables, tuple(dict.fromkeys(notices)))
 
 
-def _candidates(training: pd.DataFrame, known: Sequence[str], rules: FitRules, notices: list[str]) -> Products:
+def _candidates(
+    training: pd.DataFrame, known: Sequence[str], rules: FitRules, notices: list[str]
+) -> Products:
     """The products of every term that may enter the model."""
     wanted = known if rules.terms is None else list(dict.fromkeys(map(feature_of, rules.terms)))
     notices += [
-        f"{feature} is not among the log's features, so it is left out." for feature in wanted if feature not in known
+        f"{feature} is not among the log's features, so it is left out."
+        for feature in wanted
+        if feature not in known
     ]
-    features = step_down.varying_features(training, [feature for feature in wanted if feature in known], notices)
+    features = step_down.varying_features(
+        training, [feature for feature in wanted if feature in known], notices
+    )
     terms = [
         term
         for feature in features
@@ -159,19 +200,29 @@ def _candidates(training: pd.DataFrame, known: Sequence[str], rules: FitRules, n
 
 
 def _choose(
-    products: Products, error: Callable[[Estimate], float], rung: step_down.Rung, rules: FitRules, notices: list[str]
+    products: Products,
+    error: Callable[[Estimate], float],
+    rung: step_down.Rung,
+    rules: FitRules,
+    notices: list[str],
 ) -> tuple[Estimate | None, list[dict[str, Any]]]:
     """The model on this rung, if it can be fitted, and the rows of the selection table."""
     terms = products.scale.terms[1:]
     if rules.terms is not None:
         found = maximise(products, rung.shape(step_down.distinct_terms(products, terms, notices)))
-        return found, [describe(products, found, error(found)) | {"step": "fixed", "chosen": True}] if found else []
+        return found, [
+            describe(products, found, error(found)) | {"step": "fixed", "chosen": True}
+        ] if found else []
     if not (null := maximise(products, rung.shape(()))):
         return None, []
     selection = Selection(products, error, rung.slopes, level=rules.slope_level)
-    logs = step_down.distinct_terms(products, [term for term in terms if term.startswith("ln_")], notices)
+    logs = step_down.distinct_terms(
+        products, [term for term in terms if term.startswith("ln_")], notices
+    )
     found = selection.run(null, [feature_of(term) for term in logs])
-    unused = [feature_of(term) for term in logs if not {term, feature_of(term)} & set(found.shape.fixed)]
+    unused = [
+        feature_of(term) for term in logs if not {term, feature_of(term)} & set(found.shape.fixed)
+    ]
     notices += [f"{feature} does not improve the model, so it is left out." for feature in unused]
     return found, selection.rows
 

@@ -17,11 +17,16 @@ Smearing = Literal["shrunk", "own"]
 DIGITS = 10
 
 
-def picker_model(batches: pd.DataFrame, products: Products, estimate: Estimate, smearing: Smearing) -> PickerModel:
+def picker_model(
+    batches: pd.DataFrame, products: Products, estimate: Estimate, smearing: Smearing
+) -> PickerModel:
     """An entry for each picker of `products`, which are those of `batches`."""
     terms = estimate.shape.fixed
     coefficients, covariances = estimate.own(products)
-    picker, rows = products.pickers.get_indexer(batches["picker_id"]), products.scale.design(batches, terms)
+    picker, rows = (
+        products.pickers.get_indexer(batches["picker_id"]),
+        products.scale.design(batches, terms),
+    )
     residuals = np.log(batches["time_s"].to_numpy()) - (rows * coefficients[picker]).sum(axis=1)
     moments, pooled = rows.T @ rows / len(rows), float(np.exp(residuals).mean())
 
@@ -39,19 +44,29 @@ def picker_model(batches: pd.DataFrame, products: Products, estimate: Estimate, 
     unknown = estimate.covariance + estimate.spread()
     return PickerModel(
         format=1,
-        population=entry(estimate.coefficients, unknown, pooled * float(for_doubt(unknown)), len(batches)),
+        population=entry(
+            estimate.coefficients, unknown, pooled * float(for_doubt(unknown)), len(batches)
+        ),
         pickers={name: entry(*rest) for name, *rest in parts} if estimate.shape.random else {},
         residual_sd=round(estimate.variance**0.5, DIGITS),
-        ranges={name: (batches[name].min(), batches[name].max()) for name in FEATURES if name in batches},
+        ranges={
+            name: (batches[name].min(), batches[name].max()) for name in FEATURES if name in batches
+        },
     )
 
 
 def fit_of(
-    scale: Scale, terms: Sequence[str], scaled: Floats, covariance: Floats, smearing: float, count: float
+    scale: Scale,
+    terms: Sequence[str],
+    scaled: Floats,
+    covariance: Floats,
+    smearing: float,
+    count: float,
 ) -> Fit:
     """From coefficients of the scaled terms."""
     to_raw = scale.to_raw(terms)
-    by_name = to_raw[np.argsort(terms)]  # a tool that reorders the file's keys must not change its meaning
+    # a tool that reorders the file's keys must not change its meaning
+    by_name = to_raw[np.argsort(terms)]
     return Fit(
         coefficients=dict(zip(terms, (to_raw @ scaled).round(DIGITS).tolist(), strict=True)),
         smearing=round(smearing, DIGITS),

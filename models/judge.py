@@ -36,11 +36,16 @@ class Judge(PickerModel):
         smearing = np.full(len(products.pickers), np.exp(found.final.variance / 2))
         columns = loose.own(products)[0], loose.sampling_error(products), smearing, products.counts
         fits = [fit_of(products.scale, terms, *own) for own in zip(*columns, strict=True)]
-        return cls(format=1, population=population, pickers=dict(zip(products.pickers, fits, strict=True)))
+        return cls(
+            format=1, population=population, pickers=dict(zip(products.pickers, fits, strict=True))
+        )
 
     def predict(self, batches: pd.DataFrame) -> Floats:
         """Error in a log time raises the mean of its exponential, so that much is taken off."""
         seconds = np.empty(len(batches))
         for fit, rows in self._by_picker(batches):
-            seconds[rows] = np.exp(fit.log_time(batches.iloc[rows]) - fit.doubt(batches.iloc[rows]) / 2) * fit.smearing
+            seconds[rows] = (
+                np.exp(fit.log_time(batches.iloc[rows]) - fit.doubt(batches.iloc[rows]) / 2)
+                * fit.smearing
+            )
         return seconds

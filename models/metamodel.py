@@ -6,7 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
 
 from pickwise.features.state import FACTORS, TOTALS, state_of
 from pickwise.warehouse.arrays import Floats
@@ -21,7 +28,8 @@ KINDS = ("specialist", "generalist")
 
 
 class TrainingRules(Frozen):
-    article_spread: float = Field(default=0.5, gt=0, lt=1)  # the outer levels, as a share of the site's own
+    # the outer levels, as a share of the site's own
+    article_spread: float = Field(default=0.5, gt=0, lt=1)
     capacity_spread: float = Field(default=0.5, gt=0, lt=1)
     share_step: float = Field(default=0.25, gt=0, le=0.5)
     replications: int = Field(default=3, ge=1, le=100)
@@ -45,8 +53,12 @@ class Polynomial(Frozen):
 
     @model_validator(mode="after")
     def _matching(self) -> "Polynomial":
-        if {len(self.coefficients), len(self.covariance), *map(len, self.covariance)} != {len(self.terms)}:
-            raise ValueError("Give one coefficient, and one row and column of the covariance, for each term")
+        if {len(self.coefficients), len(self.covariance), *map(len, self.covariance)} != {
+            len(self.terms)
+        }:
+            raise ValueError(
+                "Give one coefficient, and one row and column of the covariance, for each term"
+            )
         if {name for term in self.terms for name in term.split("*")} - {"", *FACTORS, *TOTALS}:
             raise ValueError(f"Make the terms of {', '.join(FACTORS + TOTALS)}")
         return self
@@ -55,7 +67,9 @@ class Polynomial(Frozen):
         """A row for each state: the prediction, and the interval's low and high ends."""
         rows = columns_of(standard, self.terms)
         centre = rows @ self.coefficients
-        reach = self.quantile * np.sqrt(self.variance + ((rows @ self.covariance) * rows).sum(axis=1).clip(0))
+        reach = self.quantile * np.sqrt(
+            self.variance + ((rows @ self.covariance) * rows).sum(axis=1).clip(0)
+        )
         return np.column_stack([centre, centre - reach, centre + reach])
 
 
@@ -82,7 +96,9 @@ class Basis(Frozen):
         return cls(
             setup={"devices": devices, "generalist_efficiency": site.efficiency},
             state=state_of(site),
-            specialist_weights=dict(zip(site.devices.index, site.specialist_weights.tolist(), strict=True)),
+            specialist_weights=dict(
+                zip(site.devices.index, site.specialist_weights.tolist(), strict=True)
+            ),
             operators=site.operators,
         )
 
@@ -104,7 +120,9 @@ class Metamodel(Frozen):
     def _complete(self) -> "Metamodel":
         variables = set(FACTORS + TOTALS) == set(self.variables) == set(self.basis.state)
         if not variables or set(targets(self.basis.devices)) != set(self.polynomials):
-            raise ValueError("Write it again with `pickwise metamodel`: a variable or a polynomial is missing")
+            raise ValueError(
+                "Write it again with `pickwise metamodel`: a variable or a polynomial is missing"
+            )
         return self
 
     @classmethod
@@ -118,29 +136,43 @@ class Metamodel(Frozen):
         """For each target, rows as from `Polynomial.predict`. Missing `TOTALS` are the site's, for as many articles."""
         if missing := [name for name in FACTORS if name not in states]:
             raise InputError(
-                *(Fault("the column is missing", "The metamodel needs it.", column=name) for name in missing)
+                *(
+                    Fault("the column is missing", "The metamodel needs it.", column=name)
+                    for name in missing
+                )
             )
         site = self.basis.state
         if "demand" not in states:
             states = states.assign(demand=states["articles"] * site["demand"] / site["articles"])
         if "slot_loads" not in states:
-            states = states.assign(slot_loads=states["demand"] * site["slot_loads"] / site["demand"])
+            states = states.assign(
+                slot_loads=states["demand"] * site["slot_loads"] / site["demand"]
+            )
         standard = standardised(states, self.variables)
-        return {name: within_limits(name, each.predict(standard)) for name, each in self.polynomials.items()}
+        return {
+            name: within_limits(name, each.predict(standard))
+            for name, each in self.polynomials.items()
+        }
 
-    def intervals(self, state: Mapping[str, float], devices: Sequence[str]) -> tuple[Floats, Floats, Floats]:
+    def intervals(
+        self, state: Mapping[str, float], devices: Sequence[str]
+    ) -> tuple[Floats, Floats, Floats]:
         """Of the makespan; and of the shares and of their products with it, by kind of operator and by device."""
         if set(devices) != set(self.basis.devices):
             problem = f"the metamodel is for the devices {', '.join(self.basis.devices)}, not {', '.join(devices)}"
             raise InputError(Fault(problem, "Train one for these with `pickwise metamodel`."))
         found = self.predict(pd.DataFrame([state]))
         shares, products = (
-            np.array([[found[f"{kind}_{what}:{device}"][0, 1:] for device in devices] for kind in KINDS])
+            np.array(
+                [[found[f"{kind}_{what}:{device}"][0, 1:] for device in devices] for kind in KINDS]
+            )
             for what in ("share", "product_s")
         )
         return found[MAKESPAN][0, 1:], shares, products
 
-    def warnings(self, state: Mapping[str, float], assortment: Assortment | None = None) -> Iterator[str]:
+    def warnings(
+        self, state: Mapping[str, float], assortment: Assortment | None = None
+    ) -> Iterator[str]:
         for name, value in state.items():
             seen = self.variables[name]
             margin = 0.02 * (seen.high - seen.low) + 1e-9
@@ -155,13 +187,20 @@ class Metamodel(Frozen):
 
 
 def targets(devices: Sequence[str]) -> list[str]:
-    per_device = [f"{kind}_{what}:{device}" for what in ("share", "product_s") for kind in KINDS for device in devices]
+    per_device = [
+        f"{kind}_{what}:{device}"
+        for what in ("share", "product_s")
+        for kind in KINDS
+        for device in devices
+    ]
     return [MAKESPAN, *per_device]
 
 
 def observed(solves: pd.DataFrame, target: str) -> Floats:
     share = target.replace("_product_s:", "_share:", 1)
-    return np.asarray(solves[target] if share == target else solves[share] * solves[MAKESPAN], float)
+    return np.asarray(
+        solves[target] if share == target else solves[share] * solves[MAKESPAN], float
+    )
 
 
 def is_share(target: str) -> bool:
@@ -173,9 +212,14 @@ def within_limits(target: str, values: Floats) -> Floats:
 
 
 def standardised(states: pd.DataFrame, variables: Mapping[str, Variable]) -> dict[str, Floats]:
-    return {name: (states[name].to_numpy(float) - seen.mean) / seen.sd for name, seen in variables.items()}
+    return {
+        name: (states[name].to_numpy(float) - seen.mean) / seen.sd
+        for name, seen in variables.items()
+    }
 
 
 def columns_of(standard: Mapping[str, Floats], terms: Sequence[str]) -> Floats:
     ones = np.ones(len(standard[FACTORS[0]]))
-    return np.column_stack([np.prod([standard.get(name, ones) for name in term.split("*")], axis=0) for term in terms])
+    return np.column_stack(
+        [np.prod([standard.get(name, ones) for name in term.split("*")], axis=0) for term in terms]
+    )

@@ -130,7 +130,8 @@ def _starting_point(shape: Shape, start: Estimate | None) -> Floats:
     if start:
         shared = [term for term in shape.random if term in start.shape.random]
         new, old = (
-            np.array([terms.index(term) for term in shared], int) for terms in (shape.random, start.shape.random)
+            np.array([terms.index(term) for term in shared], int)
+            for terms in (shape.random, start.shape.random)
         )
         relative[np.ix_(new, new)] = start.relative[np.ix_(old, old)] + 1e-3 * np.eye(len(shared))
     return relative if shape.correlated else np.diag(np.diag(relative))
@@ -143,7 +144,9 @@ def _best_step(sums: Floats, found: Estimate) -> Estimate:
     inward = slope @ root / (np.linalg.norm(slope @ root) + 1e-12)
     factors = [np.hstack([root, step * steepest]) for step in (0.01, 0.04, 0.2)]
     factors += [root - step * inward for step in (0.001, 0.01, 0.1)]
-    return min((_estimate(sums, found.shape, factor) for factor in factors), key=lambda each: each.deviance)
+    return min(
+        (_estimate(sums, found.shape, factor) for factor in factors), key=lambda each: each.deviance
+    )
 
 
 def _root(relative: Floats) -> Floats:
@@ -158,7 +161,10 @@ def _weights(random_sums: Floats, factor: Floats) -> tuple[Floats, float]:
 
 
 def _estimate(sums: Floats, shape: Shape, factor: Floats) -> Estimate:
-    at, count = np.array([shape.fixed.index(term) for term in shape.random], int), sums[:, 0, 0].sum()
+    at, count = (
+        np.array([shape.fixed.index(term) for term in shape.random], int),
+        sums[:, 0, 0].sum(),
+    )
     random_sums, mixed_sums = sums[:, at[:, None], at], sums[:, at]
     weights, log_determinant = _weights(random_sums, factor)
     whitened = (sums - mixed_sums.mT @ weights @ mixed_sums).sum(axis=0)
@@ -169,4 +175,6 @@ def _estimate(sums: Floats, shape: Shape, factor: Floats) -> Estimate:
     scores = (left @ (mixed_sums @ np.append(-coefficients, 1.0))[..., None])[..., 0]
     slope = (left @ random_sums).sum(axis=0) - scores.T @ scores / variance
     deviance = log_determinant + count * (1 + np.log(2 * np.pi * variance))
-    return Estimate(shape, factor @ factor.T, coefficients, variance * inverse, variance, float(deviance), slope)
+    return Estimate(
+        shape, factor @ factor.T, coefficients, variance * inverse, variance, float(deviance), slope
+    )

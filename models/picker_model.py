@@ -45,7 +45,9 @@ class Fit(Frozen):
     @model_validator(mode="after")
     def _square_covariance(self) -> "Fit":
         size = len(self.coefficients)
-        if self.covariance is not None and {len(self.covariance), *map(len, self.covariance)} != {size}:
+        if self.covariance is not None and {len(self.covariance), *map(len, self.covariance)} != {
+            size
+        }:
             raise ValueError(f"Give the covariance {size} rows of {size} numbers, or remove it")
         return self
 
@@ -57,7 +59,9 @@ class Fit(Frozen):
         if self.covariance is None:
             return np.zeros(len(batches))
         terms = design(batches, sorted(self.coefficients))
-        return np.asarray(np.maximum(((terms @ np.array(self.covariance)) * terms).sum(axis=1), 0.0))
+        return np.asarray(
+            np.maximum(((terms @ np.array(self.covariance)) * terms).sum(axis=1), 0.0)
+        )
 
 
 class PickerModel(Frozen):
@@ -82,7 +86,11 @@ class PickerModel(Frozen):
 
     @property
     def features(self) -> list[str]:
-        used = {feature_of(term) for fit in (self.population, *self.pickers.values()) for term in fit.coefficients}
+        used = {
+            feature_of(term)
+            for fit in (self.population, *self.pickers.values())
+            for term in fit.coefficients
+        }
         return [feature for feature in FEATURES if feature in used]
 
     def fit_of(self, picker_id: str) -> Fit:
@@ -98,7 +106,11 @@ class PickerModel(Frozen):
     def interval(self, batches: pd.DataFrame, coverage: float = 0.9) -> tuple[Floats, Floats]:
         """Seconds between which each batch's time falls with that chance, from its own spread and the fit's doubt."""
         if self.residual_sd is None:
-            raise InputError(Fault("the model has no residual_sd", "Fit it with `pickwise fit` to get intervals."))
+            raise InputError(
+                Fault(
+                    "the model has no residual_sd", "Fit it with `pickwise fit` to get intervals."
+                )
+            )
         centre, variance = np.empty(len(batches)), np.full(len(batches), self.residual_sd**2)
         for fit, rows in self._by_picker(batches):
             centre[rows] = fit.log_time(batches.iloc[rows])
@@ -116,7 +128,12 @@ class PickerModel(Frozen):
 
     def _by_picker(self, batches: pd.DataFrame) -> Iterator[tuple[Fit, Ints]]:
         if missing := [feature for feature in self.features if feature not in batches]:
-            raise InputError(*(Fault("the column is missing", "The model needs it.", column=name) for name in missing))
+            raise InputError(
+                *(
+                    Fault("the column is missing", "The model needs it.", column=name)
+                    for name in missing
+                )
+            )
         if "picker_id" not in batches:
             yield self.population, np.arange(len(batches))
             return

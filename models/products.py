@@ -29,7 +29,9 @@ class Scale:
         return np.array([self.terms.index(term) for term in terms], int)
 
     def design(self, batches: pd.DataFrame, terms: Sequence[str]) -> Floats:
-        return (design(batches, terms) - self.means[self.places(terms)]) / self.spreads[self.places(terms)]
+        return (design(batches, terms) - self.means[self.places(terms)]) / self.spreads[
+            self.places(terms)
+        ]
 
     def to_raw(self, terms: Sequence[str]) -> Floats:
         """The matrix that turns coefficients of these scaled terms, the intercept first, into those of raw ones."""
@@ -48,9 +50,15 @@ class Products:
 
     @classmethod
     def of(cls, batches: pd.DataFrame, scale: Scale) -> "Products":
-        columns = np.column_stack([scale.design(batches, scale.terms), np.log(batches["time_s"].to_numpy())])
+        columns = np.column_stack(
+            [scale.design(batches, scale.terms), np.log(batches["time_s"].to_numpy())]
+        )
         rows = batches.groupby("picker_id").indices
-        return cls(scale, pd.Index(list(rows)), np.array([columns[own].T @ columns[own] for own in rows.values()]))
+        return cls(
+            scale,
+            pd.Index(list(rows)),
+            np.array([columns[own].T @ columns[own] for own in rows.values()]),
+        )
 
     @property
     def counts(self) -> Floats:

@@ -19,4 +19,6 @@ class Pseudonyms:
         return "p-" + hmac.digest(self.key, b"picker " + picker_id.encode(), "sha256").hex()[:12]
 
     def of_all(self, picker_ids: pd.Series) -> pd.Series:
-        return picker_ids.map({picker_id: self.of(picker_id) for picker_id in picker_ids.unique()}).astype("str")
+        return picker_ids.map(
+            {picker_id: self.of(picker_id) for picker_id in picker_ids.unique()}
+        ).astype("str")

@@ -42,22 +42,40 @@ def usable_batches(log: CleanedLog, notices: list[str]) -> pd.DataFrame:
     batches = log.batches[log.batches["rule"].isin([KEPT, "picker_out"])]
     measured = (batches["time_s"] > 0) & batches[log.features].notna().all(axis=1)
     if not measured.all():
-        notices.append(f"{(~measured).sum():,} batches with no duration or an unknown feature cannot be fitted.")
-    batches = batches[measured].assign(regular=lambda rows: rows["rule"] == KEPT).reset_index(drop=True)
+        notices.append(
+            f"{(~measured).sum():,} batches with no duration or an unknown feature cannot be fitted."
+        )
+    batches = (
+        batches[measured].assign(regular=lambda rows: rows["rule"] == KEPT).reset_index(drop=True)
+    )
     if len(batches) < FEWEST_BATCHES:
-        dropped = ", ".join(f"{rule} {count:,}" for rule, count, _ in log.counts().to_numpy()[:-2] if count)
+        dropped = ", ".join(
+            f"{rule} {count:,}" for rule, count, _ in log.counts().to_numpy()[:-2] if count
+        )
         problem = f"cleaning leaves {len(batches)} of {len(log.batches):,} batches" + (
             f" (dropped: {dropped})" * bool(dropped)
         )
-        raise InputError(Fault(problem, " ".join(log.notices) or "Export a longer log, or loosen the clean settings."))
-    regulars, everyone = batches["picker_id"][batches["regular"]].nunique(), batches["picker_id"].nunique()
+        raise InputError(
+            Fault(
+                problem,
+                " ".join(log.notices) or "Export a longer log, or loosen the clean settings.",
+            )
+        )
+    regulars, everyone = (
+        batches["picker_id"][batches["regular"]].nunique(),
+        batches["picker_id"].nunique(),
+    )
     if regulars < min(LADDER[0].fewest_pickers, everyone):
-        notices.append(f"Only {regulars} of {everyone} pickers have min_batches, so all of them inform the population.")
+        notices.append(
+            f"Only {regulars} of {everyone} pickers have min_batches, so all of them inform the population."
+        )
         batches["regular"] = True
     return batches
 
 
-def varying_features(batches: pd.DataFrame, features: Sequence[str], notices: list[str]) -> list[str]:
+def varying_features(
+    batches: pd.DataFrame, features: Sequence[str], notices: list[str]
+) -> list[str]:
     """The features that differ between batches, and no more of them than the batches can carry."""
     varying: list[str] = []
     for feature in features:
@@ -65,7 +83,9 @@ def varying_features(batches: pd.DataFrame, features: Sequence[str], notices: li
         if spreads.min() <= 1e-9 * max(batches[feature].abs().max(), 1.0):
             notices.append(f"{feature} is the same in every batch, so it is left out.")
         elif len(varying) + 2 > len(batches) / BATCHES_PER_TERM:
-            notices.append(f"{feature} is left out: {len(batches)} batches are too few for another term.")
+            notices.append(
+                f"{feature} is left out: {len(batches)} batches are too few for another term."
+            )
         else:
             varying.append(feature)
     return varying
@@ -78,7 +98,9 @@ def distinct_terms(products: Products, terms: Sequence[str], notices: list[str])
         if products.inflation(["intercept", *distinct, term]).max() <= MOST_INFLATION:
             distinct.append(term)
         else:
-            notices.append(f"{feature_of(term)} is left out: it follows from {', '.join(map(feature_of, distinct))}.")
+            notices.append(
+                f"{feature_of(term)} is left out: it follows from {', '.join(map(feature_of, distinct))}."
+            )
     return distinct
 
 
@@ -93,4 +115,6 @@ def rungs(products: Products, notices: list[str]) -> Iterator[Rung]:
     for rung, following in zip(allowed, [*allowed[1:], None], strict=True):
         yield rung
         if following:
-            notices.append(f"The model steps down to '{following.name}': '{rung.name}' reached no sure optimum.")
+            notices.append(
+                f"The model steps down to '{following.name}': '{rung.name}' reached no sure optimum."
+            )

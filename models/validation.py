@@ -15,24 +15,34 @@ FORECAST_COLUMNS = ["batch_id", "picker_id", "time_s", "forecast_s", "low_s", "h
 
 def random_holdout(batches: pd.DataFrame, share: float, seed: int) -> Flags:
     """That share of each picker's batches, but never all of them."""
-    by_picker = pd.Series(np.random.default_rng(seed).random(len(batches)), batches.index).groupby(batches["picker_id"])
+    by_picker = pd.Series(np.random.default_rng(seed).random(len(batches)), batches.index).groupby(
+        batches["picker_id"]
+    )
     counts = by_picker.transform("size")
-    return (by_picker.rank(method="first") <= np.minimum((counts * share).round(), counts - 1)).to_numpy()
+    return (
+        by_picker.rank(method="first") <= np.minimum((counts * share).round(), counts - 1)
+    ).to_numpy()
 
 
 def latest_holdout(batches: pd.DataFrame, weeks: float, share: float) -> Flags:
     """The last weeks' batches; in a log so short that those are over half of it, the last `share`."""
     latest = batches["start"] > batches["start"].max() - pd.Timedelta(weeks=weeks)
-    return (latest if latest.mean() <= 0.5 else batches["start"] > batches["start"].quantile(1 - share)).to_numpy()
+    return (
+        latest if latest.mean() <= 0.5 else batches["start"] > batches["start"].quantile(1 - share)
+    ).to_numpy()
 
 
-def squared_error(training: pd.DataFrame, products: Products, estimate: Estimate, held_out: pd.DataFrame) -> float:
+def squared_error(
+    training: pd.DataFrame, products: Products, estimate: Estimate, held_out: pd.DataFrame
+) -> float:
     """The sum of squared errors in seconds on the held-out batches, whose pickers are all in training."""
     coefficients = estimate.own(products)[0]
 
     def median_s(batches: pd.DataFrame) -> pd.Series:
         own = coefficients[products.pickers.get_indexer(batches["picker_id"])]
-        return np.exp(np.minimum((products.scale.design(batches, estimate.shape.fixed) * own).sum(axis=1), 25))
+        return np.exp(
+            np.minimum((products.scale.design(batches, estimate.shape.fixed) * own).sum(axis=1), 25)
+        )
 
     smearing = (training["time_s"] / median_s(training)).mean()
     return float(((held_out["time_s"] - median_s(held_out) * smearing) ** 2).sum())
@@ -58,7 +68,11 @@ def accuracy(forecasts: pd.DataFrame) -> dict[str, float]:
 
 
 def validate(
-    batches: pd.DataFrame, splits: dict[str, Flags], scale: Scale, final: Estimate, smearing: Smearing
+    batches: pd.DataFrame,
+    splits: dict[str, Flags],
+    scale: Scale,
+    final: Estimate,
+    smearing: Smearing,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The accuracy of the model and of pooled least squares on each split, and the model's forecasts."""
     rows, forecasts = [], []
@@ -69,11 +83,25 @@ def validate(
         products = Products.of(seen[seen["regular"]], scale)
         for name, shape in (("mixed", final.shape), ("pooled", Shape(final.shape.fixed, ()))):
             inflation = products.inflation(shape.fixed)
-            if ((inflation > 0.5) & (inflation < 1e6)).all() and (found := maximise(products, shape, final)):
-                table = forecast_table(picker_model(seen, Products.of(seen, scale), found, smearing), unseen)
-                groups = {"all": table, "regular": table[unseen["regular"]], "occasional": table[~unseen["regular"]]}
+            if ((inflation > 0.5) & (inflation < 1e6)).all() and (
+                found := maximise(products, shape, final)
+            ):
+                table = forecast_table(
+                    picker_model(seen, Products.of(seen, scale), found, smearing), unseen
+                )
+                groups = {
+                    "all": table,
+                    "regular": table[unseen["regular"]],
+                    "occasional": table[~unseen["regular"]],
+                }
                 labels = {"split": split, "model": name}
-                rows += [labels | {"pickers": group, **accuracy(part)} for group, part in groups.items() if len(part)]
+                rows += [
+                    labels | {"pickers": group, **accuracy(part)}
+                    for group, part in groups.items()
+                    if len(part)
+                ]
                 forecasts += [table.assign(split=split)] * (name == "mixed")
     columns = ["split", "model", "pickers", "batches", "rmse_s", "rmse_log", "bias", "coverage_90"]
-    return pd.DataFrame(rows, columns=columns), pd.concat(forecasts or [pd.DataFrame(columns=FORECAST_COLUMNS)])
+    return pd.DataFrame(rows, columns=columns), pd.concat(
+        forecasts or [pd.DataFrame(columns=FORECAST_COLUMNS)]
+    )

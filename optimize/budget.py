@@ -17,7 +17,8 @@ class Budget:
     iterations: int | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
     watch: Callable[[float], None] = lambda share: None
-    trace: list[tuple[float, float]] = field(default_factory=list)  # the share of the run done, and the cost then
+    # the share of the run done, and the cost then
+    trace: list[tuple[float, float]] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)
 
     def restart(self) -> None:
@@ -35,7 +36,9 @@ class Budget:
 
     def part(self, share: float) -> "Budget":
         """A silent budget for this share of the time that is left."""
-        return Budget(None if self.seconds is None else share * self.left_s, self.iterations, self.interrupt)
+        return Budget(
+            None if self.seconds is None else share * self.left_s, self.iterations, self.interrupt
+        )
 
     def record(self, share: float, cost: float) -> None:
         self.watch(share)

@@ -49,7 +49,9 @@ def spliced(function: Function) -> Function:
 
 def vectorised(function: Function) -> Function:
     """An inlined subkernel whose arithmetic may be reordered, so that its loops run on vector units."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **_OPTIONS)(
+        function
+    )
 
 
 @contextmanager

@@ -38,14 +38,17 @@ class Privacy(Frozen):
             problem = f"{needed_by} needs a key" + (
                 f" of at least {SHORTEST_KEY} characters" if key else ", and there is none"
             )
-            raise InputError(Fault(problem, f"Put it in {KEY_VARIABLE}, or name its file in privacy.key_file."))
+            raise InputError(
+                Fault(problem, f"Put it in {KEY_VARIABLE}, or name its file in privacy.key_file.")
+            )
         return Pseudonyms(key.encode())
 
 
 class Gate(Frozen):
     gate: bool = True
     holdout_days: PositiveInt = 7
-    tolerance: NonNegativeFloat = 0.0  # the share by which a new model's error may be above the champion's
+    # the share by which a new model's error may be above the champion's
+    tolerance: NonNegativeFloat = 0.0
 
 
 class Thresholds(Frozen):
@@ -82,7 +85,9 @@ def read_settings(
     settings = validated(Settings, {} if content is None else content, str(path))
     if path and settings.privacy.key_file:
         key_file = path.parent / settings.privacy.key_file.expanduser()
-        settings = settings.model_copy(update={"privacy": settings.privacy.model_copy(update={"key_file": key_file})})
+        settings = settings.model_copy(
+            update={"privacy": settings.privacy.model_copy(update={"key_file": key_file})}
+        )
     merged = settings.model_dump()
     given = {name: value for name, value in (flags or {}).items() if value is not None}
     for name, value in (dict(map(_parse, assignments)) | given).items():
@@ -100,4 +105,6 @@ def _parse(assignment: str) -> tuple[str, Any]:
     with suppress(InputError):
         if equals and "." in name:
             return name.strip(), parse_yaml(text, name)
-    raise InputError(Fault(f"--set {assignment} cannot be read", "Write it as in --set plan.max_orders=4."))
+    raise InputError(
+        Fault(f"--set {assignment} cannot be read", "Write it as in --set plan.max_orders=4.")
+    )

@@ -17,7 +17,11 @@ from pickwise.warehouse.sample import Size, simulate  # noqa: E402
 from tests.sites import site_of_sample  # noqa: E402
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 # Hypothesis also draws the constants of whatever modules are loaded, so its examples would change with every edit.

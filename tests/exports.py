@@ -43,7 +43,9 @@ def as_xls(rows):
             if cell == ERROR:
                 sheet.row(number).set_cell_error(column, ERROR)
             elif isinstance(cell, timedelta):
-                sheet.write(number, column, cell / timedelta(days=1), xlwt.easyxf(num_format_str="hh:mm"))
+                sheet.write(
+                    number, column, cell / timedelta(days=1), xlwt.easyxf(num_format_str="hh:mm")
+                )
             elif isinstance(cell, date):
                 sheet.write(number, column, cell, xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm"))
             else:
@@ -78,14 +80,18 @@ def as_ods(rows, more=""):
         "</office:spreadsheet></office:body></office:document-content>"
     )
     kind = "application/vnd.oasis.opendocument.spreadsheet"
-    return zipped({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
+    return zipped(
+        {"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content}
+    )
 
 
 def as_xlsb(rows, first_row=0, first_column=0):
     """Of text and numbers only. The numbers of the records are those of [MS-XLSB]."""
 
     def short(number):
-        return bytes([number]) if number < 128 else bytes([number % 128 + 128]) + short(number // 128)
+        return (
+            bytes([number]) if number < 128 else bytes([number % 128 + 128]) + short(number // 128)
+        )
 
     def record(kind, body=b""):
         return short(kind) + short(len(body)) + body
@@ -97,7 +103,11 @@ def as_xlsb(rows, first_row=0, first_column=0):
         place = struct.pack("<II", column, 0)
         if value == ERROR:
             return record(3, place + b"\x17")
-        return record(6, place + text(value)) if isinstance(value, str) else record(5, place + struct.pack("<d", value))
+        return (
+            record(6, place + text(value))
+            if isinstance(value, str)
+            else record(5, place + struct.pack("<d", value))
+        )
 
     cells = b"".join(
         record(0, struct.pack("<I", number) + bytes(13))
@@ -114,7 +124,9 @@ def as_xlsb(rows, first_row=0, first_column=0):
         {
             "_rels/.rels": link.format(f"{kinds}/officeDocument", "xl/workbook.bin"),
             "xl/workbook.bin": book,
-            "xl/_rels/workbook.bin.rels": link.format(f"{kinds}/worksheet", "worksheets/sheet1.bin"),
+            "xl/_rels/workbook.bin.rels": link.format(
+                f"{kinds}/worksheet", "worksheets/sheet1.bin"
+            ),
             "xl/worksheets/sheet1.bin": sheet,
         }
     )
@@ -122,14 +134,18 @@ def as_xlsb(rows, first_row=0, first_column=0):
 
 def as_page(rows, encoding="utf-8"):
     """With a table of its own for the title, and with cells that are never closed."""
-    body = "".join("<tr>" + "".join(f"<td>&nbsp;<b>{escape(str(cell))}</b>" for cell in row) for row in rows)
+    body = "".join(
+        "<tr>" + "".join(f"<td>&nbsp;<b>{escape(str(cell))}</b>" for cell in row) for row in rows
+    )
     head = f'<html><head><meta charset="{encoding}"></head><body><table><tr><td>Open orders</td></tr></table>'
     return f"{head}<table>{body}</table></body></html>".encode(encoding)
 
 
 def as_web_archive(rows):
     opening = 'MIME-Version: 1.0\nContent-Type: multipart/related; boundary="b"\n\n--b\n'
-    part = 'Content-Type: text/html; charset="utf-8"\nContent-Transfer-Encoding: quoted-printable\n\n'
+    part = (
+        'Content-Type: text/html; charset="utf-8"\nContent-Transfer-Encoding: quoted-printable\n\n'
+    )
     return (opening + part).encode() + as_page(rows).replace(b"=", b"=3D") + b"\n--b--\n"
 
 
@@ -137,8 +153,16 @@ def as_xml_sheet(rows, more=""):
     def cell(value):
         if isinstance(value, timedelta):
             value = datetime(1899, 12, 31) + value
-        kind = "DateTime" if isinstance(value, date) else "String" if isinstance(value, str) else "Number"
-        shown = value.strftime("%Y-%m-%dT%H:%M:%S.000") if kind == "DateTime" else escape(str(value))
+        kind = (
+            "DateTime"
+            if isinstance(value, date)
+            else "String"
+            if isinstance(value, str)
+            else "Number"
+        )
+        shown = (
+            value.strftime("%Y-%m-%dT%H:%M:%S.000") if kind == "DateTime" else escape(str(value))
+        )
         return f'<Cell><Data ss:Type="{"Error" if value == ERROR else kind}">{shown}</Data></Cell>'
 
     space = "urn:schemas-microsoft-com:office:spreadsheet"
@@ -169,5 +193,7 @@ FORMS = SHEETS | {
     "mhtml": as_web_archive,
     "json": as_json,
     "jsonl": as_json_lines,
-    "zip": lambda rows: zipped({"export/lines.csv": as_csv(rows), "__MACOSX/._lines.csv": "x", "about.json": "{}"}),
+    "zip": lambda rows: zipped(
+        {"export/lines.csv": as_csv(rows), "__MACOSX/._lines.csv": "x", "about.json": "{}"}
+    ),
 }

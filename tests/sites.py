@@ -19,7 +19,8 @@ def layout_of(xs, crosses, depot=(0, 0), directions=None, drop_offs=None):
     directions = directions or ["both"] * len(xs)
     return Layout(
         aisles=[
-            {"name": str(n), "x": x, "direction": way} for n, (x, way) in enumerate(zip(xs, directions, strict=True))
+            {"name": str(n), "x": x, "direction": way}
+            for n, (x, way) in enumerate(zip(xs, directions, strict=True))
         ],
         cross_aisles=crosses,
         depot={"x": depot[0], "y": depot[1]},
@@ -29,7 +30,11 @@ def layout_of(xs, crosses, depot=(0, 0), directions=None, drop_offs=None):
 
 def site_of(layout, **tables):
     return Site.of(
-        {name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2))) for name, rows in tables.items()}, layout
+        {
+            name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2)))
+            for name, rows in tables.items()
+        },
+        layout,
     )
 
 
@@ -51,18 +56,27 @@ def name_of(stop):
 def tables_of(orders, drop_offs=None, shifts=None):
     """An order is a list of stops, each an aisle's number and a y, and perhaps a quantity. A piece is 1 kg and 10 l."""
     stops = sorted({stop[:2] for order in orders for stop in order})
-    lines = [(f"O{n}", "A", name_of(stop), (*stop, 1)[2]) for n, order in enumerate(orders) for stop in order]
+    lines = [
+        (f"O{n}", "A", name_of(stop), (*stop, 1)[2])
+        for n, order in enumerate(orders)
+        for stop in order
+    ]
     tables = {
         "locations": pd.DataFrame(
-            [(name_of(s), str(s[0]), float(s[1])) for s in stops], columns=["location", "aisle", "y"]
+            [(name_of(s), str(s[0]), float(s[1])) for s in stops],
+            columns=["location", "aisle", "y"],
         ),
         "articles": pd.DataFrame({"sku": ["A"], "mass_kg": 1.0, "volume_m3": 0.01}),
         "orders": pd.DataFrame(lines, columns=["order_id", "sku", "location", "quantity"]),
     }
     if drop_offs:
-        tables["orders"]["drop_off"] = [drop_offs[n] for n, order in enumerate(orders) for _ in order]
+        tables["orders"]["drop_off"] = [
+            drop_offs[n] for n, order in enumerate(orders) for _ in order
+        ]
     if shifts:
-        tables["pickers"] = pd.DataFrame({"picker_id": list(shifts), "shift_s": np.array(list(shifts.values()), float)})
+        tables["pickers"] = pd.DataFrame(
+            {"picker_id": list(shifts), "shift_s": np.array(list(shifts.values()), float)}
+        )
     return tables
 
 
@@ -85,14 +99,20 @@ class Ruler:
         ways, doors = [], {"depot": layout.depot, **layout.drop_offs}
         for aisle in layout.aisles:
             ys = sorted({*layout.cross_aisles, *(y for x, y in self.at.values() if x == aisle.x)})
-            ways += [((aisle.x, low), (aisle.x, high), high - low, aisle.direction) for low, high in pairwise(ys)]
+            ways += [
+                ((aisle.x, low), (aisle.x, high), high - low, aisle.direction)
+                for low, high in pairwise(ys)
+            ]
         for left, right in pairwise(sorted({each.x for each in [*layout.aisles, *doors.values()]})):
             ways += [((left, y), (right, y), right - left, "both") for y in layout.cross_aisles]
         for name, door in doors.items():
             y = min(layout.cross_aisles, key=lambda y, door=door: abs(y - door.y))
             self.at[name] = ("door", door.x, door.y)
             ways.append((self.at[name], (door.x, y), abs(y - door.y), "both"))
-        self.number = {node: n for n, node in enumerate(dict.fromkeys(node for way in ways for node in way[:2]))}
+        self.number = {
+            node: n
+            for n, node in enumerate(dict.fromkeys(node for way in ways for node in way[:2]))
+        }
         self.matrix = np.where(np.eye(len(self.number)), 0, np.inf)
         for low, high, length, direction in ways:
             if direction != "down":
@@ -103,13 +123,18 @@ class Ruler:
             self.matrix = np.minimum(self.matrix, self.matrix[:, [via]] + self.matrix[via])
 
     def length(self, *places):
-        return sum(self.matrix[self.number[self.at[a]], self.number[self.at[b]]] for a, b in pairwise(places))
+        return sum(
+            self.matrix[self.number[self.at[a]], self.number[self.at[b]]]
+            for a, b in pairwise(places)
+        )
 
     def shortest_tour(self, stops, drop_offs=()):
         @cache
         def rest(place, left):
             if not left:
-                return min(self.length(place, *order, "depot") for order in permutations(set(drop_offs)))
+                return min(
+                    self.length(place, *order, "depot") for order in permutations(set(drop_offs))
+                )
             return min(self.length(place, stop) + rest(stop, left - {stop}) for stop in left)
 
         return rest("depot", frozenset(stop[:2] for stop in stops))
@@ -133,11 +158,16 @@ def floors(draw, crosses=(1, 4), one_way=True, drop_offs=3, stops=(1, 8)):
             max_size=stops[1],
         )
     )
-    places = [(aisle, y if directions[aisle] == "both" else min(max(y, 0), ys[-1])) for aisle, y in places]
+    places = [
+        (aisle, y if directions[aisle] == "both" else min(max(y, 0), ys[-1])) for aisle, y in places
+    ]
     return layout_of(xs, ys, draw(door), directions, doors), places
 
 
 def random_orders(seed, count, aisles=5, depth=20, lines=4):
     random = np.random.default_rng(seed)
     sizes = random.integers(1, lines + 1, count)
-    return [[tuple(map(int, random.integers((0, 1, 1), (aisles, depth, 4)))) for _ in range(size)] for size in sizes]
+    return [
+        [tuple(map(int, random.integers((0, 1, 1), (aisles, depth, 4)))) for _ in range(size)]
+        for size in sizes
+    ]

@@ -40,11 +40,23 @@ class Assortment:
         handling = site.tables.get("handling")
         refuse(_device_faults(table, handling))
         pick_s, replenish_s = _times(devices, articles.index, handling)
-        if handling and len(unknown := handling.rows["sku"][positions(handling.rows["sku"], listed.index) < 0]):
-            notices.append(f"{handling.source} names articles outside the assortment: {some_of(unknown.unique())}.")
+        if handling and len(
+            unknown := handling.rows["sku"][positions(handling.rows["sku"], listed.index) < 0]
+        ):
+            notices.append(
+                f"{handling.source} names articles outside the assortment: {some_of(unknown.unique())}."
+            )
         if generalists is None:
             generalists = int(devices["generalists"].sum()) if "generalists" in devices else 0
-        return cls(devices[DEVICE_COLUMNS], articles, pick_s, replenish_s, generalists, efficiency, tuple(notices))
+        return cls(
+            devices[DEVICE_COLUMNS],
+            articles,
+            pick_s,
+            replenish_s,
+            generalists,
+            efficiency,
+            tuple(notices),
+        )
 
     @cached_property
     def demand(self) -> Floats:
@@ -75,19 +87,30 @@ class Assortment:
     @cached_property
     def per_slot(self) -> Floats:
         """The pieces that a slot holds, and 0 where the article cannot go."""
-        fitting = np.floor(self.devices["slot_length"].to_numpy() / self.articles[["size"]].to_numpy() + 1e-9)
+        fitting = np.floor(
+            self.devices["slot_length"].to_numpy() / self.articles[["size"]].to_numpy() + 1e-9
+        )
         return np.where(~np.isnan(self.pick_s) & self.usable, np.minimum(fitting, 1e12), 0.0)
 
     def only(self, articles: Ints) -> "Assortment":
         rows = self.articles.iloc[articles]
-        return replace(self, articles=rows, pick_s=self.pick_s[articles], replenish_s=self.replenish_s[articles])
+        return replace(
+            self,
+            articles=rows,
+            pick_s=self.pick_s[articles],
+            replenish_s=self.replenish_s[articles],
+        )
 
     @property
     def slot_loads(self) -> Floats:
         """Each article's demand in slots of the mean length at automated devices (at all, if none is)."""
         lengths = self.devices["slot_length"]
-        length = (lengths[self.devices["automated"]] if self.devices["automated"].any() else lengths).mean()
-        return self.demand / np.maximum(np.floor(length / self.articles["size"].to_numpy() + 1e-9), 1)
+        length = (
+            lengths[self.devices["automated"]] if self.devices["automated"].any() else lengths
+        ).mean()
+        return self.demand / np.maximum(
+            np.floor(length / self.articles["size"].to_numpy() + 1e-9), 1
+        )
 
     def slots_needed(self) -> float:
         """To hold all demand."""
@@ -126,10 +149,14 @@ def _device_faults(devices: Table, handling: Table | None) -> Iterator[Fault]:
     for people in ("workplaces", "specialists", "generalists"):
         if people in devices.rows:
             many = devices.rows[people] > MOST_PEOPLE
-            yield from devices.faults(many, people, f"{{}} is over {MOST_PEOPLE:,}", "Give a number of people.")
+            yield from devices.faults(
+                many, people, f"{{}} is over {MOST_PEOPLE:,}", "Give a number of people."
+            )
     if handling:
         unknown = positions(handling.rows["device"], devices.rows["device"]) < 0
-        yield from handling.faults(unknown, "device", "unknown device {}", f"Add it to {devices.source}.")
+        yield from handling.faults(
+            unknown, "device", "unknown device {}", f"Add it to {devices.source}."
+        )
         yield from pair_faults(handling, "Keep one row for each article and device.")
     else:
         untimed = devices.rows.reindex(columns=list(TIMES)).isna()
@@ -141,15 +168,26 @@ def _device_faults(devices: Table, handling: Table | None) -> Iterator[Fault]:
 def _times(devices: pd.DataFrame, skus: pd.Index, handling: Table | None) -> tuple[Floats, Floats]:
     """A row of `handling` overrides the device's own times, cell by cell."""
     own = devices.reindex(columns=list(TIMES)).to_numpy(float)
-    times = np.tile(np.where(np.isnan(own).any(axis=1, keepdims=True), np.nan, own), (len(skus), 1, 1))
+    times = np.tile(
+        np.where(np.isnan(own).any(axis=1, keepdims=True), np.nan, own), (len(skus), 1, 1)
+    )
     if handling:
         rows = handling.rows
         article, device = positions(rows["sku"], skus), positions(rows["device"], devices.index)
         given = rows.reindex(columns=list(TIMES)).to_numpy(float)
         given = np.where(np.isnan(given), own[device], given)
-        barred = (rows["eligible"] == 0).to_numpy() if "eligible" in rows else np.zeros(len(rows), bool)
+        barred = (
+            (rows["eligible"] == 0).to_numpy() if "eligible" in rows else np.zeros(len(rows), bool)
+        )
         remedy = "Fill in both, give the device its own, or set eligible to 0."
-        refuse(handling.faults(np.isnan(given).any(axis=1) & ~barred, "sku", "{} lacks pick_s or replenish_s", remedy))
+        refuse(
+            handling.faults(
+                np.isnan(given).any(axis=1) & ~barred,
+                "sku",
+                "{} lacks pick_s or replenish_s",
+                remedy,
+            )
+        )
         given[barred] = np.nan
         times[article[article >= 0], device[article >= 0]] = given[article >= 0]
     return times[:, :, 0].copy(), times[:, :, 1].copy()

@@ -22,7 +22,8 @@ START_STEP_S = 900  # between the starts that are tried for the busiest period
 
 class Peak(Frozen):
     peak_s: PositiveFloat = 21_600.0
-    peak_start_hour: float | None = Field(default=None, ge=0, lt=24)  # None takes the log's busiest hours
+    # None takes the log's busiest hours
+    peak_start_hour: float | None = Field(default=None, ge=0, lt=24)
     demand_days: int = Field(default=28, ge=1, le=36_500)
 
 
@@ -54,7 +55,9 @@ def _sizes(site: Site, listing: Table, wanted: pd.Index) -> pd.Series:
         if table and table.has("size") and sizes.isna().any():
             rows = table.rows[table.rows["sku"].isin(wanted[sizes.isna()])]
             given = convert(
-                replace(table, rows=rows), [Column("size", Kind.AMOUNT, blanks=True)], Spelling(decimal=table.decimal)
+                replace(table, rows=rows),
+                [Column("size", Kind.AMOUNT, blanks=True)],
+                Spelling(decimal=table.decimal),
             ).rows["size"]
             sizes = sizes.fillna(given.set_axis(rows["sku"]))
     return sizes
@@ -74,17 +77,24 @@ def _logged_pieces(site: Site, peak: Peak) -> tuple[pd.Series, str]:
     quantity = pieces_of(log).to_numpy()
     if peak.peak_start_hour is None:
         recent = seconds > seconds.max() - peak.demand_days * DAY_S
-        by_step = np.bincount(seconds[recent] % DAY_S // START_STEP_S, quantity[recent], DAY_S // START_STEP_S)
+        by_step = np.bincount(
+            seconds[recent] % DAY_S // START_STEP_S, quantity[recent], DAY_S // START_STEP_S
+        )
         steps = range(int(np.ceil(min(peak.peak_s, DAY_S) / START_STEP_S)))
         start_s = START_STEP_S * int(np.argmax(sum(np.roll(by_step, -step) for step in steps)))
     else:
         start_s = round(peak.peak_start_hour * HOUR_S)
-    day, second = np.divmod(seconds - start_s, DAY_S)  # a peak that runs over midnight stays one day's
-    hours = f"{peak.peak_s / HOUR_S:.3g} hours from {start_s // HOUR_S:02}:{start_s % HOUR_S // 60:02}"
+    # a peak that runs over midnight stays one day's
+    day, second = np.divmod(seconds - start_s, DAY_S)
+    hours = (
+        f"{peak.peak_s / HOUR_S:.3g} hours from {start_s // HOUR_S:02}:{start_s % HOUR_S // 60:02}"
+    )
     counted = second < peak.peak_s
     if not counted.any():
         remedy = "Change assign.peak_start_hour or assign.peak_s."
-        raise InputError(Fault(f"nothing is picked in the {hours}", remedy, site.tables["pick_log"].source))
+        raise InputError(
+            Fault(f"nothing is picked in the {hours}", remedy, site.tables["pick_log"].source)
+        )
     counted &= day > day[counted].max() - peak.demand_days
     days = len(np.unique(day[counted]))
     pieces = pieces_of(log)[counted].groupby(log["sku"][counted]).sum() / days

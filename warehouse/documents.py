@@ -42,7 +42,9 @@ def parse_yaml(text: str, path: str, *, all_text: bool = False) -> Any:
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = f"this is not valid YAML ({getattr(error, 'problem', None) or error})"
-        raise InputError(Fault(problem, "Check indents and brackets.", path, mark and mark.line + 1)) from error
+        raise InputError(
+            Fault(problem, "Check indents and brackets.", path, mark and mark.line + 1)
+        ) from error
 
 
 def _unfolded_size(node: yaml.Node | None, sizes: dict[int, float]) -> float:
@@ -50,7 +52,9 @@ def _unfolded_size(node: yaml.Node | None, sizes: dict[int, float]) -> float:
         return 1
     if id(node) not in sizes:
         sizes[id(node)] = math.inf  # if it is met again before it is done, it holds itself
-        children = chain.from_iterable(node.value) if isinstance(node, yaml.MappingNode) else node.value
+        children = (
+            chain.from_iterable(node.value) if isinstance(node, yaml.MappingNode) else node.value
+        )
         sizes[id(node)] = 1.0 + sum(_unfolded_size(child, sizes) for child in children)
     return sizes[id(node)]
 
@@ -66,7 +70,14 @@ def _refuse_repeated_keys(node: yaml.Node | None, path: str, visited: set[int]) 
             key, child = child
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
-                    raise InputError(Fault(f"{key.value} is given twice", "Keep one.", path, key.start_mark.line + 1))
+                    raise InputError(
+                        Fault(
+                            f"{key.value} is given twice",
+                            "Keep one.",
+                            path,
+                            key.start_mark.line + 1,
+                        )
+                    )
                 seen.add(key.value)
         _refuse_repeated_keys(child, path, visited)
 
@@ -77,9 +88,17 @@ def read_stored(kind: type[Document], path: Path, newest_format: int, remedy: st
         content = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         problem = f"this is not valid JSON ({getattr(error, 'msg', error)})"
-        raise InputError(Fault(problem, remedy, str(path), getattr(error, "lineno", None))) from error
-    if isinstance(content, dict) and isinstance(content.get("format"), int) and content["format"] > newest_format:
-        problem = f"the file has format {content['format']}, and this release reads up to {newest_format}"
+        raise InputError(
+            Fault(problem, remedy, str(path), getattr(error, "lineno", None))
+        ) from error
+    if (
+        isinstance(content, dict)
+        and isinstance(content.get("format"), int)
+        and content["format"] > newest_format
+    ):
+        problem = (
+            f"the file has format {content['format']}, and this release reads up to {newest_format}"
+        )
         raise InputError(Fault(problem, "Upgrade pickwise.", str(path)))
     return validated(kind, content, str(path))
 
@@ -89,16 +108,28 @@ def validated(kind: type[Document], content: Any, source: str) -> Document:
     try:
         return kind.model_validate(content)
     except ValidationError as error:
-        raise InputError(*(_fault(kind, detail, source) for detail in error.errors()[:20])) from error
+        raise InputError(
+            *(_fault(kind, detail, source) for detail in error.errors()[:20])
+        ) from error
 
 
 def _fault(kind: type[BaseModel], detail: Mapping[str, Any], source: str) -> Fault:
     key = ".".join(map(str, detail["loc"])) or "the file"
     if detail["type"] == "extra_forbidden":
         schema = kind.model_json_schema()
-        known = {name for part in (schema, *schema.get("$defs", {}).values()) for name in part.get("properties", ())}
-        near = difflib.get_close_matches(str(detail["loc"][-1]), sorted(known - {detail["loc"][-1]}), n=1)
-        return Fault(f"{key} is not a known key", f"Did you mean {near[0]}?" if near else "Remove it.", source)
+        known = {
+            name
+            for part in (schema, *schema.get("$defs", {}).values())
+            for name in part.get("properties", ())
+        }
+        near = difflib.get_close_matches(
+            str(detail["loc"][-1]), sorted(known - {detail["loc"][-1]}), n=1
+        )
+        return Fault(
+            f"{key} is not a known key",
+            f"Did you mean {near[0]}?" if near else "Remove it.",
+            source,
+        )
     if detail["type"] == "missing":
         return Fault(f"{key} is missing", "Add it.", source)
     given = detail["input"]

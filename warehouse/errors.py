@@ -50,4 +50,6 @@ def collecting(faults: list[Fault]) -> Iterator[None]:
 def some_of(names: Iterable[object], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     every = list(map(str, names))
-    return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if len(every) > most else "")
+    return ", ".join(every[:most]) + (
+        f" and {len(every) - most:,} more" if len(every) > most else ""
+    )

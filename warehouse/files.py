@@ -35,7 +35,9 @@ def opening(path: Path | str, *errors: type[BaseException]) -> Iterator[None]:
         remedy = "Check the path, or export the file again."
         raise InputError(Fault(f"cannot be read ({reason})", remedy, str(path))) from error
     except MemoryError as error:
-        raise InputError(Fault("does not fit in this machine's memory", "Export less.", str(path))) from error
+        raise InputError(
+            Fault("does not fit in this machine's memory", "Export less.", str(path))
+        ) from error
 
 
 def within(amount: int, limit: int, what: str, path: Path | str) -> None:
@@ -79,7 +81,9 @@ def as_utf8(content: bytes, path: Path | str, code_page: str | None = None) -> t
             Fault("the text is damaged, or in mixed or unknown encodings", remedy, str(path), row)
         ) from error
     if b"\0" in content:
-        raise InputError(Fault("this is not text", "Export it again as CSV, a workbook or Parquet.", str(path)))
+        raise InputError(
+            Fault("this is not text", "Export it again as CSV, a workbook or Parquet.", str(path))
+        )
     return content.removeprefix(codecs.BOM_UTF8), encoding or "UTF-8"
 
 

@@ -37,7 +37,18 @@ NEEDS: dict[str, tuple[tuple[str, ...], ...]] = {
     ),
 }
 # A wrong guess at one of these would cost more than a missing one, so they count only under a usual name.
-NEVER_GUESSED = ("mass_kg", "volume_m3", "size", "due", "release", "drop_off", "truck", "carrier", "pickable", "per")
+NEVER_GUESSED = (
+    "mass_kg",
+    "volume_m3",
+    "size",
+    "due",
+    "release",
+    "drop_off",
+    "truck",
+    "carrier",
+    "pickable",
+    "per",
+)
 IN_FILE_NAMES = {
     "locations": ("location", "bin", "slot", "lagerpl"),
     "articles": ("article", "item", "product", "material", "artikel"),
@@ -70,38 +81,51 @@ class _File:
     is_read: bool
 
     def values(self, header: str) -> set[str]:
-        return set(tidy(self.cells.rows.iloc[:, headers_of(self.cells).index(header)], Kind.TEXT).dropna())
+        return set(
+            tidy(self.cells.rows.iloc[:, headers_of(self.cells).index(header)], Kind.TEXT).dropna()
+        )
 
 
-def guess_tables(folder: Path, site: Site, rules: ReadRules, elsewhere: Mapping[str, Path]) -> list[Guess]:
+def guess_tables(
+    folder: Path, site: Site, rules: ReadRules, elsewhere: Mapping[str, Path]
+) -> list[Guess]:
     """For the tables that the site lacks. A second look uses the bins and articles that the first has found."""
     lacking = [name for name in NEEDS if name not in site.tables and name not in elsewhere]
     files = list(_unread_files(folder, site, rules, elsewhere)) if lacking else []
     guesses: list[Guess] = []
     for _ in range(2):
         guesses = _best_guesses(files, lacking, rules, _known_values(site, files, guesses))
-    return [guess for guess in guesses if guess.to_map or _file_of(guess, files).meant_as != guess.table]
+    return [
+        guess for guess in guesses if guess.to_map or _file_of(guess, files).meant_as != guess.table
+    ]
 
 
 def settings_for(guesses: list[Guess], rules: ReadRules) -> str:
     """The `input.tables` block, with whatever the settings have there already."""
     tables: dict[str, Any] = {
-        name: own.model_dump(mode="json", exclude_defaults=True) for name, own in rules.tables.items()
+        name: own.model_dump(mode="json", exclude_defaults=True)
+        for name, own in rules.tables.items()
     }
     for guess in guesses:
         own = guess.place | tables.get(guess.table, {})
-        columns = own.get("columns", {}) | {column: guess.headers[column] for column in guess.to_map}
+        columns = own.get("columns", {}) | {
+            column: guess.headers[column] for column in guess.to_map
+        }
         tables[guess.table] = own | ({"columns": columns} if columns else {})
     lines = [f"    {name}: {_on_one_line(own)}" for name, own in tables.items()]
     return "\n".join(["input:", "  tables:", *lines, ""])
 
 
 def _on_one_line(settings: dict[str, Any]) -> str:
-    text = yaml.safe_dump(settings, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6)
+    text = yaml.safe_dump(
+        settings, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6
+    )
     return text.strip()
 
 
-def _unread_files(folder: Path, site: Site, rules: ReadRules, elsewhere: Mapping[str, Path]) -> Iterator[_File]:
+def _unread_files(
+    folder: Path, site: Site, rules: ReadRules, elsewhere: Mapping[str, Path]
+) -> Iterator[_File]:
     table_of = {path: name for name, path in elsewhere.items()}
     for name in TABLES:
         with suppress(InputError):
@@ -110,18 +134,41 @@ def _unread_files(folder: Path, site: Site, rules: ReadRules, elsewhere: Mapping
         meant_as = table_of.get(path)
         is_read = meant_as in site.tables or meant_as in elsewhere
         may_hold_locations = meant_as in WITH_BINS and "locations" not in site.tables
-        if not path.is_file() or not may_hold_table(Path(path.name)) or (is_read and not may_hold_locations):
+        if (
+            not path.is_file()
+            or not may_hold_table(Path(path.name))
+            or (is_read and not may_hold_locations)
+        ):
             continue
         with suppress(InputError):  # it is no table, then
             for name, place, cells in _parts(path, meant_as, rules.of(meant_as or "")):
-                samples = [Sample.of(cells.rows, place) for place in range(min(cells.rows.shape[1], MOST_SUGGESTED))]
-                yield _File(name, place, cells, [each for each in samples if len(each.values)], meant_as, is_read)
+                samples = [
+                    Sample.of(cells.rows, place)
+                    for place in range(min(cells.rows.shape[1], MOST_SUGGESTED))
+                ]
+                yield _File(
+                    name,
+                    place,
+                    cells,
+                    [each for each in samples if len(each.values)],
+                    meant_as,
+                    is_read,
+                )
 
 
-def _parts(path: Path, meant_as: str | None, rules: TableRules) -> Iterator[tuple[str, dict[str, str], Table]]:
+def _parts(
+    path: Path, meant_as: str | None, rules: TableRules
+) -> Iterator[tuple[str, dict[str, str], Table]]:
     """One file may hold several tables: as sheets, or as members of an archive that are named as tables."""
     files, place = files_in(path, meant_as), {"file": path.name}
-    if len(named := [file for file in files if Path(file.name).name.lower().partition(".")[0] in NEEDS]) > 1:
+    if (
+        len(
+            named := [
+                file for file in files if Path(file.name).name.lower().partition(".")[0] in NEEDS
+            ]
+        )
+        > 1
+    ):
         for file in named:
             yield f"{Path(file.name).name} in {path.name}", place, read_cells(file, meant_as, rules)
         return
@@ -138,7 +185,9 @@ def _file_of(guess: Guess, files: list[_File]) -> _File:
     return next(file for file in files if file.name == guess.file)
 
 
-def _known_values(site: Site, files: list[_File], guesses: list[Guess]) -> dict[str, dict[str, set[str]]]:
+def _known_values(
+    site: Site, files: list[_File], guesses: list[Guess]
+) -> dict[str, dict[str, set[str]]]:
     """The bins and the articles, by the file that shows them: a file is not judged by its own values."""
     known: dict[str, dict[str, set[str]]] = {column: {} for column in LISTING}
     for column, by_file in known.items():
@@ -152,7 +201,10 @@ def _known_values(site: Site, files: list[_File], guesses: list[Guess]) -> dict[
 
 
 def _best_guesses(
-    files: list[_File], lacking: list[str], rules: ReadRules, known: Mapping[str, Mapping[str, set[str]]]
+    files: list[_File],
+    lacking: list[str],
+    rules: ReadRules,
+    known: Mapping[str, Mapping[str, set[str]]],
 ) -> list[Guess]:
     """Each file is the table that it is most like. One with a row for each line may hold the locations as well."""
     likeliest_first, also = [], []
@@ -161,23 +213,42 @@ def _best_guesses(
             column: set().union(*(each for name, each in by_file.items() if name != file.name))
             for column, by_file in known.items()
         }
-        found = [guess for name in NEEDS if (guess := _as_table(file, name, rules.of(name), values))]
-        possible = [guess for guess in found if file.meant_as in (None, guess.table) and not file.is_read]
+        found = [
+            guess for name in NEEDS if (guess := _as_table(file, name, rules.of(name), values))
+        ]
+        possible = [
+            guess for guess in found if file.meant_as in (None, guess.table) and not file.is_read
+        ]
         likeliest_first += sorted(possible, key=lambda guess: -guess.score)[:1]
-        also += [guess for guess in found if guess.table == "locations" and {"y", "point"} & set(guess.headers)]
+        also += [
+            guess
+            for guess in found
+            if guess.table == "locations" and {"y", "point"} & set(guess.headers)
+        ]
     chosen: dict[str, Guess] = {}
     for guess in (*sorted(likeliest_first, key=lambda guess: -guess.score), *also):
         chosen.setdefault(guess.table, guess)
     return [chosen[name] for name in lacking if name in chosen]
 
 
-def _as_table(file: _File, table: str, rules: TableRules, known: Mapping[str, Collection[str]]) -> Guess | None:
+def _as_table(
+    file: _File, table: str, rules: TableRules, known: Mapping[str, Collection[str]]
+) -> Guess | None:
     names = headers_of(file.cells)
-    usual = {column: names[found.places[0]] for column, found in recognised(file.cells, table, rules, [])[0].items()}
-    settled = {column: header for column, header in usual.items() if column not in LISTING or column in rules.columns}
+    usual = {
+        column: names[found.places[0]]
+        for column, found in recognised(file.cells, table, rules, [])[0].items()
+    }
+    settled = {
+        column: header
+        for column, header in usual.items()
+        if column not in LISTING or column in rules.columns
+    }
     needed = {column for group in NEEDS[table] for column in group}
     open_ = [
-        each for each in TABLES[table] if each.name not in (*settled, *NEVER_GUESSED) and each.unless not in settled
+        each
+        for each in TABLES[table]
+        if each.name not in (*settled, *NEVER_GUESSED) and each.unless not in settled
     ]
     spare = [sample for sample in file.samples if sample.header not in settled.values()]
     guessed = {
@@ -187,11 +258,17 @@ def _as_table(file: _File, table: str, rules: TableRules, known: Mapping[str, Co
     }
     headers = settled | {column: header for column, (header, _) in guessed.items()}
     headers = {
-        each.name: headers[each.name] for each in TABLES[table] if each.name in headers and each.unless not in headers
+        each.name: headers[each.name]
+        for each in TABLES[table]
+        if each.name in headers and each.unless not in headers
     }
     if not all(set(group) & set(headers) for group in NEEDS[table]):
         return None
     score = USUAL_NAME * len(settled) + sum(score for _, score in guessed.values())
-    score += USUAL_NAME if any(word in plain(file.name.rpartition(".")[0]) for word in IN_FILE_NAMES[table]) else 0
+    score += (
+        USUAL_NAME
+        if any(word in plain(file.name.rpartition(".")[0]) for word in IN_FILE_NAMES[table])
+        else 0
+    )
     to_map = tuple(column for column, header in headers.items() if usual.get(column) != header)
     return Guess(file.name, file.place, table, headers, to_map, score)

@@ -29,24 +29,48 @@ class Column:
     required: bool = True
     blanks: bool = False
     unique: bool = False
-    units: Mapping[str, float] = field(default_factory=dict)  # what one of each is in the column's own
+    # what one of each is in the column's own
+    units: Mapping[str, float] = field(default_factory=dict)
     unless: str | None = None  # it is not read from a file that has this column
     unit_column: str | None = None  # the column that may give each row's unit
-    if_missing: str | None = None  # what it means that an optional column is left out, where that is worth a note
+    # what it means that an optional column is left out, where that is worth a note
+    if_missing: str | None = None
 
 
-MASSES = {"kg": 1.0, "g": 0.001, "mg": 1e-6, "lb": 0.45359237, "lbs": 0.45359237, "oz": 0.028349523125, "t": 1000.0}
-VOLUMES = {"m3": 1.0, "l": 0.001, "dm3": 0.001, "ml": 1e-6, "cm3": 1e-6, "ft3": 0.028316846592, "in3": 1.6387064e-5}
+MASSES = {
+    "kg": 1.0,
+    "g": 0.001,
+    "mg": 1e-6,
+    "lb": 0.45359237,
+    "lbs": 0.45359237,
+    "oz": 0.028349523125,
+    "t": 1000.0,
+}
+VOLUMES = {
+    "m3": 1.0,
+    "l": 0.001,
+    "dm3": 0.001,
+    "ml": 1e-6,
+    "cm3": 1e-6,
+    "ft3": 0.028316846592,
+    "in3": 1.6387064e-5,
+}
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 DURATIONS = {"s": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0}
 
 
-def _optional(name: str, kind: Kind = Kind.TEXT, units: Mapping[str, float] | None = None) -> Column:
+def _optional(
+    name: str, kind: Kind = Kind.TEXT, units: Mapping[str, float] | None = None
+) -> Column:
     return Column(name, kind, required=False, blanks=True, units=units or {})
 
 
-ORDER_FIELDS = ("drop_off", "truck", "release", "due")  # the columns of `orders` that are about a whole order
-_HANDLING = (_optional("pick_s", Kind.AMOUNT, DURATIONS), _optional("replenish_s", Kind.AMOUNT, DURATIONS))
+# the columns of `orders` that are about a whole order
+ORDER_FIELDS = ("drop_off", "truck", "release", "due")
+_HANDLING = (
+    _optional("pick_s", Kind.AMOUNT, DURATIONS),
+    _optional("replenish_s", Kind.AMOUNT, DURATIONS),
+)
 
 TABLES: dict[str, tuple[Column, ...]] = {
     # `aisle` and `y` are required by a layout but not by walkways, so the floor checks for them.
@@ -72,8 +96,22 @@ TABLES: dict[str, tuple[Column, ...]] = {
         Column("sku", unique=True),
         _optional("mass_unit"),
         _optional("volume_unit"),
-        Column("mass_kg", Kind.AMOUNT, required=False, blanks=True, units=MASSES, unit_column="mass_unit"),
-        Column("volume_m3", Kind.AMOUNT, required=False, blanks=True, units=VOLUMES, unit_column="volume_unit"),
+        Column(
+            "mass_kg",
+            Kind.AMOUNT,
+            required=False,
+            blanks=True,
+            units=MASSES,
+            unit_column="mass_unit",
+        ),
+        Column(
+            "volume_m3",
+            Kind.AMOUNT,
+            required=False,
+            blanks=True,
+            units=VOLUMES,
+            unit_column="volume_unit",
+        ),
         _optional("size"),
         _optional("description"),
     ),
@@ -91,7 +129,11 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("carrier"),
         _optional("drop_off"),
     ),
-    "batch_times": (Column("batch_id", unique=True), Column("start", Kind.TIME), Column("end", Kind.TIME)),
+    "batch_times": (
+        Column("batch_id", unique=True),
+        Column("start", Kind.TIME),
+        Column("end", Kind.TIME),
+    ),
     # A line needs a `location` unless there is `stock`; the site checks for one of the two.
     "orders": (
         Column("order_id"),
@@ -132,7 +174,11 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("min_work_s", Kind.AMOUNT, DURATIONS),
         _optional("max_lifted_kg", Kind.AMOUNT, MASSES),
     ),
-    "trucks": (Column("truck", unique=True), Column("release_slot", Kind.WHOLE), Column("deadline_slot", Kind.WHOLE)),
+    "trucks": (
+        Column("truck", unique=True),
+        Column("release_slot", Kind.WHOLE),
+        Column("deadline_slot", Kind.WHOLE),
+    ),
     "order_sets": (Column("truck"), Column("zone"), Column("lines", Kind.WHOLE)),
     "devices": (
         Column("device", unique=True),
@@ -181,9 +227,14 @@ HANDED_BACK: dict[str, tuple[Column, ...]] = {
         *(_optional(name) for name in ("drop_offs", "outside_training", "status")),
         _optional("start", Kind.TIME),
     ),
-    "batch_status": (Column("batch_id", unique=True), Column("status", blanks=True), _optional("started", Kind.TIME)),
+    "batch_status": (
+        Column("batch_id", unique=True),
+        Column("status", blanks=True),
+        _optional("started", Kind.TIME),
+    ),
 }
 OUR_RESULTS = ("order_slots", "pick_lists", "batches")
-MAY_REPEAT = ("locations", "articles", "packs", "trucks")  # rows that agree, as where they come with each order line
+# rows that agree, as where they come with each order line
+MAY_REPEAT = ("locations", "articles", "packs", "trucks")
 WITH_UNREAD = ("orders", "pick_lists")  # their other columns are kept, to be handed back
 COLUMNS = TABLES | HANDED_BACK

@@ -58,7 +58,9 @@ class Site:
     def floor(self) -> Floor:
         if self.surveyed is None:
             self.table("locations")
-            raise InputError(Fault("the site has no floor", "Add layout.yaml, or a table of walkways."))
+            raise InputError(
+                Fault("the site has no floor", "Add layout.yaml, or a table of walkways.")
+            )
         return self.surveyed
 
     @property
@@ -66,7 +68,9 @@ class Site:
         """What the user should know of how the files were read."""
         said = [notice for table in self.tables.values() for notice in table.notices]
         if self.set_aside:
-            said.append(f"{self.set_aside.source}: {sifting.summary(self.tables['pick_log'], self.set_aside)}.")
+            said.append(
+                f"{self.set_aside.source}: {sifting.summary(self.tables['pick_log'], self.set_aside)}."
+            )
         return tuple(said)
 
     @property
@@ -88,7 +92,9 @@ class Site:
     def table(self, name: str) -> Table:
         """The table, which must be there and have rows."""
         if self.given(name).rows.empty:
-            raise InputError(Fault("the table has no rows", "Export it again.", self.tables[name].source))
+            raise InputError(
+                Fault("the table has no rows", "Export it again.", self.tables[name].source)
+            )
         return self.tables[name]
 
     def lines(self, name: str) -> pd.DataFrame:
@@ -100,7 +106,10 @@ class Site:
         at = positions(rows["location"], places.index)
         added = {column: places[column].to_numpy()[at] for column in ("point", "level")}
         added["pieces"] = pieces_of(rows).to_numpy()
-        added |= {measure: each * added["pieces"] for measure, each in self.piece_measures(rows["sku"]).items()}
+        added |= {
+            measure: each * added["pieces"]
+            for measure, each in self.piece_measures(rows["sku"]).items()
+        }
         return rows.assign(**added)
 
     def piece_measures(self, skus: pd.Series) -> dict[str, Floats]:
@@ -108,7 +117,10 @@ class Site:
         if not (articles := self.tables.get("articles")):
             return {}
         at = positions(skus, articles.rows["sku"])
-        return {name: np.append(articles.rows[name], np.nan)[at] for name in filter(articles.has, PIECE_MEASURES)}
+        return {
+            name: np.append(articles.rows[name], np.nan)[at]
+            for name in filter(articles.has, PIECE_MEASURES)
+        }
 
 
 def read_site(
@@ -128,15 +140,29 @@ def read_site(
 
 
 def inspect_site(
-    folder: Path, names: Collection[str], elsewhere: Mapping[str, Path], rules: ReadRules, leave_faulty: bool = False
+    folder: Path,
+    names: Collection[str],
+    elsewhere: Mapping[str, Path],
+    rules: ReadRules,
+    leave_faulty: bool = False,
 ) -> tuple[Site, list[Fault]]:
     """As much of the site as can be read, and all the faults found."""
     if not folder.is_dir():
-        raise InputError(Fault("there is no such folder", "Give the folder that holds the site's tables.", str(folder)))
+        raise InputError(
+            Fault(
+                "there is no such folder",
+                "Give the folder that holds the site's tables.",
+                str(folder),
+            )
+        )
     tables, layout, unreadable = {}, None, {}
     for name in names:
         try:
-            if paths := files_at(elsewhere[name]) if name in elsewhere else find_table(folder, name, rules):
+            if (
+                paths := files_at(elsewhere[name])
+                if name in elsewhere
+                else find_table(folder, name, rules)
+            ):
                 tables[name] = read_table(paths, name, rules, leave_faulty)
         except InputError as error:
             unreadable[name] = error.faults
@@ -156,7 +182,11 @@ def inspect_site(
     tables = with_zeros(tables, [aisle.name for aisle in layout.aisles] if layout else ())
     if "locations" in tables:
         bins = tables["locations"].rows["location"]
-        tables |= {name: in_known_case(tables[name], "location", bins) for name in WITH_BINS if name in tables}
+        tables |= {
+            name: in_known_case(tables[name], "location", bins)
+            for name in WITH_BINS
+            if name in tables
+        }
     if "orders" in tables:
         tables["orders"] = with_known_columns(tables, rules.of("orders"), faults)
         tables = _without_faulty_spare_stock(tables)
@@ -169,8 +199,14 @@ def inspect_site(
 def _needed(name: str, tables: Mapping[str, Table], unreadable: Collection[str]) -> bool:
     """`stock` serves only lines with no bin, and `packs` only rows with a unit."""
     if name == "stock":
-        return "orders" in unreadable or ("orders" in tables and bool(without_bin(tables["orders"].rows).any()))
-    return name != "packs" or "orders" in unreadable or any(table.has("unit") for table in tables.values())
+        return "orders" in unreadable or (
+            "orders" in tables and bool(without_bin(tables["orders"].rows).any())
+        )
+    return (
+        name != "packs"
+        or "orders" in unreadable
+        or any(table.has("unit") for table in tables.values())
+    )
 
 
 def _without_faulty_spare_stock(tables: dict[str, Table]) -> dict[str, Table]:
@@ -183,7 +219,11 @@ def _without_faulty_spare_stock(tables: dict[str, Table]) -> dict[str, Table]:
     if not faults:
         return tables
     others = {name: table for name, table in tables.items() if name != "stock"}
-    return others | {"orders": tables["orders"].noting(f"The stock table is not needed, and is not used. {faults[0]}")}
+    return others | {
+        "orders": tables["orders"].noting(
+            f"The stock table is not needed, and is not used. {faults[0]}"
+        )
+    }
 
 
 def _checked(
@@ -203,7 +243,9 @@ def _checked(
         faults += stock_faults(tables["stock"], tables.get("orders"))
         tables["stock"] = in_known_bins(tables)
     if "orders" in tables:
-        found = list(checks.order_faults(tables, floor, has_stock="stock" in (*tables, *unreadable)))
+        found = list(
+            checks.order_faults(tables, floor, has_stock="stock" in (*tables, *unreadable))
+        )
         if leave_faulty:
             tables["orders"], found = without_faulty_orders(tables["orders"], found)
         faults += with_way_out(found)
@@ -217,7 +259,9 @@ def _checked(
 
 def _survey(tables: Mapping[str, Table], layout: Layout | None) -> Floor | None:
     if layout and "walkways" in tables:
-        raise InputError(Fault("layout.yaml describes the floor as well", "Keep one.", tables["walkways"].source))
+        raise InputError(
+            Fault("layout.yaml describes the floor as well", "Keep one.", tables["walkways"].source)
+        )
     if "locations" not in tables or tables["locations"].rows.empty:
         return None
     if "walkways" in tables:

@@ -49,7 +49,9 @@ def stock_faults(stock: Table, orders: Table | None) -> Iterator[Fault]:
     """Only the stock of what is ordered needs a known unit."""
     rows = stock.rows
     held = rows["quantity"] > 0
-    yield from stock.faults(held & rows["sku"].isna(), "sku", "the cell is empty", "Fill it in, or remove the row.")
+    yield from stock.faults(
+        held & rows["sku"].isna(), "sku", "the cell is empty", "Fill it in, or remove the row."
+    )
     if orders:
         yield from unknown_packs(stock, held & among(rows["sku"], orders.rows["sku"]))
 

@@ -38,12 +38,17 @@ class Table:
     parts: tuple[
         tuple[str, int], ...
     ] = ()  # if it is from several files: each, and what was added to its rows' numbers
-    decimal: Literal["point", "comma"] | None = None  # as set, for a column that is converted only when needed
-    numbered: Mapping[str, frozenset[str]] = field(default_factory=dict)  # identifiers that were stored as numbers
-    unread: pd.DataFrame | None = None  # the file's other columns, as typed, with each row's number once
+    # as set, for a column that is converted only when needed
+    decimal: Literal["point", "comma"] | None = None
+    # identifiers that were stored as numbers
+    numbered: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    # the file's other columns, as typed, with each row's number once
+    unread: pd.DataFrame | None = None
     sheets: tuple[str, ...] = ()  # of the workbook that it is from
-    is_net: bool = False  # whether the header of its quantity says that it is what is open or available
-    left_out: pd.DataFrame | None = None  # the rows of orders that have a faulty line, each with its `reason`
+    # whether the header of its quantity says that it is what is open or available
+    is_net: bool = False
+    # the rows of orders that have a faulty line, each with its `reason`
+    left_out: pd.DataFrame | None = None
 
     def noting(self, *notices: str) -> "Table":
         return replace(self, notices=(*self.notices, *notices))
@@ -51,7 +56,9 @@ class Table:
     def place(self, index: int) -> tuple[str, int]:
         """The file and the row in it."""
         file, added = (
-            self.parts[bisect_left(self.parts, index, key=lambda part: part[1]) - 1] if self.parts else (self.source, 0)
+            self.parts[bisect_left(self.parts, index, key=lambda part: part[1]) - 1]
+            if self.parts
+            else (self.source, 0)
         )
         return file, int(index) - added
 
@@ -59,7 +66,9 @@ class Table:
         """Whether the column is there with at least one value."""
         return column in self.rows and bool(self.rows[column].notna().any())
 
-    def faults(self, wrong: Flags | pd.Series, column: str, problem: str, remedy: str) -> Iterator[Fault]:
+    def faults(
+        self, wrong: Flags | pd.Series, column: str, problem: str, remedy: str
+    ) -> Iterator[Fault]:
         """A few examples of the rows marked `wrong`, one for each distinct cell. `{}` in `problem` is the cell."""
         cells = self.rows[column][np.asarray(wrong, dtype=bool)]
         examples = cells.drop_duplicates().head(EXAMPLES)
@@ -70,9 +79,13 @@ class Table:
             else:
                 others = len(cells) - len(examples)
                 more = f" (and {others:,} more row{'s' * (others > 1)} like this)" if others else ""
-                yield RowFault(said + more, remedy, *self.place(row), column, cells=cells, template=problem)
+                yield RowFault(
+                    said + more, remedy, *self.place(row), column, cells=cells, template=problem
+                )
 
-    def doubts(self, unclear: Flags | pd.Series, column: str, problem: str, remedy: str) -> Iterator[Fault]:
+    def doubts(
+        self, unclear: Flags | pd.Series, column: str, problem: str, remedy: str
+    ) -> Iterator[Fault]:
         """As `faults`, where the rows are sound and a setting must say how to read them. They are never left out."""
         for fault in self.faults(unclear, column, problem, remedy):
             yield Fault(fault.problem, fault.remedy, fault.file, fault.row, fault.column)

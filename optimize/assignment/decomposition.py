@@ -21,7 +21,9 @@ NODES = 300  # of branching, where it proves nothing
 GRACE_S = 0.5  # for a rounding past the budget, while there is no placement at all
 SMALL = 100  # articles, up to which all count as in doubt
 MOST_BRANCHED = 10_000  # articles; a model of more would not be solved in any useful time
-NO_WHOLE_PLACEMENT = "No placement with whole slots keeps within the slots and moves. Raise max_moves, or add slots."
+NO_WHOLE_PLACEMENT = (
+    "No placement with whole slots keeps within the slots and moves. Raise max_moves, or add slots."
+)
 
 
 @dataclass(eq=False)
@@ -51,7 +53,10 @@ class Search:
     @property
     def target(self) -> float:
         """A value within the gap that also fits the peak period, if any can."""
-        within, peak_s = self.bound * (1 + max(self.problem.rules.gap, 1e-7) * 0.999), self.problem.rules.peak_s
+        within, peak_s = (
+            self.bound * (1 + max(self.problem.rules.gap, 1e-7) * 0.999),
+            self.problem.rules.peak_s,
+        )
         return min(within, peak_s) if self.bound <= peak_s else within
 
     @property
@@ -70,7 +75,14 @@ class Search:
             if not self.over and self.doubts.mixed + before < len(self.doubts.articles):
                 arguments = self.problem, self.crew, self.settled, self.doubts
                 empty_handed = self.placement is None and self.budget.left_s < GRACE_S
-                self.consider(choose(*arguments, count, self.target, Budget(GRACE_S) if empty_handed else self.budget))
+                self.consider(
+                    choose(
+                        *arguments,
+                        count,
+                        self.target,
+                        Budget(GRACE_S) if empty_handed else self.budget,
+                    )
+                )
 
     def branch(self, free: Ints | None, nodes: int | None, target: float = 0.0) -> None:
         """Solve the linear form over these articles. Over all of them, which is None, its bound holds too."""
@@ -80,10 +92,16 @@ class Search:
         rules, start = self.problem.rules, self.placement or self.settled.placement
         form = linear_form(self.problem, self.crew, free, start, self.relaxation)
         gap = 0.99 * rules.gap / (1 + rules.gap) / (1 if free is None else 10)
-        gap = 0.0 if self.bound <= rules.peak_s < min(self.value, self.bound * (1 + 2 * rules.gap)) else gap
+        gap = (
+            0.0
+            if self.bound <= rules.peak_s < min(self.value, self.bound * (1 + 2 * rules.gap))
+            else gap
+        )
         warm = self.placement is not None
         target = max(target, self.target)
-        outcome = minimise(form.model, self.budget, rules.solver, gap=gap, target=target, nodes=nodes, warm=warm)
+        outcome = minimise(
+            form.model, self.budget, rules.solver, gap=gap, target=target, nodes=nodes, warm=warm
+        )
         self.consider(None if outcome.value is None else form.placement())
         if free is None:
             if outcome.infeasible and self.placement is None:
@@ -99,7 +117,12 @@ class Search:
         form.model.crew[MAKESPAN].fix(self.value * (1 + 1e-9))
         form.model.makespan.set_value(total(form.model, self.crew.manpower_s))
         rules = self.problem.rules
-        if minimise(form.model, self.budget, rules.solver, gap=rules.gap, nodes=NODES, warm=True).value is not None:
+        if (
+            minimise(
+                form.model, self.budget, rules.solver, gap=rules.gap, nodes=NODES, warm=True
+            ).value
+            is not None
+        ):
             self.consider(form.placement(), leeway=1e-7)
 
     def close(self) -> "Search":
@@ -109,7 +132,12 @@ class Search:
             self.branch(self.in_doubt, NODES)
         if not self.over and len(self.problem.assortment.demand) <= MOST_BRANCHED:
             self.branch(None, self.budget.iterations)
-        if self.crew.manpower_s and self.placement and self.budget.left_s and (self.relaxation.idle or self.branched):
+        if (
+            self.crew.manpower_s
+            and self.placement
+            and self.budget.left_s
+            and (self.relaxation.idle or self.branched)
+        ):
             self.spare_people()
         return self
 

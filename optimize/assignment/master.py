@@ -15,7 +15,9 @@ MOVES = "moves"
 class Master:
     """Its first rows are the columns of a placement's `usage`. `settled` is the usage of the articles in no group."""
 
-    def __init__(self, problem: Problem, crew: Crew, groups: int, settled: Floats | None = None) -> None:
+    def __init__(
+        self, problem: Problem, crew: Crew, groups: int, settled: Floats | None = None
+    ) -> None:
         slots, self.highs = problem.assortment.slots, highspy.Highs()
         self.highs.silent()
         self.highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
@@ -26,8 +28,13 @@ class Master:
         self.columns = {name: column for column, name in enumerate(bounds)}
         self.highs.addVars(len(bounds), *np.array(list(bounds.values())).T)
 
-        room = np.concatenate([np.zeros(len(slots)), slots, [0.0]]) - (0.0 if settled is None else settled)
-        supplies = [terms | {extra: 1.0} for terms, extra in zip(crew.capacity_s, self.extra_work, strict=True)]
+        room = np.concatenate([np.zeros(len(slots)), slots, [0.0]]) - (
+            0.0 if settled is None else settled
+        )
+        supplies = [
+            terms | {extra: 1.0}
+            for terms, extra in zip(crew.capacity_s, self.extra_work, strict=True)
+        ]
         supplies += [{name: 1.0} for name in (*self.extra_slots, MOVES)]
         for supply, most in zip(supplies, room, strict=True):
             self._add_row({name: -share for name, share in supply.items()}, -np.inf, most)
@@ -41,12 +48,16 @@ class Master:
     def offer(self, groups: Ints, usage: Floats) -> None:
         """Add a placement for each of these groups."""
         count = len(groups)
-        rows = np.column_stack([np.tile(np.arange(self.resources), (count, 1)), self.resources + groups])
+        rows = np.column_stack(
+            [np.tile(np.arange(self.resources), (count, 1)), self.resources + groups]
+        )
         entries = np.column_stack([usage, np.ones(count)])
         used = entries != 0
         starts = np.cumsum(used.sum(axis=1)) - used.sum(axis=1)
         zeros = np.zeros(count)
-        self.highs.addCols(count, zeros, zeros, zeros + np.inf, used.sum(), starts, rows[used], entries[used])
+        self.highs.addCols(
+            count, zeros, zeros, zeros + np.inf, used.sum(), starts, rows[used], entries[used]
+        )
 
     def aim(self, objective: Terms) -> None:
         costs = np.array([objective.get(name, 0.0) for name in self.columns])
@@ -67,8 +78,15 @@ class Master:
         """Choose one placement for each group, and say whether that was possible."""
         offered = np.arange(len(self.columns), self.highs.getNumCol())
         self.highs.changeColsIntegrality(len(offered), offered, np.ones(len(offered), np.uint8))
-        options = {"objective_target": target, "mip_rel_gap": gap, "mip_max_nodes": nodes, "mip_abs_gap": 0.0}
-        for name, value in (options | {"time_limit": max(budget.left_s, 0.3), "mip_allow_restart": False}).items():
+        options = {
+            "objective_target": target,
+            "mip_rel_gap": gap,
+            "mip_max_nodes": nodes,
+            "mip_abs_gap": 0.0,
+        }
+        for name, value in (
+            options | {"time_limit": max(budget.left_s, 0.3), "mip_allow_restart": False}
+        ).items():
             self.highs.setOptionValue(name, value)
         with interruptible(self.highs, budget):
             self.highs.run()
@@ -77,14 +95,18 @@ class Master:
     def duals(self) -> tuple[Floats, Floats]:
         """The price of each resource, and what each group's placement may cost at those prices."""
         duals = np.array(self.highs.getSolution().row_dual)
-        return np.maximum(-duals[: self.resources], 0.0), duals[self.resources : self.resources + self.groups]
+        return np.maximum(-duals[: self.resources], 0.0), duals[
+            self.resources : self.resources + self.groups
+        ]
 
     def weights(self) -> Floats:
         """Of the placements, in the order offered."""
         return np.array(self.highs.getSolution().col_value)[len(self.columns) :]
 
     def _add_row(self, terms: Terms, least: float, most: float) -> None:
-        self.highs.addRow(least, most, len(terms), [self.columns[name] for name in terms], list(terms.values()))
+        self.highs.addRow(
+            least, most, len(terms), [self.columns[name] for name in terms], list(terms.values())
+        )
 
 
 def value_of(problem: Problem, crew: Crew, usage: Floats) -> float:

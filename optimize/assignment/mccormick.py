@@ -39,7 +39,9 @@ class Intervals:
     def widened(self, share: float) -> "Intervals":
         reach_s = np.array([-share, share]) * self.busy_s[1]
         shares = (self.shares + np.array([-share, share])).clip(0, 1)
-        return Intervals((self.busy_s + reach_s).clip(0), shares, (self.products_s + reach_s).clip(0))
+        return Intervals(
+            (self.busy_s + reach_s).clip(0), shares, (self.products_s + reach_s).clip(0)
+        )
 
 
 def mccormick(problem: Problem, budget: Budget, metamodel: Metamodel | None = None) -> Proposal:
@@ -60,21 +62,33 @@ def mccormick(problem: Problem, budget: Budget, metamodel: Metamodel | None = No
         except Impossible:
             continue
         if search.placement:
-            notices += ["The learned intervals left no solution, so they were widened."] * bool(widenings)
-            figures = {"envelope_s": search.value, "passes": passes, "widenings": widenings, "learned": bool(metamodel)}
+            notices += ["The learned intervals left no solution, so they were widened."] * bool(
+                widenings
+            )
+            figures = {
+                "envelope_s": search.value,
+                "passes": passes,
+                "widenings": widenings,
+                "learned": bool(metamodel),
+            }
             return Proposal(search.placement, bound, notices=tuple(notices), figures=figures)
-    if rules.passes > 1 and budget.left_s:  # intervals drawn tight around fractions of slots may hold no whole ones
+    # intervals drawn tight around fractions of slots may hold no whole ones
+    if rules.passes > 1 and budget.left_s:
         return mccormick(problem.under(passes=1), budget, metamodel)
     return Proposal(None, bound, notices=tuple(notices))
 
 
-def _passes(problem: Problem, intervals: Intervals, bound: float, budget: Budget) -> tuple[Search, int]:
+def _passes(
+    problem: Problem, intervals: Intervals, bound: float, budget: Budget
+) -> tuple[Search, int]:
     """Only the last pass needs whole slots; its Pyomo model is over the articles still in doubt."""
     assortment, rules = problem.assortment, problem.rules
     for passes in range(1, rules.passes + 1):
         crew = envelopes(assortment, intervals)
         relaxation = relax(problem, crew, budget)
-        if passes > 1 and least_makespan_s(assortment, relaxation.work_s) <= bound * (1 + rules.gap):
+        if passes > 1 and least_makespan_s(assortment, relaxation.work_s) <= bound * (
+            1 + rules.gap
+        ):
             break
         intervals = _around(assortment, relaxation.work_s, bound)
     search = Search(problem, crew, relaxation, budget)
@@ -89,23 +103,37 @@ def _around(assortment: Assortment, work: Floats, bound: float) -> Intervals:
     shares = staffing_shares(assortment, best_staffing(assortment, work))
     low, high = (shares - SHARE_REACH).clip(0), (shares + SHARE_REACH).clip(0, 1)
     high[0] = 1.0
-    return Intervals.within(np.array([min(bound, makespan_s), makespan_s * 1.01]), np.stack([low, high], axis=-1))
+    return Intervals.within(
+        np.array([min(bound, makespan_s), makespan_s * 1.01]), np.stack([low, high], axis=-1)
+    )
 
 
 def envelopes(assortment: Assortment, intervals: Intervals) -> Crew:
     """ADAMA1', MA1, MA2, LC1 and LC3a to h."""
     crew, (shortest_s, longest_s) = Crew([]), intervals.busy_s.tolist()
     for device, places in enumerate(assortment.workplaces.tolist()):
-        busy, people = f"busy_s[{device}]", (float(assortment.specialists[device]), float(assortment.generalists))
-        shares, products = ([f"{kind}_{what}[{device}]" for kind in KINDS] for what in ("share", "product_s"))
+        busy, people = (
+            f"busy_s[{device}]",
+            (float(assortment.specialists[device]), float(assortment.generalists)),
+        )
+        shares, products = (
+            [f"{kind}_{what}[{device}]" for kind in KINDS] for what in ("share", "product_s")
+        )
         crew.bounds[busy] = shortest_s, longest_s
         crew.limits[f"done_by_the_end[{device}]"] = {busy: 1.0, MAKESPAN: -1.0}, 0.0
         crew.limits[f"workplaces[{device}]"] = dict(zip(shares, people, strict=True)), places
-        crew.capacity_s.append(dict(zip(products, (people[0], assortment.efficiency * people[1]), strict=True)))
+        crew.capacity_s.append(
+            dict(zip(products, (people[0], assortment.efficiency * people[1]), strict=True))
+        )
         for kind, (share, product) in enumerate(zip(shares, products, strict=True)):
             low, high = crew.bounds[share] = tuple(intervals.shares[kind, device].tolist())
             crew.bounds[product] = tuple(intervals.products_s[kind, device].tolist())
-            corners = (1, high, shortest_s), (1, low, longest_s), (-1, low, shortest_s), (-1, high, longest_s)
+            corners = (
+                (1, high, shortest_s),
+                (1, low, longest_s),
+                (-1, low, shortest_s),
+                (-1, high, longest_s),
+            )
             for letter, (sign, at_share, at_s) in zip(("abcd", "efgh")[kind], corners, strict=True):
                 terms = {product: float(sign), busy: -sign * at_share, share: -sign * at_s}
                 crew.limits[f"envelope_{letter}[{device}]"] = terms, -sign * at_share * at_s

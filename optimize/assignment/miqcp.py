@@ -31,15 +31,22 @@ def miqcp(problem: Problem, budget: Budget) -> Proposal:
 
 def _add_staffing(form: Form, assortment: Assortment, peak_s: float) -> None:
     model, devices = form.model, range(len(form.work_s))
-    own, places, pool = assortment.specialists.tolist(), assortment.workplaces.tolist(), assortment.generalists
+    own, places, pool = (
+        assortment.specialists.tolist(),
+        assortment.workplaces.tolist(),
+        assortment.generalists,
+    )
     model.makespan_s = pyo.Var(domain=pyo.NonNegativeReals)
     model.busy_s = pyo.Var(devices, bounds=(0, peak_s))  # ADA1a
     model.specialist_share = pyo.Var(devices, bounds=(0, 1))  # MA1b
     model.generalist_share = pyo.Var(devices, bounds=(0, 1))
     specialists = [own[i] * model.specialist_share[i] for i in devices]
     generalists = [pool * model.generalist_share[i] for i in devices]
-    model.generalists_available = pyo.Constraint(expr=sum(model.generalist_share.values()) <= 1)  # MA1a
-    model.workplaces, model.work_done, model.done_by_the_end = (pyo.ConstraintList() for _ in range(3))
+    # MA1a
+    model.generalists_available = pyo.Constraint(expr=sum(model.generalist_share.values()) <= 1)
+    model.workplaces, model.work_done, model.done_by_the_end = (
+        pyo.ConstraintList() for _ in range(3)
+    )
     for i in devices:
         model.done_by_the_end.add(model.busy_s[i] <= model.makespan_s)  # LC1
         if own[i] or pool:

@@ -17,7 +17,10 @@ from pickwise.warehouse.arrays import Flags, Floats, Ints, Records
 MOST_NODES = 20_000  # for one article; past them its least cost is only bounded
 OFFER = np.dtype(
     [
-        *((name, np.float64) for name in ("per_slot", "piece", "load", "slot", "rate", "loads", "best")),
+        *(
+            (name, np.float64)
+            for name in ("per_slot", "piece", "load", "slot", "rate", "loads", "best")
+        ),
         ("device", np.int64),
     ]
 )
@@ -35,7 +38,8 @@ class Catalogue(NamedTuple):
 
 class Priced(NamedTuple):
     placement: Placement
-    usage: Floats  # for each article: work at each device, slots at each device, and whether it moves
+    # for each article: work at each device, slots at each device, and whether it moves
+    usage: Floats
     least: Floats  # no placement of the article costs less
 
 
@@ -44,27 +48,55 @@ def priced(problem: Problem, prices: Floats, articles: Ints | None = None) -> Pr
     assortment = problem.assortment
     articles = np.arange(len(assortment.demand)) if articles is None else articles
     shape = len(articles), len(assortment.devices)
-    placement, least = Placement(np.zeros(shape), np.zeros(shape, np.int64)), np.zeros(len(articles))
+    placement, least = (
+        Placement(np.zeros(shape), np.zeros(shape, np.int64)),
+        np.zeros(len(articles)),
+    )
     per_slot, pick_s, replenish_s = map(
         np.ascontiguousarray, (assortment.per_slot, assortment.pick_s, assortment.replenish_s)
     )
     catalogue = Catalogue(
-        assortment.demand, per_slot, pick_s, replenish_s, problem.held, problem.placed, problem.may_stay
+        assortment.demand,
+        per_slot,
+        pick_s,
+        replenish_s,
+        problem.held,
+        problem.placed,
+        problem.may_stay,
     )
     rows = np.ascontiguousarray(np.atleast_2d(prices))
-    _price_all(catalogue, rows, np.ascontiguousarray(articles), np.zeros(shape[1], OFFER), *placement, least)
+    _price_all(
+        catalogue,
+        rows,
+        np.ascontiguousarray(articles),
+        np.zeros(shape[1], OFFER),
+        *placement,
+        least,
+    )
     return Priced(placement, usage_of(problem, placement, articles), least)
 
 
-def usage_of(problem: Problem, placement: Placement, articles: Ints | slice = slice(None)) -> Floats:
-    changed = (placement.slots != problem.held[articles, :-1]).any(axis=1) | ~problem.may_stay[articles]
+def usage_of(
+    problem: Problem, placement: Placement, articles: Ints | slice = slice(None)
+) -> Floats:
+    changed = (placement.slots != problem.held[articles, :-1]).any(axis=1) | ~problem.may_stay[
+        articles
+    ]
     moved = changed & problem.placed[articles]
-    return np.column_stack([article_work_s(problem.assortment, placement, articles), placement.slots, moved])
+    return np.column_stack(
+        [article_work_s(problem.assortment, placement, articles), placement.slots, moved]
+    )
 
 
 @kernel
 def _price_all(
-    catalogue: Catalogue, prices: Floats, articles: Ints, offers: Records, pieces: Floats, slots: Ints, least: Floats
+    catalogue: Catalogue,
+    prices: Floats,
+    articles: Ints,
+    offers: Records,
+    pieces: Floats,
+    slots: Ints,
+    least: Floats,
 ) -> None:
     for row in range(len(articles)):
         article, price = articles[row], prices[min(row, len(prices) - 1)]
@@ -82,7 +114,10 @@ def _price_all(
                 continue
         for place in range(count):
             offer = offers[place]
-            pieces[row, offer.device], slots[row, offer.device] = offer.best, _slots_for(offer, offer.best)
+            pieces[row, offer.device], slots[row, offer.device] = (
+                offer.best,
+                _slots_for(offer, offer.best),
+            )
 
 
 @subkernel
@@ -104,7 +139,10 @@ def _list_offers(catalogue: Catalogue, article: int, price: Floats, offers: Reco
 def _fill(offer: Records, catalogue: Catalogue, article: int, device: int, price: Floats) -> None:
     offer.device, offer.per_slot, offer.loads = device, catalogue.per_slot[article, device], 0.0
     offer.piece = price[device] * catalogue.pick_s[article, device]
-    offer.load, offer.slot = price[device] * catalogue.replenish_s[article, device], price[len(price) // 2 + device]
+    offer.load, offer.slot = (
+        price[device] * catalogue.replenish_s[article, device],
+        price[len(price) // 2 + device],
+    )
     offer.rate = offer.piece + min(offer.load, offer.slot) / offer.per_slot
 
 
@@ -121,7 +159,11 @@ def _slots_for(offer: Records, pieces: float) -> float:
 @inlined
 def _cost(offer: Records, pieces: float) -> float:
     slots = _slots_for(offer, pieces)
-    return offer.piece * pieces + offer.slot * slots + offer.load * max(pieces / offer.per_slot - slots, 0.0)
+    return (
+        offer.piece * pieces
+        + offer.slot * slots
+        + offer.load * max(pieces / offer.per_slot - slots, 0.0)
+    )
 
 
 @subkernel
@@ -136,10 +178,19 @@ def _cheapest(offers: Records, count: int, demand: float) -> tuple[float, float]
             pieces = offer.loads * offer.per_slot
             more = _cost(offer, pieces + offer.per_slot) - _cost(offer, pieces)
             bound = spent + more + offers[0].rate * (left - offer.per_slot)
-            if offer.per_slot <= left and bound < best * (1 - 1e-12) and not _exchangeable(offer, offers[0]):
+            if (
+                offer.per_slot <= left
+                and bound < best * (1 - 1e-12)
+                and not _exchangeable(offer, offers[0])
+            ):
                 offer.loads, spent, left = offer.loads + 1, spent + more, left - offer.per_slot
                 break
-            offer.loads, spent, left, place = 0.0, spent - _cost(offer, pieces), left + pieces, place - 1
+            offer.loads, spent, left, place = (
+                0.0,
+                spent - _cost(offer, pieces),
+                left + pieces,
+                place - 1,
+            )
         if place == 0:
             return best, best
     return best, offers[0].rate * demand
@@ -160,10 +211,18 @@ def _complete(offers: Records, count: int, spent: float, left: float, best: floa
     for taker in range(count):
         offer = offers[taker]
         before = offer.loads * offer.per_slot
-        most, fewest = np.floor(left / first.per_slot), max(np.ceil((left - offer.per_slot) / first.per_slot), 0.0)
+        most, fewest = (
+            np.floor(left / first.per_slot),
+            max(np.ceil((left - offer.per_slot) / first.per_slot), 0.0),
+        )
         for loads in (most, min(fewest, most)):
             bulk = loads * first.per_slot if taker else 0.0
-            cost = spent + _cost(first, bulk) + _cost(offer, before + left - bulk) - _cost(offer, before)
+            cost = (
+                spent
+                + _cost(first, bulk)
+                + _cost(offer, before + left - bulk)
+                - _cost(offer, before)
+            )
             if cost < best * (1 - 1e-12):
                 best = cost
                 for place in range(count):
@@ -186,7 +245,11 @@ def _stay(offers: Records, count: int, demand: float, held: Ints, pieces: Floats
             unfilled = held[offer.device] * offer.per_slot - pieces[offer.device]
             rate = offer.piece + (offer.load / offer.per_slot if unfilled <= 0 else 0.0)
             if held[offer.device] and rate < lowest:
-                chosen, lowest, room = offer.device, rate, left if unfilled <= 0 else min(unfilled, left)
+                chosen, lowest, room = (
+                    offer.device,
+                    rate,
+                    left if unfilled <= 0 else min(unfilled, left),
+                )
         pieces[chosen] += room
         cost, left = cost + lowest * room, left - room
     return cost

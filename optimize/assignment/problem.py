@@ -53,7 +53,9 @@ class Problem:
         if "current" not in site.tables:
             if rules.max_moves is not None:
                 remedy = "Give an earlier assignment.csv with --current, or as the table current."
-                raise InputError(Fault("max_moves is set, and there is nothing to move from", remedy))
+                raise InputError(
+                    Fault("max_moves is set, and there is nothing to move from", remedy)
+                )
             return cls(assortment, rules)
         current = site.tables["current"]
         refuse(pair_faults(current, "Keep one row for each article and device."))
@@ -68,8 +70,13 @@ class Problem:
         skus, devices = self.assortment.articles.index, self.assortment.devices.index
         held = np.zeros((len(skus), len(devices) + 1), np.int64)
         if self.current is not None:
-            article, device = positions(self.current["sku"], skus), positions(self.current["device"], devices)
-            held[article[article >= 0], device[article >= 0]] = self.current["slots"].to_numpy()[article >= 0]
+            article, device = (
+                positions(self.current["sku"], skus),
+                positions(self.current["device"], devices),
+            )
+            held[article[article >= 0], device[article >= 0]] = self.current["slots"].to_numpy()[
+                article >= 0
+            ]
         return held
 
     @cached_property

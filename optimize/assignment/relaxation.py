@@ -12,7 +12,8 @@ from pickwise.optimize.budget import Budget
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.errors import some_of
 
-GROUPS = 24  # of articles, each with columns of its own: that takes fewer rounds than a single group
+# of articles, each with columns of its own: that takes fewer rounds than a single group
+GROUPS = 24
 MOST_ROUNDS = 1000
 PRECISION = 1e-6
 NO_CREW = "The staffing limits leave too little time for the work."
@@ -31,7 +32,8 @@ class Relaxation:
     weights: Floats  # a row for each price list, a column for each group
     work_s: Floats  # of the mix, at each device
     guide: Floats  # the prices of the last aim
-    idle: bool  # whether some device's time is free, so that manpower was made least after the makespan
+    # whether some device's time is free, so that manpower was made least after the makespan
+    idle: bool
 
 
 class Impossible(Exception):
@@ -42,7 +44,9 @@ class _Generator:
     def __init__(self, problem: Problem, crew: Crew, budget: Budget) -> None:
         count, devices = problem.assortment.per_slot.shape
         self.problem, self.budget, self.groups = problem, budget, min(GROUPS, count)
-        self.group = np.argsort(np.argsort(problem.assortment.demand, kind="stable")) * self.groups // count
+        self.group = (
+            np.argsort(np.argsort(problem.assortment.demand, kind="stable")) * self.groups // count
+        )
         self.master = Master(problem, crew, self.groups)
         self.price_lists: list[Floats] = []
         self.usage: list[Floats] = []  # of each group, at each price list
@@ -58,7 +62,9 @@ class _Generator:
         self.price_lists.append(prices)
         return found.least
 
-    def minimise(self, objective: Terms, enough: float = 0.0, urgent: bool = True) -> tuple[float, float]:
+    def minimise(
+        self, objective: Terms, enough: float = 0.0, urgent: bool = True
+    ) -> tuple[float, float]:
         """The best value and bound. It stops at a value that is `enough`; and with the budget, unless `urgent`."""
         self.master.aim(objective)
         value, bound = self.master.solve(), -np.inf
@@ -91,7 +97,16 @@ def relax(problem: Problem, crew: Crew, budget: Budget) -> Relaxation:
     lists = np.array(generator.price_lists)[used]
     work_s = (weights.ravel() @ np.vstack(generator.usage))[: len(crew.capacity_s)]
     return Relaxation(
-        bound, value, prices, least, lists, generator.group, weights[used], work_s, generator.prices, idle
+        bound,
+        value,
+        prices,
+        least,
+        lists,
+        generator.group,
+        weights[used],
+        work_s,
+        generator.prices,
+        idle,
     )
 
 
@@ -115,8 +130,14 @@ def _find_room(problem: Problem, generator: _Generator) -> None:
     if moves > problem.most_moves + 1e-6:
         needed = max(int(np.ceil(fewest - 1e-6)), int(problem.most_moves) + 1)
         forced = assortment.articles.index[problem.placed & ~problem.may_stay]
-        reason = f"{some_of(forced)} cannot stay" if len(forced) > problem.most_moves else "Slots must be freed"
-        raise Impossible(f"{reason}, so at least {needed:,} articles must move. Raise max_moves to that or more.")
+        reason = (
+            f"{some_of(forced)} cannot stay"
+            if len(forced) > problem.most_moves
+            else "Slots must be freed"
+        )
+        raise Impossible(
+            f"{reason}, so at least {needed:,} articles must move. Raise max_moves to that or more."
+        )
     master.limit({MOVES: 1.0}, problem.most_moves)
     if generator.minimise(master.extra_work)[0] > 1e-6:
         raise Impossible(NO_CREW)

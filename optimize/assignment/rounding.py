@@ -12,7 +12,8 @@ from pickwise.optimize.assignment.relaxation import PRECISION, Relaxation
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse.arrays import Floats, Ints
 
-NUDGES = (-0.3, -0.1, -0.02, 0.02, 0.1, 0.4)  # changes to one price, which bring out an article's next best placements
+# changes to one price, which bring out an article's next best placements
+NUDGES = (-0.3, -0.1, -0.02, 0.02, 0.1, 0.4)
 EACH_NUDGE = 40
 NODES = 1000
 
@@ -38,7 +39,13 @@ def doubts_of(problem: Problem, relaxation: Relaxation, settled: Priced, mixed: 
 
 
 def choose(
-    problem: Problem, crew: Crew, settled: Priced, doubts: Doubts, count: int, target: float, budget: Budget
+    problem: Problem,
+    crew: Crew,
+    settled: Priced,
+    doubts: Doubts,
+    count: int,
+    target: float,
+    budget: Budget,
 ) -> Placement | None:
     """The best choice among the first `count` alternatives, or the first one found that reaches the target."""
     free = doubts.among(count)
@@ -51,7 +58,10 @@ def choose(
         return None
     chosen = master.weights()[: len(others)] > 0.5
     pieces, slots = settled.placement.pieces.copy(), settled.placement.slots.copy()
-    pieces[others[chosen]], slots[others[chosen]] = found.placement.pieces[chosen], found.placement.slots[chosen]
+    pieces[others[chosen]], slots[others[chosen]] = (
+        found.placement.pieces[chosen],
+        found.placement.slots[chosen],
+    )
     return Placement(pieces, slots)
 
 
@@ -74,7 +84,9 @@ def settle(problem: Problem, crew: Crew, relaxation: Relaxation) -> tuple[Priced
         usage = np.delete(priced(problem, lists[choice]).usage, open_, axis=0).sum(axis=0)
         master = Master(problem, crew, groups, usage)
         for prices in lists:
-            master.offer(np.arange(groups), group_sums(group, priced(problem, prices, open_).usage, groups))
+            master.offer(
+                np.arange(groups), group_sums(group, priced(problem, prices, open_).usage, groups)
+            )
         value = master.solve()
         if relaxation.idle and np.isfinite(value):
             master.limit({MAKESPAN: 1.0}, max(value, relaxation.value) * (1 + PRECISION))
@@ -100,4 +112,6 @@ def _alternatives(problem: Problem, prices: Floats, usage: Floats) -> tuple[Ints
             cheapest = differing[np.argsort(change[differing] @ prices, kind="stable")[:EACH_NUDGE]]
             found += [(rank, article, nudged) for rank, article in enumerate(cheapest)]
     found.sort(key=lambda each: each[0])
-    return np.array([each[1] for each in found], int), np.reshape([each[2] for each in found], (-1, len(prices)))
+    return np.array([each[1] for each in found], int), np.reshape(
+        [each[2] for each in found], (-1, len(prices))
+    )

@@ -12,7 +12,9 @@ from pickwise.warehouse.assortment import Assortment
 SLIVER = 1e-7  # of a person's time
 
 
-def article_work_s(assortment: Assortment, placement: Placement, articles: Ints | slice = slice(None)) -> Floats:
+def article_work_s(
+    assortment: Assortment, placement: Placement, articles: Ints | slice = slice(None)
+) -> Floats:
     """Seconds for each of the articles at each device. The placement has a row for each of them."""
     loads = placement.pieces / np.maximum(assortment.per_slot[articles], 1)
     seconds = placement.pieces * assortment.pick_s[articles]
@@ -57,10 +59,15 @@ def whole_people(staffing: pd.DataFrame, makespan_s: float) -> pd.DataFrame:
     """
     rows, devices = [], staffing["device"]
     for device, people in zip(devices, staffing["specialists"], strict=True):
-        rows += [(f"{device}-specialist-{n}", "specialist", device, *span) for n, *span in _spells(0.0, people)]
+        rows += [
+            (f"{device}-specialist-{n}", "specialist", device, *span)
+            for n, *span in _spells(0.0, people)
+        ]
     ends = np.append(0.0, np.cumsum(staffing["generalists"]))
     for device, first, last in zip(devices, ends[:-1], ends[1:], strict=True):
-        rows += [(f"generalist-{n}", "generalist", device, *span) for n, *span in _spells(first, last)]
+        rows += [
+            (f"generalist-{n}", "generalist", device, *span) for n, *span in _spells(first, last)
+        ]
     table = pd.DataFrame(rows, columns=["person", "kind", "device", "from_s", "to_s"])
     table[["from_s", "to_s"]] = (table[["from_s", "to_s"]].astype(float) * makespan_s).round(3)
     return table

@@ -27,7 +27,17 @@ def advise(problem: Problem, slots: Ints) -> pd.DataFrame:
         scored = score(widened, _reschedule(widened, slots, truck))
         if (cut := unchanged - scored.value(objective)) > 1e-9:
             change, step = ENDS[end]
-            rows.append((problem.trucks[truck], change, slot + 1 - step, slot + 1, scored.variance, scored.range, cut))
+            rows.append(
+                (
+                    problem.trucks[truck],
+                    change,
+                    slot + 1 - step,
+                    slot + 1,
+                    scored.variance,
+                    scored.range,
+                    cut,
+                )
+            )
     return pd.DataFrame(rows, columns=COLUMNS).sort_values("cut", ascending=False, kind="stable")
 
 
@@ -38,8 +48,14 @@ def _promising(problem: Problem, slots: Ints) -> list[tuple[int, str, int]]:
         new = problem.column(end) + step
         inside = (new >= 0) & (new < problem.rules.slots)
         fall = (loads[zone, slots] - loads[zone, np.where(inside, new, slots)]).clip(0)
-        pull = pd.DataFrame({"pull": fall * problem.column("lines"), "slot": new}).groupby(problem.column("truck"))
-        best = pull.agg({"pull": "sum", "slot": "first"}).query("pull > 0").nlargest(problem.rules.advice, "pull")
+        pull = pd.DataFrame({"pull": fall * problem.column("lines"), "slot": new}).groupby(
+            problem.column("truck")
+        )
+        best = (
+            pull.agg({"pull": "sum", "slot": "first"})
+            .query("pull > 0")
+            .nlargest(problem.rules.advice, "pull")
+        )
         found += [(-each.pull, int(each.Index), end, int(each.slot)) for each in best.itertuples()]
     return [each[1:] for each in sorted(found)[: problem.rules.advice]]
 

@@ -17,13 +17,22 @@ HOPELESS = 12.0  # temperatures; a move that costs more is refused without a dra
 
 @kernel
 def anneal(
-    board: Board, among: Ints, moves: int, temperatures: Floats, by_range: bool, best: Ints, least: float
+    board: Board,
+    among: Ints,
+    moves: int,
+    temperatures: Floats,
+    by_range: bool,
+    best: Ints,
+    least: float,
 ) -> float:
     """Make so many moves at each temperature, each from one of the parts `among`. Keep the `best` schedule seen."""
     for temperature in temperatures:
         for _ in range(moves):
             change, count = _try_move(board, among[below(board.dice, len(among))])
-            if change <= 0 or (change < HOPELESS * temperature and uniform(board.dice) < np.exp(-change / temperature)):
+            if change <= 0 or (
+                change < HOPELESS * temperature
+                and uniform(board.dice) < np.exp(-change / temperature)
+            ):
                 for step in range(count):
                     relist(board, board.trial[step])
             else:
@@ -45,8 +54,16 @@ def _measure(board: Board, by_range: bool) -> float:
         lowest, highest, total, squares = FAR, 0.0, 0.0, 0.0
         for cell in range(row, row + board.slots):
             load = float(board.cells[cell].load)
-            lowest, highest, total, squares = min(lowest, load), max(highest, load), total + load, squares + load**2
-        spread, variance = spread + highest - lowest, variance + squares / board.slots - (total / board.slots) ** 2
+            lowest, highest, total, squares = (
+                min(lowest, load),
+                max(highest, load),
+                total + load,
+                squares + load**2,
+            )
+        spread, variance = (
+            spread + highest - lowest,
+            variance + squares / board.slots - (total / board.slots) ** 2,
+        )
     return spread + variance / (variance + 1e4) if by_range else variance
 
 
@@ -58,21 +75,32 @@ def _try_move(board: Board, index: int) -> tuple[int, int]:
         step = 2 * below(board.dice, 2) - 1
         for other in range(part.begin, part.end):
             board.trial[count], count = other, count + 1
-            change += put(board, other, min(max(board.parts[other].slot + step, part.first), part.last))
+            change += put(
+                board, other, min(max(board.parts[other].slot + step, part.first), part.last)
+            )
         return change, count
     origin = part.slot
     for link in range(LONGEST_CHAIN):
         part = board.parts[index]
         if part.first == part.last:
             break
-        if link and part.slot != origin and part.first <= origin <= part.last and below(board.dice, 8):
+        if (
+            link
+            and part.slot != origin
+            and part.first <= origin <= part.last
+            and below(board.dice, 8)
+        ):
             slot = origin
         else:
             slot = part.first + below(board.dice, part.last - part.first)
             slot += slot >= part.slot
         dragged, count = _drag(board, index, slot, count)
         change, cell = change + dragged, board.cells[part.row + slot]
-        if (link and slot == origin and below(board.dice, 8)) or cell.count == 0 or below(board.dice, 8) == 0:
+        if (
+            (link and slot == origin and below(board.dice, 8))
+            or cell.count == 0
+            or below(board.dice, 8) == 0
+        ):
             break
         index = board.members[cell.start + below(board.dice, cell.count)]
     return change, count

@@ -13,10 +13,23 @@ from pickwise.warehouse.arrays import Ints, Records
 PART = np.dtype(
     [
         (name, np.int32)
-        for name in ("slot", "lines", "row", "first", "last", "twin", "begin", "end", "spread", "place", "listed")
+        for name in (
+            "slot",
+            "lines",
+            "row",
+            "first",
+            "last",
+            "twin",
+            "begin",
+            "end",
+            "spread",
+            "place",
+            "listed",
+        )
     ]
 )
-CELL = np.dtype([(name, np.int64) for name in ("load", "low", "high", "start", "count")])  # low to high costs nothing
+# low to high costs nothing
+CELL = np.dtype([(name, np.int64) for name in ("load", "low", "high", "start", "count")])
 
 
 class Board(NamedTuple):
@@ -35,12 +48,16 @@ def board_of(problem: Problem, *seed: int) -> Board:
     for name in ("lines", "first", "last", "twin"):
         parts[name] = table[name]
     truck = problem.column("truck")
-    parts["begin"], parts["end"] = np.searchsorted(truck, truck), np.searchsorted(truck, truck, "right")
+    parts["begin"], parts["end"] = (
+        np.searchsorted(truck, truck),
+        np.searchsorted(truck, truck, "right"),
+    )
     parts["row"] = problem.column("zone") * rules.slots
     one_zone = parts["row"][parts["begin"]] == parts["row"][parts["end"] - 1]
     parts["spread"] = np.where(one_zone, rules.slots, min(rules.max_spread, rules.slots))
     opened, closed = (
-        np.bincount(parts["row"] + at, minlength=len(cells) + 1) for at in (parts["first"], parts["last"] + 1)
+        np.bincount(parts["row"] + at, minlength=len(cells) + 1)
+        for at in (parts["first"], parts["last"] + 1)
     )
     room = np.cumsum(opened - closed)[:-1]
     cells["start"] = np.cumsum(room) - room

@@ -14,7 +14,9 @@ def lower_bounds(problem: Problem) -> dict[str, float]:
         levels = even_loads(first, last, lines, problem.rules.slots)
         fraction = levels % 1
         variance += levels.var() + (fraction * (1 - fraction)).mean()
-        spread += max(np.ceil(levels.max() - 1e-9), parts["lines"].max()) - np.floor(levels.min() + 1e-9)
+        spread += max(np.ceil(levels.max() - 1e-9), parts["lines"].max()) - np.floor(
+            levels.min() + 1e-9
+        )
     return {"variance": float(variance), "range": float(spread)}
 
 

@@ -34,7 +34,11 @@ def solve(problem: Problem, budget: Budget | None = None) -> Result:
     rules = problem.rules
     budget = budget or Budget(rules.time_limit, rules.iterations)
     one_truck = problem.parts[problem.parts["truck"] == problem.parts["truck"][0]]
-    _schedule(replace(problem, parts=one_truck.assign(first=0, last=rules.slots - 1)), Budget(iterations=1), {})
+    _schedule(
+        replace(problem, parts=one_truck.assign(first=0, last=rules.slots - 1)),
+        Budget(iterations=1),
+        {},
+    )
     budget.restart()
     bounds, deadlines = lower_bounds(problem), problem.column("last")
     found = _schedule(problem, budget, bounds)
@@ -42,14 +46,24 @@ def solve(problem: Problem, budget: Budget | None = None) -> Result:
     scored, notices = score(problem, slots), [NO_SCHEDULE] * (found is None)
     own = {"ils": "variance", "mip": "range"}.get(rules.method, rules.objective)
     if own != rules.objective:
-        notices.append(f"{rules.method} minimises the {own}; status and gap are those of the {rules.objective}.")
+        notices.append(
+            f"{rules.method} minimises the {own}; status and gap are those of the {rules.objective}."
+        )
     if budget.interrupt.is_set():
         notices.append("Stopped early; this is the best schedule so far.")
     if (problem.column("first") == deadlines).all():  # the only schedule
         bounds = {"variance": scored.variance, "range": scored.range}
     proved = scored.value(rules.objective) <= bounds[rules.objective] * (1 + 1e-9) + 1e-9
     status: Status = "optimal" if proved else "feasible"
-    return Result(status, scored, score(problem, deadlines), bounds, advise(problem, slots), seconds, tuple(notices))
+    return Result(
+        status,
+        scored,
+        score(problem, deadlines),
+        bounds,
+        advise(problem, slots),
+        seconds,
+        tuple(notices),
+    )
 
 
 def _schedule(problem: Problem, budget: Budget, bounds: dict[str, float]) -> Ints | None:

@@ -11,12 +11,19 @@ from pickwise.warehouse.site import Site
 def order_slots(site: Site, schedule: pd.DataFrame) -> pd.DataFrame:
     """A row for each order and zone. An order on several trucks goes with the earliest."""
     lines = site.table("orders").rows[["order_id", "truck"]].assign(zone=zones_of_lines(site))
-    parts = lines.groupby(["order_id", "zone", "truck"], sort=False).size().rename("lines").reset_index()
+    parts = (
+        lines.groupby(["order_id", "zone", "truck"], sort=False)
+        .size()
+        .rename("lines")
+        .reset_index()
+    )
     slots, found = schedule.groupby(["truck", "zone"])["slot"].agg(list), np.zeros(len(parts), int)
     for key, rows in parts.groupby(["truck", "zone"]).indices.items():
         larger, smaller = slots[key][0], slots[key][-1]
         found[rows] = (
-            np.where(smaller_half(parts["lines"].to_numpy()[rows]), smaller, larger) if larger != smaller else larger
+            np.where(smaller_half(parts["lines"].to_numpy()[rows]), smaller, larger)
+            if larger != smaller
+            else larger
         )
     by_order = parts.assign(slot=found).groupby(["order_id", "zone"], sort=False)
     return by_order.agg({"slot": "min", "lines": "sum"}).reset_index()

@@ -22,7 +22,8 @@ class Problem:
 
     trucks: pd.Index
     zones: pd.Index
-    parts: pd.DataFrame  # truck, zone, lines, first, last, twin (the other half, or -1); a truck's parts are together
+    # truck, zone, lines, first, last, twin (the other half, or -1); a truck's parts are together
+    parts: pd.DataFrame
     rules: BalanceRules
 
     @classmethod
@@ -30,20 +31,45 @@ class Problem:
         rules, trucks = rules or BalanceRules(), site.table("trucks")
         given = "order_sets" in site.tables or "orders" not in site.tables
         source = site.table("order_sets" if given else "orders")
-        faults = [*_window_faults(trucks, rules.slots), *(_set_faults(source) if given else _line_faults(site, source))]
+        faults = [
+            *_window_faults(trucks, rules.slots),
+            *(_set_faults(source) if given else _line_faults(site, source)),
+        ]
         if "truck" in source.rows:
-            unknown = source.rows["truck"].notna() & (positions(source.rows["truck"], trucks.rows["truck"]) < 0)
-            faults += source.faults(unknown, "truck", "unknown truck {}", f"Add it to {trucks.source}, or correct it.")
+            unknown = source.rows["truck"].notna() & (
+                positions(source.rows["truck"], trucks.rows["truck"]) < 0
+            )
+            faults += source.faults(
+                unknown, "truck", "unknown truck {}", f"Add it to {trucks.source}, or correct it."
+            )
         refuse(faults)
         sets = source.rows if given else _sets_of_orders(site)
         zone, zones = pd.factorize(sets["zone"], sort=True)
         truck = positions(sets["truck"], trucks.rows["truck"])
-        first, last = (trucks.rows[end].to_numpy()[truck] - 1 for end in ("release_slot", "deadline_slot"))
-        if sets["lines"].sum() > MOST_LINES or (last - first + 1).sum() + len(zones) * rules.slots > MOST_CHOICES:
+        first, last = (
+            trucks.rows[end].to_numpy()[truck] - 1 for end in ("release_slot", "deadline_slot")
+        )
+        if (
+            sets["lines"].sum() > MOST_LINES
+            or (last - first + 1).sum() + len(zones) * rules.slots > MOST_CHOICES
+        ):
             problem = f"the day has over {MOST_LINES:,} lines, or over {MOST_CHOICES:,} choices of set and slot"
             raise InputError(Fault(problem, "Check the lines, or use fewer slots.", source.source))
-        whole = pd.DataFrame({"truck": truck, "zone": zone, "lines": sets["lines"].array, "first": first, "last": last})
-        return cls(pd.Index(trucks.rows["truck"]), zones, _split(whole.sort_values(["truck", "zone"]), rules), rules)
+        whole = pd.DataFrame(
+            {
+                "truck": truck,
+                "zone": zone,
+                "lines": sets["lines"].array,
+                "first": first,
+                "last": last,
+            }
+        )
+        return cls(
+            pd.Index(trucks.rows["truck"]),
+            zones,
+            _split(whole.sort_values(["truck", "zone"]), rules),
+            rules,
+        )
 
     def column(self, name: str) -> Ints:
         return self.parts[name].to_numpy(np.int64, copy=True)
@@ -52,7 +78,11 @@ class Problem:
         """Lines, with a row for each zone and a column for each slot."""
         shape = len(self.zones), self.rules.slots
         cells = np.ravel_multi_index((self.column("zone"), slots), shape)
-        return np.bincount(cells, self.column("lines"), shape[0] * shape[1]).astype(np.int64).reshape(shape)
+        return (
+            np.bincount(cells, self.column("lines"), shape[0] * shape[1])
+            .astype(np.int64)
+            .reshape(shape)
+        )
 
     def widened(self, truck: int, end: str) -> "Problem":
         """With this truck's `first` slot one earlier, or its `last` one later."""
@@ -62,11 +92,17 @@ class Problem:
 
 def zones_of_lines(site: Site) -> pd.Series:
     orders, locations = site.table("orders").rows, site.table("locations").rows
-    return locations["zone"].iloc[positions(orders["location"], locations["location"])].set_axis(orders.index)
+    return (
+        locations["zone"]
+        .iloc[positions(orders["location"], locations["location"])]
+        .set_axis(orders.index)
+    )
 
 
 def _sets_of_orders(site: Site) -> pd.DataFrame:
-    lines = pd.DataFrame({"truck": site.table("orders").rows["truck"], "zone": zones_of_lines(site)})
+    lines = pd.DataFrame(
+        {"truck": site.table("orders").rows["truck"], "zone": zones_of_lines(site)}
+    )
     return lines.groupby(["truck", "zone"]).size().rename("lines").reset_index()
 
 
@@ -84,7 +120,9 @@ def _window_faults(trucks: Table, slots: int) -> Iterator[Fault]:
     rows = trucks.rows
     for column in ("release_slot", "deadline_slot"):
         remedy = f"Slots count from 1 to {slots}; balance.slots sets how many there are."
-        yield from trucks.faults(~rows[column].between(1, slots), column, "slot {} is outside the day", remedy)
+        yield from trucks.faults(
+            ~rows[column].between(1, slots), column, "slot {} is outside the day", remedy
+        )
     backwards = rows["deadline_slot"] < rows["release_slot"]
     for fault in trucks.faults(
         backwards, "truck", "truck {} has its deadline before its release", "Correct the slots."
@@ -94,7 +132,9 @@ def _window_faults(trucks: Table, slots: int) -> Iterator[Fault]:
 
 def _set_faults(sets: Table) -> Iterator[Fault]:
     twice = sets.rows.duplicated(["truck", "zone"])
-    yield from sets.faults(twice, "truck", "{} is listed twice for one zone", "Add up its lines in one row.")
+    yield from sets.faults(
+        twice, "truck", "{} is listed twice for one zone", "Add up its lines in one row."
+    )
 
 
 def _line_faults(site: Site, orders: Table) -> Iterator[Fault]:
@@ -102,9 +142,13 @@ def _line_faults(site: Site, orders: Table) -> Iterator[Fault]:
     if "truck" not in orders.rows:
         yield Fault("the column is missing", remedy, orders.source, column="truck")
     else:
-        yield from orders.faults(orders.rows["truck"].isna(), "order_id", "a line of order {} has no truck", remedy)
+        yield from orders.faults(
+            orders.rows["truck"].isna(), "order_id", "a line of order {} has no truck", remedy
+        )
     if "zone" not in locations.rows:
         yield Fault("the column is missing", remedy, locations.source, column="zone")
     else:
-        lacking = locations.rows["zone"].isna() & locations.rows["location"].isin(orders.rows["location"])
+        lacking = locations.rows["zone"].isna() & locations.rows["location"].isin(
+            orders.rows["location"]
+        )
         yield from locations.faults(lacking, "location", "{} has no zone", remedy)

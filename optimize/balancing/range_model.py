@@ -18,7 +18,9 @@ def mip(problem: Problem, budget: Budget) -> tuple[Ints | None, float]:
     bound = max(float(np.ceil((outcome.bound or 0.0) - 1e-5)), 0.0)
     if outcome.value is None:
         return None, bound
-    return np.array([slot for (_, slot), planned in model.planned.items() if planned.value > 0.5]), bound
+    return np.array(
+        [slot for (_, slot), planned in model.planned.items() if planned.value > 0.5]
+    ), bound
 
 
 def _model(problem: Problem) -> pyo.ConcreteModel:
@@ -29,9 +31,13 @@ def _model(problem: Problem) -> pyo.ConcreteModel:
     model.planned = pyo.Var(choices, domain=pyo.Binary)
     model.most, model.least = (pyo.Var(zones, domain=pyo.NonNegativeIntegers) for _ in range(2))
     model.planned_once = pyo.Constraint(
-        range(len(parts)), rule=lambda m, part: sum(m.planned[part, slot] for slot in windows[part]) == 1
+        range(len(parts)),
+        rule=lambda m, part: sum(m.planned[part, slot] for slot in windows[part]) == 1,
     )  # (3)
-    when = [sum(slot * model.planned[part, slot] for slot in window) for part, window in enumerate(windows)]
+    when = [
+        sum(slot * model.planned[part, slot] for slot in window)
+        for part, window in enumerate(windows)
+    ]
     model.stay_together, model.within_range = pyo.ConstraintList(), pyo.ConstraintList()
     for together in problem.parts.groupby("truck").indices.values():
         for one, other in permutations(together.tolist(), 2):

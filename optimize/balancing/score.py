@@ -28,12 +28,20 @@ class Score:
 
 def score(problem: Problem, slots: Ints) -> Score:
     parts, rules = problem.parts.assign(slot=slots), problem.rules
-    require(parts["slot"].between(parts["first"], parts["last"]).all(), "a set is outside its window")
+    require(
+        parts["slot"].between(parts["first"], parts["last"]).all(), "a set is outside its window"
+    )
     sets, trucks = parts.groupby(["truck", "zone"])["slot"], parts.groupby("truck")
     require((sets.max() - sets.min() <= 1).all(), "two halves lie more than one slot apart")
     near = trucks["slot"].max() - trucks["slot"].min() <= rules.max_spread
     require((near | (trucks["zone"].nunique() == 1)).all(), "a truck's zones lie too far apart")
-    named = {"truck": problem.trucks[parts["truck"]], "zone": problem.zones[parts["zone"]], "slot": slots + 1}
+    named = {
+        "truck": problem.trucks[parts["truck"]],
+        "zone": problem.zones[parts["zone"]],
+        "slot": slots + 1,
+    }
     schedule = pd.DataFrame(named).assign(lines=parts["lines"])
     loads = schedule.groupby(["slot", "zone"])["lines"].sum().unstack(fill_value=0)
-    return Score(schedule, loads.reindex(pd.RangeIndex(1, rules.slots + 1, name="slot"), fill_value=0))
+    return Score(
+        schedule, loads.reindex(pd.RangeIndex(1, rules.slots + 1, name="slot"), fill_value=0)
+    )

@@ -11,12 +11,14 @@ from pickwise.optimize.budget import Budget
 from pickwise.optimize.kernels import FAR
 from pickwise.warehouse.arrays import Floats, Ints
 
-MOVES_PER_PART, FEWEST_MOVES, MOST_MOVES = 20_000, 2_000_000, 100_000_000  # of each worker, where no limit is set
+# of each worker, where no limit is set
+MOVES_PER_PART, FEWEST_MOVES, MOST_MOVES = 20_000, 2_000_000, 100_000_000
 STEP_MOVES = 300_000  # between two looks at the clock and at the other workers
 LONG_SWEEPS = 6000  # moves a part that the long annealing is worth
 LONG_SHARE = {"range": 0.15, "variance": 0.9}  # the most of a limit that it may take
 SHORT_SWEEPS = 150
-STRETCHES, REACH = 0.8, 6  # the share of reheats that take a stretch of the day, and its most slots to each side
+# the share of reheats that take a stretch of the day, and its most slots to each side
+STRETCHES, REACH = 0.8, 6
 REHEAT = -0.7  # the mildest one, as a power of ten of the hottest
 RECOOL = 1e-3  # of the hottest: where a reheat for the variance ends
 HOTTEST, COLDEST = 0.5, 0.2  # in squares of a typical part's lines, and in squared lines
@@ -26,11 +28,21 @@ class Island:
     """One worker's board, and the best schedule that it knows."""
 
     def __init__(self, problem: Problem, *seed: int) -> None:
-        self.problem, self.board, self.random = problem, board_of(problem, *seed), np.random.default_rng(seed)
-        self.by_range, self.best, self.least = problem.rules.objective == "range", slots_of(self.board), FAR
+        self.problem, self.board, self.random = (
+            problem,
+            board_of(problem, *seed),
+            np.random.default_rng(seed),
+        )
+        self.by_range, self.best, self.least = (
+            problem.rules.objective == "range",
+            slots_of(self.board),
+            FAR,
+        )
         free = (problem.column("first") < problem.column("last")) & (problem.column("lines") > 0)
         self.free, zone = np.flatnonzero(free), problem.column("zone")
-        self.in_zone = {each: np.flatnonzero(free & (zone == each)) for each in np.unique(zone[free])}
+        self.in_zone = {
+            each: np.flatnonzero(free & (zone == each)) for each in np.unique(zone[free])
+        }
         lines = problem.column("lines")[free].astype(float)
         self.hottest = max(HOTTEST * (lines**2).mean(), 1.0) if len(lines) else 1.0
 
@@ -41,11 +53,15 @@ class Island:
 
     def run(self, among: Ints, moves: int, temperatures: Floats) -> None:
         each = -(-moves // len(temperatures))
-        self.least = anneal(self.board, among, each, temperatures, self.by_range, self.best, self.least)
+        self.least = anneal(
+            self.board, among, each, temperatures, self.by_range, self.best, self.least
+        )
 
     def cool(self, moves: int, begin: float, end: float) -> None:
         """A stretch of the long annealing, which goes from 0 to 1."""
-        self.run(self.free, moves, self.hottest * (COLDEST / self.hottest) ** np.linspace(begin, end, 8))
+        self.run(
+            self.free, moves, self.hottest * (COLDEST / self.hottest) ** np.linspace(begin, end, 8)
+        )
 
     def refine(self, moves: int) -> None:
         """Reheat parts of the best schedule. For the range, only loads outside a slightly narrower band cost."""
@@ -59,18 +75,24 @@ class Island:
             effort = min(SHORT_SWEEPS * len(among), moves)
             hot = self.hottest * 10 ** self.random.uniform(REHEAT, 0)
             cold = COLDEST if self.by_range else max(RECOOL * self.hottest, COLDEST)
-            self.run(among, effort, np.geomspace(max(hot, 1.0), cold, min(effort // len(among) + 1, 100)))
+            self.run(
+                among, effort, np.geomspace(max(hot, 1.0), cold, min(effort // len(among) + 1, 100))
+            )
             moves -= effort
 
     def _stretch(self) -> Ints:
         """The parts of all zones that lie near one part: the limit on spread ties them to each other."""
         slots = self.best[self.free]
-        return self.free[np.abs(slots - self.random.choice(slots)) <= self.random.integers(1, REACH + 1)]
+        return self.free[
+            np.abs(slots - self.random.choice(slots)) <= self.random.integers(1, REACH + 1)
+        ]
 
     def _narrow(self, zone: int) -> None:
         cells = self.board.cells.reshape(-1, self.board.slots)
         low, high = cells["load"].min(axis=1), cells["load"].max(axis=1)
-        inward = np.floor(self.random.random(2) ** 3 * min(np.sqrt(self.hottest) / 2, (high - low)[zone] / 2) + 1)
+        inward = np.floor(
+            self.random.random(2) ** 3 * min(np.sqrt(self.hottest) / 2, (high - low)[zone] / 2) + 1
+        )
         low[zone], high[zone] = low[zone] + inward[0], high[zone] - inward[1]
         cells["low"], cells["high"] = low[:, None], np.maximum(high, low)[:, None]
 
@@ -92,7 +114,13 @@ def search(problem: Problem, budget: Budget, bound: float) -> Ints:
             if cooled < 1:
                 moves = int(max(min(moves, long_moves / 8), 1))
                 end = min(cooled + max(pace, moves / long_moves), 1.0)
-                list(threads.map(Island.cool, islands, *([each] * len(islands) for each in (moves, cooled, end))))
+                list(
+                    threads.map(
+                        Island.cool,
+                        islands,
+                        *([each] * len(islands) for each in (moves, cooled, end)),
+                    )
+                )
             else:
                 leader = min(islands, key=lambda island: island.least)
                 for island in islands:

@@ -36,12 +36,23 @@ def wave_by_wave(method: Method, problem: Problem, budget: Budget) -> Proposal:
     left = len(problem.orders)
     for wave in waves_of(problem):
         part = replace(problem.only(wave), clock=None, shifts_s=None)
-        plan = method(part, budget.part(len(wave) / left)).plan or today_by_the_clock(problem.only(wave)).plan
-        groups, routes = groups + [wave[batch.orders] for batch in plan], routes + [batch.route for batch in plan]
+        plan = (
+            method(part, budget.part(len(wave) / left)).plan
+            or today_by_the_clock(problem.only(wave)).plan
+        )
+        groups, routes = (
+            groups + [wave[batch.orders] for batch in plan],
+            routes + [batch.route for batch in plan],
+        )
         left -= len(wave)
     batches = costed(day_of(problem, [None]), router_of(problem), groups, SWEEP)
-    scored = score(problem, Routed(groups, routes, batches).given_to(np.zeros(len(groups), int))).batches
-    batches["inside_m"], batches["legs_m"] = scored["travel_m"], scored["tour_m"] - scored["travel_m"]
+    scored = score(
+        problem, Routed(groups, routes, batches).given_to(np.zeros(len(groups), int))
+    ).batches
+    batches["inside_m"], batches["legs_m"] = (
+        scored["travel_m"],
+        scored["tour_m"] - scored["travel_m"],
+    )
     notice = f"{problem.rules.method} knows no clock: it batched each wave, and the most urgent batch goes first."
     return Proposal(dispatched(problem, Routed(groups, routes, batches)), notices=(notice,))
 
@@ -52,7 +63,9 @@ def search_by_the_clock(problem: Problem, budget: Budget) -> Proposal:
     if not problem.evens_work:
         return search(problem, budget)
     roster = problem.clock.roster
-    open_roster = roster.assign(**{name: OPEN_DAY[name] for name in ("min_work_s", "max_lifted_kg")})
+    open_roster = roster.assign(
+        **{name: OPEN_DAY[name] for name in ("min_work_s", "max_lifted_kg")}
+    )
     rules = problem.rules.model_copy(update={"band_s": None})
     free = replace(problem, rules=rules, clock=replace(problem.clock, roster=open_roster))
     free_s = score(free, search(free, budget.part(0.5)).plan).total_time_s

@@ -28,7 +28,10 @@ def crew_sizes(problem: Problem, budget: Budget) -> pd.DataFrame:
             if not rows or not budget.interrupt.is_set():
                 ends_in_time(size)
     else:
-        most = min(len(problem.orders) + (0 if problem.shifts_s is None else len(problem.shifts_s)), LARGEST_CREW)
+        most = min(
+            len(problem.orders) + (0 if problem.shifts_s is None else len(problem.shifts_s)),
+            LARGEST_CREW,
+        )
         low, high = 0, 1
         while not (enough := ends_in_time(high)) and high < most and not budget.interrupt.is_set():
             low, high = high, min(2 * high, most)
@@ -40,19 +43,38 @@ def crew_sizes(problem: Problem, budget: Budget) -> pd.DataFrame:
 
 def with_crew(problem: Problem, size: int) -> Problem:
     """The roster's first pickers, and average ones after them."""
-    rules, roster = problem.rules, pd.Series(dtype=float) if problem.shifts_s is None else problem.shifts_s
+    rules, roster = (
+        problem.rules,
+        pd.Series(dtype=float) if problem.shifts_s is None else problem.shifts_s,
+    )
     shift_s = np.inf if len(roster) and np.isinf(roster).all() else rules.shift_s
-    more = pd.Series(shift_s, [f"extra picker {number}" for number in range(len(roster), size)], dtype=float)
+    more = pd.Series(
+        shift_s, [f"extra picker {number}" for number in range(len(roster), size)], dtype=float
+    )
     update = {"objective": "makespan", "relaxation": False}
-    return replace(problem, shifts_s=pd.concat([roster.iloc[:size], more]), rules=rules.model_copy(update=update))
+    return replace(
+        problem,
+        shifts_s=pd.concat([roster.iloc[:size], more]),
+        rules=rules.model_copy(update=update),
+    )
 
 
 def _row(problem: Problem, budget: Budget) -> dict[str, Any]:
     assert problem.shifts_s is not None
-    result = solve(problem, Budget(budget.seconds, budget.iterations, budget.interrupt, budget.watch))
+    result = solve(
+        problem, Budget(budget.seconds, budget.iterations, budget.interrupt, budget.watch)
+    )
     scored = result.score
-    row = {"pickers": len(problem.shifts_s), "status": result.status, "lower_bound": result.lower_bound or np.nan}
+    row = {
+        "pickers": len(problem.shifts_s),
+        "status": result.status,
+        "lower_bound": result.lower_bound or np.nan,
+    }
     if not scored.feasible:
         return row | {"makespan_s": np.nan}
     batches = scored.batches["picker"].value_counts().max()
-    return row | {"makespan_s": scored.makespan_s, "total_hours": scored.total_time_s / HOUR_S, "batches_each": batches}
+    return row | {
+        "makespan_s": scored.makespan_s,
+        "total_hours": scored.total_time_s / HOUR_S,
+        "batches_each": batches,
+    }

@@ -19,10 +19,13 @@ from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
 
-WHOLE, STOP_BY_STOP, AGAIN = (0.0, 0.3), (0.3, 0.75), (0.75, 1.0)  # each search's stretch of the time limit
+# each search's stretch of the time limit
+WHOLE, STOP_BY_STOP, AGAIN = (0.0, 0.3), (0.3, 0.75), (0.75, 1.0)
 
 
-def split_freely(solve: Callable[[Problem, Budget], Result], problem: Problem, budget: Budget) -> Result:
+def split_freely(
+    solve: Callable[[Problem, Budget], Result], problem: Problem, budget: Budget
+) -> Result:
     fine = problem.with_lines(stop_by_stop(problem.lines, problem.limits[1:]))
     if len(fine.orders) == len(problem.orders):
         return solve(problem, budget)
@@ -34,7 +37,9 @@ def split_freely(solve: Callable[[Problem, Budget], Result], problem: Problem, b
 
     whole = searched(problem, WHOLE)
     parts_each = len(fine.orders) / problem.orders["order_id"].nunique()
-    widened = problem.rules.model_copy(update={"max_orders": math.ceil(problem.rules.max_orders * parts_each)})
+    widened = problem.rules.model_copy(
+        update={"max_orders": math.ceil(problem.rules.max_orders * parts_each)}
+    )
     split = _with_parts_joined(problem, searched(replace(fine, rules=widened), STOP_BY_STOP))
     if max(len(batch.orders) for batch in split.plan) > problem.rules.max_orders:
         split = _with_parts_joined(problem, searched(split.problem, AGAIN))
@@ -58,5 +63,8 @@ def _with_parts_joined(problem: Problem, result: Result) -> Result:
     stops = result.score.stops.sort_index()
     lines = joined(stops, stops["batch"].to_numpy())
     parts = lines.groupby("batch")["order"].unique()
-    plan = [Batch(batch.picker, np.sort(parts[number]), batch.route) for number, batch in enumerate(result.plan)]
+    plan = [
+        Batch(batch.picker, np.sort(parts[number]), batch.route)
+        for number, batch in enumerate(result.plan)
+    ]
     return replace(result, problem=problem.with_lines(lines.drop(columns="batch")), plan=plan)

@@ -21,9 +21,24 @@ def earliest(problem: Problem, budget: Budget) -> Proposal:
     proof, steps = Proposal([]), min(STEPS, STEPS_PER_S * PROOF_SHARE * budget.left_s)
     if router_of(problem).method != LOCAL_SEARCH and within_reach(problem, steps, BATCHES):
         proof = by_subsets(problem, budget.part(PROOF_SHARE), STEPS)
-        if proof.plan and score(problem, proof.plan).makespan_s <= (proof.lower_bound or 0.0) + 1e-5:
+        if (
+            proof.plan
+            and score(problem, proof.plan).makespan_s <= (proof.lower_bound or 0.0) + 1e-5
+        ):
             return proof
-    bounds = [each for each in (proof.lower_bound, makespan_bound(problem, budget.part(BOUND_SHARE))) if each]
+    bounds = [
+        each
+        for each in (proof.lower_bound, makespan_bound(problem, budget.part(BOUND_SHARE)))
+        if each
+    ]
     found = search(problem, budget)
-    plan = min(filter(None, (found.plan, proof.plan)), key=lambda each: score(problem, each).rank("makespan"))
-    return replace(found, plan=plan, lower_bound=max(bounds, default=None), proved_infeasible=proof.proved_infeasible)
+    plan = min(
+        filter(None, (found.plan, proof.plan)),
+        key=lambda each: score(problem, each).rank("makespan"),
+    )
+    return replace(
+        found,
+        plan=plan,
+        lower_bound=max(bounds, default=None),
+        proved_infeasible=proof.proved_infeasible,
+    )

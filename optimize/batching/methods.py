@@ -8,7 +8,11 @@ import numpy as np
 
 from pickwise.optimize.batching.anneal.totals.search import search
 from pickwise.optimize.batching.anneal.totals.warm_up import warm_up
-from pickwise.optimize.batching.clock_methods import search_by_the_clock, today_by_the_clock, wave_by_wave
+from pickwise.optimize.batching.clock_methods import (
+    search_by_the_clock,
+    today_by_the_clock,
+    wave_by_wave,
+)
 from pickwise.optimize.batching.exact import subsets
 from pickwise.optimize.batching.exact.floor_bound import least_work_s
 from pickwise.optimize.batching.free_split import split_freely
@@ -40,18 +44,24 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     usual = as_today(problem).plan
     baseline = score(problem, usual)
     proposal = Proposal(usual) if method is as_today else method(problem, budget)
-    plan: Plan = sorted(proposal.plan, key=lambda batch: (batch.picker, 0 if problem.clock else batch.orders.min()))
+    plan: Plan = sorted(
+        proposal.plan, key=lambda batch: (batch.picker, 0 if problem.clock else batch.orders.min())
+    )
     scored = score(problem, plan) if plan else baseline
     notices = [*problem.notices, *unhonoured(problem), *proposal.notices]
     if not plan or (rules.method in ("search", "exact") and _loses_to(baseline, scored, problem)):
         plan, scored = usual, baseline
         if baseline.feasible:
-            notices.append("The method found nothing better in its time, so this is the first-fit plan.")
+            notices.append(
+                "The method found nothing better in its time, so this is the first-fit plan."
+            )
     if budget.interrupt.is_set():
         notices.append("Stopped early; this is the best plan so far.")
     if problem.presets and proposal.lower_bound is not None:
         presets = " and the ".join(problem.presets)
-        notices.append(f"No bound or proof is given: the {presets} were chosen first, and others might do better.")
+        notices.append(
+            f"No bound or proof is given: the {presets} were chosen first, and others might do better."
+        )
         proposal = replace(proposal, lower_bound=None, relaxation=None)
     return Result(
         status=_status(problem, proposal, scored),
@@ -70,10 +80,16 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
 def _loses_to(baseline: Score, scored: Score, problem: Problem) -> bool:
     """Aisle-by-aisle routes can have lower forecasts than the shortest ones, and must not win by that alone."""
     if problem.model and problem.rules.routing == "best":
-        return (*baseline.overruns, baseline.delays_s.sum()) < (*scored.overruns, scored.delays_s.sum())
-    if problem.rules.service_level or problem.evens_work:  # the scorer does not weigh those as the search does
+        return (*baseline.overruns, baseline.delays_s.sum()) < (
+            *scored.overruns,
+            scored.delays_s.sum(),
+        )
+    # the scorer does not weigh those as the search does
+    if problem.rules.service_level or problem.evens_work:
         return baseline.overruns < scored.overruns
-    ours, theirs = (np.round(each.rank(problem.rules.objective), 5).tolist() for each in (scored, baseline))
+    ours, theirs = (
+        np.round(each.rank(problem.rules.objective), 5).tolist() for each in (scored, baseline)
+    )
     return bool(theirs < ours)
 
 
@@ -83,7 +99,8 @@ def _method(problem: Problem) -> Callable[[Problem, Budget], Proposal]:
         own = {"search": search_by_the_clock, "first-fit": today_by_the_clock}.get(method)
         return own or partial(wave_by_wave, _untimed)
     if method in ("m", "m1", "m2"):
-        from pickwise.optimize.batching.published.pretolani.models import by_model  # Pyomo takes a second to import
+        # Pyomo takes a second to import
+        from pickwise.optimize.batching.published.pretolani.models import by_model
 
         return by_model
     if method == "exact" and makespan and subsets.within_reach(problem):

@@ -16,12 +16,15 @@ class Option(NamedTuple):
     name: str
     is_set: Callable[[Problem], object]
     methods: tuple[Method, ...]  # that honour it
-    clock_methods: tuple[Method, ...] | None = None  # the same where there is a clock, if those are fewer
+    # the same where there is a clock, if those are fewer
+    clock_methods: tuple[Method, ...] | None = None
 
 
 def _changed(*settings: str) -> Callable[[Problem], bool]:
     usual = PlanRules()
-    return lambda problem: any(getattr(problem.rules, name) != getattr(usual, name) for name in settings)
+    return lambda problem: any(
+        getattr(problem.rules, name) != getattr(usual, name) for name in settings
+    )
 
 
 def _has_minimum_hours(problem: Problem) -> bool:
@@ -29,8 +32,15 @@ def _has_minimum_hours(problem: Problem) -> bool:
 
 
 OPTIONS = (
-    Option("objective: makespan", _changed("objective"), ("search", "alns", "exact", *MODELS), ("search",)),
-    Option("split_orders: freely", lambda problem: problem.rules.split_orders == "freely", ("search",)),
+    Option(
+        "objective: makespan",
+        _changed("objective"),
+        ("search", "alns", "exact", *MODELS),
+        ("search",),
+    ),
+    Option(
+        "split_orders: freely", lambda problem: problem.rules.split_orders == "freely", ("search",)
+    ),
     Option("service_level", _changed("service_level"), ("search",)),
     Option("band_s", _changed("band_s"), ("search",)),
     Option("min_work_s", _has_minimum_hours, ("search",)),

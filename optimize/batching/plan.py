@@ -27,5 +27,7 @@ class Proposal:
     lower_bound: float | None = None
     proved_infeasible: bool = False
     notices: tuple[str, ...] = ()
-    relaxation: float | None = None  # the value of the linear one, where it was asked for and solved
-    unruled_s: float | None = None  # the total time found without the rules on even work, where there are some
+    # the value of the linear one, where it was asked for and solved
+    relaxation: float | None = None
+    # the total time found without the rules on even work, where there are some
+    unruled_s: float | None = None

@@ -4,14 +4,23 @@ import re
 from datetime import datetime, time
 from typing import Literal
 
-from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+)
 
 from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.solving import SolverRules
 
 LARGEST_CREW = 1000
 CART_RULES = {"max_orders", "max_units", "max_mass_kg", "max_volume_m3", "speed_m_s", "setup_s"}
-Method = Literal["search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact", "m", "m1", "m2"]
+Method = Literal[
+    "search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact", "m", "m1", "m2"
+]
 
 
 class PlanRules(SolverRules):
@@ -24,7 +33,8 @@ class PlanRules(SolverRules):
     max_volume_m3: PositiveFloat | None = None
     max_batches: PositiveInt | None = None  # for each picker
     split_orders: Literal["oversize", "freely", "never"] = "oversize"
-    stock_rule: Literal["first_expired", "first_in", "any"] | None = None  # None goes by the dates that stock has
+    # None goes by the dates that stock has
+    stock_rule: Literal["first_expired", "first_in", "any"] | None = None
     leave_faulty: bool = False  # an order with a faulty line, so that the rest is planned
     routing: Policy = "best"
     speed_m_s: float = Field(default=1.0, ge=0.001, le=1000)
@@ -33,7 +43,8 @@ class PlanRules(SolverRules):
     shift_s: PositiveFloat = 28_800.0  # of each picker where there is no roster
     start: datetime | None = None
     service_level: float | None = Field(default=None, ge=0.5, le=0.9999)
-    time_spread: float | None = Field(default=None, ge=0, le=2)  # of the log of a batch's time; None is the model's
+    # of the log of a batch's time; None is the model's
+    time_spread: float | None = Field(default=None, ge=0, le=2)
     band_s: NonNegativeFloat | None = None
     follow_balance: bool = True  # in the pipeline
     now: datetime | time | None = None  # no batch starts before it
@@ -44,7 +55,8 @@ class PlanRules(SolverRules):
     alns_start: Literal["savings", "vns"] = "savings"
     alns_rebatch: bool = True
     relaxation: bool = False  # of m, m1 and m2
-    crew_sizes: tuple[PositiveInt, PositiveInt] | None = None  # the smallest and the largest crew to try
+    # the smallest and the largest crew to try
+    crew_sizes: tuple[PositiveInt, PositiveInt] | None = None
     finish_s: PositiveFloat | None = None
 
     @field_validator("now", mode="before")

@@ -37,14 +37,21 @@ def block_length_m(router: Router, stops: int) -> tuple[float, int]:
     ends, nothing, x = (FAR, FAR, FAR, FAR, FAR), 0.0, router.columns[0].x
     for place in range(count):
         column = router.columns[place]
-        ends = extend(ends, nothing, column.x - x, (column.through_m, column.low_m, column.high_m, column.both_m))
+        ends = extend(
+            ends,
+            nothing,
+            column.x - x,
+            (column.through_m, column.low_m, column.high_m, column.both_m),
+        )
         column.odd, column.low, column.high, column.joined, column.split = ends
         nothing, x = FAR, column.x
     return min(ends[LOW], ends[HIGH], ends[JOINED]) + side_trips_m + 2 * router.grid.stub_m, count
 
 
 @vectorised
-def extend(ends: Lengths, nothing: float, across_m: float, covers_m: tuple[float, float, float, float]) -> Lengths:
+def extend(
+    ends: Lengths, nothing: float, across_m: float, covers_m: tuple[float, float, float, float]
+) -> Lengths:
     """The shortest part tour for each state after one more column. `nothing` is 0 at the first column and FAR later."""
     odd, low, high, joined, split = ends
     through_m, low_m, high_m, both_m = covers_m
@@ -69,7 +76,13 @@ def _gather_columns(router: Router, stops: int) -> tuple[int, float]:
     while stop < stops or x < grid.depot_x:
         next_x = points[router.stops[stop]].x if stop < stops else FAR
         # An empty aisle is worth walking only beside a depot that stands between two aisles.
-        spare_x = grid.left_x if count and x < grid.left_x else grid.depot_x if x < grid.depot_x else grid.right_x
+        spare_x = (
+            grid.left_x
+            if count and x < grid.left_x
+            else grid.depot_x
+            if x < grid.depot_x
+            else grid.right_x
+        )
         x = min(next_x, spare_x) if x < spare_x else next_x
         column = router.columns[count]
         column.x, column.first, column.cut, count = x, stop, stop, count + 1
@@ -94,7 +107,9 @@ def _gather_columns(router: Router, stops: int) -> tuple[int, float]:
 
 
 @inlined
-def _price_column(router: Router, column: Records, lowest: float, highest: float, gap: float) -> None:
+def _price_column(
+    router: Router, column: Records, lowest: float, highest: float, gap: float
+) -> None:
     grid = router.grid
     column.through_m = depth_m = grid.high_y - grid.low_y
     column.low_m = 2 * (highest - grid.low_y) if lowest < FAR else 0.0
@@ -114,18 +129,39 @@ def _length_in(column: Records, state: int) -> float:
 def _trace_back(router: Router, count: int) -> None:
     """Note on each column how it is covered and how it is linked to the one on its left."""
     last = router.columns[count - 1]
-    state = LOW if last.low <= min(last.high, last.joined) else HIGH if last.high <= last.joined else JOINED
+    state = (
+        LOW
+        if last.low <= min(last.high, last.joined)
+        else HIGH
+        if last.high <= last.joined
+        else JOINED
+    )
     for place in range(count - 1, -1, -1):
         column, left = router.columns[place], router.columns[max(place - 1, 0)]
-        covers_m = (column.through_m, column.low_m, column.high_m, column.both_m, 2 * column.through_m)
+        covers_m = (
+            column.through_m,
+            column.low_m,
+            column.high_m,
+            column.both_m,
+            2 * column.through_m,
+        )
         shortest, best_arrival, best_cover, best_before = FAR, NOTHING, THROUGH, NOTHING
         for arrival in range(NOTHING if place == 0 else 0, NOTHING + (place == 0)):
-            before = JOINED if LOW <= arrival <= HIGH and left.joined < _length_in(left, arrival) else arrival
+            before = (
+                JOINED
+                if LOW <= arrival <= HIGH and left.joined < _length_in(left, arrival)
+                else arrival
+            )
             across_m = (LINKS[arrival][0] + LINKS[arrival][1]) * (column.x - left.x)
             for cover in range(len(covers_m)):
                 length_m = (_length_in(left, before) if place else 0.0) + across_m + covers_m[cover]
                 if AFTER[arrival][cover] == state and length_m < shortest:
-                    shortest, best_arrival, best_cover, best_before = length_m, arrival, cover, before
+                    shortest, best_arrival, best_cover, best_before = (
+                        length_m,
+                        arrival,
+                        cover,
+                        before,
+                    )
         column.low_links, column.high_links = LINKS[best_arrival]
         column.through = 1 if best_cover == THROUGH else 2 if best_cover == TWICE else 0
         if best_cover == FROM_LOW:

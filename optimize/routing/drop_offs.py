@@ -42,7 +42,11 @@ def _held_karp(router: Router, count: int) -> None:
                 best = FAR
                 for other in range(count):
                     if subset >> other & 1:
-                        best = min(best, router.matrix[door * count + other] + shortest[subset ^ 1 << other, other])
+                        best = min(
+                            best,
+                            router.matrix[door * count + other]
+                            + shortest[subset ^ 1 << other, other],
+                        )
                 shortest[subset, door] = best
     for door in range(count):
         router.rest_m[door] = shortest[everyone ^ 1 << door, door]
@@ -68,7 +72,9 @@ def home_m(router: Router, point: int, doors: int) -> float:
     """From the point past all drop-offs to the depot."""
     shortest = FAR
     for door in range(doors):
-        shortest = min(shortest, distance_m(router, point, router.doors[door]) + router.rest_m[door])
+        shortest = min(
+            shortest, distance_m(router, point, router.doors[door]) + router.rest_m[door]
+        )
     return shortest
 
 
@@ -81,7 +87,10 @@ def order_doors(router: Router, point: int, count: int, ordered: Ints) -> None:
         if 1 < count <= MOST_EXACT_DOORS:
             for door in range(count):
                 if left >> door & 1:
-                    length_m = distance_m(router, point, router.doors[door]) + router.subsets_m[left ^ 1 << door, door]
+                    length_m = (
+                        distance_m(router, point, router.doors[door])
+                        + router.subsets_m[left ^ 1 << door, door]
+                    )
                     if length_m < shortest:
                         chosen, shortest = door, length_m
             left ^= 1 << chosen

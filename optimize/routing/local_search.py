@@ -24,7 +24,11 @@ def shorten(router: Router, stops: int, doors: int, effort: float) -> None:
     fill_matrix(router, count, doors)
     visits = router.visits
     for visit in range(count):
-        visits[visit].next, visits[visit].queued, router.queue[visit] = (visit + 1) % count, 1, visit
+        visits[visit].next, visits[visit].queued, router.queue[visit] = (
+            (visit + 1) % count,
+            1,
+            visit,
+        )
     kicks = int(effort * min(count * count // 4 + 10, KICK_WORK // count)) if count > 4 else 0
     router.dice[0] = 0
     waiting, longer_m = count, 0.0
@@ -69,7 +73,9 @@ def fill_matrix(router: Router, count: int, doors: int) -> None:
         leave = router.stops[router.visits[visit].last] if visit else router.depot
         router.matrix[visit * count] = home_m(router, leave, doors)
         for other in range(1, count):
-            router.matrix[visit * count + other] = distance_m(router, leave, router.stops[router.visits[other].first])
+            router.matrix[visit * count + other] = distance_m(
+                router, leave, router.stops[router.visits[other].first]
+            )
 
 
 @inlined
@@ -123,10 +129,16 @@ def _improve_from(router: Router, count: int, waiting: int, a: int) -> tuple[flo
             while c != a:
                 c2 = _next(router, c)
                 gain_m = (
-                    open_m + link_m + _m(router, count, c, c2) - _m(router, count, b, c2) - _m(router, count, c, a2)
+                    open_m
+                    + link_m
+                    + _m(router, count, c, c2)
+                    - _m(router, count, b, c2)
+                    - _m(router, count, c, a2)
                 )
                 if gain_m > GAIN_M:
-                    return gain_m, _link(router, _link(router, _link(router, waiting, a, b2), b, c2), c, a2)
+                    return gain_m, _link(
+                        router, _link(router, _link(router, waiting, a, b2), b, c2), c, a2
+                    )
                 c = c2
         turned_m += _m(router, count, b2, b) - link_m
         b = b2
@@ -162,7 +174,12 @@ def _double_bridge(router: Router, count: int) -> tuple[float, int]:
     c, spare = _ahead(router, b, 1 + skips), spare - skips
     d = _ahead(router, c, 1 + below(router.dice, spare + 1))
     longer_m, waiting = 0.0, 0
-    for start, end in ((a, _next(router, c)), (b, _next(router, d)), (c, _next(router, a)), (d, _next(router, b))):
+    for start, end in (
+        (a, _next(router, c)),
+        (b, _next(router, d)),
+        (c, _next(router, a)),
+        (d, _next(router, b)),
+    ):
         longer_m += _m(router, count, start, end) - _m(router, count, start, _next(router, start))
         waiting = _link(router, waiting, start, end)
     return longer_m, waiting

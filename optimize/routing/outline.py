@@ -11,7 +11,14 @@ from numpy import uint64
 
 from pickwise.optimize.kernels import FAR, vectorised
 from pickwise.optimize.routing.block import extend
-from pickwise.optimize.routing.router import AISLE_BY_AISLE, BLOCK, LARGEST_GAP, LOCAL_SEARCH, S_SHAPE, Router
+from pickwise.optimize.routing.router import (
+    AISLE_BY_AISLE,
+    BLOCK,
+    LARGEST_GAP,
+    LOCAL_SEARCH,
+    S_SHAPE,
+    Router,
+)
 from pickwise.warehouse.arrays import Floats, Ints
 
 MOST_AISLES = 64  # on wider floors most of an outline is empty, and routing is as quick
@@ -32,12 +39,17 @@ def outlines_of(router: Router) -> Outlines:
     points, grid = router.points, router.grid
     stops = points[router.order_stops]
     x = np.unique([*stops["x"], *(side for side in (grid.left_x, grid.right_x) if abs(side) < FAR)])
-    ruled_out = router.method in (LOCAL_SEARCH, AISLE_BY_AISLE) or (router.order_door != router.depot).any()
+    ruled_out = (
+        router.method in (LOCAL_SEARCH, AISLE_BY_AISLE) or (router.order_door != router.depot).any()
+    )
     if ruled_out or len(x) > MOST_AISLES or grid.blocks > 1:
         return Outlines(np.zeros((0, 0), np.float32), np.zeros(0), 0.0, 0, 0.0)
 
     depth_m, count = grid.high_y - grid.low_y, len(router.order_door)
-    order, aisle = np.repeat(np.arange(count), np.diff(router.first_stop)), np.searchsorted(x, stops["x"])
+    order, aisle = (
+        np.repeat(np.arange(count), np.diff(router.first_stop)),
+        np.searchsorted(x, stops["x"]),
+    )
     deep_m = stops["y"] - grid.low_y if grid.front_is_low else grid.high_y - stops["y"]
     same_run = np.append((np.diff(order) == 0) & (np.diff(aisle) == 0), False)
     rows = np.full((count, -(-3 * len(x) // 32) * 32), EMPTY)
@@ -45,7 +57,9 @@ def outlines_of(router: Router) -> Outlines:
     np.maximum.at(deepest, (order, aisle), deep_m)
     np.maximum.at(shallowest, (order, aisle), -deep_m)
     largest_m = np.maximum(-shallowest, depth_m - deepest)
-    np.maximum.at(largest_m, (order, aisle), np.where(same_run, np.abs(np.diff(deep_m, append=0.0)), 0.0))
+    np.maximum.at(
+        largest_m, (order, aisle), np.where(same_run, np.abs(np.diff(deep_m, append=0.0)), 0.0)
+    )
     gap[:] = -largest_m
     nearest = int(np.abs(x - grid.depot_x).argmin())
     offset_m = abs(x[nearest] - grid.depot_x) * (2 if x[0] <= grid.depot_x <= x[-1] else -2)
@@ -73,7 +87,13 @@ def bound_m(outlines: Outlines, method: int, members: Ints, merged: Floats) -> f
     while merged[last] == EMPTY:
         last -= 1
     left, right = min(first, depot), max(last, depot)
-    ends, nothing, x, extra_m, visited = (FAR, FAR, FAR, FAR, FAR), 0.0, outlines.x[left], -outlines.spare_m, 0
+    ends, nothing, x, extra_m, visited = (
+        (FAR, FAR, FAR, FAR, FAR),
+        0.0,
+        outlines.x[left],
+        -outlines.spare_m,
+        0,
+    )
     for aisle in range(uint64(left), uint64(right + 1)):
         high, low = float(merged[aisle]), -float(merged[uint64(aisles) + aisle])
         gap, picked = -float(merged[uint64(2 * aisles) + aisle]), high > EMPTY
@@ -81,7 +101,12 @@ def bound_m(outlines: Outlines, method: int, members: Ints, merged: Floats) -> f
         high, low = min(max(high, 0.0), depth_m), min(max(low, 0.0), depth_m)
         if method == BLOCK:
             low = 0.0 if aisle == depot else low
-            covers_m = (depth_m, 2 * high, 2 * (depth_m - low), 2 * (depth_m - min(gap, high - low)))
+            covers_m = (
+                depth_m,
+                2 * high,
+                2 * (depth_m - low),
+                2 * (depth_m - min(gap, high - low)),
+            )
             ends = extend(ends, nothing, outlines.x[aisle] - x, covers_m)
             nothing, x = FAR, outlines.x[aisle]
         elif picked:
@@ -93,4 +118,6 @@ def bound_m(outlines: Outlines, method: int, members: Ints, merged: Floats) -> f
                 extra_m += 2 * (depth_m - gap) if first < aisle < last else depth_m
             else:
                 extra_m += 2 * high
-    return extra_m + (min(ends[1], ends[2], ends[3]) if method == BLOCK else 2 * (outlines.x[right] - x))
+    return extra_m + (
+        min(ends[1], ends[2], ends[3]) if method == BLOCK else 2 * (outlines.x[right] - x)
+    )

@@ -11,7 +11,12 @@ from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.floor.distances import Floor
 
 BLOCK, LOCAL_SEARCH, AISLE_BY_AISLE, S_SHAPE, RETURN, LARGEST_GAP = range(6)
-_RULES = {"aisle_by_aisle": AISLE_BY_AISLE, "s_shape": S_SHAPE, "return": RETURN, "largest_gap": LARGEST_GAP}
+_RULES = {
+    "aisle_by_aisle": AISLE_BY_AISLE,
+    "s_shape": S_SHAPE,
+    "return": RETURN,
+    "largest_gap": LARGEST_GAP,
+}
 MOST_VISITS = 1000  # a longer tour is walked aisle by aisle
 MOST_EXACT_DOORS = 10  # more drop-offs in one batch are ordered nearest first
 
@@ -23,7 +28,9 @@ def records(whole: str, real: str = "", unsigned: str = "") -> np.dtype:
 
 
 # `front` and `back` are the points where the aisle meets the outer cross aisles.
-POINT = records("aisle heading segment low high front back", "x y to_low to_high from_low from_high")
+POINT = records(
+    "aisle heading segment low high front back", "x y to_low to_high from_low from_high"
+)
 # A run of sorted stops, from `first` to `last`, with what each method notes about it.
 VISIT = records("first last next kept best queued came_up came_down")
 COLUMN = records(
@@ -82,7 +89,9 @@ def make_router(floor: Floor, policy: Policy, order: Ints, point: Ints, door: In
         depot=floor.depot,
         grid=_grid(floor),
         points=_points(floor),
-        between_m=np.minimum(floor.between_m, FAR) if np.isinf(floor.between_m).any() else floor.between_m,
+        between_m=np.minimum(floor.between_m, FAR)
+        if np.isinf(floor.between_m).any()
+        else floor.between_m,
         first_stop=np.searchsorted(owner, np.arange(len(door) + 1)).astype(np.int32),
         order_stops=order_stops.astype(np.int32),
         order_door=door.astype(np.int32),
@@ -110,9 +119,18 @@ def _method(floor: Floor, policy: Policy, drop_offs: bool) -> int:
     layout = floor.layout
     two_way = layout is not None and all(aisle.direction == "both" for aisle in layout.aisles)
     if policy == "best":
-        return BLOCK if layout and two_way and len(set(layout.cross_aisles)) <= 2 and not drop_offs else LOCAL_SEARCH
+        return (
+            BLOCK
+            if layout and two_way and len(set(layout.cross_aisles)) <= 2 and not drop_offs
+            else LOCAL_SEARCH
+        )
     if policy != "aisle_by_aisle" and not two_way:
-        raise InputError(Fault(f"routing {policy} needs parallel two-way aisles", "Use best or aisle_by_aisle here."))
+        raise InputError(
+            Fault(
+                f"routing {policy} needs parallel two-way aisles",
+                "Use best or aisle_by_aisle here.",
+            )
+        )
     return _RULES[policy]
 
 
@@ -124,7 +142,15 @@ def _grid(floor: Floor) -> Grid:
     left = max((aisle.x for aisle in layout.aisles if aisle.x <= x), default=-FAR)
     right = min((aisle.x for aisle in layout.aisles if aisle.x >= x), default=FAR)
     return Grid(
-        low, high, x, y, abs(layout.depot.y - y), left, right, y - low <= high - y, len(set(layout.cross_aisles)) - 1
+        low,
+        high,
+        x,
+        y,
+        abs(layout.depot.y - y),
+        left,
+        right,
+        y - low <= high - y,
+        len(set(layout.cross_aisles)) - 1,
     )
 
 
@@ -140,7 +166,9 @@ def _points(floor: Floor) -> Records:
         aisle = given.aisle[in_aisle]
         points["x"][in_aisle] = np.array([each.x for each in floor.layout.aisles])[aisle]
         for name, low in (("front", grid.front_is_low), ("back", not grid.front_is_low)):
-            points[name][in_aisle] = np.flatnonzero(in_aisle & (given.y == (grid.low_y if low else grid.high_y)))[aisle]
+            points[name][in_aisle] = np.flatnonzero(
+                in_aisle & (given.y == (grid.low_y if low else grid.high_y))
+            )[aisle]
     return points
 
 

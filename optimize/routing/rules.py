@@ -48,7 +48,9 @@ def _sweep(router: Router, aisles: int, doors: int, from_left: bool) -> tuple[fl
 
 
 @inlined
-def _arrive(router: Router, top: int, up_m: float, bottom: int, down_m: float, point: int) -> tuple[float, bool]:
+def _arrive(
+    router: Router, top: int, up_m: float, bottom: int, down_m: float, point: int
+) -> tuple[float, bool]:
     from_top = up_m + distance_m(router, top, point) if up_m < FAR else FAR
     from_bottom = down_m + distance_m(router, bottom, point) if down_m < FAR else FAR
     return min(from_top, from_bottom), from_top <= from_bottom
@@ -80,7 +82,11 @@ def _largest_gap(router: Router, aisles: int) -> int:
             from_front = to_front = not outward
             if outward:
                 visit.kept = _after_largest_gap(router, first, last)
-            first, last = (first, visit.kept - 1) if from_front == router.grid.front_is_low else (visit.kept, last)
+            first, last = (
+                (first, visit.kept - 1)
+                if from_front == router.grid.front_is_low
+                else (visit.kept, last)
+            )
         if first <= last:
             steps = _enter(router, steps, first, last, from_front, to_front)
     return steps
@@ -99,7 +105,9 @@ def _after_largest_gap(router: Router, first: int, last: int) -> int:
 
 
 @inlined
-def _enter(router: Router, steps: int, first: int, last: int, from_front: bool, to_front: bool) -> int:
+def _enter(
+    router: Router, steps: int, first: int, last: int, from_front: bool, to_front: bool
+) -> int:
     point = router.points[router.stops[first]]
     router.walk[steps] = ~(point.front if from_front else point.back)
     steps = walk_run(router, steps + 1, first, last, from_front == router.grid.front_is_low)

@@ -17,7 +17,9 @@ SWEEP, QUICK, THOROUGH = -1.0, 0.0, 1.0
 
 
 @subkernel
-def tour(router: Router, members: Ints, effort: float, apart: bool) -> tuple[float, float, int, int]:
+def tour(
+    router: Router, members: Ints, effort: float, apart: bool
+) -> tuple[float, float, int, int]:
     """The metres from first pick to last, the metres before and after, and the numbers of steps and doors.
 
     Unless the two lengths are wanted `apart`, only their sum is right and no walk need be written.
@@ -51,7 +53,9 @@ def _measure(router: Router, steps: int, doors: int) -> tuple[float, float]:
 
 
 @kernel
-def _trace(router: Router, members: Ints, effort: float, apart: bool, ordered: Ints) -> tuple[float, float, int, int]:
+def _trace(
+    router: Router, members: Ints, effort: float, apart: bool, ordered: Ints
+) -> tuple[float, float, int, int]:
     inside_m, legs_m, steps, doors = tour(router, members, effort, apart)
     last = router.walk[steps - 1]
     order_doors(router, max(last, ~last), doors, ordered)
@@ -61,11 +65,19 @@ def _trace(router: Router, members: Ints, effort: float, apart: bool, ordered: I
 def route_of(router: Router, members: Ints, effort: float = THOROUGH) -> tuple[Route, float, float]:
     """The orders' route, its metres from first pick to last, and its other metres."""
     ordered = np.empty_like(router.doors)
-    inside_m, legs_m, steps, doors = _trace(router, np.array(members, np.int32), float(effort), True, ordered)
-    return Route(router.walk[:steps].copy(), ordered[:doors][ordered[:doors] != router.depot]), inside_m, legs_m
+    inside_m, legs_m, steps, doors = _trace(
+        router, np.array(members, np.int32), float(effort), True, ordered
+    )
+    return (
+        Route(router.walk[:steps].copy(), ordered[:doors][ordered[:doors] != router.depot]),
+        inside_m,
+        legs_m,
+    )
 
 
 @kernel
 def legs_m(router: Router, members: Ints, first: int, last: int) -> float:
     """The shortest way from the depot to the first point, and from the last past the orders' drop-offs and back."""
-    return distance_m(router, router.depot, first) + home_m(router, last, gather_doors(router, members))
+    return distance_m(router, router.depot, first) + home_m(
+        router, last, gather_doors(router, members)
+    )

@@ -11,7 +11,12 @@ from typer import Argument, Option
 
 from pickwise.pipelines.cli import flags
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
 SOLVER_FLAGS = ("method", "time_limit", "iterations", "seed")
 
 
@@ -25,7 +30,9 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def pickwise(
-    version: Annotated[bool, Option("--version", callback=_show_version, help="Show the version.")] = False,
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
 ) -> None:
     """Plan order picking: batches and routes, articles and people at devices, and the load over the day.
 
@@ -36,8 +43,12 @@ def pickwise(
 @app.command()
 def init(
     folder: Annotated[Path, Argument(metavar="DIR")],
-    sample: Annotated[bool, Option("--sample", help="Fill data/raw with a simulated site.")] = False,
-    upgrade: Annotated[bool, Option("--upgrade", help="Give a workspace this release's stages.")] = False,
+    sample: Annotated[
+        bool, Option("--sample", help="Fill data/raw with a simulated site.")
+    ] = False,
+    upgrade: Annotated[
+        bool, Option("--upgrade", help="Give a workspace this release's stages.")
+    ] = False,
 ) -> None:
     """Make a workspace: dvc.yaml, params.yaml and data/raw."""
     from pickwise.pipelines.workspace import create as workspace
@@ -70,7 +81,9 @@ def retrain(folder: flags.Workspace = Path()) -> None:
 @app.command()
 def rollback(
     folder: flags.Workspace = Path(),
-    model: Annotated[flags.ModelKind | None, Option(help="By default, those that were promoted last.")] = None,
+    model: Annotated[
+        flags.ModelKind | None, Option(help="By default, those that were promoted last.")
+    ] = None,
 ) -> None:
     """Make the model before the champion the champion again."""
     from pickwise.pipelines.registry import retraining
@@ -82,7 +95,9 @@ def rollback(
 def validate(
     context: typer.Context,
     data: flags.Data,
-    out: Annotated[Path, Option(metavar="DIR", help="Where floor.svg and a drafted layout.yaml go.")] = Path("out"),
+    out: Annotated[
+        Path, Option(metavar="DIR", help="Where floor.svg and a drafted layout.yaml go.")
+    ] = Path("out"),
     params: flags.Params = None,
     assignments: flags.Set = None,
     layout: flags.Layout = None,
@@ -134,26 +149,49 @@ def plan(
     out: flags.Out = Path("out"),
     method: Annotated[
         str | None,
-        Option(help="search (the default), alns, first-fit, savings, vns, fastest-first, exact, m, m1 or m2."),
+        Option(
+            help="search (the default), alns, first-fit, savings, vns, fastest-first, exact, m, m1 or m2."
+        ),
     ] = None,
     objective: Annotated[str | None, Option(help="total_time (the default) or makespan.")] = None,
     routing: Annotated[
-        str | None, Option(help="best (the default), aisle_by_aisle, s_shape, return or largest_gap.")
+        str | None,
+        Option(help="best (the default), aisle_by_aisle, s_shape, return or largest_gap."),
     ] = None,
-    max_batches: Annotated[int | None, Option(metavar="N", help="At most N batches for each picker.")] = None,
-    crew_sizes: Annotated[str | None, Option(metavar="2-7", help="Also find the makespan with each such crew.")] = None,
+    max_batches: Annotated[
+        int | None, Option(metavar="N", help="At most N batches for each picker.")
+    ] = None,
+    crew_sizes: Annotated[
+        str | None, Option(metavar="2-7", help="Also find the makespan with each such crew.")
+    ] = None,
     finish_s: Annotated[
         float | None, Option(metavar="SECONDS", help="Find the smallest crew that ends by then.")
     ] = None,
-    service_level: Annotated[float | None, Option(metavar="0.95", help="Keep a buffer before each due time.")] = None,
-    schedule: Annotated[Path | None, Option(metavar="FILE", help="Keep to this result of balance.")] = None,
-    previous: Annotated[Path | None, Option(metavar="DIR", help="Plan again, and keep what is under way here.")] = None,
-    status: Annotated[Path | None, Option(metavar="FILE", help="Which of its batches are done or started.")] = None,
-    now: Annotated[str | None, Option(metavar="TIME", help="No new batch starts before this.")] = None,
-    absent: Annotated[list[str] | None, Option(metavar="ID", help="A picker who gets no more work.")] = None,
-    relaxation: Annotated[bool | None, Option("--relaxation", help="With m, m1 or m2: report the linear one.")] = None,
+    service_level: Annotated[
+        float | None, Option(metavar="0.95", help="Keep a buffer before each due time.")
+    ] = None,
+    schedule: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep to this result of balance.")
+    ] = None,
+    previous: Annotated[
+        Path | None, Option(metavar="DIR", help="Plan again, and keep what is under way here.")
+    ] = None,
+    status: Annotated[
+        Path | None, Option(metavar="FILE", help="Which of its batches are done or started.")
+    ] = None,
+    now: Annotated[
+        str | None, Option(metavar="TIME", help="No new batch starts before this.")
+    ] = None,
+    absent: Annotated[
+        list[str] | None, Option(metavar="ID", help="A picker who gets no more work.")
+    ] = None,
+    relaxation: Annotated[
+        bool | None, Option("--relaxation", help="With m, m1 or m2: report the linear one.")
+    ] = None,
     time_limit: flags.TimeLimit = None,
-    iterations: Annotated[int | None, Option(help="Moves to try; search and alns have their own defaults.")] = None,
+    iterations: Annotated[
+        int | None, Option(help="Moves to try; search and alns have their own defaults.")
+    ] = None,
     seed: flags.Seed = None,
     params: flags.Params = None,
     assignments: flags.Set = None,
@@ -168,7 +206,10 @@ def plan(
     articles: flags.Articles = None,
 ) -> None:
     """Batch, route and assign the orders. Ctrl-C writes the best plan so far."""
-    waves, clock = ("max_batches", "crew_sizes", "finish_s", "relaxation"), ("service_level", "now", "absent")
+    waves, clock = (
+        ("max_batches", "crew_sizes", "finish_s", "relaxation"),
+        ("service_level", "now", "absent"),
+    )
     _on_data(context, *SOLVER_FLAGS, "objective", "routing", *waves, *clock)
 
 
@@ -180,7 +221,9 @@ def balance(
     method: Annotated[str | None, Option(help="search (the default), ils or mip.")] = None,
     objective: Annotated[str | None, Option(help="variance (the default) or range.")] = None,
     time_limit: flags.TimeLimit = None,
-    iterations: Annotated[int | None, Option(help="Moves for search, rounds for ils, nodes for mip.")] = None,
+    iterations: Annotated[
+        int | None, Option(help="Moves for search, rounds for ils, nodes for mip.")
+    ] = None,
     seed: flags.Seed = None,
     params: flags.Params = None,
     assignments: flags.Set = None,
@@ -201,12 +244,22 @@ def assign(
     context: typer.Context,
     data: flags.Data,
     out: flags.Out = Path("out"),
-    method: Annotated[str | None, Option(help="exact (the default), mccormick, sequential or miqcp.")] = None,
-    metamodel: Annotated[Path | None, Option(metavar="FILE", help="Learned intervals, for mccormick.")] = None,
-    gap: Annotated[float | None, Option(metavar="SHARE", help="Stop this near the bound; 0.001 is 0.1 %.")] = None,
+    method: Annotated[
+        str | None, Option(help="exact (the default), mccormick, sequential or miqcp.")
+    ] = None,
+    metamodel: Annotated[
+        Path | None, Option(metavar="FILE", help="Learned intervals, for mccormick.")
+    ] = None,
+    gap: Annotated[
+        float | None, Option(metavar="SHARE", help="Stop this near the bound; 0.001 is 0.1 %.")
+    ] = None,
     current: flags.Current = None,
-    max_moves: Annotated[int | None, Option(metavar="N", help="Move at most N articles of --current.")] = None,
-    history: Annotated[Path | None, Option(metavar="DIR", help="Add an exact solve to this training history.")] = None,
+    max_moves: Annotated[
+        int | None, Option(metavar="N", help="Move at most N articles of --current.")
+    ] = None,
+    history: Annotated[
+        Path | None, Option(metavar="DIR", help="Add an exact solve to this training history.")
+    ] = None,
     time_limit: flags.TimeLimit = None,
     iterations: Annotated[int | None, Option(help="Nodes of branch and bound.")] = None,
     seed: flags.Seed = None,
@@ -247,15 +300,27 @@ def metamodel(
 def what_if(
     metamodel: Annotated[Path, Argument(metavar="METAMODEL", help="A metamodel.json.")],
     articles: Annotated[int | None, Option(help="Articles with demand.")] = None,
-    slot_capacity: Annotated[float | None, Option(help="Automated slots over those needed for all demand.")] = None,
-    generalist_share: Annotated[float | None, Option(help="Generalists over all operators.")] = None,
-    demand: Annotated[float | None, Option(help="Pieces in a peak period; by default in step with articles.")] = None,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write what_if.csv there as well.")] = None,
+    slot_capacity: Annotated[
+        float | None, Option(help="Automated slots over those needed for all demand.")
+    ] = None,
+    generalist_share: Annotated[
+        float | None, Option(help="Generalists over all operators.")
+    ] = None,
+    demand: Annotated[
+        float | None, Option(help="Pieces in a peak period; by default in step with articles.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write what_if.csv there as well.")
+    ] = None,
 ) -> None:
     """Predict makespan and staffing for another state, with no solver. What is not given stays as at the site."""
     from pickwise.pipelines.jobs.what_if import what_if
 
-    state = {"articles": articles, "slot_capacity": slot_capacity, "generalist_share": generalist_share}
+    state = {
+        "articles": articles,
+        "slot_capacity": slot_capacity,
+        "generalist_share": generalist_share,
+    }
     what_if(metamodel, state | {"demand": demand}, out)
 
 
@@ -264,10 +329,15 @@ def replay(
     context: typer.Context,
     data: flags.Data,
     out: flags.Out = Path("out"),
-    days: Annotated[int | None, Option(metavar="N", help="The latest N full days; 12 by default.")] = None,
-    virtual: Annotated[bool | None, Option("--virtual", help="Cut the whole log into N days.")] = None,
+    days: Annotated[
+        int | None, Option(metavar="N", help="The latest N full days; 12 by default.")
+    ] = None,
+    virtual: Annotated[
+        bool | None, Option("--virtual", help="Cut the whole log into N days.")
+    ] = None,
     variants: Annotated[
-        list[str] | None, Option("--variant", metavar="NAME", help="Also run BF, CWI, CWR, CWF, VNSI, VNSR or VNSF.")
+        list[str] | None,
+        Option("--variant", metavar="NAME", help="Also run BF, CWI, CWR, CWF, VNSI, VNSR or VNSF."),
     ] = None,
     time_limit: flags.TimeLimit = None,
     iterations: Annotated[int | None, Option(help="Moves to try for each plan.")] = None,
@@ -287,8 +357,12 @@ def replay(
 
 @app.command()
 def report(
-    folder: Annotated[Path, Argument(metavar="[DIR]", help="A workspace, or the --out folder of a command.")] = Path(),
-    out: Annotated[Path | None, Option(metavar="DIR", help="By default DIR, or a workspace's data/report.")] = None,
+    folder: Annotated[
+        Path, Argument(metavar="[DIR]", help="A workspace, or the --out folder of a command.")
+    ] = Path(),
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="By default DIR, or a workspace's data/report.")
+    ] = None,
 ) -> None:
     """Write report.html, and the pick lists as a workbook."""
     from pickwise.pipelines.cli import commands
@@ -309,16 +383,22 @@ def _on_data(context: typer.Context, *settings: str) -> None:
     from pickwise.pipelines.cli import commands
 
     name, given = str(context.info_name), context.params
-    paths: dict[str, Any] = {key: Path(given[key]) for key in ("data", "out", "params", "history") if given.get(key)}
+    paths: dict[str, Any] = {
+        key: Path(given[key]) for key in ("data", "out", "params", "history") if given.get(key)
+    }
     files = {key: Path(given[key]) for key in commands.FILES if given.get(key)}
     own = {f"{name}.{key}": given[key] for key in settings if given[key] not in ((), [])}
-    getattr(commands, name)(commands.Request(**paths, assignments=given["assignments"], flags=own, files=files))
+    getattr(commands, name)(
+        commands.Request(**paths, assignments=given["assignments"], flags=own, files=files)
+    )
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and idle BLAS threads take a core
+    # our matrices are small, and idle BLAS threads take a core
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # an id may hold letters that the terminal lacks
+        # an id may hold letters that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except SystemExit as end:

@@ -28,7 +28,8 @@ from pickwise.warehouse.site import (
     ZONE_TABLES,
 )
 
-FILES = (*TABLES, "layout", "model", "metamodel", "schedule", "previous", "status")  # flags that name a path
+# flags that name a path
+FILES = (*TABLES, "layout", "model", "metamodel", "schedule", "previous", "status")
 
 
 @dataclass(frozen=True)
@@ -45,18 +46,23 @@ class Request:
     notices: list[str] = field(default_factory=list)  # of the files read so far
 
     def settings(self) -> Settings:
-        return read_settings(self.params or self._beside("params.yaml"), self.flags, self.assignments or ())
+        return read_settings(
+            self.params or self._beside("params.yaml"), self.flags, self.assignments or ()
+        )
 
     def site(self, tables: Collection[str]) -> Site:
         settings = self.settings()
         with console.progress("Reading"):
-            site = read_site(self.data, tables, self.files, settings.input, settings.plan.leave_faulty)
+            site = read_site(
+                self.data, tables, self.files, settings.input, settings.plan.leave_faulty
+            )
         self.notices[:] = site.notices
         return site
 
     def has(self, table: str) -> bool:
         return bool(
-            self.files.get(table) or (self.data.is_dir() and find_table(self.data, table, self.settings().input))
+            self.files.get(table)
+            or (self.data.is_dir() and find_table(self.data, table, self.settings().input))
         )
 
     def device_site(self) -> Site:
@@ -89,14 +95,21 @@ def clean(request: Request) -> None:
 
 def fit(request: Request) -> None:
     settings = request.settings()
-    request.finish(learning.fit_output(*learning.cleaned_log(request.site(LOG_TABLES), settings), settings))
+    request.finish(
+        learning.fit_output(*learning.cleaned_log(request.site(LOG_TABLES), settings), settings)
+    )
 
 
 def plan(request: Request) -> None:
     earlier = _earlier_results(request.files)
     request = replace(request, files={**request.files, **earlier})
-    settings, model, site = request.settings(), request.model(), request.site((*DAY_TABLES, *earlier))
-    with staging(request.out):  # a folder that cannot be written is better found before a long search than after
+    settings, model, site = (
+        request.settings(),
+        request.model(),
+        request.site((*DAY_TABLES, *earlier)),
+    )
+    # a folder that cannot be written is better found before a long search than after
+    with staging(request.out):
         from pickwise.pipelines.jobs.plan.job import plan_output  # brings numba
 
     request.finish(plan_output(site, model, settings))
@@ -112,10 +125,15 @@ def _earlier_results(files: Mapping[str, Path]) -> dict[str, Path]:
             remedy = "Run `pickwise balance` on orders with trucks, and with no order_sets table."
             raise InputError(Fault(f"there is no {ORDER_SLOTS} here", remedy, str(folder)))
     if path := files.get("previous"):
-        found |= {name: (path if path.is_dir() else path.parent) / f"{name}.csv" for name in ("batches", "pick_lists")}
+        found |= {
+            name: (path if path.is_dir() else path.parent) / f"{name}.csv"
+            for name in ("batches", "pick_lists")
+        }
     if path := files.get("status"):
         if "batches" not in found:
-            raise InputError(Fault("--status is about an earlier plan", "Give its folder as --previous."))
+            raise InputError(
+                Fault("--status is about an earlier plan", "Give its folder as --previous.")
+            )
         found["batch_status"] = path
     return found
 
@@ -123,7 +141,10 @@ def _earlier_results(files: Mapping[str, Path]) -> dict[str, Path]:
 def balance(request: Request) -> None:
     from pickwise.pipelines.jobs.balance import balance_output
 
-    settings, site = request.settings(), request.site(SET_TABLES if request.has("order_sets") else ZONE_TABLES)
+    settings, site = (
+        request.settings(),
+        request.site(SET_TABLES if request.has("order_sets") else ZONE_TABLES),
+    )
     request.finish(balance_output(site, request.model(), settings))
 
 
@@ -139,11 +160,23 @@ def metamodel(request: Request) -> None:
     from pickwise.pipelines.jobs import metamodel as training
 
     settings = request.settings()
-    solved = training.instances_output(request.device_site(), settings, request.history or request.out / "history")
+    solved = training.instances_output(
+        request.device_site(), settings, request.history or request.out / "history"
+    )
     if reason := solved.summary.get("skipped"):
         figures = {"status": "no_solution"}
-        request.finish(Output({}, figures, [], failure=f"There is no metamodel: {reason}.", outdated=training.LEARNED))
-    fitted = training.metamodel_output(solved.files[training.SOLVES], solved.summary, settings, request.simulated)
+        request.finish(
+            Output(
+                {},
+                figures,
+                [],
+                failure=f"There is no metamodel: {reason}.",
+                outdated=training.LEARNED,
+            )
+        )
+    fitted = training.metamodel_output(
+        solved.files[training.SOLVES], solved.summary, settings, request.simulated
+    )
     request.finish(replace(fitted, files={**fitted.files, **solved.files}, notices=solved.notices))
 
 
@@ -152,9 +185,15 @@ def replay(request: Request) -> None:
 
     settings, site = request.settings(), request.site(LOG_TABLES)
     site.table("pick_log")
-    output = replay_output(site, learning.cleaned_log(site, settings)[0] if site.log_is_timed else None, settings)
+    output = replay_output(
+        site, learning.cleaned_log(site, settings)[0] if site.log_is_timed else None, settings
+    )
     if reason := output.summary.get("skipped"):
-        raise InputError(Fault("there is no day to replay", f"{reason[0].upper()}{reason[1:]}.", str(request.data)))
+        raise InputError(
+            Fault(
+                "there is no day to replay", f"{reason[0].upper()}{reason[1:]}.", str(request.data)
+            )
+        )
     request.finish(output)
 
 
@@ -163,7 +202,10 @@ def report(folder: Path, out: Path | None) -> None:
     from pickwise.pipelines.jobs.report.job import report_output
 
     workspace = (folder / "dvc.yaml").is_file()
-    output, out = report_output(folder, workspace), out or (folder / DATA / "report" if workspace else folder)
+    output, out = (
+        report_output(folder, workspace),
+        out or (folder / DATA / "report" if workspace else folder),
+    )
     if not output.files:
         remedy = "Give a workspace that has been run, or the --out folder of a command."
         raise InputError(Fault("there are no results here", remedy, str(folder)))

@@ -21,7 +21,11 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
     """A bar, on a terminal. It pulses until it is told a share of the work that is done."""
     columns = TextColumn(label), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(
-        *columns, console=messages, transient=True, disable=not messages.is_terminal, refresh_per_second=5
+        *columns,
+        console=messages,
+        transient=True,
+        disable=not messages.is_terminal,
+        refresh_per_second=5,
     ) as bar:
         task = bar.add_task(label, total=None)
         yield lambda share: bar.update(task, total=1.001, completed=share)
@@ -76,4 +80,6 @@ def close(output: Output, folder: Path) -> None:
         print("These figures come from simulated data.")
     print(*output.headlines, sep="\n")
     if output.files and not output.summary.get("skipped"):
-        print(f"Wrote {', '.join(list(output.files)[:3])}{' and more' * (len(output.files) > 3)} to {folder}")
+        print(
+            f"Wrote {', '.join(list(output.files)[:3])}{' and more' * (len(output.files) > 3)} to {folder}"
+        )

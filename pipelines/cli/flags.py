@@ -13,8 +13,13 @@ def _file(holding: str) -> object:
 
 Data = Annotated[Path, Argument(metavar="DATA", help="A folder of tables.")]
 Out = Annotated[Path, Option(metavar="DIR", help="Where the results go.")]
-Params = Annotated[Path | None, Option(metavar="FILE", help="Settings, in place of DATA/params.yaml.")]
-Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="One setting, as in plan.max_orders=4.")]
+Params = Annotated[
+    Path | None, Option(metavar="FILE", help="Settings, in place of DATA/params.yaml.")
+]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="One setting, as in plan.max_orders=4."),
+]
 Seed = Annotated[int | None, Option(help="The same seed and iterations give the same files.")]
 Layout = Annotated[Path | None, _file("the layout")]
 Walkways = Annotated[Path | None, _file("the walkways")]
@@ -33,7 +38,9 @@ Handling = Annotated[Path | None, _file("the handling times")]
 Current = Annotated[Path | None, _file("today's slots, such as an earlier assignment.csv,")]
 Trucks = Annotated[Path | None, _file("the trucks")]
 OrderSets = Annotated[Path | None, _file("the order sets")]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="For the solve, compilation aside.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="For the solve, compilation aside.")
+]
 Workspace = Annotated[Path, Argument(metavar="[DIR]")]
 
 

@@ -18,19 +18,27 @@ from pickwise.warehouse.units import HOUR_S
 FILES = ("assignment.csv", "staffing.csv", "people.csv", "moves.csv")
 
 
-def assign_output(site: Site, metamodel: Metamodel | None, settings: Settings, history: Path | None = None) -> Output:
+def assign_output(
+    site: Site, metamodel: Metamodel | None, settings: Settings, history: Path | None = None
+) -> Output:
     """An optimum with no limit on moves joins the training history, if one is given."""
     problem = Problem.of(site, settings.assign)
     assortment = problem.assortment
     with solving("Assigning", settings.assign) as budget:
         result = solve(problem, budget, metamodel)
-    figures: dict[str, Any] = {"status": result.status, "method": result.method, "lower_bound": result.lower_bound}
+    figures: dict[str, Any] = {
+        "status": result.status,
+        "method": result.method,
+        "lower_bound": result.lower_bound,
+    }
     if not (scored := result.score):
         return Output({}, figures, [], result.notices, outdated=FILES, failure=result.failure)
 
     unrestricted = settings.assign.max_moves is None and len(assortment.demand)
     if history and unrestricted and (result.method, result.status) == ("exact", "optimal"):
-        History.of(history, site, assortment).add(assortment_digest(assortment), record_of(assortment, result))
+        History.of(history, site, assortment).add(
+            assortment_digest(assortment), record_of(assortment, result)
+        )
     figures |= {
         "makespan_s": scored.makespan_s,
         "gap": result.gap,
@@ -40,14 +48,21 @@ def assign_output(site: Site, metamodel: Metamodel | None, settings: Settings, h
         "replenishments": scored.assignment["replenishments"].sum(),
         **result.figures,
     }
-    if settings.assign.time_limit != type(settings.assign)().time_limit:  # the default one is a guard, seldom reached
+    # the default one is a guard, seldom reached
+    if settings.assign.time_limit != type(settings.assign)().time_limit:
         figures["solve_s"] = result.seconds
     tables = [scored.assignment, scored.staffing, whole_people(scored.staffing, scored.makespan_s)]
     if problem.current is not None:
         tables.append(scored.moves)
-        figures |= {"moved": scored.count("move"), "placed": scored.count("place"), "freed": scored.count("free")}
+        figures |= {
+            "moved": scored.count("move"),
+            "placed": scored.count("place"),
+            "freed": scored.count("free"),
+        }
     files = dict(zip(FILES, tables, strict=False))
-    return Output(files, figures, _headlines(figures, result), result.notices, outdated=FILES[len(files) :])
+    return Output(
+        files, figures, _headlines(figures, result), result.notices, outdated=FILES[len(files) :]
+    )
 
 
 def _headlines(figures: dict[str, Any], result: Result) -> list[str]:
@@ -55,7 +70,9 @@ def _headlines(figures: dict[str, Any], result: Result) -> list[str]:
     work = f"{figures['articles']:,} articles take {makespan_s:,.0f} s ({makespan_s / HOUR_S:.2f} hours)"
     lines = [f"{work}, with {figures['manpower']:.1f} of {figures['operators']} people."]
     if result.gap is not None:
-        lines.append(f"Status {result.status} ({result.method}): at most {result.gap:.3%} above the least makespan.")
+        lines.append(
+            f"Status {result.status} ({result.method}): at most {result.gap:.3%} above the least makespan."
+        )
     if "moved" in figures:
         lines.append(
             f"Articles moved: {figures['moved']:,}; new: {figures['placed']:,}; removed: {figures['freed']:,}."

@@ -34,7 +34,9 @@ def balance_output(site: Site, model: PickerModel | None, settings: Settings) ->
         picks = picks_of(site, settings.plan)
         site, on_picks = picks.site, picks.notices
         if site.tables["orders"].rows.empty:
-            return replace(skipped("there is nothing to pick"), notices=on_picks, outdated=set(FILES))
+            return replace(
+                skipped("there is nothing to pick"), notices=on_picks, outdated=set(FILES)
+            )
     problem = Problem.of(site, rules)
     with solving("Balancing", rules) as budget:
         rates, source = _lines_per_hour(site, problem.zones, model, settings)
@@ -53,22 +55,35 @@ def balance_output(site: Site, model: PickerModel | None, settings: Settings) ->
         "split_sets": int((problem.parts["twin"] >= 0).sum() // 2),
     }
     scores = {"before": result.before, "after": result.score}
-    load = pd.DataFrame({f"lines_{when}": each.loads.unstack() for when, each in scores.items()}).reset_index()
+    load = pd.DataFrame(
+        {f"lines_{when}": each.loads.unstack() for when, each in scores.items()}
+    ).reset_index()
     if rates is not None:
         per_slot = load["zone"].map(rates) * rules.slot_length_s / HOUR_S
         for when in scores:
-            load[f"pickers_{when}"] = np.ceil(load[f"lines_{when}"] / per_slot - 1e-9).clip(0).astype(int)
+            load[f"pickers_{when}"] = (
+                np.ceil(load[f"lines_{when}"] / per_slot - 1e-9).clip(0).astype(int)
+            )
         peaks = {when: load.groupby("zone")[f"pickers_{when}"].max().sum() for when in scores}
-        figures |= {"peak_pickers": peaks, "lines_per_hour": {"source": source, "zones": rates.to_dict()}}
+        figures |= {
+            "peak_pickers": peaks,
+            "lines_per_hour": {"source": source, "zones": rates.to_dict()},
+        }
     if rules.time_limit:
         figures["solve_s"] = round(result.seconds, 2)
-    files = {"schedule.csv": result.score.schedule, "zone_load.csv": load, "advice.csv": result.advice}
+    files = {
+        "schedule.csv": result.score.schedule,
+        "zone_load.csv": load,
+        "advice.csv": result.advice,
+    }
     if "order_sets" not in site.tables:
         files[ORDER_SLOTS] = _timed(order_slots(site, result.score.schedule), settings)
     notices = on_picks + result.notices
     if rates is None:
         notices += (NO_RATE,)
-    return Output(files, figures, _headlines(figures, result), notices, outdated=set(FILES) - set(files))
+    return Output(
+        files, figures, _headlines(figures, result), notices, outdated=set(FILES) - set(files)
+    )
 
 
 def _timed(slots: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -88,9 +103,13 @@ def _lines_per_hour(
     if model and "order_sets" not in site.tables and (site.layout or "walkways" in site.tables):
         zone = zones_of_lines(site)
         rates = [_first_fit_rate(site, zone == each, model, settings) for each in zones]
-        return pd.Series(rates, zones), "the picker model, on each zone's orders batched as they arrive"
+        return pd.Series(
+            rates, zones
+        ), "the picker model, on each zone's orders batched as they arrive"
     if model and model.lines_per_hour:
-        return pd.Series(model.lines_per_hour, zones), "the picker model's log, from first pick to last"
+        return pd.Series(
+            model.lines_per_hour, zones
+        ), "the picker model's log, from first pick to last"
     return None, ""
 
 
@@ -100,7 +119,9 @@ def _first_fit_rate(site: Site, lines: pd.Series, model: PickerModel, settings: 
     orders = site.tables["orders"]
     untimed = orders.rows[lines.to_numpy()].drop(columns=["release", "due"], errors="ignore")
     zone = replace(site, tables={**site.tables, "orders": replace(orders, rows=untimed)})
-    problem = batching.Problem.of(zone, model, batching.PlanRules(**settings.plan.model_dump(include=CART_RULES)))
+    problem = batching.Problem.of(
+        zone, model, batching.PlanRules(**settings.plan.model_dump(include=CART_RULES))
+    )
     return float(HOUR_S * lines.sum() / score(problem, today(problem).plan).total_time_s)
 
 
@@ -117,5 +138,7 @@ def _headlines(figures: dict[str, Any], result: Result) -> list[str]:
         )
     for best in result.advice.head(1).itertuples():
         change = f"{best.change} of {best.truck} from {best.slot_before} to {best.slot_after}"
-        lines.append(f"Moving the {change} would cut the {figures['objective']} by {best.cut:,.1f} more.")
+        lines.append(
+            f"Moving the {change} would cut the {figures['objective']} by {best.cut:,.1f} more."
+        )
     return lines

@@ -23,7 +23,9 @@ def cleaned_log(site: Site, settings: Settings) -> tuple[CleanedLog, str | None]
         log = clean_log(site, settings.clean)
     if names is None:
         return log, None
-    return replace(log, batches=log.batches.assign(picker_id=names.of_all(log.batches["picker_id"]))), names.check
+    return replace(
+        log, batches=log.batches.assign(picker_id=names.of_all(log.batches["picker_id"]))
+    ), names.check
 
 
 def clean_output(log: CleanedLog, key_check: str | None) -> Output:
@@ -35,9 +37,17 @@ def clean_output(log: CleanedLog, key_check: str | None) -> Output:
         "statistics.csv": log.statistics(),
     }
     dropped = dict(counts[counts["rule"] != KEPT][["rule", "batches"]].to_numpy())
-    summary = {"batches": len(log.batches), "kept": len(log.kept), "dropped": dropped, "key_check": key_check}
+    summary = {
+        "batches": len(log.batches),
+        "kept": len(log.kept),
+        "dropped": dropped,
+        "key_check": key_check,
+    }
     reasons = ", ".join(f"{rule} {count:,}" for rule, count in dropped.items() if count)
-    headline = f"Kept {len(log.kept):,} of {len(log.batches):,} batches." + f" Dropped: {reasons}." * bool(reasons)
+    headline = (
+        f"Kept {len(log.kept):,} of {len(log.batches):,} batches."
+        + f" Dropped: {reasons}." * bool(reasons)
+    )
     return _with_set_aside(Output(files, summary, [headline], log.notices), log)
 
 
@@ -45,7 +55,9 @@ def _with_set_aside(output: Output, log: CleanedLog) -> Output:
     if log.set_aside is None:
         return replace(output, outdated=[SET_ASIDE])
     counts = {"set_aside": log.set_aside["reason"].value_counts().to_dict()}
-    return replace(output, files={**output.files, SET_ASIDE: log.set_aside}, summary=output.summary | counts)
+    return replace(
+        output, files={**output.files, SET_ASIDE: log.set_aside}, summary=output.summary | counts
+    )
 
 
 def fit_output(log: CleanedLog, key_check: str | None, settings: Settings) -> Output:
@@ -57,7 +69,9 @@ def fit_output(log: CleanedLog, key_check: str | None, settings: Settings) -> Ou
     }
     files |= {f"{name}.csv": table for name, table in fitted.tables.items()}
     held_out = fitted.tables["forecasts"].query("split == 'random'")
-    files["forecast_sample.csv"] = held_out.iloc[:: len(held_out) // PLOTTED + 1][["time_s", "forecast_s"]].round(0)
+    files["forecast_sample.csv"] = held_out.iloc[:: len(held_out) // PLOTTED + 1][
+        ["time_s", "forecast_s"]
+    ].round(0)
     figures = fitted.figures | {"pseudonyms": key_check is not None}
     return _with_set_aside(Output(files, figures, _fit_headlines(fitted), fitted.notices), log)
 
@@ -73,5 +87,7 @@ def _fit_headlines(fitted: FittedModel) -> list[str]:
     for split, name in (("random", "Held-out batches"), ("latest", "The latest batches")):
         if found := figures["validation"].get(split):
             errors = f"typical error {found['rmse_log']:.0%}, bias {found['bias']:+.1%}"
-            lines.append(f"{name}: {errors}, and {found['coverage_90']:.1%} within their 90% interval.")
+            lines.append(
+                f"{name}: {errors}, and {found['coverage_90']:.1%} within their 90% interval."
+            )
     return lines

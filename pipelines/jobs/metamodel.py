@@ -43,7 +43,9 @@ def instances_output(site: Site, settings: Settings, root: Path) -> Output:
         headline = "The assortment is near the one that the last design was drawn around, so nothing was solved."
     solves = history.table(snapshot.solves)
     if len(solves) < FEWEST_SOLVES:
-        return skipped(f"only {len(solves)} training instances have a solution; `pickwise assign` may say why")
+        return skipped(
+            f"only {len(solves)} training instances have a solution; `pickwise assign` may say why"
+        )
     assert snapshot.basis
     figures = {
         "solves": len(solves),
@@ -52,7 +54,9 @@ def instances_output(site: Site, settings: Settings, root: Path) -> Output:
         "history": snapshot.history,
         "basis": plain(snapshot.basis.model_dump()),
     }
-    return Output({SOLVES: solves}, figures, [headline, f"The training history has {len(solves):,} solves."])
+    return Output(
+        {SOLVES: solves}, figures, [headline, f"The training history has {len(solves):,} solves."]
+    )
 
 
 def _solve_design(site: Assortment, history: History, settings: Settings) -> str:
@@ -60,20 +64,39 @@ def _solve_design(site: Assortment, history: History, settings: Settings) -> str
     from pickwise.optimize.assignment.training import design, solve_point  # brings numba
     from pickwise.pipelines.jobs.parallel import each_done
 
-    rules, known, site_name, begun_ns = settings.metamodel, history.names(), assortment_digest(site), time.time_ns()
-    points = {f"{site_name}-{digest(repr((point, rules.gap)))}": point for point in design(site, rules)}
-    begun_ns = min([begun_ns, *(history.solve(name).added_ns - points[name].seed[1] for name in known & set(points))])
-    missing = {name: (site, point, rules.gap) for name, point in points.items() if name not in known}
+    rules, known, site_name, begun_ns = (
+        settings.metamodel,
+        history.names(),
+        assortment_digest(site),
+        time.time_ns(),
+    )
+    points = {
+        f"{site_name}-{digest(repr((point, rules.gap)))}": point for point in design(site, rules)
+    }
+    begun_ns = min(
+        [
+            begun_ns,
+            *(history.solve(name).added_ns - points[name].seed[1] for name in known & set(points)),
+        ]
+    )
+    missing = {
+        name: (site, point, rules.gap) for name, point in points.items() if name not in known
+    }
     with progress("Solving") as watch:
-        for count, (name, record) in enumerate(each_done(solve_point, missing, rules.workers, rules.scheduler), 1):
-            history.add(name, record, begun_ns + points[name].seed[1])  # in the design's order, whoever was first
+        for count, (name, record) in enumerate(
+            each_done(solve_point, missing, rules.workers, rules.scheduler), 1
+        ):
+            # in the design's order, whoever was first
+            history.add(name, record, begun_ns + points[name].seed[1])
             watch(count / len(missing))
     return f"Solved {len(missing)} of the design's {len(points)} instances" + (
         "; the others were in the history." if len(missing) < len(points) else "."
     )
 
 
-def metamodel_output(solves: pd.DataFrame, about: Mapping[str, Any], settings: Settings, simulated: bool) -> Output:
+def metamodel_output(
+    solves: pd.DataFrame, about: Mapping[str, Any], settings: Settings, simulated: bool
+) -> Output:
     """`about` is the summary of `solve_instances`."""
     from pickwise.models.metamodel_fit import fit_metamodel  # brings statsmodels and scikit-learn
 
@@ -85,4 +108,6 @@ def metamodel_output(solves: pd.DataFrame, about: Mapping[str, Any], settings: S
         f"and {figures['coverage']:.1%} of the optima lie in their {settings.metamodel.coverage:.0%} intervals."
     ]
     model = fitted.model.model_copy(update={"simulated": simulated})
-    return Output(dict(zip(LEARNED, (model.to_json(), fitted.accuracy), strict=False)), figures, headlines)
+    return Output(
+        dict(zip(LEARNED, (model.to_json(), fitted.accuracy), strict=False)), figures, headlines
+    )

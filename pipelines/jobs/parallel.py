@@ -14,11 +14,15 @@ Key = TypeVar("Key")
 Answer = TypeVar("Answer")
 CONNECT_S = 10
 WORKER_WAIT_S = 120
-_one_at_a_time = threading.Lock()  # Pyomo must not solve in threads, and a Dask worker may have several
+# Pyomo must not solve in threads, and a Dask worker may have several
+_one_at_a_time = threading.Lock()
 
 
 def each_done(
-    job: Callable[..., Answer], arguments: Mapping[Key, tuple[Any, ...]], workers: int | None, scheduler: str | None
+    job: Callable[..., Answer],
+    arguments: Mapping[Key, tuple[Any, ...]],
+    workers: int | None,
+    scheduler: str | None,
 ) -> Iterator[tuple[Key, Answer]]:
     """The answers as they come in."""
     if not arguments:
@@ -26,7 +30,11 @@ def each_done(
     if scheduler:
         yield from _on_cluster(job, arguments, scheduler)
     else:
-        processes = Parallel(min(workers or cpu_count(), len(arguments)), return_as="generator_unordered", batch_size=1)
+        processes = Parallel(
+            min(workers or cpu_count(), len(arguments)),
+            return_as="generator_unordered",
+            batch_size=1,
+        )
         yield from processes(delayed(_keyed)(job, key, given) for key, given in arguments.items())
 
 
@@ -47,11 +55,15 @@ def _on_cluster(
     try:
         with Client(scheduler, timeout=CONNECT_S, set_as_default=False) as client:
             client.wait_for_workers(1, timeout=WORKER_WAIT_S)
-            tasks = [client.submit(partial(_keyed, job, *each), pure=False) for each in arguments.items()]
+            tasks = [
+                client.submit(partial(_keyed, job, *each), pure=False) for each in arguments.items()
+            ]
             for task in as_completed(tasks, loop=client.loop):
                 yield task.result()
     except (OSError, ValueError, KilledWorker, CancelledError) as error:
-        problem = f"the Dask cluster at {scheduler} failed ({str(error).partition(chr(10))[0][:200]})"
+        problem = (
+            f"the Dask cluster at {scheduler} failed ({str(error).partition(chr(10))[0][:200]})"
+        )
         raise InputError(
             Fault(problem, "Check its scheduler and workers. Finished training solves are kept.")
         ) from error

@@ -22,12 +22,17 @@ from pickwise.warehouse.site import inspect_site
 from pickwise.warehouse.stock import without_bin
 
 FLOOR, LAYOUT = "floor.svg", "layout.yaml"
-WORK = {"orders", "pick_log", "order_sets", "devices"}  # with none of these tables, no job has anything to do
+# with none of these tables, no job has anything to do
+WORK = {"orders", "pick_log", "order_sets", "devices"}
 PASTE_SETTINGS = "Check the settings above, add them to params.yaml, and validate again."
 
 
 def site_faults(
-    data: Path, files: Mapping[str, Path], out: Path, model: PickerModel | None, settings: Settings | None
+    data: Path,
+    files: Mapping[str, Path],
+    out: Path,
+    model: PickerModel | None,
+    settings: Settings | None,
 ) -> list[Fault]:
     """`settings` is None where they have faults of their own."""
     usable = settings or Settings()
@@ -38,7 +43,9 @@ def site_faults(
         remedy = f"Name them {', '.join(TABLES)}; or name their files in input.tables."
         if guesses:
             remedy = PASTE_SETTINGS
-        faults.append(Fault("there are no tables here under the names that we know", remedy, str(data)))
+        faults.append(
+            Fault("there are no tables here under the names that we know", remedy, str(data))
+        )
     elif guesses and not faults and not site.tables.keys() & WORK:
         faults.append(Fault("no orders and no log are read yet", PASTE_SETTINGS, str(data)))
     for table in site.tables.values():
@@ -52,7 +59,11 @@ def site_faults(
         if site.surveyed:
             write_whole(out / FLOOR, FloorMap.of(site.surveyed).svg())
             print(f"Check the floor by eye in {out / FLOOR}")
-        elif not has_floor_file and "locations" in site.tables and (draft := draft_layout(site.tables["locations"])):
+        elif (
+            not has_floor_file
+            and "locations" in site.tables
+            and (draft := draft_layout(site.tables["locations"]))
+        ):
             _write_draft(draft, out)
             remedy = f"Check the draft in {out / LAYOUT}, and copy it here."
             if _needs_floor(site):
@@ -94,7 +105,9 @@ def _job_faults(site: Site, model: PickerModel | None, settings: Settings) -> li
         if "pick_log" in site.tables:
             site.lines("pick_log")
             if not site.log_is_timed:
-                console.note("The pick log has no times: replay states the saving in distance, and fit cannot use it.")
+                console.note(
+                    "The pick log has no times: replay states the saving in distance, and fit cannot use it."
+                )
     with collecting(faults):
         if "devices" in site.tables:
             assignment.Problem.of(site, settings.assign)
@@ -106,7 +119,9 @@ def _job_faults(site: Site, model: PickerModel | None, settings: Settings) -> li
                 console.note(notice)
             if len(picks.unplanned):
                 reasons = some_of(picks.unplanned["reason"].unique(), 3)
-                console.note(f"Lines that would not be planned: {len(picks.unplanned):,} ({reasons}).")
+                console.note(
+                    f"Lines that would not be planned: {len(picks.unplanned):,} ({reasons})."
+                )
             if site.tables["orders"].rows.empty:
                 return faults
             Problem.of_picks(picks, model, settings.plan)

@@ -24,14 +24,23 @@ class State(Frozen):
 
 def what_if(path: Path, given: Mapping[str, float | None], out: Path | None) -> None:
     model = Metamodel.load(path)
-    basis, changed = model.basis, {name: value for name, value in given.items() if value is not None}
-    asked = validated(State, {name: basis.state[name] for name in FACTORS} | changed, "the command line")
+    basis, changed = (
+        model.basis,
+        {name: value for name, value in given.items() if value is not None},
+    )
+    asked = validated(
+        State, {name: basis.state[name] for name in FACTORS} | changed, "the command line"
+    )
     state = asked.model_dump(exclude_none=True)
     predicted = {name: rows[0] for name, rows in model.predict(pd.DataFrame([state])).items()}
     generalists = round(asked.generalist_share * basis.operators)
-    specialists = apportion(basis.operators - generalists, np.array(list(basis.specialist_weights.values())))
+    specialists = apportion(
+        basis.operators - generalists, np.array(list(basis.specialist_weights.values()))
+    )
     rows = [(MAKESPAN, "", *predicted[MAKESPAN])]
-    for kind, people in zip(KINDS, (specialists, np.full(len(specialists), generalists)), strict=True):
+    for kind, people in zip(
+        KINDS, (specialists, np.full(len(specialists), generalists)), strict=True
+    ):
         for device, count in zip(basis.devices, people, strict=True):
             rows.append((f"{kind}s", device, *(count * predicted[f"{kind}_share:{device}"])))
     table = pd.DataFrame(rows, columns=["figure", "device", "predicted", "low", "high"])
@@ -41,9 +50,13 @@ def what_if(path: Path, given: Mapping[str, float | None], out: Path | None) -> 
         f"among {basis.operators} people, with {model.coverage:.0%} intervals:",
         table.to_string(index=False, float_format="{:,.2f}".format),
     ]
-    figures = state | dict(zip((MAKESPAN, "makespan_low_s", "makespan_high_s"), predicted[MAKESPAN], strict=True))
+    figures = state | dict(
+        zip((MAKESPAN, "makespan_low_s", "makespan_high_s"), predicted[MAKESPAN], strict=True)
+    )
     files = {"what_if.csv": table} if out else {}
-    output = Output(files, figures | {"simulated": model.simulated}, lines, tuple(model.warnings(state)))
+    output = Output(
+        files, figures | {"simulated": model.simulated}, lines, tuple(model.warnings(state))
+    )
     if out:
         write(output, out)
     console.close(output, out or Path())

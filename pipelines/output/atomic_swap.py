@@ -37,8 +37,15 @@ def at_once(folder: Path) -> Iterator[Path]:
 
 def _is_plain(folder: Path) -> bool:
     entries = [entry for entry in folder.iterdir() if not entry.name.startswith(UNFINISHED)]
-    flat = len(entries) <= MOST_FILES and all(entry.name == PREVIOUS or not entry.is_dir() for entry in entries)
-    return sys.platform == "linux" and flat and not folder.is_mount() and not Path.cwd().is_relative_to(folder)
+    flat = len(entries) <= MOST_FILES and all(
+        entry.name == PREVIOUS or not entry.is_dir() for entry in entries
+    )
+    return (
+        sys.platform == "linux"
+        and flat
+        and not folder.is_mount()
+        and not Path.cwd().is_relative_to(folder)
+    )
 
 
 def _twin(folder: Path, scratch: Path) -> Path:
@@ -48,7 +55,9 @@ def _twin(folder: Path, scratch: Path) -> Path:
     _exchange(twin, probe)
     os.chown(twin, owner.st_uid, owner.st_gid)
     unfinished = shutil.ignore_patterns(f"{UNFINISHED}*")
-    return shutil.copytree(folder, twin, symlinks=True, ignore=unfinished, copy_function=os.link, dirs_exist_ok=True)
+    return shutil.copytree(
+        folder, twin, symlinks=True, ignore=unfinished, copy_function=os.link, dirs_exist_ok=True
+    )
 
 
 def _exchange(one: Path, other: Path) -> None:

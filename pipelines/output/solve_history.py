@@ -35,16 +35,27 @@ class History:
     @classmethod
     def of(cls, root: Path, site: Site, assortment: Assortment) -> "History":
         """How the head count splits into specialists and generalists is a factor of the design, not a new setup."""
-        devices = site.table("devices").rows.drop(columns=["specialists", "generalists"], errors="ignore")
-        setup = devices.sort_values("device").sort_index(axis=1).to_csv(index=False, lineterminator="\n")
-        return cls(root / "solves" / digest(setup, f"{assortment.operators} {assortment.efficiency}"))
+        devices = site.table("devices").rows.drop(
+            columns=["specialists", "generalists"], errors="ignore"
+        )
+        setup = (
+            devices.sort_values("device")
+            .sort_index(axis=1)
+            .to_csv(index=False, lineterminator="\n")
+        )
+        return cls(
+            root / "solves" / digest(setup, f"{assortment.operators} {assortment.efficiency}")
+        )
 
     def names(self) -> set[str]:
         return {path.stem for path in self.folder.glob("*.json")}
 
     def add(self, name: str, record: dict[str, Any], added_ns: int | None = None) -> None:
         if not (path := self.folder / f"{name}.json").exists():
-            write_whole(path, Solve(added_ns=added_ns or time.time_ns(), record=plain(record)).model_dump_json())
+            write_whole(
+                path,
+                Solve(added_ns=added_ns or time.time_ns(), record=plain(record)).model_dump_json(),
+            )
 
     def solve(self, name: str) -> Solve:
         return read_stored(Solve, self.folder / f"{name}.json", FORMAT, DAMAGED)
@@ -69,15 +80,25 @@ class Snapshot(Frozen):
 
     @classmethod
     def load(cls, root: Path) -> "Snapshot":
-        return read_stored(cls, root / SNAPSHOT, FORMAT, DAMAGED) if (root / SNAPSHOT).exists() else cls()
+        return (
+            read_stored(cls, root / SNAPSHOT, FORMAT, DAMAGED)
+            if (root / SNAPSHOT).exists()
+            else cls()
+        )
 
     def save(self, root: Path) -> None:
         write_whole(root / SNAPSHOT, self.model_dump_json())
 
-    def changes(self, history: History, assortment: Assortment, thresholds: Thresholds) -> list[str]:
+    def changes(
+        self, history: History, assortment: Assortment, thresholds: Thresholds
+    ) -> list[str]:
         """The reasons for a new design."""
         if self.history != history.folder.name or not self.basis:
-            return ["the devices or the head count changed" if self.history else "there are no training solves yet"]
+            return [
+                "the devices or the head count changed"
+                if self.history
+                else "there are no training solves yet"
+            ]
         before, now = pd.Series(self.demand).align(assortment.articles["demand"], fill_value=0.0)
         added, removed, reasons = int((before == 0).sum()), int((now == 0).sum()), []
         if added + removed >= thresholds.articles_changed * len(self.demand):

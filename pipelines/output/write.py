@@ -54,7 +54,9 @@ def staging(folder: Path) -> Iterator[Path]:
             yield Path(staged)
     except OSError as error:
         remedy = "Choose a folder that you may write to and that has room, and close any of its files that are open."
-        raise InputError(Fault(f"cannot be written ({error.strerror or error})", remedy, str(folder))) from error
+        raise InputError(
+            Fault(f"cannot be written ({error.strerror or error})", remedy, str(folder))
+        ) from error
     finally:
         if fresh:
             with suppress(OSError):
@@ -64,7 +66,11 @@ def staging(folder: Path) -> Iterator[Path]:
 def write(output: Output, folder: Path, with_summary: bool = True) -> None:
     """Write all files aside, then put them in place at once. Failing that, the earlier files stay or are put back."""
     summary = {"format": FORMAT, **output.summary, "notices": list(output.notices)}
-    described = {SUMMARY: json.dumps(plain(summary), indent=2, ensure_ascii=False) + "\n"} if with_summary else {}
+    described = (
+        {SUMMARY: json.dumps(plain(summary), indent=2, ensure_ascii=False) + "\n"}
+        if with_summary
+        else {}
+    )
     files = {**output.files, **described}
     with staging(folder) as staged:
         for name, content in files.items():
@@ -73,7 +79,9 @@ def write(output: Output, folder: Path, with_summary: bool = True) -> None:
             moves = []
             if outdated := [name for name in output.outdated if (target / name).is_file()]:
                 (target / PREVIOUS).mkdir(exist_ok=True)
-                moves += [(target / name, target / PREVIOUS / name) for name in [*outdated, *described]]
+                moves += [
+                    (target / name, target / PREVIOUS / name) for name in [*outdated, *described]
+                ]
             moves += [(target / name, staged / f"old-{name}") for name in reversed(files)]
             _move_all([*moves, *((staged / name, target / name) for name in files)])
 
@@ -130,7 +138,9 @@ def _inert(table: pd.DataFrame) -> pd.DataFrame:
         return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
     texts = table.select_dtypes(["str", "object", "category"])
-    return table.assign(**{name: texts[name].astype(object).map(guarded) for name in texts}).rename(columns=guarded)
+    return table.assign(**{name: texts[name].astype(object).map(guarded) for name in texts}).rename(
+        columns=guarded
+    )
 
 
 def plain(value: Any) -> Any:

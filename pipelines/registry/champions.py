@@ -21,7 +21,8 @@ class Entry(Frozen):
     """A model, and what it was trained on."""
 
     digest: str
-    lineage: str  # models of another lineage cannot stand in for it: other devices, another key, simulated data
+    # models of another lineage cannot stand in for it: other devices, another key, simulated data
+    lineage: str
     recipe: str  # a digest of its settings
     error: float | None  # on held-out data, when it was trained
     until: str | None = None  # the start of its latest batch
@@ -31,14 +32,17 @@ class Entry(Frozen):
 
 class Champions(Frozen):
     format: Literal[1] = 1
-    lines: dict[str, tuple[Entry, ...]] = Field(default_factory=dict)  # for each kind of model, the champion last
+    # for each kind of model, the champion last
+    lines: dict[str, tuple[Entry, ...]] = Field(default_factory=dict)
     withdrawn: tuple[str, ...] = ()  # rolled back, and so never promoted again
     aliased: dict[str, str] = Field(default_factory=dict)  # what MLflow is known to point at
 
     @classmethod
     def load(cls, root: Path) -> "Champions":
         remedy = "Restore it from a backup, or delete it to start again with the next models."
-        return read_stored(cls, root / LEDGER, FORMAT, remedy) if (root / LEDGER).exists() else cls()
+        return (
+            read_stored(cls, root / LEDGER, FORMAT, remedy) if (root / LEDGER).exists() else cls()
+        )
 
     def save(self, root: Path) -> None:
         write_whole(root / LEDGER, self.model_dump_json(indent=1))
@@ -56,14 +60,19 @@ class Champions(Frozen):
 
     def rolled_back(self, kind: str) -> "Champions":
         *earlier, last = self.lines[kind]
-        update = {"lines": self.lines | {kind: tuple(earlier)}, "withdrawn": (*self.withdrawn, last.digest)}
+        update = {
+            "lines": self.lines | {kind: tuple(earlier)},
+            "withdrawn": (*self.withdrawn, last.digest),
+        }
         return self.model_copy(update=update)
 
     def align_mlflow(self, workspace: Path, root: Path, anyway: bool = False) -> None:
         """Move the aliases if they are behind. Save this ledger first: a kill in between is mended the next time."""
         champions = {kind: line[-1].digest for kind, line in self.lines.items()}
         if champions and (anyway or champions != self.aliased):
-            moved = tracking.point_aliases(workspace, {kind: stored(root, name) for kind, name in champions.items()})
+            moved = tracking.point_aliases(
+                workspace, {kind: stored(root, name) for kind, name in champions.items()}
+            )
             self.model_copy(update={"aliased": champions if moved else {}}).save(root)
 
 

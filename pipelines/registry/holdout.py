@@ -36,7 +36,9 @@ def log_error(model: PickerModel, batches: pd.DataFrame) -> float:
     return accuracy(forecast_table(model, batches))["rmse_log"]
 
 
-def picker_trial(log: CleanedLog, champion: Entry, model: PickerModel, settings: Settings) -> Trial | None:
+def picker_trial(
+    log: CleanedLog, champion: Entry, model: PickerModel, settings: Settings
+) -> Trial | None:
     """On the later half of the days that are new to the champion.
 
     With no new day the log was edited or replaced. Its latest days then serve, and the champion may have seen them.
@@ -48,9 +50,14 @@ def picker_trial(log: CleanedLog, champion: Entry, model: PickerModel, settings:
     held_out = batches[batches["start"] >= days[-count]]
     earlier = CleanedLog(log.batches[log.batches["start"] < held_out["start"].min()])
     try:
-        ours, theirs = (log_error(each, held_out) for each in (fit_pickers(earlier, settings.fit).model, model))
-        return Trial(ours, theirs, f"{len(held_out):,} batches of the last {count} day{'s' * (count > 1)}")
-    except InputError:  # too little is left to fit, or the log lacks a feature that the champion needs
+        ours, theirs = (
+            log_error(each, held_out) for each in (fit_pickers(earlier, settings.fit).model, model)
+        )
+        return Trial(
+            ours, theirs, f"{len(held_out):,} batches of the last {count} day{'s' * (count > 1)}"
+        )
+    # too little is left to fit, or the log lacks a feature that the champion needs
+    except InputError:
         return None
 
 
@@ -65,4 +72,8 @@ def metamodel_trial(
     if held_out.empty or len(solves) - len(held_out) < FEWEST_SOLVES:
         return None
     copy = metamodel_of(solves.drop(held_out.index), basis, settings.metamodel)
-    return Trial(forecast_error(copy, held_out), forecast_error(model, held_out), f"the last {len(held_out)} solves")
+    return Trial(
+        forecast_error(copy, held_out),
+        forecast_error(model, held_out),
+        f"the last {len(held_out)} solves",
+    )

@@ -20,7 +20,9 @@ class RegisteredModel(PythonModel):
             return self.model.predict(model_input)
         predicted = self.model.predict(model_input).items()
         ends = ("", ":low", ":high")
-        return pd.DataFrame({name + end: rows[:, n] for name, rows in predicted for n, end in enumerate(ends)})
+        return pd.DataFrame(
+            {name + end: rows[:, n] for name, rows in predicted for n, end in enumerate(ends)}
+        )
 
 
 set_model(RegisteredModel())

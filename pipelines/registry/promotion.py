@@ -31,20 +31,33 @@ def promote(settings: Settings) -> Output:
     champions, headlines = Champions.load(HISTORY), []
     turn = champions.last_turn + 1
     figures: dict[str, Any] = {}
-    for kind, candidate in (("picker_model", _picker_model(settings)), ("metamodel", _metamodel(settings))):
+    for kind, candidate in (
+        ("picker_model", _picker_model(settings)),
+        ("metamodel", _metamodel(settings)),
+    ):
         if not candidate:
-            results.hand_over(kind, ingest.stored_model(results.SITE) if kind == "picker_model" else None)
+            results.hand_over(
+                kind, ingest.stored_model(results.SITE) if kind == "picker_model" else None
+            )
             continue
-        wins, reason, trial = verdict(candidate, champions.of(kind), champions.withdrawn, settings.promote)
+        wins, reason, trial = verdict(
+            candidate, champions.of(kind), champions.withdrawn, settings.promote
+        )
         if wins:
             store(HISTORY, candidate.text)
-            champions = champions.with_champion(kind, candidate.entry.model_copy(update={"turn": turn}))
+            champions = champions.with_champion(
+                kind, candidate.entry.model_copy(update={"turn": turn})
+            )
             champions.save(HISTORY)
         champion = champions.lines[kind][-1].digest
         results.hand_over(kind, read_text(stored(HISTORY, champion)))
-        errors = {"candidate_error": trial.candidate, "champion_error": trial.champion} if trial else {}
+        errors = (
+            {"candidate_error": trial.candidate, "champion_error": trial.champion} if trial else {}
+        )
         figures[kind] = {"promoted": wins, "reason": reason, "champion": champion, **errors}
-        headlines.append(f"The {NAMES[kind]} {'is the new champion' if wins else 'in use stays'}: {reason}.")
+        headlines.append(
+            f"The {NAMES[kind]} {'is the new champion' if wins else 'in use stays'}: {reason}."
+        )
     champions.align_mlflow(Path(), HISTORY, anyway=bool(figures))
     return Output({}, figures, headlines) if figures else skipped("no model was trained")
 
@@ -65,7 +78,11 @@ def verdict(
     if new.recipe != champion.recipe and not candidate.has_new_data(champion):
         return True, "you changed its settings, and there is no new data to test it on", None
     if not (trial := candidate.trial(champion)):
-        return False, "the two cannot be compared on this data; set promote.gate to false to take the new one", None
+        return (
+            False,
+            "the two cannot be compared on this data; set promote.gate to false to take the new one",
+            None,
+        )
     wins = trial.candidate <= trial.champion * (1 + gate.tolerance + 1e-6)
     errors = f"the new one's error is {trial.candidate:.4f} and the champion's {trial.champion:.4f}"
     return wins, f"on {trial.held_out}, {errors}", trial
@@ -78,7 +95,9 @@ def _picker_model(settings: Settings) -> Candidate | None:
     text, log = results.model_text("fit", "picker_model"), results.cleaned_log()
     entry = Entry(
         digest=digest(text),
-        lineage=digest(str((about["simulated"], results.summary("clean")["key_check"], log.features))),
+        lineage=digest(
+            str((about["simulated"], results.summary("clean")["key_check"], log.features))
+        ),
         recipe=digest(settings.clean.model_dump_json(), settings.fit.model_dump_json()),
         error=about["validation"].get("random", {}).get("rmse_log"),
         until=gates.timed_batches(log)["start"].max().isoformat(),
@@ -97,7 +116,11 @@ def _metamodel(settings: Settings) -> Candidate | None:
     about, solved = results.summary("metamodel"), results.summary("solve_instances")
     if about.get("skipped"):
         return None
-    text, solves, basis = results.model_text("metamodel", "metamodel"), results.solves(), Basis(**solved["basis"])
+    text, solves, basis = (
+        results.model_text("metamodel", "metamodel"),
+        results.solves(),
+        Basis(**solved["basis"]),
+    )
     entry = Entry(
         digest=digest(text),
         lineage=digest(str((about["simulated"], solved["history"]))),

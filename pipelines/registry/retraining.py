@@ -16,7 +16,14 @@ from pickwise.pipelines.registry import holdout as gates
 from pickwise.pipelines.registry.champions import Champions, Entry, stored
 from pickwise.pipelines.registry.promotion import NAMES
 from pickwise.pipelines.settings import Settings, read_settings
-from pickwise.pipelines.workspace.create import HISTORY, RAW, has_promotion, prepare_params, reproduce, sole_use
+from pickwise.pipelines.workspace.create import (
+    HISTORY,
+    RAW,
+    has_promotion,
+    prepare_params,
+    reproduce,
+    sole_use,
+)
 from pickwise.warehouse import Site, read_site
 from pickwise.warehouse.documents import Frozen, read_stored
 from pickwise.warehouse.errors import Fault, InputError
@@ -44,7 +51,11 @@ def retrain(folder: Path) -> int:
             raise InputError(Fault("there is no promote stage", remedy, str(folder / "dvc.yaml")))
         prepare_params(folder)
         root, stamp = folder / HISTORY, _stamp(folder)
-        last = read_stored(Check, root / LAST_CHECK, 1, DAMAGED) if (root / LAST_CHECK).exists() else Check()
+        last = (
+            read_stored(Check, root / LAST_CHECK, 1, DAMAGED)
+            if (root / LAST_CHECK).exists()
+            else Check()
+        )
         reasons = last.unfinished or (() if stamp == last.stamp else tuple(_reasons(folder)))
         if reasons:
             print(f"Retraining, as {'; '.join(reasons)}.", flush=True)
@@ -65,10 +76,18 @@ def rollback(folder: Path, kind: str | None) -> None:
     with sole_use(folder):
         root = folder / HISTORY
         champions = Champions.load(root)
-        turns = {name: line[-1].turn for name, line in champions.lines.items() if line[1:] and kind in (None, name)}
+        turns = {
+            name: line[-1].turn
+            for name, line in champions.lines.items()
+            if line[1:] and kind in (None, name)
+        }
         if not turns:
             raise InputError(
-                Fault(f"there is no earlier {NAMES.get(kind or '', 'model')} to go back to", "", str(folder))
+                Fault(
+                    f"there is no earlier {NAMES.get(kind or '', 'model')} to go back to",
+                    "",
+                    str(folder),
+                )
             )
         for name in (name for name, turn in turns.items() if turn == max(turns.values())):
             champions = champions.rolled_back(name)
@@ -79,9 +98,15 @@ def rollback(folder: Path, kind: str | None) -> None:
 
 def _stamp(folder: Path) -> str:
     """Changes with any file that could outdate a model, and reads none of them."""
-    paths = [folder / "params.yaml", *(folder / RAW).rglob("*"), *(folder / HISTORY).glob("solves/*")]
+    paths = [
+        folder / "params.yaml",
+        *(folder / RAW).rglob("*"),
+        *(folder / HISTORY).glob("solves/*"),
+    ]
     facts = ((path.name, path.stat()) for path in sorted(paths) if path.exists())
-    return digest(repr([(name, found.st_size, found.st_mtime_ns, found.st_ctime_ns) for name, found in facts]))
+    return digest(
+        repr([(name, found.st_size, found.st_mtime_ns, found.st_ctime_ns) for name, found in facts])
+    )
 
 
 def _reasons(folder: Path) -> Iterator[str]:
@@ -94,11 +119,16 @@ def _reasons(folder: Path) -> Iterator[str]:
         yield from _assortment_changes(site, champions.of("metamodel"), settings, root)
 
 
-def _log_changes(site: Site, champion: Entry | None, settings: Settings, root: Path) -> Iterator[str]:
+def _log_changes(
+    site: Site, champion: Entry | None, settings: Settings, root: Path
+) -> Iterator[str]:
     if not champion:
         yield "there is no picker model yet"
         return
-    log, model = learning.cleaned_log(site, settings)[0], PickerModel.load(stored(root, champion.digest))
+    log, model = (
+        learning.cleaned_log(site, settings)[0],
+        PickerModel.load(stored(root, champion.digest)),
+    )
     newer = gates.newer_batches(log, champion)
     if (days := newer["start"].dt.normalize().nunique()) >= settings.retrain.new_log_days:
         yield f"the log has {days} new days"
@@ -108,7 +138,9 @@ def _log_changes(site: Site, champion: Entry | None, settings: Settings, root: P
         yield from _grown("picker model", gates.log_error(model, newer), champion, settings)
 
 
-def _assortment_changes(site: Site, champion: Entry | None, settings: Settings, root: Path) -> Iterator[str]:
+def _assortment_changes(
+    site: Site, champion: Entry | None, settings: Settings, root: Path
+) -> Iterator[str]:
     assortment = Problem.of(site, settings.assign).assortment
     history = History.of(root, site, assortment)
     if changes := Snapshot.load(root).changes(history, assortment, settings.retrain):

@@ -32,7 +32,11 @@ def log_stage(stage: str, settings: Mapping[str, Any], output: Output, folder: P
         with mlflow.start_run(run_name=stage, tags=tags):
             mlflow.log_params(dict(settings))
             mlflow.log_metrics(dict(numbers(output.summary)))
-            shared = [] if stage == "ingest" else [name for name in output.files if name not in output.private]
+            shared = (
+                []
+                if stage == "ingest"
+                else [name for name in output.files if name not in output.private]
+            )
             for name in [*shared, SUMMARY]:
                 mlflow.log_artifact(str(folder / name))
             for kind in REGISTERED:
@@ -48,7 +52,9 @@ def point_aliases(workspace: Path, champions: Mapping[str, Path]) -> bool:
         mlflow = _connect(workspace)
         client = mlflow.MlflowClient()
         for kind, path in champions.items():
-            wanted = f"name = '{REGISTERED[kind]}' and tags.digest = '{digest(path.read_text('utf-8'))}'"
+            wanted = (
+                f"name = '{REGISTERED[kind]}' and tags.digest = '{digest(path.read_text('utf-8'))}'"
+            )
             versions = [int(found.version) for found in client.search_model_versions(wanted)]
             if not versions:
                 with mlflow.start_run(run_name="register"):
@@ -84,9 +90,12 @@ def _connect(workspace: Path) -> Any:
     local = not os.environ.get("MLFLOW_TRACKING_URI")
     if local:
         mlflow.set_tracking_uri(f"sqlite:///{(workspace / 'mlflow.db').resolve().as_posix()}")
-        os.environ.pop("MLFLOW_TRACKING_URI", None)  # MLflow sets it, and it would pass for the user's own
+        # MLflow sets it, and it would pass for the user's own
+        os.environ.pop("MLFLOW_TRACKING_URI", None)
     if mlflow.get_experiment_by_name(EXPERIMENT) is None:
-        mlflow.create_experiment(EXPERIMENT, (workspace / "mlartifacts").resolve().as_uri() if local else None)
+        mlflow.create_experiment(
+            EXPERIMENT, (workspace / "mlartifacts").resolve().as_uri() if local else None
+        )
     mlflow.set_experiment(EXPERIMENT)
     os.environ.pop("MLFLOW_EXPERIMENT_ID", None)
     return mlflow
@@ -97,11 +106,16 @@ def _knock(uri: str) -> None:
     address = urlsplit(uri)
     if address.scheme in ("http", "https"):
         try:
-            urlopen(f"{address.scheme}://{address.netloc.rpartition('@')[2]}/health", timeout=KNOCK_S).close()
+            urlopen(
+                f"{address.scheme}://{address.netloc.rpartition('@')[2]}/health", timeout=KNOCK_S
+            ).close()
         except URLError as error:
-            if not isinstance(error, HTTPError) and not isinstance(error.reason, ssl.SSLError):  # those are answers
+            # those are answers
+            if not isinstance(error, HTTPError) and not isinstance(error.reason, ssl.SSLError):
                 raise
-    elif address.hostname and (port := address.port or DATABASE_PORTS.get(address.scheme.partition("+")[0])):
+    elif address.hostname and (
+        port := address.port or DATABASE_PORTS.get(address.scheme.partition("+")[0])
+    ):
         socket.create_connection((address.hostname, port), KNOCK_S).close()
 
 
@@ -112,11 +126,17 @@ def _register(mlflow: Any, kind: str, path: Path) -> int:
         artifacts={kind: str(path)},
         pip_requirements=[f"pickwise=={version('pickwise')}"],
     )
-    client, name, tags = mlflow.MlflowClient(), REGISTERED[kind], {"digest": digest(path.read_text("utf-8"))}
+    client, name, tags = (
+        mlflow.MlflowClient(),
+        REGISTERED[kind],
+        {"digest": digest(path.read_text("utf-8"))},
+    )
     if not client.search_registered_models(f"name = '{name}'"):
         client.create_registered_model(name)
     return int(
-        client.create_model_version(name, logged.model_uri, logged.run_id, tags, model_id=logged.model_id).version
+        client.create_model_version(
+            name, logged.model_uri, logged.run_id, tags, model_id=logged.model_id
+        ).version
     )
 
 

@@ -21,7 +21,8 @@ from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
 from pickwise.warehouse.sample import Size, simulate
 
-PACKAGE = Path(__file__).parents[2]  # the project's root is itself a workspace, and the template of all others
+# the project's root is itself a workspace, and the template of all others
+PACKAGE = Path(__file__).parents[2]
 TEMPLATES = ("dvc.yaml", "params.yaml")
 CODE = ("warehouse", "features", "models", "optimize", "pipelines")
 RAW, HISTORY = Path("data/raw"), Path("data/history")
@@ -37,7 +38,13 @@ def init(folder: Path, sample: bool) -> None:
     """Add what the folder lacks of a workspace; nothing that is there is changed."""
     raw = folder / RAW
     if sample and raw.is_dir() and any(not path.name.startswith(".") for path in raw.iterdir()):
-        raise InputError(Fault("there are files here already", "The sample only goes into an empty folder.", str(raw)))
+        raise InputError(
+            Fault(
+                "there are files here already",
+                "The sample only goes into an empty folder.",
+                str(raw),
+            )
+        )
     with staging(folder / "data") as staged:
         raw.mkdir(exist_ok=True)
         fresh = not (folder / ".dvc").exists()
@@ -100,13 +107,19 @@ def sole_use(folder: Path, wait: bool = True) -> Iterator[bool]:
 
 def _require_workspace(folder: Path) -> None:
     if not (folder / "dvc.yaml").is_file() or not (folder / ".dvc").is_dir():
-        raise InputError(Fault("this is not a workspace", f"Make one with `pickwise init {folder}`.", str(folder)))
+        raise InputError(
+            Fault(
+                "this is not a workspace", f"Make one with `pickwise init {folder}`.", str(folder)
+            )
+        )
 
 
 def run(folder: Path, force: bool) -> int:
     with sole_use(folder):
         if not has_promotion(folder):
-            console.note(f"dvc.yaml lacks this release's stages. `pickwise init {folder} --upgrade` adds them.")
+            console.note(
+                f"dvc.yaml lacks this release's stages. `pickwise init {folder} --upgrade` adds them."
+            )
         with _compiling_ahead(not (folder / "dvc.lock").exists() or _code_changed(folder)):
             return reproduce(folder, force)
 
@@ -118,7 +131,9 @@ def _compiling_ahead(wanted: bool) -> Iterator[None]:
         yield
         return
     command = [sys.executable, "-P", "-m", "pickwise.pipelines.workspace.precompile"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as compiler:
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as compiler:
         try:
             yield
         finally:
@@ -139,30 +154,53 @@ def reproduce(folder: Path, force: bool, *stages: str) -> int:
         _drop_dead_claims(folder)
         status = staged.resolve() / "status"
         path = os.pathsep.join(
-            [sysconfig.get_path("scripts"), str(Path(sys.argv[0]).resolve().parent), os.environ.get("PATH", "")]
+            [
+                sysconfig.get_path("scripts"),
+                str(Path(sys.argv[0]).resolve().parent),
+                os.environ.get("PATH", ""),
+            ]
         )
-        environment = os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1", "PICKWISE_STATUS_FILE": str(status)}
-        command = [sys.executable, "-m", "dvc", "repro", *stages, *["--force"] * (force or _code_changed(folder))]
+        environment = os.environ | {
+            "PATH": path,
+            "DVC_NO_ANALYTICS": "1",
+            "PICKWISE_STATUS_FILE": str(status),
+        }
+        command = [
+            sys.executable,
+            "-m",
+            "dvc",
+            "repro",
+            *stages,
+            *["--force"] * (force or _code_changed(folder)),
+        ]
         with subprocess.Popen(command, cwd=folder, env=environment) as dvc:
             while dvc.returncode is None:
                 try:
                     dvc.wait()
                 except KeyboardInterrupt:  # the stage got it too, and decides what to do
                     continue
-        return int(status.read_text()) if dvc.returncode and status.exists() else min(abs(dvc.returncode), 1)
+        return (
+            int(status.read_text())
+            if dvc.returncode and status.exists()
+            else min(abs(dvc.returncode), 1)
+        )
 
 
 def _allow_for_no_git(folder: Path) -> None:
     """A workspace that was copied or unpacked without its git repository needs DVC to be told so."""
     local = folder / ".dvc/config.local"
-    if not local.exists() and not any((each / ".git").exists() for each in (folder, *folder.resolve().parents)):
+    if not local.exists() and not any(
+        (each / ".git").exists() for each in (folder, *folder.resolve().parents)
+    ):
         local.write_text("[core]\n    no_scm = true\n", "utf-8")
 
 
 def _drop_dead_claims(folder: Path) -> None:
     """DVC honours a killed run's claims on files for as long as any process has its number, as after a restart."""
     claims = folder / ".dvc/tmp/rwlock"
-    if claims.exists() and not any(map(_is_dvc, re.findall(r'"pid": (\d+)', claims.read_text("utf-8")))):
+    if claims.exists() and not any(
+        map(_is_dvc, re.findall(r'"pid": (\d+)', claims.read_text("utf-8")))
+    ):
         claims.unlink()
 
 
@@ -175,12 +213,20 @@ def _is_dvc(pid: str) -> bool:
 
 def code_fingerprint() -> str:
     """DVC does not see installed code, so the ingest stage records this."""
-    return digest(*map(Path.read_bytes, sorted(path for name in CODE for path in (PACKAGE / name).rglob("*.py"))))
+    return digest(
+        *map(
+            Path.read_bytes,
+            sorted(path for name in CODE for path in (PACKAGE / name).rglob("*.py")),
+        )
+    )
 
 
 def _code_changed(folder: Path) -> bool:
     try:
-        return bool(json.loads((folder / "data/ingest/about.json").read_text("utf-8"))["code"] != code_fingerprint())
+        return bool(
+            json.loads((folder / "data/ingest/about.json").read_text("utf-8"))["code"]
+            != code_fingerprint()
+        )
     except (OSError, ValueError, KeyError):
         return (folder / "dvc.lock").exists()
 
@@ -189,5 +235,8 @@ def _git(folder: Path, *arguments: str) -> bool:
     git = shutil.which("git")
     return (
         git is not None
-        and subprocess.run([git, *arguments], cwd=folder, capture_output=True, check=False).returncode == 0
+        and subprocess.run(
+            [git, *arguments], cwd=folder, capture_output=True, check=False
+        ).returncode
+        == 0
     )

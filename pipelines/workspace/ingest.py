@@ -27,17 +27,31 @@ def ingest_output(raw: Path, settings: Settings, code: str) -> Output:
     """A table that is absent is written with no columns, and a file that is absent as `null`."""
     rules = settings.input
     site = read_site(raw, rules=rules, leave_faulty=settings.plan.leave_faulty)
-    files: dict[str, pd.DataFrame | str] = {f"{name}.parquet": _to_store(site, name) for name in TABLES}
+    files: dict[str, pd.DataFrame | str] = {
+        f"{name}.parquet": _to_store(site, name) for name in TABLES
+    }
     files[LAYOUT] = site.layout.model_dump_json() if site.layout else "null"
     files[MODEL] = PickerModel.load(raw / MODEL).to_json() if (raw / MODEL).exists() else "null"
-    files[ABOUT] = json.dumps({"format": FORMAT, "code": code, "simulated": (raw / MARKER).exists()})
+    files[ABOUT] = json.dumps(
+        {"format": FORMAT, "code": code, "simulated": (raw / MARKER).exists()}
+    )
     counts = {name: len(table.rows) for name, table in site.tables.items()}
-    headline = "Read " + (", ".join(f"{name} ({count:,} rows)" for name, count in counts.items()) or "no tables") + "."
-    read = (path.relative_to(raw).parts[0] for name in TABLES for path in find_table(raw, name, rules))
+    headline = (
+        "Read "
+        + (", ".join(f"{name} ({count:,} rows)" for name, count in counts.items()) or "no tables")
+        + "."
+    )
+    read = (
+        path.relative_to(raw).parts[0] for name in TABLES for path in find_table(raw, name, rules)
+    )
     known = {*read, "layout.yaml", MODEL, MARKER}
     if holds_settings(raw / PARAMS, settings):
         known.add(PARAMS)
-    unread = sorted(path.name for path in raw.iterdir() if path.name not in known and not path.name.startswith("."))
+    unread = sorted(
+        path.name
+        for path in raw.iterdir()
+        if path.name not in known and not path.name.startswith(".")
+    )
     notices = site.notices
     if unread:
         advice = "Settings go in the workspace's params.yaml; `pickwise validate` says which table a file looks like."
@@ -58,7 +72,8 @@ def _to_store(site: Site, name: str) -> pd.DataFrame:
         rows = rows.join(table.unread.add_prefix(UNREAD))
     rows = rows.rename_axis("row").reset_index()
     rows.attrs = {"source": table.source, "parts": table.parts, "decimal": table.decimal}
-    if name == "orders" and "stock" in site.tables:  # an earlier release's dvc.yaml sees new stock only through this
+    # an earlier release's dvc.yaml sees new stock only through this
+    if name == "orders" and "stock" in site.tables:
         rows.attrs["stock"] = str(pd.util.hash_pandas_object(site.tables["stock"].rows).sum())
     return rows
 
@@ -66,13 +81,21 @@ def _to_store(site: Site, name: str) -> pd.DataFrame:
 def about(folder: Path) -> dict[str, object]:
     content = json.loads((folder / ABOUT).read_text("utf-8")) if (folder / ABOUT).exists() else {}
     if content.get("format") not in FORMATS_READ:
-        raise InputError(Fault("the ingest stage has not run with this release", "Run `pickwise run`.", str(folder)))
+        raise InputError(
+            Fault(
+                "the ingest stage has not run with this release", "Run `pickwise run`.", str(folder)
+            )
+        )
     return dict(content)
 
 
 def stored_site(folder: Path, names: Collection[str]) -> Site:
     paths = {name: folder / f"{name}.parquet" for name in names}
-    tables = {name: table for name, path in paths.items() if path.exists() and (table := _stored_table(path))}
+    tables = {
+        name: table
+        for name, path in paths.items()
+        if path.exists() and (table := _stored_table(path))
+    }
     layout = json.loads((folder / LAYOUT).read_text("utf-8"))
     return Site.of(tables, Layout.model_validate(layout) if layout else None)
 
@@ -86,7 +109,10 @@ def _stored_table(path: Path) -> Table | None:
     unread = rows[[name for name in rows if name.startswith(UNREAD)]]
     rows = rows.drop(columns=unread.columns)
     if "reason" in rows:
-        rows, left_out = rows[rows["reason"].isna()].drop(columns="reason"), rows[rows["reason"].notna()]
+        rows, left_out = (
+            rows[rows["reason"].isna()].drop(columns="reason"),
+            rows[rows["reason"].notna()],
+        )
     return Table(
         source=stored["source"],
         rows=rows,

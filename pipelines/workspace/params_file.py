@@ -34,7 +34,9 @@ def holds_settings(path: Path, settings: Settings) -> bool:
         return False
 
 
-def complete_params(workspace: Path, stages: str, defaults: Path, adopted: Path | None = None) -> None:
+def complete_params(
+    workspace: Path, stages: str, defaults: Path, adopted: Path | None = None
+) -> None:
     """Add the defaults that these stages watch and the file lacks. Its own values and comments stay.
 
     With `adopted`, that file's settings take the place of the workspace's.
@@ -52,21 +54,38 @@ def complete_params(workspace: Path, stages: str, defaults: Path, adopted: Path 
     new_sections = [section for section in sections if section not in present]
     if text.lstrip().startswith("{") or len(new_sections) < len(sections):
         text = _with_defaults(
-            text, [name for name in dict.fromkeys(lacking) if name.partition(".")[0] in present], usual
+            text,
+            [name for name in dict.fromkeys(lacking) if name.partition(".")[0] in present],
+            usual,
         )
-    written_out = {part.partition(":")[0]: part.rstrip() for part in read_text(defaults).split("\n\n")}
-    _replace(path, "\n\n".join([text.rstrip(), *(written_out[section] for section in new_sections)]).lstrip() + "\n")
+    written_out = {
+        part.partition(":")[0]: part.rstrip() for part in read_text(defaults).split("\n\n")
+    }
+    _replace(
+        path,
+        "\n\n".join([text.rstrip(), *(written_out[section] for section in new_sections)]).lstrip()
+        + "\n",
+    )
     if adopted:
-        console.note(f"The settings in {adopted} are now those of the workspace. From here on, change them in {path}.")
+        console.note(
+            f"The settings in {adopted} are now those of the workspace. From here on, change them in {path}."
+        )
     else:
-        console.note(f"{path} lacked settings of {some_of(sections, 12)}, so their defaults are added to it.")
+        console.note(
+            f"{path} lacked settings of {some_of(sections, 12)}, so their defaults are added to it."
+        )
 
 
 def _watched(stages: str, usual: dict[str, Any]) -> list[str]:
     """Those of our sections and settings that the stages name. A user's own stages may watch others."""
     content = parse_yaml(stages, "dvc.yaml")
     listed = content.get("stages") or {} if isinstance(content, dict) else {}
-    names = [name for stage in listed.values() if isinstance(stage, dict) for name in stage.get("params") or ()]
+    names = [
+        name
+        for stage in listed.values()
+        if isinstance(stage, dict)
+        for name in stage.get("params") or ()
+    ]
     return [name for name in names if isinstance(name, str) and _has(usual, name)]
 
 
@@ -81,7 +100,9 @@ def _with_defaults(text: str, names: list[str], usual: dict[str, Any]) -> str:
     """The text with these single settings added to sections that it has."""
     editor, written = YAML(), StringIO()
     editor.preserve_quotes, editor.width = True, 10_000
-    editor.representer.add_representer(type(None), lambda by, _: by.represent_scalar("tag:yaml.org,2002:null", "null"))
+    editor.representer.add_representer(
+        type(None), lambda by, _: by.represent_scalar("tag:yaml.org,2002:null", "null")
+    )
     settings = editor.load(text)
     settings.fa.set_block_style()
     for section, _, key in (name.partition(".") for name in names):

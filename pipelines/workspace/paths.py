@@ -12,7 +12,10 @@ from pickwise.pipelines.output.write import SUMMARY, Output, write
 DATA = Path("data")
 ORDER_SLOTS, PAGE, WORKBOOK = "order_slots.csv", "report.html", "pick_lists.xlsx"
 SITE = DATA / "ingest"
-IN_USE = {"picker_model": DATA / "model/picker_model.json", "metamodel": DATA / "assign_model/metamodel.json"}
+IN_USE = {
+    "picker_model": DATA / "model/picker_model.json",
+    "metamodel": DATA / "assign_model/metamodel.json",
+}
 
 
 def summary(stage: str) -> dict[str, Any]:
@@ -20,7 +23,9 @@ def summary(stage: str) -> dict[str, Any]:
 
 
 def cleaned_log() -> CleanedLog:
-    return CleanedLog(pd.read_parquet(DATA / "clean/batches.parquet"), tuple(summary("clean")["notices"]))
+    return CleanedLog(
+        pd.read_parquet(DATA / "clean/batches.parquet"), tuple(summary("clean")["notices"])
+    )
 
 
 def solves() -> pd.DataFrame:

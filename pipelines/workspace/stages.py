@@ -21,7 +21,13 @@ from pickwise.pipelines.workspace.paths import DATA, SITE
 from pickwise.warehouse import Site
 from pickwise.warehouse.demand import needs_log
 from pickwise.warehouse.reader.tables import read_table
-from pickwise.warehouse.site import DAY_TABLES, DEMAND_SOURCES, DEVICE_TABLES, LOG_TABLES, ZONE_TABLES
+from pickwise.warehouse.site import (
+    DAY_TABLES,
+    DEMAND_SOURCES,
+    DEVICE_TABLES,
+    LOG_TABLES,
+    ZONE_TABLES,
+)
 
 METRICS = {
     "clean": ("kept",),
@@ -47,9 +53,14 @@ def run_stage(name: str) -> None:
     stale = {path.name for path in (DATA / name).glob("*.*")} - {*output.files, SUMMARY}
     write(replace(output, outdated=sorted(stale)), DATA / name)
     if not output.summary.get("skipped"):
-        section = getattr(settings, {"solve_instances": "metamodel", "ingest": "input"}.get(name, name), None)
-        tracking.log_stage(name, section.model_dump(mode="json") if section else {}, output, DATA / name)
-    if output.failure and (DATA / "report").is_dir():  # DVC stops here, and would leave the last lists to be printed
+        section = getattr(
+            settings, {"solve_instances": "metamodel", "ingest": "input"}.get(name, name), None
+        )
+        tracking.log_stage(
+            name, section.model_dump(mode="json") if section else {}, output, DATA / name
+        )
+    # DVC stops here, and would leave the last lists to be printed
+    if output.failure and (DATA / "report").is_dir():
         run_stage("report")
     console.close(output, DATA / name)
 
@@ -58,7 +69,10 @@ def _metrics(stage: str, output: Output) -> str:
     """The few figures that fit in the tables of `dvc metrics show` and `dvc exp show`."""
     figures = dict(tracking.numbers(output.summary))
     return json.dumps(
-        plain({name.replace(".", "_"): figures[name] for name in METRICS[stage] if name in figures}), indent=2
+        plain(
+            {name.replace(".", "_"): figures[name] for name in METRICS[stage] if name in figures}
+        ),
+        indent=2,
     )
 
 
@@ -83,7 +97,10 @@ def _clean(settings: Settings) -> Output:
 def _fit(settings: Settings) -> Output:
     cleaned, given = results.summary("clean"), ingest.stored_model(SITE)
     if cleaned.get("skipped"):
-        output, model = skipped(cleaned["skipped"] + ", so plans use the model in data/raw" * bool(given)), given
+        output, model = (
+            skipped(cleaned["skipped"] + ", so plans use the model in data/raw" * bool(given)),
+            given,
+        )
     else:
         output = learning.fit_output(results.cleaned_log(), cleaned["key_check"], settings)
         model = str(output.files[ingest.MODEL])
@@ -103,7 +120,11 @@ def _device_site() -> Site | None:
 
 def _solve_instances(settings: Settings) -> Output:
     site = _device_site()
-    return training.instances_output(site, settings, HISTORY) if site else skipped("there is no devices table")
+    return (
+        training.instances_output(site, settings, HISTORY)
+        if site
+        else skipped("there is no devices table")
+    )
 
 
 def _metamodel(settings: Settings) -> Output:
@@ -142,10 +163,15 @@ def _plan(settings: Settings) -> Output:
         return skipped("there is no orders table")
     from pickwise.pipelines.jobs.plan.job import plan_output
 
-    if not (settings.plan.follow_balance and (schedule := DATA / "balance" / results.ORDER_SLOTS).exists()):
+    if not (
+        settings.plan.follow_balance
+        and (schedule := DATA / "balance" / results.ORDER_SLOTS).exists()
+    ):
         return plan_output(site, _picker_model(), settings)
     slots = read_table([schedule], "order_slots", settings.input)
-    output = plan_output(replace(site, tables={**site.tables, "order_slots": slots}), _picker_model(), settings)
+    output = plan_output(
+        replace(site, tables={**site.tables, "order_slots": slots}), _picker_model(), settings
+    )
     advice = "\nThe orders are held to the slots of balance; plan.follow_balance: false frees them."
     return replace(output, failure=output.failure and output.failure + advice)
 

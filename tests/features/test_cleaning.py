@@ -21,18 +21,32 @@ def batch(name, seconds=(0, 30, 100), **changed):
         "quantity": [1, 2, 3],
         "carrier": "cart",
     }
-    return pd.DataFrame({"timestamp": START + pd.to_timedelta(seconds, "s"), "batch_id": name} | columns | changed)
+    return pd.DataFrame(
+        {"timestamp": START + pd.to_timedelta(seconds, "s"), "batch_id": name} | columns | changed
+    )
 
 
 def clean(*batches, tables=None, **rules):
     log = pd.concat(batches, ignore_index=True)
-    site = site_of(layout_of([0, 4], [0, 10]), locations=LOCATIONS, articles=ARTICLES, pick_log=log, **(tables or {}))
+    site = site_of(
+        layout_of([0, 4], [0, 10]),
+        locations=LOCATIONS,
+        articles=ARTICLES,
+        pick_log=log,
+        **(tables or {}),
+    )
     return clean_log(site, CleaningRules(**{"min_batches": 0} | rules))
 
 
 def test_features_by_hand():
     row = clean(batch("x")).batches.iloc[0]
-    assert row[["time_s", "lines", "travel_m", "mass_kg", "level"]].tolist() == [100, 3, 6 + (2 + 4 + 5), 12, 2]
+    assert row[["time_s", "lines", "travel_m", "mass_kg", "level"]].tolist() == [
+        100,
+        3,
+        6 + (2 + 4 + 5),
+        12,
+        2,
+    ]
     assert row["volume_m3"] == pytest.approx(0.6)
 
 
@@ -61,7 +75,9 @@ def test_each_rule_drops_its_batch_unless_switched_off(rule):
 
 def test_batches_at_the_thresholds():
     two_orders = batch("z", quantity=[100, 100, 100], order_id=["1", "1", "2"])
-    assert set(clean(batch("x", (0, 1, 7200)), batch("y", (0, 1, 5)), two_orders).batches["rule"]) == {"kept"}
+    assert set(
+        clean(batch("x", (0, 1, 7200)), batch("y", (0, 1, 5)), two_orders).batches["rule"]
+    ) == {"kept"}
 
 
 def test_the_first_rule_counts():
@@ -70,7 +86,11 @@ def test_the_first_rule_counts():
 
 def test_a_picker_is_out_by_the_batches_that_are_left():
     log = clean(
-        batch("a"), batch("b", carrier="pallet"), batch("c", picker_id="Q"), batch("d", picker_id="Q"), min_batches=2
+        batch("a"),
+        batch("b", carrier="pallet"),
+        batch("c", picker_id="Q"),
+        batch("d", picker_id="Q"),
+        min_batches=2,
     )
     assert log.batches["rule"].tolist() == ["picker_out", "pallet", "kept", "kept"]
     assert log.counts()["rule"].tolist() == [*RULES, "kept"]
@@ -78,7 +98,9 @@ def test_a_picker_is_out_by_the_batches_that_are_left():
 
 def test_lines_stamped_at_completion_are_timed_by_batch_times():
     assert "batch_times" in clean(batch("x", (90, 90, 90))).notices[0]
-    times = pd.DataFrame({"batch_id": ["x"], "start": [START], "end": [START + pd.Timedelta(seconds=90)]})
+    times = pd.DataFrame(
+        {"batch_id": ["x"], "start": [START], "end": [START + pd.Timedelta(seconds=90)]}
+    )
     log = clean(batch("x", (90, 90, 90)), tables={"batch_times": times})
     assert log.batches[["time_s", "rule"]].to_numpy().tolist() == [[90, "kept"]]
 

@@ -25,13 +25,15 @@ def test_estimates_agree_with_statsmodels_from_its_own_start():
     products = products_of(batches)
     ours, to_raw = maximise(products, SHAPE), products.scale.to_raw(TERMS)
     terms = design(batches, TERMS)
-    theirs = MixedLM(np.log(batches["time_s"].to_numpy()), terms, batches["picker_id"], terms[:, :2]).fit(
-        reml=False, method="powell"
-    )
+    theirs = MixedLM(
+        np.log(batches["time_s"].to_numpy()), terms, batches["picker_id"], terms[:, :2]
+    ).fit(reml=False, method="powell")
     assert -ours.deviance / 2 == pytest.approx(theirs.llf, abs=0.01)
     assert ours.aic == pytest.approx(theirs.aic, abs=0.02)
     assert to_raw @ ours.coefficients == pytest.approx(theirs.fe_params, abs=1e-3)
-    assert np.sqrt(np.diag(to_raw @ ours.covariance @ to_raw.T)) == pytest.approx(theirs.bse_fe, rel=0.02)
+    assert np.sqrt(np.diag(to_raw @ ours.covariance @ to_raw.T)) == pytest.approx(
+        theirs.bse_fe, rel=0.02
+    )
     assert ours.variance == pytest.approx(theirs.scale, rel=1e-3)
     assert (to_raw @ ours.spread() @ to_raw.T)[:2, :2] == pytest.approx(theirs.cov_re, rel=0.03)
     effects = (ours.own(products)[0] - ours.coefficients) @ to_raw.T
@@ -54,12 +56,16 @@ def test_the_likelihood_is_that_of_the_full_normal_distribution():
 
 
 def test_pooled_is_least_squares_and_inflation_is_statsmodels():
-    batches = drawn_log().batches.assign(volume_m3=lambda rows: rows["volume_m3"] + rows["lines"] / 10)
+    batches = drawn_log().batches.assign(
+        volume_m3=lambda rows: rows["volume_m3"] + rows["lines"] / 10
+    )
     products, terms = products_of(batches), design(batches, TERMS)
     assert -maximise(products, Shape(TERMS, ())).deviance / 2 == pytest.approx(
         OLS(np.log(batches["time_s"]), terms).fit().llf
     )
-    assert products.inflation(TERMS) == pytest.approx([variance_inflation_factor(terms, n) for n in (1, 2)], rel=1e-6)
+    assert products.inflation(TERMS) == pytest.approx(
+        [variance_inflation_factor(terms, n) for n in (1, 2)], rel=1e-6
+    )
 
 
 def test_the_null_model_matches_the_analysis_of_variance():
@@ -82,6 +88,7 @@ def test_a_start_with_a_collapsed_variance_is_left(monkeypatch):
 
 def test_an_optimiser_that_claims_success_at_its_start_is_not_believed(monkeypatch):
     monkeypatch.setattr(
-        "scipy.optimize.minimize", lambda _, start, **__: type("Result", (), {"x": start, "success": True})
+        "scipy.optimize.minimize",
+        lambda _, start, **__: type("Result", (), {"x": start, "success": True}),
     )
     assert maximise(products_of(drawn_log(intercept_sd=2).batches), SHAPE) is None

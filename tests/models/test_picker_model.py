@@ -9,17 +9,27 @@ from pickwise.warehouse import InputError
 
 FORMAT_1 = {
     "format": 1,
-    "population": {"coefficients": {"intercept": 3.0, "ln_lines": 0.5, "volume_m3": -0.2}, "smearing": 1.05},
+    "population": {
+        "coefficients": {"intercept": 3.0, "ln_lines": 0.5, "volume_m3": -0.2},
+        "smearing": 1.05,
+    },
     "pickers": {"007": {"coefficients": {"intercept": 2.0, "ln_travel_m": 1.0}, "smearing": 1.1}},
     "ranges": {"lines": [2, 10]},
 }
 BATCHES = pd.DataFrame(
-    {"picker_id": ["7", "007", "007"], "lines": [4, 1, 9], "travel_m": [50, 0, 20], "volume_m3": 5.0}
+    {
+        "picker_id": ["7", "007", "007"],
+        "lines": [4, 1, 9],
+        "travel_m": [50, 0, 20],
+        "volume_m3": 5.0,
+    }
 )
 
 
 def load(tmp_path, content):
-    (tmp_path / "model.json").write_text(content if isinstance(content, str) else json.dumps(content))
+    (tmp_path / "model.json").write_text(
+        content if isinstance(content, str) else json.dumps(content)
+    )
     return PickerModel.load(tmp_path / "model.json")
 
 
@@ -34,10 +44,16 @@ def test_a_saved_model_loads_unchanged(tmp_path):
 
 
 def test_an_interval_by_hand_whatever_the_order_of_the_keys(tmp_path):
-    population = {"coefficients": {"lines": 0.5, "intercept": 1}, "smearing": 1, "covariance": [[0.07, 0], [0, 0.0]]}
+    population = {
+        "coefficients": {"lines": 0.5, "intercept": 1},
+        "smearing": 1,
+        "covariance": [[0.07, 0], [0, 0.0]],
+    }
     model = load(tmp_path, {"format": 1, "population": population, "residual_sd": 0.3})
     reach = 1.644854 * math.sqrt(0.09 + 0.07)
-    assert [end[0] for end in model.interval(BATCHES)] == pytest.approx([math.exp(3 - reach), math.exp(3 + reach)])
+    assert [end[0] for end in model.interval(BATCHES)] == pytest.approx(
+        [math.exp(3 - reach), math.exp(3 + reach)]
+    )
 
 
 def test_batches_outside_the_training_range_are_named(tmp_path):
@@ -48,7 +64,10 @@ def test_batches_outside_the_training_range_are_named(tmp_path):
     ("content", "said"),
     [
         (FORMAT_1 | {"format": 2}, "Upgrade pickwise"),
-        (FORMAT_1 | {"population": {"coefficients": {"ln_line": 1}, "smearing": 1}}, "Replace 'ln_line'"),
+        (
+            FORMAT_1 | {"population": {"coefficients": {"ln_line": 1}, "smearing": 1}},
+            "Replace 'ln_line'",
+        ),
         ({"format": 1}, "population is missing"),
         ('{\n"format": 1,', "row 2: this is not valid JSON"),
     ],

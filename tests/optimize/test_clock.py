@@ -32,20 +32,31 @@ def timed(orders, windows=None, roster=None, layout=BLOCK, model=None, **rules):
             tables["orders"][name] = START + pd.to_timedelta(column, unit="s")
     if roster:
         tables["pickers"] = pd.DataFrame(roster)
-    return Problem.of(site_of(layout, **tables), model, PlanRules(**{"start": START, "iterations": 60_000} | rules))
+    return Problem.of(
+        site_of(layout, **tables),
+        model,
+        PlanRules(**{"start": START, "iterations": 60_000} | rules),
+    )
 
 
 def least_lateness_then(objective, problem, orders, windows):
     """For two pickers, by trying every batching, assignment and sequence."""
     ruler, best = Ruler(BLOCK, [stop for order in orders for stop in order]), (np.inf,)
     for groups in batchings(problem):
-        lengths = [ruler.shortest_tour([stop for order in group for stop in orders[order]]) for group in groups]
-        for pickers, turns in product(product(range(2), repeat=len(groups)), permutations(range(len(groups)))):
+        lengths = [
+            ruler.shortest_tour([stop for order in group for stop in orders[order]])
+            for group in groups
+        ]
+        for pickers, turns in product(
+            product(range(2), repeat=len(groups)), permutations(range(len(groups)))
+        ):
             free, late = [0.0, 0.0], 0.0
             for batch in turns:
                 start = max(free[pickers[batch]], *(windows[order][0] for order in groups[batch]))
                 free[pickers[batch]] = start + lengths[batch]
-                late += sum(max(start + lengths[batch] - windows[order][1], 0) for order in groups[batch])
+                late += sum(
+                    max(start + lengths[batch] - windows[order][1], 0) for order in groups[batch]
+                )
             best = min(best, (late, max(free) if objective == "makespan" else sum(lengths)))
     return best
 
@@ -54,8 +65,12 @@ def least_lateness_then(objective, problem, orders, windows):
 @pytest.mark.parametrize("seed", range(3))
 def test_lateness_is_least_and_then_the_objective(seed, objective):
     random, orders = np.random.default_rng(seed), random_orders(seed, 5)
-    windows = [(release, release + random.integers(30, 200)) for release in random.integers(0, 120, 5)]
-    problem = timed(orders, windows, {"picker_id": ["a", "b"]}, objective=objective, iterations=None)
+    windows = [
+        (release, release + random.integers(30, 200)) for release in random.integers(0, 120, 5)
+    ]
+    problem = timed(
+        orders, windows, {"picker_id": ["a", "b"]}, objective=objective, iterations=None
+    )
     scored = solve(problem).score
     expected = least_lateness_then(objective, problem, orders, windows)
     assert (scored.delays_s.sum(), scored.value(objective)) == pytest.approx(expected)
@@ -70,13 +85,20 @@ def test_a_batch_waits_for_its_shift_and_for_a_break_that_it_would_run_into():
     }
     problem = timed([[(0, 10)]] * 2, roster=roster, max_orders=1, setup_s=580)
     assert solve(problem).score.batches["start_s"].tolist() == [3600, 5400]
-    short = solve(timed([[(0, 10)]] * 2, roster=roster | {"shift_s": [2300.0]}, max_orders=1, setup_s=580))
+    short = solve(
+        timed([[(0, 10)]] * 2, roster=roster | {"shift_s": [2300.0]}, max_orders=1, setup_s=580)
+    )
     assert (short.status, short.score.overtime_s) == ("no_solution", 100)
 
 
 def test_a_night_shift_is_the_one_that_is_not_over_and_its_break_is_the_next():
-    edges = {"shift_start": pd.to_timedelta(["22h", "14h"]), "shift_end": pd.to_timedelta(["7h", "2h"])}
-    problem = timed([[(0, 10)]], roster={"picker_id": ["a", "b"], "breaks": [None, "23:45-00:15"]} | edges)
+    edges = {
+        "shift_start": pd.to_timedelta(["22h", "14h"]),
+        "shift_end": pd.to_timedelta(["7h", "2h"]),
+    }
+    problem = timed(
+        [[(0, 10)]], roster={"picker_id": ["a", "b"], "breaks": [None, "23:45-00:15"]} | edges
+    )
     assert problem.clock.roster["begin_s"].tolist() == [0, 8 * 3600]
     assert problem.shifts_s.tolist() == [3600, 20 * 3600]
     assert problem.clock.breaks["b"] == [(17.75 * 3600, 18.25 * 3600)]
@@ -87,7 +109,9 @@ def test_a_night_shift_is_the_one_that_is_not_over_and_its_break_is_the_next():
 @pytest.mark.parametrize("method", ["search", "first-fit", "savings", "alns", "exact"])
 def test_with_no_roster_enough_pickers_are_called_under_every_method(method):
     windows = [(0, 25)] * 2 + [(500, 600)] * 2
-    scored = solve(timed([[(0, 10)]] * 4, windows, max_orders=1, method=method, iterations=500)).score
+    scored = solve(
+        timed([[(0, 10)]] * 4, windows, max_orders=1, method=method, iterations=500)
+    ).score
     assert (scored.batches["picker"].nunique(), scored.delays_s.sum()) == (2, 0)
     assert scored.batches["start_s"].min() == 0 and scored.makespan_s >= 520
 
@@ -95,16 +119,23 @@ def test_with_no_roster_enough_pickers_are_called_under_every_method(method):
 def test_many_pickers_on_two_threads_repeat_exactly_and_beat_today():
     orders, crew = random_orders(1, 90), ["agile", "strong", *"abcdefgh"]
     windows = [(200 * (n % 3), 200 * (n % 3) + 400) for n in range(90)]
-    first, second = (solve(timed(orders, windows, {"picker_id": crew}, ONE_WAY, MODEL)) for _ in range(2))
+    first, second = (
+        solve(timed(orders, windows, {"picker_id": crew}, ONE_WAY, MODEL)) for _ in range(2)
+    )
     pd.testing.assert_frame_equal(first.score.batches, second.score.batches)
-    assert (first.score.delays_s.sum(), first.score.total_time_s < 0.9 * first.baseline.total_time_s) == (0, True)
+    assert (
+        first.score.delays_s.sum(),
+        first.score.total_time_s < 0.9 * first.baseline.total_time_s,
+    ) == (0, True)
 
 
 def hours(**given):
     roster = {"picker_id": ["quick", "slow"]} | given.pop("roster", {})
     result = solve(timed([[(0, 10)]] * 12, [(0, 10**5)] * 12, roster, model=TWO_PACES, **given))
     batches = result.score.batches
-    return result, batches.groupby("picker_id")[["time_s", "mass_kg"]].sum().reindex(roster["picker_id"], fill_value=0)
+    return result, batches.groupby("picker_id")[["time_s", "mass_kg"]].sum().reindex(
+        roster["picker_id"], fill_value=0
+    )
 
 
 def test_minimum_hours_a_band_and_a_limit_on_lifting_are_kept_at_a_stated_cost():
@@ -117,7 +148,9 @@ def test_minimum_hours_a_band_and_a_limit_on_lifting_are_kept_at_a_stated_cost()
     ):
         result, day = hours(**rules)
         assert holds(day) and result.score.uneven_s == 0
-        assert result.score.total_time_s > result.unruled_s == pytest.approx(free.score.total_time_s)
+        assert (
+            result.score.total_time_s > result.unruled_s == pytest.approx(free.score.total_time_s)
+        )
     assert hours(roster={"max_lifted_kg": [4.0, 4.0]})[0].score.overweight_kg == 4
 
 
@@ -154,4 +187,6 @@ def test_due_times_with_no_start_are_said_to_be_left_out():
 @given(st.lists(st.integers(1, 40), min_size=1, max_size=8))
 def test_a_set_is_halved_as_evenly_as_its_orders_allow(sizes):
     sums = {sum(chosen) for count in range(len(sizes) + 1) for chosen in combinations(sizes, count)}
-    assert np.array(sizes)[smaller_half(np.array(sizes))].sum() == max(each for each in sums if 2 * each <= sum(sizes))
+    assert np.array(sizes)[smaller_half(np.array(sizes))].sum() == max(
+        each for each in sums if 2 * each <= sum(sizes)
+    )

@@ -34,19 +34,32 @@ def test_the_envelopes_hold_the_true_product_and_no_other_at_an_edge(along, acro
         values = {"busy_s[0]": busy_s, "makespan": busy_s}
         for kind in ("specialist", "generalist"):
             values |= {f"{kind}_share[0]": share, f"{kind}_product_s[0]": busy_s * share + error}
-        return all(sum(values[n] * c for n, c in terms.items()) <= most + 1e-9 for terms, most in crew.limits.values())
+        return all(
+            sum(values[n] * c for n, c in terms.items()) <= most + 1e-9
+            for terms, most in crew.limits.values()
+        )
 
     assert holds(100 + 200 * along, 0.2 + 0.4 * across, 0)
-    for busy_s, share in ((100, 0.2 + 0.4 * across), (300, 0.2 + 0.4 * across), (100 + 200 * along, 0.6)):
+    for busy_s, share in (
+        (100, 0.2 + 0.4 * across),
+        (300, 0.2 + 0.4 * across),
+        (100 + 200 * along, 0.6),
+    ):
         assert not holds(busy_s, share, 0.01)
         assert not holds(busy_s, share, -0.01)
 
 
 def test_the_design_has_three_levels_around_the_site():
-    states = pd.DataFrame([state_of(instance(SITE, point)) for point in design(SITE, RULES)]).round(2)
+    states = pd.DataFrame([state_of(instance(SITE, point)) for point in design(SITE, RULES)]).round(
+        2
+    )
     assert len(states.drop_duplicates(["articles", "slot_capacity", "generalist_share"])) == 27
     assert sorted(set(states["articles"])) == [400, 800, 1200]
-    assert sorted(set(states["slot_capacity"])) == sorted(set(states["generalist_share"])) == [0.25, 0.5, 0.75]
+    assert (
+        sorted(set(states["slot_capacity"]))
+        == sorted(set(states["generalist_share"]))
+        == [0.25, 0.5, 0.75]
+    )
 
 
 def test_learned_intervals_beat_plain_ones_and_more_passes_close_in(metamodel):
@@ -68,7 +81,11 @@ def test_intervals_that_leave_no_solution_are_widened(metamodel):
     problem = drawn(800, fallback_gap=None)
     slow = replace(problem.assortment, pick_s=2 * problem.assortment.pick_s)
     result = solve(replace(problem, assortment=slow), None, metamodel)
-    assert (result.method, result.figures["widenings"] > 0, result.gap < 0.01) == ("mccormick", True, True)
+    assert (result.method, result.figures["widenings"] > 0, result.gap < 0.01) == (
+        "mccormick",
+        True,
+        True,
+    )
     assert "widened" in result.notices[0]
 
 

@@ -48,12 +48,15 @@ def test_fastest_first_by_hand():
 
 @pytest.mark.parametrize(("seed", "count"), [(0, 12), (1, 45)])
 def test_savings_equal_those_worked_out_anew_after_every_merge(seed, count):
-    depths = np.random.default_rng(seed).uniform(0, 20, (count, 16)).round(3)  # in so many aisles that no savings tie
+    # in so many aisles that no savings tie
+    depths = np.random.default_rng(seed).uniform(0, 20, (count, 16)).round(3)
     orders = [list(enumerate(row.tolist())) for row in depths]
     problem = day(orders, layout_of(list(range(16)), [0, 20]), max_orders=4, routing="return")
     length, groups = tour_m(problem), [(order,) for order in range(count)]
     while True:
-        saving_m, one, other = max((length(a) + length(b) - length(a + b), a, b) for a, b in combinations(groups, 2))
+        saving_m, one, other = max(
+            (length(a) + length(b) - length(a + b), a, b) for a, b in combinations(groups, 2)
+        )
         if saving_m < 0:
             break
         groups = [group for group in groups if group not in (one, other)] + [one + other]
@@ -68,7 +71,9 @@ def test_no_move_of_two_orders_improves_what_vns_ends_with():
     groups = [*map(set, as_sets(found)), set()]
     total_m = sum(map(length, groups))
     assert total_m < sum(length(set(group)) for group in first_fit(problem))
-    for (one, other), (first, second) in product(combinations(range(11), 2), product(range(len(groups)), repeat=2)):
+    for (one, other), (first, second) in product(
+        combinations(range(11), 2), product(range(len(groups)), repeat=2)
+    ):
         moved = [group - {one, other} for group in groups]
         moved[first].add(one)
         moved[second].add(other)
@@ -85,12 +90,17 @@ def test_alns_without_rebatching_only_changes_pickers(start):
     orders = random_orders(3, 30)
     first = solve(day(orders, method=start, **CREW))
     moved, rebatched = (
-        solve(day(orders, method="alns", alns_start=start, alns_rebatch=flag, **CREW)) for flag in (False, True)
+        solve(day(orders, method="alns", alns_start=start, alns_rebatch=flag, **CREW))
+        for flag in (False, True)
     )
-    assert as_sets(batch.orders for batch in moved.plan) == as_sets(batch.orders for batch in first.plan)
+    assert as_sets(batch.orders for batch in moved.plan) == as_sets(
+        batch.orders for batch in first.plan
+    )
     assert rebatched.score.total_time_s < moved.score.total_time_s < first.score.total_time_s
 
 
 def test_alns_reaches_the_optimum_of_a_tiny_wave():
-    problem = day(random_orders(1, 6), method="alns", **CREW | {"shifts": {"agile": 200, "strong": 900}})
+    problem = day(
+        random_orders(1, 6), method="alns", **CREW | {"shifts": {"agile": 200, "strong": 900}}
+    )
     assert solve(problem).score.total_time_s == pytest.approx(brute_force(problem))

@@ -35,13 +35,18 @@ def test_the_simplex_and_a_wide_beam_agree_with_highs(seed):
     columns, matrix, wanted = drawn_columns(seed)
     lp = simplex.solved(columns, 1)
     basic, values, duals = simplex.solution(lp, columns.costs)
-    assert lp.nodes["bound"][0] == pytest.approx(linprog(columns.costs, A_eq=matrix, b_eq=wanted).fun, abs=1e-4)
+    assert lp.nodes["bound"][0] == pytest.approx(
+        linprog(columns.costs, A_eq=matrix, b_eq=wanted).fun, abs=1e-4
+    )
     assert matrix[:, basic] @ values == pytest.approx(wanted)
     assert (columns.costs - duals @ matrix).min() > -1e-5
 
     chosen = beam_search(columns, 200, 1000.0, 1.0, 1.0, lambda work: True)
     best = milp(
-        columns.costs, constraints=LinearConstraint(matrix, wanted, wanted), integrality=1, bounds=Bounds(0, np.inf)
+        columns.costs,
+        constraints=LinearConstraint(matrix, wanted, wanted),
+        integrality=1,
+        bounds=Bounds(0, np.inf),
     )
     assert matrix[:ORDERS, chosen].sum(axis=1).tolist() == [1] * ORDERS
     assert columns.costs[chosen].sum() == pytest.approx(best.fun, rel=1e-4)
@@ -49,7 +54,9 @@ def test_the_simplex_and_a_wide_beam_agree_with_highs(seed):
 
 def test_three_orders_on_one_and_a_half_carts_are_cut_off():
     members = np.array([[0, 1], [1, 2], [0, 2], [3, -1], [4, -1]])
-    found = violated(members, np.array([0.5, 0.5, 0.5, 1, 1]), np.full(5, 0.4), 1, np.random.default_rng(0))
+    found = violated(
+        members, np.array([0.5, 0.5, 0.5, 1, 1]), np.full(5, 0.4), 1, np.random.default_rng(0)
+    )
     assert found.tolist() == [[True, True, True, False, False]]
 
 
@@ -64,4 +71,6 @@ def test_the_search_matches_the_exact_model_on_tight_carts(seed):
     orders, rules = random_orders(seed, 26, lines=5), {"max_units": 13, "max_orders": 4}
     proved = solve(day(orders, method="exact", **rules))
     assert proved.status == "optimal"
-    assert solve(day(orders, **rules)).score.total_time_s == pytest.approx(proved.score.total_time_s)
+    assert solve(day(orders, **rules)).score.total_time_s == pytest.approx(
+        proved.score.total_time_s
+    )

@@ -19,7 +19,11 @@ from tests.optimize.days import BLOCK, day
 from tests.sites import csv, random_orders, site_of
 
 BINS = pd.DataFrame(
-    [(f"{letter}{y}", str(aisle), float(y)) for aisle, letter in enumerate("ABCDE") for y in (1, 2, 9, 18)],
+    [
+        (f"{letter}{y}", str(aisle), float(y))
+        for aisle, letter in enumerate("ABCDE")
+        for y in (1, 2, 9, 18)
+    ],
     columns=["location", "aisle", "y"],
 )
 
@@ -36,7 +40,9 @@ def taken(orders, stock, packs=None, **rules):
     """The picks as text, and what is unplanned."""
     picks = picks_of(site(orders, stock, **({"packs": packs} if packs else {})), PlanRules(**rules))
     lines = picks.site.tables["orders"].rows.to_dict("records")
-    listed = " ".join(f"{line['order_id']}:{line['location']}:{line['quantity']:g}" for line in lines)
+    listed = " ".join(
+        f"{line['order_id']}:{line['location']}:{line['quantity']:g}" for line in lines
+    )
     return listed, picks.unplanned[["order_id", "quantity", "reason"]].to_numpy().tolist()
 
 
@@ -62,7 +68,10 @@ def test_the_stock_rule_goes_before_distance(rule, picks):
 def test_a_rule_needs_its_dates_and_an_article_with_no_expiry_goes_first_in():
     with pytest.raises(InputError, match=r"column received: plan\.stock_rule is first_in"):
         taken("order_id,sku,quantity 1,x,3", "sku,location,quantity x,A1,9", stock_rule="first_in")
-    assert taken("order_id,sku,quantity 1,y,1", f"{DATED} y,A1,1,,2026-02-01 y,D9,1,,2026-01-01")[0] == "1:D9:1"
+    assert (
+        taken("order_id,sku,quantity 1,y,1", f"{DATED} y,A1,1,,2026-02-01 y,D9,1,,2026-01-01")[0]
+        == "1:D9:1"
+    )
 
 
 def test_stock_that_is_blocked_or_has_expired_is_not_picked():
@@ -75,14 +84,21 @@ def test_stock_that_is_blocked_or_has_expired_is_not_picked():
 
 def test_a_line_takes_the_bin_on_the_way_to_its_order_s_other_stops():
     stock = "sku,location,quantity x,A9,9 x,E9,9 far,E18,1"
-    assert taken("order_id,sku,quantity 1,x,1 2,x,1 2,far,1", stock.replace("A9", "B9"))[0] == "1:B9:1 2:E9:1 2:E18:1"
     assert (
-        taken("order_id,sku,location,quantity 1,x,,1 1,other,E18,1", stock.replace("A9", "B9"))[0] == "1:E9:1 1:E18:1"
+        taken("order_id,sku,quantity 1,x,1 2,x,1 2,far,1", stock.replace("A9", "B9"))[0]
+        == "1:B9:1 2:E9:1 2:E18:1"
+    )
+    assert (
+        taken("order_id,sku,location,quantity 1,x,,1 1,other,E18,1", stock.replace("A9", "B9"))[0]
+        == "1:E9:1 1:E18:1"
     )
 
 
 def test_one_bin_that_holds_enough_goes_before_several_that_do_not():
-    assert taken("order_id,sku,quantity 1,x,5", "sku,location,quantity x,A1,3 x,A2,3 x,C9,5")[0] == "1:C9:5"
+    assert (
+        taken("order_id,sku,quantity 1,x,5", "sku,location,quantity x,A1,3 x,A2,3 x,C9,5")[0]
+        == "1:C9:5"
+    )
 
 
 def test_scarce_stock_goes_to_named_bins_then_named_lots_then_the_earliest_due():
@@ -97,7 +113,9 @@ def test_scarce_stock_goes_to_named_bins_then_named_lots_then_the_earliest_due()
 
 
 def test_a_named_bin_is_picked_whatever_stock_says():
-    picks = picks_of(site("order_id,sku,location,quantity 1,x,A1,5", "sku,location,quantity x,A1,2"), PlanRules())
+    picks = picks_of(
+        site("order_id,sku,location,quantity 1,x,A1,5", "sku,location,quantity x,A1,2"), PlanRules()
+    )
     assert picks.site.tables["orders"].rows["quantity"].tolist() == [5]
     assert "planned as named: x at A1" in picks.notices[0]
 
@@ -112,7 +130,10 @@ def test_cartons_stay_whole_and_stock_has_its_own_unit():
 
 def test_a_negative_row_comes_off_its_bin():
     stock = "sku,location,lot,quantity x,A1,L1,5 x,A1,,-3 x,B1,L1,-9 x,C1,L1,1"
-    assert taken("order_id,sku,quantity 1,x,4", stock) == ("1:A1:2 1:C1:1", [["1", 1, "short of stock"]])
+    assert taken("order_id,sku,quantity 1,x,4", stock) == (
+        "1:A1:2 1:C1:1",
+        [["1", 1, "short of stock"]],
+    )
 
 
 SKUS, AMOUNTS = st.sampled_from("xyz"), st.sampled_from([0.1, 0.25, 1, 2, 3, 7.5])
@@ -121,13 +142,27 @@ SKUS, AMOUNTS = st.sampled_from("xyz"), st.sampled_from([0.1, 0.25, 1, 2, 3, 7.5
 @settings(max_examples=60)
 @given(
     st.lists(st.tuples(st.sampled_from("123"), SKUS, AMOUNTS), min_size=1, max_size=8),
-    st.lists(st.tuples(SKUS, st.sampled_from(list(BINS["location"][::3])), AMOUNTS, st.integers(1, 3), st.booleans())),
+    st.lists(
+        st.tuples(
+            SKUS,
+            st.sampled_from(list(BINS["location"][::3])),
+            AMOUNTS,
+            st.integers(1, 3),
+            st.booleans(),
+        )
+    ),
 )
 def test_all_that_can_be_picked_is_picked_and_the_earliest_dates_go_first(lines, stock):
     stock = [("x", "A1", 1, 1, False), *stock]
     orders_text = " ".join(["order_id,sku,quantity", *(",".join(map(str, line)) for line in lines)])
-    rows = (f"{sku},{bin},{amount},L{month},2031-0{month}-01,{free:d}" for sku, bin, amount, month, free in stock)
-    picks = picks_of(site(orders_text, " ".join(["sku,location,quantity,lot,expiry,pickable", *rows])), PlanRules())
+    rows = (
+        f"{sku},{bin},{amount},L{month},2031-0{month}-01,{free:d}"
+        for sku, bin, amount, month, free in stock
+    )
+    picks = picks_of(
+        site(orders_text, " ".join(["sku,location,quantity,lot,expiry,pickable", *rows])),
+        PlanRules(),
+    )
     picked, left = picks.site.tables["orders"].rows, Counter()
     for sku, bin, amount, month, free in stock:
         left[sku, bin, f"L{month}"] += amount * free
@@ -135,25 +170,39 @@ def test_all_that_can_be_picked_is_picked_and_the_earliest_dates_go_first(lines,
         left[line.sku, line.location, line.lot] -= line.quantity
     assert min(left.values()) > -1e-9
     still_there = [key for key, amount in left.items() if amount > 1e-9]
-    assert not any(sku == line.sku and lot < line.lot for sku, _, lot in still_there for line in picked.itertuples())
+    assert not any(
+        sku == line.sku and lot < line.lot
+        for sku, _, lot in still_there
+        for line in picked.itertuples()
+    )
     assert not {sku for sku, _, _ in still_there} & set(picks.unplanned["sku"])
     by_row = pd.concat([picked, picks.unplanned])["quantity"].groupby(level=0).sum()
     assert by_row.tolist() == pytest.approx([amount for _, _, amount in lines])
 
 
 def carts_by_trying_all(counts, sizes):
-    loads = [load for load in product(*(range(count + 1) for count in counts)) if (load @ sizes <= 1 + 1e-9).all()]
+    loads = [
+        load
+        for load in product(*(range(count + 1) for count in counts))
+        if (load @ sizes <= 1 + 1e-9).all()
+    ]
 
     @cache
     def fewest(left):
         rests = (np.subtract(left, load) for load in loads[1:])
-        return 1 + min(fewest(tuple(rest)) for rest in rests if (rest >= 0).all()) if any(left) else 0
+        return (
+            1 + min(fewest(tuple(rest)) for rest in rests if (rest >= 0).all()) if any(left) else 0
+        )
 
     return fewest(tuple(counts))
 
 
 @settings(max_examples=100)
-@given(st.lists(st.tuples(st.integers(1, 3), st.integers(2, 14), st.integers(0, 12)), min_size=1, max_size=4))
+@given(
+    st.lists(
+        st.tuples(st.integers(1, 3), st.integers(2, 14), st.integers(0, 12)), min_size=1, max_size=4
+    )
+)
 def test_items_are_packed_onto_as_few_carts_as_by_trying_all(items):
     counts, sizes = np.array(items)[:, 0], np.array(items)[:, 1:] / 20
     packed = fewest_carts(Items(counts, sizes))
@@ -163,7 +212,10 @@ def test_items_are_packed_onto_as_few_carts_as_by_trying_all(items):
 
 
 def test_where_first_fit_needs_three_carts_two_are_found():
-    assert fewest_carts(Items(np.array([2, 4]), np.array([[0.4], [0.3]]))).tolist() == [[1, 1], [2, 2]]
+    assert fewest_carts(Items(np.array([2, 4]), np.array([[0.4], [0.3]]))).tolist() == [
+        [1, 1],
+        [2, 2],
+    ]
 
 
 def test_an_order_is_cut_along_the_walk_and_its_lines_stay_whole_if_they_can():
@@ -182,7 +234,10 @@ def test_a_piece_that_no_cart_carries_and_an_absurd_quantity_are_set_apart():
     assert problem.unplanned["reason"].tolist() == [
         "too big for any cart: one piece is 1 kg, and plan.max_mass_kg is 0.5"
     ]
-    assert "over 1,000 carts" in day([[(0, 5, 10**9), (0, 6, 1)]], max_units=5).unplanned["reason"].iloc[0]
+    assert (
+        "over 1,000 carts"
+        in day([[(0, 5, 10**9), (0, 6, 1)]], max_units=5).unplanned["reason"].iloc[0]
+    )
 
 
 def test_split_freely_each_cart_keeps_to_one_side():
@@ -201,7 +256,10 @@ def test_split_freely_lines_are_cut_to_fill_carts():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_split_freely_keeps_the_limit_on_orders_and_is_never_worse(seed):
-    orders, rules = random_orders(seed, 12), {"max_orders": 2 + seed % 2, "max_units": 9, "iterations": 20_000}
+    orders, rules = (
+        random_orders(seed, 12),
+        {"max_orders": 2 + seed % 2, "max_units": 9, "iterations": 20_000},
+    )
     whole, free = solve(day(orders, **rules)), solve(day(orders, split_orders="freely", **rules))
     stops = free.score.stops
     assert free.score.travel_m <= whole.score.travel_m
@@ -214,10 +272,17 @@ def test_split_freely_keeps_the_limit_on_orders_and_is_never_worse(seed):
 
 def test_no_proof_is_claimed_past_a_choice_of_bins_or_of_parts():
     def solved(stock, **rules):
-        return solve(Problem.of(site("order_id,sku,quantity 1,x,2", stock), None, PlanRules(method="exact", **rules)))
+        return solve(
+            Problem.of(
+                site("order_id,sku,quantity 1,x,2", stock), None, PlanRules(method="exact", **rules)
+            )
+        )
 
     assert solved("sku,location,quantity x,A1,9").status == "optimal"
-    for result in (solved("sku,location,quantity x,A1,9 x,B1,9"), solved("sku,location,quantity x,A1,9", max_units=1)):
+    for result in (
+        solved("sku,location,quantity x,A1,9 x,B1,9"),
+        solved("sku,location,quantity x,A1,9", max_units=1),
+    ):
         assert (result.status, result.lower_bound) == ("feasible", None)
         assert "No bound or proof is given" in result.notices[-1]
 
@@ -225,7 +290,8 @@ def test_no_proof_is_claimed_past_a_choice_of_bins_or_of_parts():
 def test_pieces_do_not_break_the_last_carton_where_there_is_enough_for_all():
     orders, packs = "order_id,sku,quantity,unit 1,x,5,EA 2,x,1,CTN", "sku,unit,pieces x,CTN,24"
     assert taken(orders, "sku,location,quantity x,A1,24 x,E9,10", packs) == ("1:E9:5 2:A1:1", [])
-    assert taken(orders, "sku,location,quantity x,A1,24", packs)[0] == "1:A1:5"  # else the first order goes first
+    # else the first order goes first
+    assert taken(orders, "sku,location,quantity x,A1,24", packs)[0] == "1:A1:5"
 
 
 def test_with_no_start_the_first_due_time_tells_what_has_expired():
@@ -250,5 +316,9 @@ def test_no_order_gets_stock_that_expires_before_it_is_due():
 
 def test_a_blocked_bin_that_an_order_names_gets_a_note_with_no_stock_table_too():
     bins = BINS.assign(pickable=np.where(BINS["location"] == "A1", 0, 1))
-    named = site_of(BLOCK, locations=bins, orders=csv("order_id,sku,location,quantity 1,x,A1,1 1,x,A2,1"))
-    assert picks_of(named, PlanRules()).notices == ("Orders name bins that are blocked, and are planned as named: A1.",)
+    named = site_of(
+        BLOCK, locations=bins, orders=csv("order_id,sku,location,quantity 1,x,A1,1 1,x,A2,1")
+    )
+    assert picks_of(named, PlanRules()).notices == (
+        "Orders name bins that are blocked, and are planned as named: A1.",
+    )

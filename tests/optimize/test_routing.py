@@ -19,7 +19,11 @@ from tests.sites import Ruler, floors, layout_of, random_orders, site_of, tables
 
 
 def problem_of(layout, orders, routing="best", drop_offs=None):
-    return Problem.of(site_of(layout, **tables_of(orders, drop_offs)), None, PlanRules(routing=routing, max_orders=50))
+    return Problem.of(
+        site_of(layout, **tables_of(orders, drop_offs)),
+        None,
+        PlanRules(routing=routing, max_orders=50),
+    )
 
 
 def walked(problem, effort=THOROUGH):
@@ -27,7 +31,9 @@ def walked(problem, effort=THOROUGH):
     members = np.arange(len(problem.orders))
     route, inside_m, legs_m = route_of(router_of(problem), members, effort)
     scored = score(problem, [Batch(0, members, route)])
-    assert [inside_m, inside_m + legs_m] == pytest.approx(scored.batches.loc[0, ["travel_m", "tour_m"]].tolist())
+    assert [inside_m, inside_m + legs_m] == pytest.approx(
+        scored.batches.loc[0, ["travel_m", "tour_m"]].tolist()
+    )
     return scored, route
 
 
@@ -54,7 +60,9 @@ def test_any_floor_gets_its_shortest_tour_and_the_proof_agrees(drawn):
     scored, route = walked(problem, 8 * THOROUGH)
     shortest_m = Ruler(layout, stops).shortest_tour(stops, doors)
     assert scored.travel_m == pytest.approx(shortest_m)
-    assert least_tour_m(problem.floor, route.walk, route.doors, Budget()) == pytest.approx(shortest_m, abs=1e-5)
+    assert least_tour_m(problem.floor, route.walk, route.doors, Budget()) == pytest.approx(
+        shortest_m, abs=1e-5
+    )
 
 
 def test_long_tours_in_three_blocks_are_shortest_and_a_sweep_is_not():
@@ -86,7 +94,10 @@ def test_routing_rules_by_hand(routing, stops, tour_m, order):
     assert scored.travel_m == tour_m
     assert " ".join(scored.stops["location"]) == order
     mirrored = [(aisle, 10 - y) for aisle, y in stops]
-    assert walked(problem_of(layout_of([0, 3, 6], [0, 10], (0, 10)), [mirrored], routing))[0].travel_m == tour_m
+    assert (
+        walked(problem_of(layout_of([0, 3, 6], [0, 10], (0, 10)), [mirrored], routing))[0].travel_m
+        == tour_m
+    )
 
 
 def test_aisle_by_aisle_follows_the_arrows_and_takes_the_shorter_sweep():
@@ -98,18 +109,27 @@ def test_aisle_by_aisle_follows_the_arrows_and_takes_the_shorter_sweep():
 
 def test_a_rule_that_the_floor_does_not_allow_is_refused():
     with pytest.raises(InputError, match="s_shape needs parallel two-way aisles"):
-        router_of(problem_of(layout_of([0, 4], [0, 10], directions=["down", "up"]), [[(0, 2)]], "s_shape"))
+        router_of(
+            problem_of(layout_of([0, 4], [0, 10], directions=["down", "up"]), [[(0, 2)]], "s_shape")
+        )
 
 
 @pytest.mark.parametrize("count", [5, 12])
 def test_drop_offs_come_in_their_best_order(count):
     doors = {f"D{n}": (2 * (n * 7 % count) + 1, 0) for n in range(count)}
     layout = layout_of([0, 30], [0, 10], drop_offs=doors)
-    assert walked(problem_of(layout, [[(1, 5)]] * count, drop_offs=list(doors)))[0].travel_m == 2 * 35
+    assert (
+        walked(problem_of(layout, [[(1, 5)]] * count, drop_offs=list(doors)))[0].travel_m == 2 * 35
+    )
     if count < 6:
         ruler = Ruler(layout, [(0, 5)])
-        best_m = min(ruler.length("depot", (0, 5), *order, "depot") for order in permutations(doors))
-        assert walked(problem_of(layout, [[(0, 5)]] * count, drop_offs=list(doors)))[0].travel_m == best_m
+        best_m = min(
+            ruler.length("depot", (0, 5), *order, "depot") for order in permutations(doors)
+        )
+        assert (
+            walked(problem_of(layout, [[(0, 5)]] * count, drop_offs=list(doors)))[0].travel_m
+            == best_m
+        )
 
 
 @kernel
@@ -123,5 +143,7 @@ def test_the_outline_is_a_lower_bound(routing, drawn):
     layout, stops = drawn
     problem = problem_of(layout, spread_over(stops, range(3)), routing)
     router = router_of(problem)
-    bound = outline_bound(outlines_of(router), router.method, np.arange(3, dtype=np.int32), np.zeros(256, np.float32))
+    bound = outline_bound(
+        outlines_of(router), router.method, np.arange(3, dtype=np.int32), np.zeros(256, np.float32)
+    )
     assert bound <= walked(problem)[0].travel_m + 1e-4

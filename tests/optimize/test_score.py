@@ -18,7 +18,9 @@ ORDERS = [[(0, 5, 2), (1, 5)], [(1, 9)]]
 def batch(problem, picker, orders, stops, doors=()):
     walk = problem.floor.locations["point"][stops.split()].to_numpy()
     return Batch(
-        picker, np.array(orders), Route(walk, np.array([problem.floor.drop_offs[door] for door in doors], int))
+        picker,
+        np.array(orders),
+        Route(walk, np.array([problem.floor.drop_offs[door] for door in doors], int)),
     )
 
 
@@ -65,7 +67,8 @@ def test_a_skipped_drop_off_is_caught():
 @pytest.mark.parametrize("limit", [{"max_units": 2}, {"max_mass_kg": 2.5}, {"max_volume_m3": 0.02}])
 def test_an_order_too_big_for_a_cart_is_named(limit):
     with pytest.raises(
-        InputError, match=rf"orders\.csv, row 2, column order_id: order 'O0' is too big.*raise {next(iter(limit))}"
+        InputError,
+        match=rf"orders\.csv, row 2, column order_id: order 'O0' is too big.*raise {next(iter(limit))}",
     ):
         day(ORDERS, split_orders="never", **limit)
 

@@ -28,7 +28,9 @@ def wave(orders, layout=DEAD_ENDS, shifts=TWO, model=None, **rules):
 
 def frozen(scenario, orders, **rules):
     tables = draw_wave(np.random.default_rng(1), SCENARIOS[scenario], orders)
-    return Problem.of(site_of(LAYOUT, **tables), None, PlanRules(**SCENARIOS[scenario].settings | rules))
+    return Problem.of(
+        site_of(LAYOUT, **tables), None, PlanRules(**SCENARIOS[scenario].settings | rules)
+    )
 
 
 @pytest.mark.parametrize(
@@ -46,7 +48,10 @@ def test_the_three_models_exact_and_brute_force_agree(rules):
     optimum = brute_force(wave(orders, **rules))
     for method in ("m", "m1", "m2", "exact"):
         result = solve(problem := wave(orders, method=method, relaxation=True, **rules))
-        assert (result.status, result.score.value(problem.rules.objective)) == ("optimal", pytest.approx(optimum))
+        assert (result.status, result.score.value(problem.rules.objective)) == (
+            "optimal",
+            pytest.approx(optimum),
+        )
         assert method == "exact" or 0 <= result.relaxation < optimum
 
 
@@ -63,12 +68,17 @@ def test_m1_and_m2_agree_with_exact_on_drawn_waves(seed):
 def test_m_works_with_one_way_aisles_and_drop_offs():
     orders = [[(0, 4), (3, 15)], [(1, 12)], [(3, 15)]]
     result = solve(wave(orders, ONE_WAY, method="m"))
-    assert (result.status, result.score.makespan_s) == ("optimal", pytest.approx(brute_force(wave(orders, ONE_WAY))))
+    assert (result.status, result.score.makespan_s) == (
+        "optimal",
+        pytest.approx(brute_force(wave(orders, ONE_WAY))),
+    )
 
 
 def test_the_models_take_more_batches_where_that_helps():
     """The short shifts are of no use, so one picker needs five batches where an even share is two."""
-    result = solve(wave([[(0, 5)]] * 5, shifts={"a": 999, "b": 1, "c": 1}, max_orders=1, method="m2"))
+    result = solve(
+        wave([[(0, 5)]] * 5, shifts={"a": 999, "b": 1, "c": 1}, max_orders=1, method="m2")
+    )
     assert (result.status, result.score.makespan_s) == ("optimal", 5 * 20)
 
 
@@ -78,7 +88,11 @@ def test_the_models_take_more_batches_where_that_helps():
         ("m1", {"layout": BLOCK}, "has several cross aisles"),
         ("m2", {"layout": layout_of([3, 7], [0], (5, 0))}, "both sides of the depot"),
         ("m2", {"layout": layout_of([3, 7], [6])}, "both sides of the cross aisle"),
-        ("m1", {"layout": layout_of([3, 7], [0], drop_offs={"D1": (1, 0), "D2": (2, 0)})}, "has orders with drop-offs"),
+        (
+            "m1",
+            {"layout": layout_of([3, 7], [0], drop_offs={"D1": (1, 0), "D2": (2, 0)})},
+            "has orders with drop-offs",
+        ),
         ("m", {"model": MODEL}, "cannot use a picker model"),
         ("m", {"routing": "s_shape"}, "cannot use routing s_shape"),
     ],
@@ -92,9 +106,21 @@ def test_a_model_says_what_it_cannot_do(method, given, said):
 @given(floors(crosses=(1, 2), one_way=False, drop_offs=0, stops=(1, 6)), st.integers(0, 10**6))
 def test_exact_is_brute_force_and_no_bound_is_above_it(drawn, seed):
     (layout, stops), random = drawn, np.random.default_rng(seed)
-    shifts = {name: random.choice([9000, 9000, 80]) for name in ["agile", "strong", "new"][: random.integers(1, 4)]}
-    rules = {"max_orders": random.integers(1, 4), "max_batches": [None, 1, 2][random.integers(3)], "setup_s": seed % 3}
-    given = [stops[n : n + 2] for n in range(len(stops))], layout, shifts, MODEL if seed % 2 else None
+    shifts = {
+        name: random.choice([9000, 9000, 80])
+        for name in ["agile", "strong", "new"][: random.integers(1, 4)]
+    }
+    rules = {
+        "max_orders": random.integers(1, 4),
+        "max_batches": [None, 1, 2][random.integers(3)],
+        "setup_s": seed % 3,
+    }
+    given = (
+        [stops[n : n + 2] for n in range(len(stops))],
+        layout,
+        shifts,
+        MODEL if seed % 2 else None,
+    )
     problem = wave(*given, method="exact", **rules)
     optimum, result = brute_force(problem), solve(problem)
     if np.isinf(optimum):
@@ -102,19 +128,27 @@ def test_exact_is_brute_force_and_no_bound_is_above_it(drawn, seed):
     else:
         assert (result.status, result.score.makespan_s) == ("optimal", pytest.approx(optimum))
         assert makespan_bound(problem, Budget()) <= optimum + 1e-6
-        assert least_work_s(problem) <= brute_force(wave(*given, objective="total_time", **rules)) + 1e-6
+        assert (
+            least_work_s(problem)
+            <= brute_force(wave(*given, objective="total_time", **rules)) + 1e-6
+        )
 
 
 def test_the_subsets_agree_with_the_integer_programme_on_nine_orders():
     problem = frozen("middle", 9, method="exact")
-    assert solve(problem).score.makespan_s == pytest.approx(score(problem, exact(problem, Budget()).plan).makespan_s)
+    assert solve(problem).score.makespan_s == pytest.approx(
+        score(problem, exact(problem, Budget()).plan).makespan_s
+    )
 
 
 def test_among_equal_makespans_less_total_time_wins():
     """The far order sets the makespan, and the other two could go apart."""
     orders, crew = [[(2, 90, 5)], [(0, 5)], [(0, 6)]], TWO | {"c": 9000}
     problem = wave(orders, shifts=crew, max_units=5)
-    for scored in (solve(problem).score, score(problem, search(problem, Budget(iterations=50_000)).plan)):
+    for scored in (
+        solve(problem).score,
+        score(problem, search(problem, Budget(iterations=50_000)).plan),
+    ):
         assert (scored.makespan_s, scored.total_time_s) == (206, 206 + 22)
 
 
@@ -139,31 +173,46 @@ def test_every_batch_by_hand():
 
 
 def test_evening_out_by_hand():
-    times_s, shifts_s, start = np.tile([[3.0], [3], [2], [2], [2]], 2), np.full(2, np.inf), np.array([0, 1, 0, 1, 0])
+    times_s, shifts_s, start = (
+        np.tile([[3.0], [3], [2], [2], [2]], 2),
+        np.full(2, np.inf),
+        np.array([0, 1, 0, 1, 0]),
+    )
     assert np.bincount(even_out(times_s, shifts_s, 5, start), times_s[:, 0]).tolist() == [6, 6]
 
 
-@pytest.mark.parametrize("method", ["search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact"])
+@pytest.mark.parametrize(
+    "method", ["search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact"]
+)
 @pytest.mark.parametrize("objective", ["total_time", "makespan"])
 def test_every_method_keeps_the_limit_on_batches(method, objective):
     """With no limit, the fastest picker would get more."""
     count, crew = 9 if method == "exact" else 36, {"agile": 1e5, "strong": 1e5, "new": 1e5}
     rules = {"method": method, "objective": objective, "iterations": 30_000}
-    result = solve(day(random_orders(2, count), BLOCK, crew, MODEL, max_batches=count // 9 + 1, **rules))
+    result = solve(
+        day(random_orders(2, count), BLOCK, crew, MODEL, max_batches=count // 9 + 1, **rules)
+    )
     assert result.score.batches["picker"].value_counts().max() <= count // 9 + 1
     assert result.status in ("feasible", "optimal")
-    assert solve(day(random_orders(2, 9), BLOCK, TWO, max_batches=1, **rules)).status == "infeasible"
+    assert (
+        solve(day(random_orders(2, 9), BLOCK, TWO, max_batches=1, **rules)).status == "infeasible"
+    )
 
 
 def test_workers_that_share_a_solution_keep_the_limit_on_batches():
     crew = {"agile": 1e5, "strong": 1e5, "new": 1e5}
-    result = solve(day(random_orders(2, 180), BLOCK, crew, MODEL, max_batches=21, iterations=300_000))
+    result = solve(
+        day(random_orders(2, 180), BLOCK, crew, MODEL, max_batches=21, iterations=300_000)
+    )
     assert (result.status, result.score.batches["picker"].value_counts().max()) == ("feasible", 21)
 
 
 def test_with_no_roster_the_limit_on_batches_adds_pickers():
     assert (
-        solve(day([[(0, 5)]] * 6, max_orders=1, max_batches=2, iterations=1000)).score.batches["picker"].nunique() == 3
+        solve(day([[(0, 5)]] * 6, max_orders=1, max_batches=2, iterations=1000))
+        .score.batches["picker"]
+        .nunique()
+        == 3
     )
 
 
@@ -172,12 +221,24 @@ def test_crew_sizes_by_hand():
     orders = [[(0, 5)]] * 6
     table = crew_sizes(wave(orders, max_orders=1, crew_sizes="1-7"), Budget())
     assert table["makespan_s"].tolist() == [120, 60, 40, 40, 40, 20, 20]
-    assert (table["batches_each"][:3].tolist(), set(table["total_hours"] * 3600)) == ([6, 3, 2], {120})
-    assert crew_sizes(wave(orders, max_orders=1, finish_s=45), Budget())["pickers"].tolist() == [1, 2, 3, 4]
+    assert (table["batches_each"][:3].tolist(), set(table["total_hours"] * 3600)) == (
+        [6, 3, 2],
+        {120},
+    )
+    assert crew_sizes(wave(orders, max_orders=1, finish_s=45), Budget())["pickers"].tolist() == [
+        1,
+        2,
+        3,
+        4,
+    ]
 
 
 def test_the_simulator_makes_the_papers_floor():
     tables = draw_wave(np.random.default_rng(1), SCENARIOS["multiple"], 500)
     y = tables["locations"].set_index("location")["y"]
     assert (len(y), y["H241"], y["H300"], y["H270"], y["H271"]) == (420, 3, 3, 61, 61)
-    assert set(tables["orders"].groupby("order_id").size()) == set(tables["orders"]["quantity"]) == set(range(1, 11))
+    assert (
+        set(tables["orders"].groupby("order_id").size())
+        == set(tables["orders"]["quantity"])
+        == set(range(1, 11))
+    )

@@ -30,9 +30,16 @@ def program():
     """Run one of this environment's programs, which must end with that status, and return all that it printed."""
 
     def run(*arguments, cwd, status=0):
-        environment = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+        environment = os.environ | {
+            "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+        }
         done = subprocess.run(
-            list(map(str, arguments)), cwd=cwd, env=environment, capture_output=True, text=True, check=False
+            list(map(str, arguments)),
+            cwd=cwd,
+            env=environment,
+            capture_output=True,
+            text=True,
+            check=False,
         )
         assert done.returncode == status, done.stdout + done.stderr
         return done.stdout + done.stderr
@@ -42,7 +49,9 @@ def program():
 
 @pytest.fixture(scope="session")
 def small_site():
-    return simulate(Size(batches=900, regular_pickers=6, occasional_pickers=2, orders=30, rostered=4))
+    return simulate(
+        Size(batches=900, regular_pickers=6, occasional_pickers=2, orders=30, rostered=4)
+    )
 
 
 @pytest.fixture
@@ -57,7 +66,9 @@ def tracking_is_down(monkeypatch):
     """The pipeline must work without MLflow, and each stage is then several seconds quicker."""
     with socket.socket() as not_listening:
         not_listening.bind(("127.0.0.1", 0))
-        monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{not_listening.getsockname()[1]}")
+        monkeypatch.setenv(
+            "MLFLOW_TRACKING_URI", f"http://127.0.0.1:{not_listening.getsockname()[1]}"
+        )
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield
 

@@ -41,12 +41,17 @@ def test_the_tutorial_runs_as_written(command, tmp_path, monkeypatch, capsys):
                 settings.write(block)
         else:
             said = "".join(run_line(command, line) for line in block.splitlines())
-    assert all(Path(name).exists() for name in re.findall(r"`((?:results|checked)/\S+)`", page.read_text("utf-8")))
+    assert all(
+        Path(name).exists()
+        for name in re.findall(r"`((?:results|checked)/\S+)`", page.read_text("utf-8"))
+    )
     report = Path("results/report.html").read_text("utf-8")
     assert all(words in report for words in ("Today’s way", "Past tours", "Not planned: 2 lines"))
 
     exec(blocks(page, "python")[0], {})
-    planned, usual = re.fullmatch(r"feasible: (\S+) h, against (\S+) h\n", capsys.readouterr().out).groups()
+    planned, usual = re.fullmatch(
+        r"feasible: (\S+) h, against (\S+) h\n", capsys.readouterr().out
+    ).groups()
     assert float(planned) < float(usual)
 
 
@@ -63,28 +68,46 @@ def run_line(command, line):
 
 def test_two_lines_describe_a_regular_floor(command, tmp_path):
     layout = "".join(
-        block for block in blocks(ROOT / "docs/input.md", "yaml") if block.startswith(("regular", "codes"))
+        block
+        for block in blocks(ROOT / "docs/input.md", "yaml")
+        if block.startswith(("regular", "codes"))
     )
     (tmp_path / "layout.yaml").write_text(layout.replace(", blocks: 2, one_way: true", ""))
     (tmp_path / "locations.csv").write_text("Bin\n02-1-020\n05-2-003\n")
     (tmp_path / "orders.csv").write_text("Order,Article,Location,Quantity\n1,A,02-1-020,1\n")
     assert command("plan", tmp_path, "--method", "first-fit", "--out", tmp_path / "out")[0] == 0
-    assert pd.read_csv(tmp_path / "out/batches.csv")["tour_m"].tolist() == pytest.approx([2 * 19.5 * 1.2])
+    assert pd.read_csv(tmp_path / "out/batches.csv")["tour_m"].tolist() == pytest.approx(
+        [2 * 19.5 * 1.2]
+    )
 
 
 def test_the_table_of_options_is_that_of_the_code():
-    text = (ROOT / "docs/planning.md").read_text("utf-8").partition("### Which option works with which method")[2]
-    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in text.partition("\n#")[0].splitlines()]
+    text = (
+        (ROOT / "docs/planning.md")
+        .read_text("utf-8")
+        .partition("### Which option works with which method")[2]
+    )
+    rows = [
+        [cell.strip() for cell in line.split("|")[1:-1]]
+        for line in text.partition("\n#")[0].splitlines()
+    ]
     (_, *columns), _, *rows = filter(None, rows)
     methods = [re.findall("`(.+?)`", column) for column in columns]
     assert sorted(chain(*methods)) == sorted(get_args(Method))
     unhonoured = {
-        name: {method for group, cell in zip(methods, cells, strict=True) if cell == "note" for method in group}
+        name: {
+            method
+            for group, cell in zip(methods, cells, strict=True)
+            if cell == "note"
+            for method in group
+        }
         for label, *cells in rows
         for name in re.findall("`(.+?)`", label)
         if "note" in cells
     }
-    assert unhonoured == {option.name: set(get_args(Method)) - set(option.methods) for option in OPTIONS}
+    assert unhonoured == {
+        option.name: set(get_args(Method)) - set(option.methods) for option in OPTIONS
+    }
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -94,4 +117,6 @@ def test_links_lead_to_a_file_and_a_heading(page):
         assert target.exists(), name
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], name
+            assert anchor in [
+                re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
+            ], name

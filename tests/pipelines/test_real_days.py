@@ -26,12 +26,17 @@ def plan(command, tmp_path):
 
     def run(*flags, rules=None, out="out", **tables):
         data = folder(
-            tmp_path / "data", settings={"plan": {"iterations": 2000, **(rules or {})}}, locations=BINS, **tables
+            tmp_path / "data",
+            settings={"plan": {"iterations": 2000, **(rules or {})}},
+            locations=BINS,
+            **tables,
         )
         status, said = command("plan", data, "--out", tmp_path / out, *flags)
         assert status == 0, said
         names = ("pick_lists.csv", "unplanned.csv")
-        return said, *(pd.read_csv(tmp_path / out / name, dtype=str, keep_default_na=False) for name in names)
+        return said, *(
+            pd.read_csv(tmp_path / out / name, dtype=str, keep_default_na=False) for name in names
+        )
 
     return run
 
@@ -48,7 +53,10 @@ def test_own_columns_come_back_as_typed_on_every_part_of_a_line(plan, tmp_path):
         rules={"max_units": 24},
     )
     own = ["Line", "Tote (orders)", "Note", "Note (2)"]
-    assert rows(lists, "location", "quantity", "unit", "lot", "tote") == ["A5 2 CTN L1 1", "E5 1 CTN L2 1"]
+    assert rows(lists, "location", "quantity", "unit", "lot", "tote") == [
+        "A5 2 CTN L1 1",
+        "E5 1 CTN L2 1",
+    ]
     assert rows(lists, "part") == ["part 1 of 2", "part 2 of 2"]
     assert rows(lists, *own) + rows(unplanned, *own) == ["0010 blue =1+1 1.50"] * 3
     assert rows(unplanned, "order_id", "sku", "quantity", "reason") == ["1 x 1 short of stock"]
@@ -68,11 +76,22 @@ def test_an_article_with_no_weight_gets_the_median_and_is_named(plan, tmp_path):
 
 
 @pytest.mark.parametrize(("lines", "short"), [("", 0), (" / 1,gone,2", 1)])
-def test_with_nothing_to_pick_the_lists_are_empty_and_yesterday_s_are_gone(plan, command, tmp_path, lines, short):
+def test_with_nothing_to_pick_the_lists_are_empty_and_yesterday_s_are_gone(
+    plan, command, tmp_path, lines, short
+):
     plan(orders="order_id,sku,quantity / 1,x,1", stock="sku,location,quantity / x,A5,9")
     _, lists, unplanned = plan(orders=f"order_id,sku,quantity{lines}")
     assert (len(lists), len(unplanned), summary(tmp_path / "out")["total_time_s"]) == (0, short, 0)
-    assert {"picker_id", "batch_id", "stop", "location", "order_id", "sku", "quantity", "tote"} <= set(lists)
+    assert {
+        "picker_id",
+        "batch_id",
+        "stop",
+        "location",
+        "order_id",
+        "sku",
+        "quantity",
+        "tote",
+    } <= set(lists)
     assert not (tmp_path / "out/routes.json").exists()
     assert command("validate", tmp_path / "data", "--out", tmp_path / "out")[0] == 0
     assert command("report", tmp_path / "out")[0] == 0
@@ -117,9 +136,23 @@ def plan_again(plan, tmp_path):
 
     def run(morning, rules=None, **changed):
         rules = {"start": "2026-04-01 06:00:00", **(rules or {})}
-        plan("--method", "first-fit", out="morning", rules=rules, pickers="picker_id,shift_s / a,28800", **morning)
+        plan(
+            "--method",
+            "first-fit",
+            out="morning",
+            rules=rules,
+            pickers="picker_id,shift_s / a,28800",
+            **morning,
+        )
         (tmp_path / "status.csv").write_text("batch_id,status\nB0001,done\n")
-        flags = "--previous", tmp_path / "morning", "--status", tmp_path / "status.csv", "--now", "12:00"
+        flags = (
+            "--previous",
+            tmp_path / "morning",
+            "--status",
+            tmp_path / "status.csv",
+            "--now",
+            "12:00",
+        )
         return plan(*flags, rules=rules, **changed)
 
     return run
@@ -135,7 +168,9 @@ def test_cartons_of_an_order_that_is_no_longer_listed_come_off_the_stock_in_full
     assert rows(lists, "order_id", "location", "quantity") == ["1 A5 2", "2 E5 20"]
 
 
-def test_the_rest_of_a_split_order_keeps_a_due_time_that_stood_on_its_picked_line(plan_again, tmp_path):
+def test_the_rest_of_a_split_order_keeps_a_due_time_that_stood_on_its_picked_line(
+    plan_again, tmp_path
+):
     orders = "order_id,sku,location,quantity,due / 1,x,A5,1,2026-04-01 09:00 / 1,y,E5,1,"
     _, lists, _ = plan_again({"orders": orders}, {"max_units": 1})
     assert rows(lists, "sku", "part") == ["x part 1 of 2", "y part 2 of 2"]
@@ -154,13 +189,17 @@ def test_the_rounding_of_a_list_leaves_nothing_to_pick_again(plan_again):
 
 def test_a_picked_line_is_not_unplanned_when_its_order_gains_a_faulty_one(plan_again):
     orders = "order_id,sku,location,quantity / 1,x,A5,2"
-    _, lists, unplanned = plan_again({"orders": orders}, {"leave_faulty": True}, orders=f"{orders} / 1,y,Z,1")
+    _, lists, unplanned = plan_again(
+        {"orders": orders}, {"leave_faulty": True}, orders=f"{orders} / 1,y,Z,1"
+    )
     assert (rows(lists, "sku"), rows(unplanned, "sku")) == (["x"], ["y"])
 
 
 def test_a_picked_line_that_now_names_another_bin_is_not_picked_again(plan_again):
     orders = "order_id,sku,location,quantity / 1,x,{},2 / 2,x,E5,3"
-    _, lists, _ = plan_again({"orders": orders.format("A5")}, {"max_orders": 1}, orders=orders.format("E5"))
+    _, lists, _ = plan_again(
+        {"orders": orders.format("A5")}, {"max_orders": 1}, orders=orders.format("E5")
+    )
     assert rows(lists, "order_id", "location", "quantity") == ["1 A5 2", "2 E5 3"]
 
 
@@ -178,7 +217,14 @@ def test_picks_do_not_come_off_an_open_quantity_twice(plan_again, command, tmp_p
     assert "less is now asked for than was listed of x of order 1" in said
 
     (tmp_path / "data/orders.csv").write_text(orders.format("Open Qty", 4).replace(" / ", "\n"))
-    flags = "--previous", tmp_path / "morning", "--status", tmp_path / "status.csv", "--now", "12:00"
+    flags = (
+        "--previous",
+        tmp_path / "morning",
+        "--status",
+        tmp_path / "status.csv",
+        "--now",
+        "12:00",
+    )
     status, said = command("plan", tmp_path / "data", "--out", tmp_path / "again", *flags)
     assert status == 2
     assert "give each line's whole quantity" in said
@@ -213,7 +259,9 @@ def test_balance_and_plan_agree_on_the_zones_of_lines_with_no_bin(plan, command,
     data = folder(tmp_path / "data", locations=BINS, **tables)
     status, said = command("balance", data, "--out", tmp_path / "slots", "--iterations", 100)
     assert (status, "left out of these orders: 1." in said) == (0, True)
-    assert pd.read_csv(tmp_path / "slots/schedule.csv").groupby("zone")["lines"].sum().to_dict() == {
+    assert pd.read_csv(tmp_path / "slots/schedule.csv").groupby("zone")[
+        "lines"
+    ].sum().to_dict() == {
         "east": 2,
         "west": 1,
     }
@@ -222,7 +270,10 @@ def test_balance_and_plan_agree_on_the_zones_of_lines_with_no_bin(plan, command,
 
 
 def test_a_method_says_which_option_it_cannot_honour(plan):
-    orders, rules = "order_id,sku,location,quantity / 1,x,A5,2", {"split_orders": "freely", "objective": "makespan"}
+    orders, rules = (
+        "order_id,sku,location,quantity / 1,x,A5,2",
+        {"split_orders": "freely", "objective": "makespan"},
+    )
     said, *_ = plan("--method", "savings", orders=orders, rules=rules)
     assert "savings takes no account of split_orders: freely. Use --method search" in said
     assert "savings takes no account of objective: makespan" in said
@@ -258,7 +309,12 @@ def racks(across):
 
 @pytest.mark.parametrize("across", "xy")
 def test_validate_drafts_a_floor_that_can_be_planned_on(command, tmp_path, across):
-    data = folder(tmp_path / "data", None, locations=racks(across), orders="order_id,sku,location,quantity / 1,x,7/3,1")
+    data = folder(
+        tmp_path / "data",
+        None,
+        locations=racks(across),
+        orders="order_id,sku,location,quantity / 1,x,7/3,1",
+    )
     (tmp_path / "layout.yaml").write_text("mine")
     status, said = command("validate", data, "--out", tmp_path)
     assert status == 2
@@ -284,7 +340,10 @@ def test_validate_tells_columns_by_their_values_where_headers_say_nothing(comman
     said = command("validate", data, "--out", tmp_path / "out")[1]
     block = said[said.index("input:") :].partition("\n\n")[0]
     assert yaml.safe_load(block)["input"]["tables"] == {
-        "orders": {"file": "dump.csv", "columns": {"order_id": "c1", "sku": "c3", "location": "c2", "quantity": "c4"}}
+        "orders": {
+            "file": "dump.csv",
+            "columns": {"order_id": "c1", "sku": "c3", "location": "c2", "quantity": "c4"},
+        }
     }
     (data / "params.yaml").write_text(block)
     assert command("plan", data, "--out", tmp_path / "out", "--method", "first-fit")[0] == 0
@@ -294,7 +353,12 @@ def test_validate_tells_columns_by_their_values_where_headers_say_nothing(comman
 def test_validate_finds_each_table_of_a_workbook_or_an_archive(command, tmp_path, kind):
     data = folder(tmp_path, locations=BINS)
     orders = pd.DataFrame(
-        {"ID": ["S1"], "Line/Product": ["nut"], "Line/Demand": [2], "Line/Unit of Measure": ["Units"]}
+        {
+            "ID": ["S1"],
+            "Line/Product": ["nut"],
+            "Line/Demand": [2],
+            "Line/Unit of Measure": ["Units"],
+        }
     )
     stock = pd.DataFrame({"Item": ["nut"], "Bin": ["A5"], "On hand": [9]})
     if kind == "zip":
@@ -314,8 +378,13 @@ def test_validate_finds_each_table_of_a_workbook_or_an_archive(command, tmp_path
 def test_validate_takes_waves_for_a_log_and_one_file_for_two_tables(command, tmp_path):
     waves = "waveNumber,reference,quantityToPick,locations,operator,Coord"
     lines = ' / 1,R1,1,A5,me,"[0, 5]" / 1,R2,1,A9,me,"[0, 9]"'
-    said = command("validate", folder(tmp_path, None, export=waves + lines), "--out", tmp_path / "out")[1]
-    assert "looks like pick_log: picker_id from 'operator', batch_id from 'waveNumber', sku from 'reference'" in said
+    said = command(
+        "validate", folder(tmp_path, None, export=waves + lines), "--out", tmp_path / "out"
+    )[1]
+    assert (
+        "looks like pick_log: picker_id from 'operator', batch_id from 'waveNumber', sku from 'reference'"
+        in said
+    )
     assert "looks like locations: location from 'locations', point from 'Coord'" in said
 
 
@@ -325,7 +394,10 @@ DEAD_ENDS = layout_of([0, 4, 8, 12, 16], [0])
 def replayed(command, path, log, **rules):
     settings = {"plan": rules, "replay": {"iterations": 5000, "workers": 1}}
     status, said = command(
-        "replay", folder(path, DEAD_ENDS, settings, locations=BINS, pick_log=log), "--out", path / "out"
+        "replay",
+        folder(path, DEAD_ENDS, settings, locations=BINS, pick_log=log),
+        "--out",
+        path / "out",
     )
     assert status == 0, said
     return said, pd.read_csv(path / "out/replay.csv").set_index("day")
@@ -337,8 +409,17 @@ def metres(days):
 
 def test_a_log_with_no_times_and_no_orders_is_replayed_in_distance(command, tmp_path):
     """Ann goes A, E, A. Bob shares her wave, and goes A, E. Planned, one cart takes each aisle."""
-    picks = [("ann", "A5"), ("bob", "A5"), ("ann", "E5"), ("bob", "E9"), ("ann", "A9"), ("bob", "E9")]
-    log = " / ".join(["wave,picker,sku,location,quantity", *(f"W,{who},x,{where},1" for who, where in picks)])
+    picks = [
+        ("ann", "A5"),
+        ("bob", "A5"),
+        ("ann", "E5"),
+        ("bob", "E9"),
+        ("ann", "A9"),
+        ("bob", "E9"),
+    ]
+    log = " / ".join(
+        ["wave,picker,sku,location,quantity", *(f"W,{who},x,{where},1" for who, where in picks)]
+    )
     said, days = replayed(command, tmp_path, log)
     assert metres(days) == [[(10 + 42 + 18) + (10 + 50), (18 + 42) + (10 + 50), 18 + 50]]
     assert days[["batches", "orders"]].to_numpy().tolist() == [[2, 6]]
@@ -351,15 +432,25 @@ def test_a_log_with_no_times_and_no_orders_is_replayed_in_distance(command, tmp_
 
 @pytest.mark.parametrize("header", ["Date", "timestamp"])
 def test_orders_stay_whole_and_dates_make_days(command, tmp_path, header):
-    lines = ["1,A5,2026-04-01", "1,E5,2026-04-01", "2,A9,2026-04-01", "3,E5,2026-04-02", "4,E9,2026-04-02"]
-    log = " / ".join([f"order_id,location,{header},sku,quantity", *(f"{line},x,1" for line in lines)])
+    lines = [
+        "1,A5,2026-04-01",
+        "1,E5,2026-04-01",
+        "2,A9,2026-04-01",
+        "3,E5,2026-04-02",
+        "4,E9,2026-04-02",
+    ]
+    log = " / ".join(
+        [f"order_id,location,{header},sku,quantity", *(f"{line},x,1" for line in lines)]
+    )
     said, days = replayed(command, tmp_path, log, max_orders=2)
     assert list(days.index) == ["2026-04-01", "2026-04-02"]
     assert metres(days) == [[52 + 18, 52 + 18, 60], [42 + 50, 42 + 50, 50]]
     assert "ceiling" not in said
 
 
-def test_a_timed_log_with_no_pickers_and_no_orders_is_replayed_in_hours(command, data, small_site, tmp_path):
+def test_a_timed_log_with_no_pickers_and_no_orders_is_replayed_in_hours(
+    command, data, small_site, tmp_path
+):
     log = small_site.tables["pick_log"].drop(columns=["picker_id", "order_id", "drop_off"])
     log[log["batch_id"].isin(log["batch_id"].unique()[:300])].to_parquet(data / "pick_log.parquet")
     status, said = command("replay", data, "--out", tmp_path, "--days", 1, "--iterations", 200)

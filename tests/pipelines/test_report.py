@@ -17,7 +17,12 @@ from tests.sites import layout_of, tables_of, write_folder
 MARKUP = "</script><img src=x onerror=\"document.title='run'\"><b>&amp;"
 FORMULA = "=HYPERLINK(A1)"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +43,10 @@ def opened(browser):
         page.set_viewport_size({"width": width, "height": 900})
         page.on("console", lambda message: trouble.append(message.text))
         page.on("pageerror", lambda error: trouble.append(str(error)))
-        page.on("request", lambda asked: asked.url.startswith((address, "data:")) or trouble.append(asked.url))
+        page.on(
+            "request",
+            lambda asked: asked.url.startswith((address, "data:")) or trouble.append(asked.url),
+        )
         page.goto(address)
         return page
 
@@ -80,15 +88,24 @@ def test_the_answer_comes_first_and_sections_with_no_data_are_left_out(planned, 
 
 
 def test_choosing_a_batch_draws_its_route_along_the_aisles(planned, opened, small_site):
-    page, batches, drawn = opened(planned), table(planned / "batches.csv").set_index("batch_id"), set()
+    page, batches, drawn = (
+        opened(planned),
+        table(planned / "batches.csv").set_index("batch_id"),
+        set(),
+    )
     lists = table(planned / "pick_lists.csv").merge(small_site.tables["locations"], on="location")
     xs = {aisle.name: aisle.x for aisle in small_site.layout.aisles}
     for block in page.locator("#timeline button").all():
         block.click()
-        name, way = block.get_attribute("title").split(",")[0], corners(page.get_attribute("#way", "d"))
+        name, way = (
+            block.get_attribute("title").split(",")[0],
+            corners(page.get_attribute("#way", "d")),
+        )
         assert np.abs(np.diff(way, axis=0)).sum() == pytest.approx(float(batches["tour_m"][name]))
         for (x, y), (next_x, next_y) in pairwise(way):
-            assert (x == next_x and x in xs.values()) or (y == next_y and y in small_site.layout.cross_aisles)
+            assert (x == next_x and x in xs.values()) or (
+                y == next_y and y in small_site.layout.cross_aisles
+            )
         own = lists[lists["batch_id"] == name]
         stops = list(dict.fromkeys(zip(own["aisle"].map(xs), own["y"], strict=True)))
         assert list(map(tuple, corners(page.get_attribute("#stops", "d")))) == stops
@@ -115,9 +132,14 @@ def test_markup_shows_as_text_and_each_batch_prints_on_a_page_of_its_own(planned
 
 
 def test_the_workbook_holds_the_same_lists_as_text(planned, command, tmp_path):
-    book, lists = openpyxl.load_workbook(planned / "pick_lists.xlsx"), table(planned / "pick_lists.csv")
+    book, lists = (
+        openpyxl.load_workbook(planned / "pick_lists.xlsx"),
+        table(planned / "pick_lists.csv"),
+    )
     rows = [row for sheet in book for row in sheet.iter_rows() if isinstance(row[0].value, int)]
-    expected = lists[["stop", "location", "sku", "quantity", "tote", "order_id"]].to_numpy().tolist()
+    expected = (
+        lists[["stop", "location", "sku", "quantity", "tote", "order_id"]].to_numpy().tolist()
+    )
     assert sorted([str(cell.value) for cell in row[:6]] for row in rows) == sorted(expected)
     assert {row[5].data_type for row in rows} == {"s"}
     assert (len(book.worksheets), sum(len(sheet.row_breaks) + 1 for sheet in book)) == (3, 10)
@@ -127,7 +149,11 @@ def test_the_workbook_holds_the_same_lists_as_text(planned, command, tmp_path):
 
 
 def test_every_job_has_its_section_and_nobody_is_ranked(command, opened, tmp_path):
-    sample = simulate(Size(batches=1200, regular_pickers=15, occasional_pickers=0, orders=20, stocked=300, trucks=9))
+    sample = simulate(
+        Size(
+            batches=1200, regular_pickers=15, occasional_pickers=0, orders=20, stocked=300, trucks=9
+        )
+    )
     sample.write(tmp_path / "raw")
     settings = {
         "metamodel": {"replications": 1, "gap": 0.03, "workers": 1},
@@ -149,9 +175,18 @@ def test_every_job_has_its_section_and_nobody_is_ranked(command, opened, tmp_pat
         "log",
     ]
     assert f"{100 * summary(out)['saving']['routing']['share']:.1f}" in page.inner_text("#replay")
-    assert f"was {pd.read_csv(out / 'zone_load.csv')['lines_before'].max()}" in page.inner_text("#zones")
+    assert f"was {pd.read_csv(out / 'zone_load.csv')['lines_before'].max()}" in page.inner_text(
+        "#zones"
+    )
     assert "New ones to place: 300. To take out: 1." in page.inner_text("#devices")
-    for words in ("Whole pallets", "Forecast against actual", "like skills", "what-if", "Slowest fifth", MARKUP):
+    for words in (
+        "Whole pallets",
+        "Forecast against actual",
+        "like skills",
+        "what-if",
+        "Slowest fifth",
+        MARKUP,
+    ):
         assert words in page.text_content("main")
     assert not re.search(r"P0\d\d", page.content())
     assert page.evaluate("document.documentElement.scrollWidth") == 380
@@ -159,20 +194,36 @@ def test_every_job_has_its_section_and_nobody_is_ranked(command, opened, tmp_pat
 
 def test_under_pseudonyms_only_the_workbook_names_people(command, data, tmp_path, monkeypatch):
     monkeypatch.setenv("PICKWISE_KEY", "k" * 16)
-    command("plan", data, "--out", tmp_path, "--method", "first-fit", "--set", "privacy.pseudonyms=true")
+    command(
+        "plan", data, "--out", tmp_path, "--method", "first-fit", "--set", "privacy.pseudonyms=true"
+    )
     command("report", tmp_path)
-    page, ids = (tmp_path / "report.html").read_text(), set(table(tmp_path / "batches.csv")["picker_id"])
+    page, ids = (
+        (tmp_path / "report.html").read_text(),
+        set(table(tmp_path / "batches.csv")["picker_id"]),
+    )
     assert ("Picker 4" in page, [each for each in ids if each in page]) == (True, [])
     assert set(openpyxl.load_workbook(tmp_path / "pick_lists.xlsx").sheetnames) == ids
 
 
 def test_a_rule_is_drawn_as_it_is_walked_and_an_older_plan_has_no_floor(command, opened, tmp_path):
     write_folder(tmp_path, layout_of([0, 4], [0, 20]), tables_of([[(0, 2), (1, 3)]]))
-    command("plan", tmp_path, "--out", tmp_path / "out", "--routing", "s_shape", "--method", "first-fit")
+    command(
+        "plan", tmp_path, "--out", tmp_path / "out", "--routing", "s_shape", "--method", "first-fit"
+    )
     command("report", tmp_path / "out")
     page = opened(tmp_path / "out")
-    assert corners(page.get_attribute("#way", "d")).tolist() == [[0, 0], [0, 20], [4, 20], [4, 0], [0, 0]]
-    assert (page.locator(".simulated").count(), "walking only" in page.inner_text(".doubts")) == (0, True)
+    assert corners(page.get_attribute("#way", "d")).tolist() == [
+        [0, 0],
+        [0, 20],
+        [4, 20],
+        [4, 0],
+        [0, 0],
+    ]
+    assert (page.locator(".simulated").count(), "walking only" in page.inner_text(".doubts")) == (
+        0,
+        True,
+    )
     (tmp_path / "out/routes.json").unlink()
     command("report", tmp_path / "out")
     page = opened(tmp_path / "out")
@@ -185,7 +236,11 @@ def test_a_failed_plan_is_reported_in_place_of_the_earlier_one(planned, command,
     assert not (planned / "report.html").exists()
     assert command("report", planned)[0] == 0
     page = (planned / "report.html").read_text()
-    assert ("do not fit" in page, "B0001" in page, (planned / "pick_lists.xlsx").exists()) == (True, False, False)
+    assert ("do not fit" in page, "B0001" in page, (planned / "pick_lists.xlsx").exists()) == (
+        True,
+        False,
+        False,
+    )
 
 
 @pytest.mark.parametrize(
@@ -197,23 +252,35 @@ def test_a_failed_plan_is_reported_in_place_of_the_earlier_one(planned, command,
         ("routes.json", '"format":1', '"format":2', "routes.json"),
     ],
 )
-def test_damaged_results_are_named_and_the_last_report_stays(planned, command, name, old, new, words):
+def test_damaged_results_are_named_and_the_last_report_stays(
+    planned, command, name, old, new, words
+):
     page = (planned / "report.html").read_text()
     edit(planned / name, old, new)
     status, said = command("report", planned)
     assert (status, words in said, (planned / "report.html").read_text() == page) == (2, True, True)
 
 
-def test_what_is_unplanned_comes_first_and_lists_show_description_lot_and_part(command, opened, tmp_path):
+def test_what_is_unplanned_comes_first_and_lists_show_description_lot_and_part(
+    command, opened, tmp_path
+):
     write_folder(
-        tmp_path, layout_of([0], [0]), {"locations": tables_of([[(0, 5)]])["locations"]}, plan={"max_units": 2}
+        tmp_path,
+        layout_of([0], [0]),
+        {"locations": tables_of([[(0, 5)]])["locations"]},
+        plan={"max_units": 2},
     )
     (tmp_path / "orders.csv").write_text("order_id,sku,quantity,Item description\n1,A,4,007\n")
     (tmp_path / "stock.csv").write_text("sku,location,quantity,lot\nA,0@5,2.5,01\n")
     command("plan", tmp_path, "--out", tmp_path / "out", "--method", "first-fit")
     command("report", tmp_path / "out")
     page = opened(tmp_path / "out", width=380)
-    assert page.locator("section").first.locator("td").all_inner_texts() == ["1", "A", "1.5", "short of stock"]
+    assert page.locator("section").first.locator("td").all_inner_texts() == [
+        "1",
+        "A",
+        "1.5",
+        "short of stock",
+    ]
     first_line = ["1", "0@5", "A", "007", "01", "2", "1", "1", "part 1 of 2"]
     assert page.locator("#list td").all_text_contents() == [*first_line, "☐"]
     assert page.evaluate("document.documentElement.scrollWidth") == 380
@@ -222,9 +289,12 @@ def test_what_is_unplanned_comes_first_and_lists_show_description_lot_and_part(c
 
 
 @pytest.mark.parametrize(
-    ("letters", "orientation", "shrunk"), [(1, "portrait", False), (15, "landscape", False), (90, "landscape", True)]
+    ("letters", "orientation", "shrunk"),
+    [(1, "portrait", False), (15, "landscape", False), (90, "landscape", True)],
 )
-def test_a_wide_list_is_turned_and_then_shrunk_to_fit_across_the_page(command, tmp_path, letters, orientation, shrunk):
+def test_a_wide_list_is_turned_and_then_shrunk_to_fit_across_the_page(
+    command, tmp_path, letters, orientation, shrunk
+):
     write_folder(tmp_path, layout_of([0], [0]), {"locations": tables_of([[(0, 5)]])["locations"]})
     text = "W" * letters
     (tmp_path / "orders.csv").write_text(f"order_id,sku,location,quantity\n{text},{text},0@5,1\n")

@@ -24,12 +24,23 @@ from pickwise.warehouse.sample import Size, simulate
 from tests.pipelines.workspaces import edit, stages_run, summary
 
 SAMPLE = simulate(
-    Size(batches=1500, regular_pickers=6, occasional_pickers=0, orders=20, rostered=3, stocked=300, trucks=9)
+    Size(
+        batches=1500,
+        regular_pickers=6,
+        occasional_pickers=0,
+        orders=20,
+        rostered=3,
+        stocked=300,
+        trucks=9,
+    )
 )
 LOG = SAMPLE.tables["pick_log"]
 DAY = (LOG.groupby("batch_id")["timestamp"].transform("min") - pd.Timestamp("2026-01-05")).dt.days
 LEARNING = ("ingest", "clean", "fit", "solve_instances", "metamodel", "promote")
-IN_USE = {"picker_model": "data/model/picker_model.json", "metamodel": "data/assign_model/metamodel.json"}
+IN_USE = {
+    "picker_model": "data/model/picker_model.json",
+    "metamodel": "data/assign_model/metamodel.json",
+}
 
 
 def make(folder):
@@ -51,7 +62,9 @@ def make(folder):
 def log_until(folder, day, slowed=()):
     """Batches on the days `slowed` take five times as long."""
     start = LOG.groupby("batch_id")["timestamp"].transform("min")
-    log = LOG.assign(timestamp=start + (LOG["timestamp"] - start) * np.where(DAY.isin(slowed), 5, 1))
+    log = LOG.assign(
+        timestamp=start + (LOG["timestamp"] - start) * np.where(DAY.isin(slowed), 5, 1)
+    )
     log[day > DAY].to_parquet(folder / "data/raw/pick_log.parquet")
 
 
@@ -65,7 +78,10 @@ def in_use(folder):
 
 def aliased(folder):
     client = mlflow.MlflowClient(*[f"sqlite:///{folder}/mlflow.db"] * 2)
-    versions = {kind: client.get_model_version_by_alias(name, "champion") for kind, name in tracking.REGISTERED.items()}
+    versions = {
+        kind: client.get_model_version_by_alias(name, "champion")
+        for kind, name in tracking.REGISTERED.items()
+    }
     return {kind: version.tags["digest"] for kind, version in versions.items()}
 
 
@@ -105,8 +121,12 @@ def test_retraining_through_dvc_survives_a_kill_and_can_be_rolled_back(program, 
     log_until(tmp_path, 84)
     change_demand(tmp_path, lambda demand: demand.assign(demand=2 * demand["demand"]))
     pickwise = Path(sysconfig.get_path("scripts"), "pickwise")
-    with subprocess.Popen([pickwise, "retrain", tmp_path], start_new_session=True, stdout=subprocess.DEVNULL) as doomed:
-        while len(list(tmp_path.glob("data/history/solves/*/*.json"))) < 30 and doomed.poll() is None:
+    with subprocess.Popen(
+        [pickwise, "retrain", tmp_path], start_new_session=True, stdout=subprocess.DEVNULL
+    ) as doomed:
+        while (
+            len(list(tmp_path.glob("data/history/solves/*/*.json"))) < 30 and doomed.poll() is None
+        ):
             time.sleep(0.02)
         assert command("retrain", tmp_path) == (
             0,
@@ -116,7 +136,10 @@ def test_retraining_through_dvc_survives_a_kill_and_can_be_rolled_back(program, 
     assert in_use(tmp_path) == aliased(tmp_path) == first
 
     said = program("pickwise", "retrain", cwd=tmp_path)
-    assert ("the log has 54 new days; demand shifted by 100%" in said, stages_run(said)[-1]) == (True, "promote")
+    assert ("the log has 54 new days; demand shifted by 100%" in said, stages_run(said)[-1]) == (
+        True,
+        "promote",
+    )
     second = in_use(tmp_path)
     assert (aliased(tmp_path), set(first.values()) & set(second.values())) == (second, set())
     mlflow.set_tracking_uri(f"sqlite:///{tmp_path}/mlflow.db")
@@ -132,7 +155,9 @@ def test_retraining_through_dvc_survives_a_kill_and_can_be_rolled_back(program, 
     assert in_use(tmp_path) == first
 
 
-def test_small_changes_retrain_nothing_and_unchanged_files_are_not_even_read(here, command, monkeypatch):
+def test_small_changes_retrain_nothing_and_unchanged_files_are_not_even_read(
+    here, command, monkeypatch
+):
     log_until(here, 33)
     change_demand(here, lambda demand: demand.iloc[5:])
     assert command("retrain") == (0, "Nothing has changed enough to retrain.\n")
@@ -145,9 +170,20 @@ def test_small_changes_retrain_nothing_and_unchanged_files_are_not_even_read(her
     [
         (lambda here: log_until(here, 37), "the log has 7 new days"),
         (lambda here: log_until(here, 36, range(30, 36)), "the picker model's error has grown"),
-        (lambda here: change_demand(here, lambda demand: demand.iloc[15:]), "0 articles were added and 15 removed"),
-        (lambda here: change_demand(here, lambda d: d.assign(demand=d["demand"].to_numpy()[::-1])), "demand shifted"),
-        (lambda here: edit(here / "data/raw/devices.csv", "50.0", "55.0"), "the devices or the head count changed"),
+        (
+            lambda here: change_demand(here, lambda demand: demand.iloc[15:]),
+            "0 articles were added and 15 removed",
+        ),
+        (
+            lambda here: change_demand(
+                here, lambda d: d.assign(demand=d["demand"].to_numpy()[::-1])
+            ),
+            "demand shifted",
+        ),
+        (
+            lambda here: edit(here / "data/raw/devices.csv", "50.0", "55.0"),
+            "the devices or the head count changed",
+        ),
     ],
 )
 def test_each_change_is_found(here, command, monkeypatch, change, reason):
@@ -164,7 +200,9 @@ def test_later_exact_solves_join_the_history_and_outdate_the_metamodel(here, com
     edit(here / "params.yaml", "new_solves: 10", "new_solves: 3")
     handling = SAMPLE.tables["handling"]
     for slower in (1.5, 1.6, 1.7):
-        handling.assign(pick_s=slower * handling["pick_s"]).to_csv(here / "data/raw/handling.csv", index=False)
+        handling.assign(pick_s=slower * handling["pick_s"]).to_csv(
+            here / "data/raw/handling.csv", index=False
+        )
         for stage in ("ingest", "solve_instances", "assign"):
             stages.run_stage(stage)
     assert summary(here / "data/solve_instances")["solves"] == 27
@@ -180,7 +218,10 @@ def test_a_worse_model_is_not_promoted_unless_the_gate_is_off(here, command):
     status, said = command("retrain")
     verdict = summary(here / "data/promote")["picker_model"]
     assert (status, in_use(here), verdict["promoted"]) == (0, before, False)
-    assert (verdict["candidate_error"] > 2 * verdict["champion_error"], "of the last 7 days" in said) == (True, True)
+    assert (
+        verdict["candidate_error"] > 2 * verdict["champion_error"],
+        "of the last 7 days" in said,
+    ) == (True, True)
     edit(here / "params.yaml", "gate: true", "gate: false")
     stages.run_stage("promote")
     assert in_use(here)["picker_model"] == digest((here / "data/fit/picker_model.json").read_text())
@@ -192,7 +233,9 @@ def test_a_worse_metamodel_is_not_promoted(here, command):
     for number, path in enumerate(files):
         solve = json.loads(path.read_text())
         solve["record"]["makespan_s"] *= 3 if number < 18 else 1
-        path.with_stem(f"later-{number}").write_text(json.dumps(solve | {"added_ns": time.time_ns()}))
+        path.with_stem(f"later-{number}").write_text(
+            json.dumps(solve | {"added_ns": time.time_ns()})
+        )
     assert "on the last 9 solves" in command("retrain")[1]
     assert (in_use(here), summary(here / "data/metamodel")["solves"]) == (before, 54)
 
@@ -203,7 +246,10 @@ def test_new_settings_take_effect_and_a_rolled_back_model_stays_out(here, comman
     edit(here / "params.yaml", "terms: null", "terms: [ln_lines]")
     learn()
     assert in_use(here)["picker_model"] != before["picker_model"]
-    assert (command("rollback", "--model", "metamodel")[0], command("rollback", "--model", "picker_model")[0]) == (2, 0)
+    assert (
+        command("rollback", "--model", "metamodel")[0],
+        command("rollback", "--model", "picker_model")[0],
+    ) == (2, 0)
     learn()
     assert (in_use(here), summary(here / "data/promote")["picker_model"]["reason"]) == (
         before,

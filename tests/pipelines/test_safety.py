@@ -53,7 +53,9 @@ def test_clean_lists_the_rows_that_were_set_aside(command, data, small_site, tmp
 
 
 def test_text_is_no_formula_in_a_report_and_exact_in_a_file_for_import(command, tmp_path):
-    data = write_folder(tmp_path / "data", layout_of([0], [0]), tables_of([[(0, 5)]], shifts={"=1+1": 100}))
+    data = write_folder(
+        tmp_path / "data", layout_of([0], [0]), tables_of([[(0, 5)]], shifts={"=1+1": 100})
+    )
     assert command("plan", data, "--out", tmp_path)[0] == 0
     assert pd.read_csv(tmp_path / "pick_lists.csv")["picker_id"].tolist() == ["=1+1"]
     assert pd.read_csv(tmp_path / "picker_hours.csv")["picker_id"].tolist() == ["'=1+1"]
@@ -61,7 +63,9 @@ def test_text_is_no_formula_in_a_report_and_exact_in_a_file_for_import(command, 
 
 def test_no_setting_reaches_a_shell_and_yaml_builds_no_objects(command, tmp_path):
     assert "${" not in (ROOT / "dvc.yaml").read_text()
-    (tmp_path / "params.yaml").write_text(f"plan: !!python/object/apply:os.mkdir ['{tmp_path}/made']")
+    (tmp_path / "params.yaml").write_text(
+        f"plan: !!python/object/apply:os.mkdir ['{tmp_path}/made']"
+    )
     assert (command("plan", tmp_path)[0], (tmp_path / "made").exists()) == (2, False)
 
 
@@ -69,7 +73,9 @@ def bomb(folder, kind):
     if kind == "bytes unpacked":
         (folder / "orders.csv.gz").write_bytes(gzip.compress(b"0" * 50_000_000) * 41)
     elif kind == "rows":
-        (folder / "orders.csv.gz").write_bytes(gzip.compress(b"order_id\n" + b"1\n" * 30_000_001, 1))
+        (folder / "orders.csv.gz").write_bytes(
+            gzip.compress(b"order_id\n" + b"1\n" * 30_000_001, 1)
+        )
     elif kind == "cells in a sheet":
         book = Workbook()
         book.active["A1"] = book.active["XFD1048576"] = "x"
@@ -82,12 +88,15 @@ def bomb(folder, kind):
 
 
 @pytest.mark.parametrize(
-    "kind", ["bytes unpacked", "rows", "cells in a sheet", "values with its aliases", "equal to 1440"]
+    "kind",
+    ["bytes unpacked", "rows", "cells in a sheet", "values with its aliases", "equal to 1440"],
 )
 def test_past_a_limit_comes_a_refusal_within_a_memory_cap(program, tmp_path, kind):
     bomb(tmp_path, kind)
     capped = "import resource; resource.setrlimit(resource.RLIMIT_DATA, (1_500_000_000,) * 2); "
-    assert kind in program(sys.executable, "-c", capped + MAIN, "validate", ".", cwd=tmp_path, status=2)
+    assert kind in program(
+        sys.executable, "-c", capped + MAIN, "validate", ".", cwd=tmp_path, status=2
+    )
 
 
 def contents(folder):
@@ -112,7 +121,9 @@ def test_a_kill_at_any_step_of_writing_leaves_all_old_files_or_all_new(tmp_path)
     """
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
     found = {tuple(sorted(contents(out).items())) for out in tmp_path.glob("[0-9]*")}
-    assert found == {(("a.csv", age), ("b.csv", age), ("mine.csv", "mine")) for age in ("old", "new")}
+    assert found == {
+        (("a.csv", age), ("b.csv", age), ("mine.csv", "mine")) for age in ("old", "new")
+    }
 
 
 def test_a_full_disk_leaves_the_earlier_result(tmp_path, monkeypatch):
@@ -124,7 +135,10 @@ def test_a_full_disk_leaves_the_earlier_result(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(InputError, match="No space left"):
         write(Output({"a.csv": "new", "b.csv": "new"}, {}, []), tmp_path)
-    assert (contents(tmp_path), len(list(tmp_path.iterdir()))) == ({"a.csv": "old", "b.csv": "old"}, 3)
+    assert (contents(tmp_path), len(list(tmp_path.iterdir()))) == (
+        {"a.csv": "old", "b.csv": "old"},
+        3,
+    )
 
 
 def test_a_tracking_server_that_never_answers_costs_a_warning(tmp_path, monkeypatch, capsys):
@@ -136,19 +150,26 @@ def test_a_tracking_server_that_never_answers_costs_a_warning(tmp_path, monkeypa
     assert "not logged to MLflow (timed out)" in capsys.readouterr().err
 
 
-def test_a_stage_writes_nothing_into_the_installation_and_opens_no_connection(program, command, tmp_path, monkeypatch):
+def test_a_stage_writes_nothing_into_the_installation_and_opens_no_connection(
+    program, command, tmp_path, monkeypatch
+):
     installed, site = tmp_path / "lib/pickwise", tmp_path / "entrepôt nº 1"
     for name in CODE:
         shutil.copytree(ROOT / name, installed / name, ignore=shutil.ignore_patterns("__pycache__"))
     command("init", site)
     write_folder(site / "data/raw", layout_of([0], [0]), tables_of([[(0, 5)]]))
-    edit(site / "params.yaml", "search             # or alns", "first-fit  #")  # it compiles kernels too, and fewer
+    # it compiles kernels too, and fewer
+    edit(site / "params.yaml", "search             # or alns", "first-fit  #")
     monkeypatch.setenv("PYTHONPATH", str(installed.parent))
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     monkeypatch.delenv("MLFLOW_DISABLE_TELEMETRY")
     before = set(installed.rglob("*"))
     events = ("socket.connect", "socket.getaddrinfo", "socket.sendto")
-    watched = f"import os, sys; sys.addaudithook(lambda event, _: event in {events} and os._exit(9)); "
+    watched = (
+        f"import os, sys; sys.addaudithook(lambda event, _: event in {events} and os._exit(9)); "
+    )
     for stage in ("ingest", "plan"):
-        assert "not logged" not in program(sys.executable, "-c", watched + MAIN, "stage", stage, cwd=site)
+        assert "not logged" not in program(
+            sys.executable, "-c", watched + MAIN, "stage", stage, cwd=site
+        )
     assert (summary(site / "data/plan")["travel_m"], set(installed.rglob("*"))) == (10, before)

@@ -25,7 +25,11 @@ def table(folder, name, content, **own):
 
 
 def values(table, *columns):
-    return table.rows[list(columns)].to_numpy().tolist() if len(columns) > 1 else table.rows[columns[0]].tolist()
+    return (
+        table.rows[list(columns)].to_numpy().tolist()
+        if len(columns) > 1
+        else table.rows[columns[0]].tolist()
+    )
 
 
 @pytest.mark.parametrize(
@@ -53,13 +57,24 @@ def test_where_keeps_only_its_rows_and_the_others_may_be_faulty(tmp_path, where,
 
 def test_where_says_when_it_cannot_be_meant(tmp_path):
     text = f"{LINE},Hall / 1,A,B,1,North"
-    with pytest.raises(InputError, match=r"names 'Hal', which is no header here\. Did you mean 'Hall'"):
+    with pytest.raises(
+        InputError, match=r"names 'Hal', which is no header here\. Did you mean 'Hall'"
+    ):
         table(tmp_path, "orders", text, where={"Hal": "North"})
-    assert "The column has North" in table(tmp_path, "orders", text, where={"Hall": "Nort"}).notices[0]
+    assert (
+        "The column has North" in table(tmp_path, "orders", text, where={"Hall": "Nort"}).notices[0]
+    )
     typed = as_xlsx([[*LINE.split(","), "Day"], ["1", "A", "B", 1, date(2018, 12, 4)]])
     with pytest.raises(InputError, match=r"input\.date_order"):
         table(tmp_path, "orders", typed, where={"Day": "12/4/2018"})
-    assert len(table(tmp_path, "orders", typed, where={"Day": "12/4/2018"}, date_order="month_first").rows) == 1
+    assert (
+        len(
+            table(
+                tmp_path, "orders", typed, where={"Day": "12/4/2018"}, date_order="month_first"
+            ).rows
+        )
+        == 1
+    )
 
 
 def test_an_identifier_from_several_columns_is_the_same_in_every_file(tmp_path):
@@ -68,10 +83,18 @@ def test_an_identifier_from_several_columns_is_the_same_in_every_file(tmp_path):
         tmp_path,
         {"orders": parts, "articles": parts},
         orders="order_id;Model;Size;location;quantity / 1;X;9.0;B;1 / 1;X;9,5;B;1 / 1;Y;;B;1",
-        articles=as_xlsx([["Model", "Size", "mass_kg"], ["X", 9, 1], ["X", 9.5, 2], ["Y", None, 3]]),
+        articles=as_xlsx(
+            [["Model", "Size", "mass_kg"], ["X", 9, 1], ["X", 9.5, 2], ["Y", None, 3]]
+        ),
     )
-    assert values(found.tables["orders"], "sku") == values(found.tables["articles"], "sku") == ["X-9", "X-9.5", "Y"]
-    with pytest.raises(InputError, match="row 3, column sku: different parts make the same identifier, 'A-1-2'"):
+    assert (
+        values(found.tables["orders"], "sku")
+        == values(found.tables["articles"], "sku")
+        == ["X-9", "X-9.5", "Y"]
+    )
+    with pytest.raises(
+        InputError, match="row 3, column sku: different parts make the same identifier, 'A-1-2'"
+    ):
         table(tmp_path, "articles", "Model,Size / A-1,2 / A,1-2", **parts)
 
 
@@ -81,7 +104,9 @@ def test_an_identifier_from_several_columns_is_the_same_in_every_file(tmp_path):
 def test_coordinates_in_one_cell(tmp_path, cell):
     text = f'location,Coord / a,"{cell}"'
     assert values(table(tmp_path, "locations", text, decimal="comma"), "x", "y") == [[19.5, 21]]
-    assert values(table(tmp_path, "locations", text, units={"point": "cm"}), "x", "y") == [[0.195, 0.21]]
+    assert values(table(tmp_path, "locations", text, units={"point": "cm"}), "x", "y") == [
+        [0.195, 0.21]
+    ]
 
 
 def test_a_cell_that_is_no_point_is_named_and_a_position_in_a_bay_is_not_taken_for_one(tmp_path):
@@ -93,11 +118,15 @@ def test_a_cell_that_is_no_point_is_named_and_a_position_in_a_bay_is_not_taken_f
 def test_one_file_serves_two_tables_whose_rows_may_repeat_if_they_agree(tmp_path):
     both = {name: {"file": "lines.csv"} for name in ("orders", "locations")}
     text = f"{LINE},aisle,y / 1,A,B,1,7,2 / 2,A,B,1,7,2.0"
-    assert {name: len(each.rows) for name, each in site(tmp_path, both, lines=text).tables.items()} == {
+    assert {
+        name: len(each.rows) for name, each in site(tmp_path, both, lines=text).tables.items()
+    } == {
         "locations": 1,
         "orders": 2,
     }
-    with pytest.raises(InputError, match="row 4, column location: 'B' is listed twice, with other values"):
+    with pytest.raises(
+        InputError, match="row 4, column location: 'B' is listed twice, with other values"
+    ):
         site(tmp_path, both, lines=f"{text} / 3,A,B,1,7,5")
 
 
@@ -107,7 +136,12 @@ def test_an_order_named_once_gives_its_lines_its_number_its_due_and_its_status(t
     assert values(orders, "order_id", "sku") == [["1", "A"], ["1", "C"], ["3", "E"]]
     assert values(orders, "due")[:2] == [datetime(2026, 4, 1, 9)] * 2
     assert "order above it (row 3; 3 in all)" in orders.notices[0]
-    only_second = table(tmp_path, "orders", f"{LINE},due,Status / {rows}", where={"order_id": 2, "Status": "Cancelled"})
+    only_second = table(
+        tmp_path,
+        "orders",
+        f"{LINE},due,Status / {rows}",
+        where={"order_id": 2, "Status": "Cancelled"},
+    )
     assert values(only_second, "sku") == ["A", "D"]
 
 
@@ -155,8 +189,13 @@ def test_rows_that_are_plainly_no_picks_are_left_out_with_a_note(tmp_path, heade
     ],
 )
 def test_rows_that_may_be_no_picks_need_a_setting(tmp_path, header, first, second):
-    text = f"{LINE},{header} / 1,A,B,2,{first} / 1,A,C,2,{second} / 2,D,B,1,{first} / 2,D,C,1,{second}"
-    with pytest.raises(InputError, match=rf"row 3, column {header}: .*orders\.where, as in {{{header}: \[{first}\]}}"):
+    text = (
+        f"{LINE},{header} / 1,A,B,2,{first} / 1,A,C,2,{second} / 2,D,B,1,{first} / 2,D,C,1,{second}"
+    )
+    with pytest.raises(
+        InputError,
+        match=rf"row 3, column {header}: .*orders\.where, as in {{{header}: \[{first}\]}}",
+    ):
         table(tmp_path, "orders", text)
     assert len(table(tmp_path, "orders", text, where={header: first}).rows) == 2
     assert len(table(tmp_path, "orders", text, where={header: [first, second]}).rows) == 4
@@ -183,21 +222,31 @@ def test_statuses_that_we_do_not_know_are_all_read_and_named(tmp_path):
     ],
 )
 def test_blocked_stock_in_its_usual_forms(tmp_path, header, free, blocked):
-    stock = table(tmp_path, "stock", f"sku,location,quantity,{header} / A,B,1,{free} / A,C,1,{blocked}")
+    stock = table(
+        tmp_path, "stock", f"sku,location,quantity,{header} / A,B,1,{free} / A,C,1,{blocked}"
+    )
     assert (stock.rows["pickable"] == 0).tolist() == [False, True]
 
 
 def test_a_status_of_stock_that_we_do_not_know_needs_a_setting(tmp_path):
-    with pytest.raises(InputError, match=r"row 2, column Status: .*which may be picked.*stock\.where"):
+    with pytest.raises(
+        InputError, match=r"row 2, column Status: .*which may be picked.*stock\.where"
+    ):
         table(tmp_path, "stock", "sku,location,quantity,Status / A,B,1,01 / A,C,1,07")
 
 
 def test_stock_may_list_empty_bins_and_places_off_the_floor(tmp_path):
-    found = site(tmp_path, locations="location / B", stock="Item,Bin,On hand / A,B,1 / ,B, / A,DOCK,5 / A,,2")
+    found = site(
+        tmp_path, locations="location / B", stock="Item,Bin,On hand / A,B,1 / ,B, / A,DOCK,5 / A,,2"
+    )
     assert values(found.tables["stock"], "quantity") == [1]
     assert "stock at DOCK, an empty location is not used" in found.notices[0]
     with pytest.raises(InputError, match="row 3, column sku: the cell is empty"):
-        site(tmp_path, orders="order_id,sku,quantity / 1,A,1", stock="Item,Bin,On hand / A,B,1 / ,B,4 / A,B,1")
+        site(
+            tmp_path,
+            orders="order_id,sku,quantity / 1,A,1",
+            stock="Item,Bin,On hand / A,B,1 / ,B,4 / A,B,1",
+        )
 
 
 def test_stock_of_an_article_with_no_quantity_gets_a_note(tmp_path):
@@ -207,9 +256,21 @@ def test_stock_of_an_article_with_no_quantity_gets_a_note(tmp_path):
 
 
 def test_expiry_dates_in_their_usual_forms(tmp_path):
-    cells = ["2031-03-31", "31.03.2031", "03/2031", "2031-03", "20310331", "9999-12-31", "01.01.1900", "00000000", ""]
+    cells = [
+        "2031-03-31",
+        "31.03.2031",
+        "03/2031",
+        "2031-03",
+        "20310331",
+        "9999-12-31",
+        "01.01.1900",
+        "00000000",
+        "",
+    ]
     stock = table(
-        tmp_path, "stock", " / ".join(["sku,location,quantity,Best before", *(f"A,B,1,{each}" for each in cells)])
+        tmp_path,
+        "stock",
+        " / ".join(["sku,location,quantity,Best before", *(f"A,B,1,{each}" for each in cells)]),
     )
     assert values(stock, "expiry")[:5] == [datetime(2031, 3, 31)] * 5
     assert stock.rows["expiry"].iloc[5:].isna().all()
@@ -224,11 +285,23 @@ def test_a_stock_file_that_nothing_needs_cannot_stop_the_day(tmp_path):
 
 @pytest.mark.parametrize(
     "header",
-    ["unit", "UOM", "Unit of Measure Code", "MEINS", "Units", "UOM (Items)", "Operations/Unit of Measure", "Pack Type"],
+    [
+        "unit",
+        "UOM",
+        "Unit of Measure Code",
+        "MEINS",
+        "Units",
+        "UOM (Items)",
+        "Operations/Unit of Measure",
+        "Pack Type",
+    ],
 )
 def test_several_units_need_packs(tmp_path, header):
     orders = f"{LINE},{header} / 1,A,B,2,CTN / 1,A,B,3,ea / 1,A,B,1,Pal / 1,C,B,1,DOZ / 1,C,B,4,"
-    with pytest.raises(InputError, match=r"row 2, column unit: there are several units \(CTN, ea, Pal, DOZ, piece\)"):
+    with pytest.raises(
+        InputError,
+        match=r"row 2, column unit: there are several units \(CTN, ea, Pal, DOZ, piece\)",
+    ):
         site(tmp_path, orders=orders)
     found = site(tmp_path, packs="sku,unit,pieces / A,ctn,24 / A,PAL,960 / *,DOZ,12")
     assert pieces_of(found.tables["orders"].rows).tolist() == [48, 3, 960, 12, 4]
@@ -238,8 +311,14 @@ def test_several_units_need_packs(tmp_path, header):
 
 def test_one_unit_needs_no_packs_unless_stock_has_another(tmp_path):
     assert site(tmp_path, orders=f"{LINE},UOM / 1,A,B,2,EA / 1,A,B,2,pcs").notices == ()
-    assert "one CTN counts as one piece" in site(tmp_path, orders=f"{LINE},UOM / 1,A,B,2,CTN").notices[0]
-    assert "not needed" in site(tmp_path, stock="sku,location,quantity,UOM / A,B,99,EA / other,B,1,KG").notices[0]
+    assert (
+        "one CTN counts as one piece"
+        in site(tmp_path, orders=f"{LINE},UOM / 1,A,B,2,CTN").notices[0]
+    )
+    assert (
+        "not needed"
+        in site(tmp_path, stock="sku,location,quantity,UOM / A,B,99,EA / other,B,1,KG").notices[0]
+    )
     with pytest.raises(InputError, match=r"several units \(CTN, EA\)"):
         site(tmp_path, orders="order_id,sku,quantity,UOM / 1,A,2,CTN")
 
@@ -257,7 +336,9 @@ def test_sap_s_batch_is_the_lot(tmp_path):
 
 def test_open_transfer_orders_take_the_target_quantity_and_a_log_the_actual_one(tmp_path):
     header = "TANUM,MATNR,VLPLA,VISTM,VSOLM"
-    assert values(table(tmp_path, "orders", f"{header} / 1,A,B,0,5"), "order_id", "quantity") == [["1", 5]]
+    assert values(table(tmp_path, "orders", f"{header} / 1,A,B,0,5"), "order_id", "quantity") == [
+        ["1", 5]
+    ]
     assert values(table(tmp_path, "pick_log", f"{header} / 1,A,B,4,5"), "quantity") == [4]
 
 
@@ -281,7 +362,11 @@ def test_two_step_confirmation_gives_the_pick_s_time_and_user(tmp_path):
 
 def test_a_missing_column_is_offered_only_a_header_whose_values_fit(tmp_path):
     with pytest.raises(InputError) as raised:
-        table(tmp_path, "orders", "waveNumber,reference,Order date,Source doc,quantityWanted / 1,X,2026-04-01,S1,2")
+        table(
+            tmp_path,
+            "orders",
+            "waveNumber,reference,Order date,Source doc,quantityWanted / 1,X,2026-04-01,S1,2",
+        )
     offered = {fault.column: fault.remedy.split("'")[1] for fault in raised.value.faults}
     assert offered == {"order_id": "Source doc", "sku": "reference", "quantity": "quantityWanted"}
 
@@ -305,7 +390,10 @@ def test_with_leave_faulty_whole_orders_are_left_out_but_a_doubt_about_the_file_
 def test_details_given_once_hold_for_an_order_whose_number_is_repeated(tmp_path):
     rows = "1,A,B,1,paid, / 1,C,B,1,, / 2,A,B,1,paid,2026-04-01 / 2,D,B,1,, / 3,A,B,1,voided, / 3,E,B,1,,"
     text = f"{LINE},Financial Status,Cancelled at / {rows}"
-    assert values(table(tmp_path, "orders", text, where={"Financial Status": "paid"}), "sku") == ["A", "C"]
+    assert values(table(tmp_path, "orders", text, where={"Financial Status": "paid"}), "sku") == [
+        "A",
+        "C",
+    ]
     unfiltered = table(tmp_path, "orders", text)
     assert values(unfiltered, "order_id") == ["1", "1", "3", "3"]
     assert "paid, voided, and all those rows are read" in unfiltered.notices[1]
@@ -316,9 +404,15 @@ def test_one_cancelled_line_does_not_cancel_its_order(tmp_path):
     assert values(orders, "sku") == ["C", "D"]
 
 
-def test_place_rows_raise_no_doubt_in_other_columns_and_a_last_day_to_ship_cancels_nothing(tmp_path):
-    rows = [f"{order},A,B,2,{step},2026-04-01" for order in "12" for step in ("PICK,Take", "SHIP,Place")]
-    orders = table(tmp_path, "orders", " / ".join([f"{LINE},Zone Code,Action Type,Cancel Date", *rows]))
+def test_place_rows_raise_no_doubt_in_other_columns_and_a_last_day_to_ship_cancels_nothing(
+    tmp_path,
+):
+    rows = [
+        f"{order},A,B,2,{step},2026-04-01" for order in "12" for step in ("PICK,Take", "SHIP,Place")
+    ]
+    orders = table(
+        tmp_path, "orders", " / ".join([f"{LINE},Zone Code,Action Type,Cancel Date", *rows])
+    )
     assert values(orders, "order_id") == ["1", "2"]
 
 
@@ -335,9 +429,14 @@ def test_an_article_whose_name_ends_in_count_is_no_subtotal(tmp_path):
 
 
 def test_a_second_quantity_is_named_where_it_differs(tmp_path):
-    assert "not 'Qty to Pick'" in table(tmp_path, "orders", f"{LINE},Qty to Pick / 1,A,B,10,4").notices[0]
+    assert (
+        "not 'Qty to Pick'"
+        in table(tmp_path, "orders", f"{LINE},Qty to Pick / 1,A,B,10,4").notices[0]
+    )
     assert table(tmp_path, "orders", f"{LINE},Qty to Pick / 1,A,B,10,10").notices == ()
-    assert values(table(tmp_path, "stock", "sku,location,Quantity,Available Quantity / A,B,10,2"), "quantity") == [2]
+    assert values(
+        table(tmp_path, "stock", "sku,location,Quantity,Available Quantity / A,B,10,2"), "quantity"
+    ) == [2]
 
 
 def test_a_unit_and_a_lot_are_known_by_the_values_of_packs_and_stock(tmp_path):
@@ -355,10 +454,16 @@ def test_a_unit_and_a_lot_are_known_by_the_values_of_packs_and_stock(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("Lot Expiry", "2031-01-01"), ("Shelf Life Exp. Date", "2031-01-01"), ("expiry", "1924992000000")],
+    [
+        ("Lot Expiry", "2031-01-01"),
+        ("Shelf Life Exp. Date", "2031-01-01"),
+        ("expiry", "1924992000000"),
+    ],
 )
 def test_an_expiry_date_under_the_site_s_own_header(tmp_path, header, cell):
-    stock = table(tmp_path, "stock", f"sku,location,quantity,Shelf life days,{header} / A,B,1,365,{cell}")
+    stock = table(
+        tmp_path, "stock", f"sku,location,quantity,Shelf life days,{header} / A,B,1,365,{cell}"
+    )
     assert values(stock, "expiry") == [datetime(2031, 1, 1)]
 
 
@@ -368,11 +473,17 @@ def test_dates_of_stock_that_are_not_read_are_named(tmp_path):
 
 
 def test_stock_in_a_blocked_bin_is_blocked_and_an_article_may_be_named_once(tmp_path):
-    found = site(tmp_path, locations="location,Blocked / B, / C,X", stock="sku,location,quantity / A,B,1 / ,C,2")
+    found = site(
+        tmp_path,
+        locations="location,Blocked / B, / C,X",
+        stock="sku,location,quantity / A,B,1 / ,C,2",
+    )
     assert values(found.tables["stock"], "sku", "pickable") == [["A", 1], ["A", 0]]
 
 
-@pytest.mark.parametrize(("header", "first", "second"), [("Plant", "North", "South"), ("As of", "Mon", "Tue")])
+@pytest.mark.parametrize(
+    ("header", "first", "second"), [("Plant", "North", "South"), ("As of", "Mon", "Tue")]
+)
 def test_one_bin_under_two_warehouses_or_days_is_not_added_up(tmp_path, header, first, second):
     text = f"sku,location,quantity,{header} / A,B,5,{first} / A,B,5,{second}"
     with pytest.raises(InputError, match=f"the same bins under {first}, {second}"):
@@ -383,7 +494,9 @@ def test_one_bin_under_two_warehouses_or_days_is_not_added_up(tmp_path, header, 
 def test_a_zipped_copy_in_a_table_s_folder_and_a_read_me_in_an_archive_are_not_read(tmp_path):
     text = f"{LINE}\n1,A,B,1\n".encode()
     (tmp_path / "orders").mkdir()
-    (tmp_path / "orders/today.zip").write_bytes(zipped({"today.csv": text, "README.txt": b"Our orders."}))
+    (tmp_path / "orders/today.zip").write_bytes(
+        zipped({"today.csv": text, "README.txt": b"Our orders."})
+    )
     assert len(read_site(tmp_path).tables["orders"].rows) == 1
     (tmp_path / "orders/today.csv").write_bytes(text)
     orders = read_site(tmp_path).tables["orders"]

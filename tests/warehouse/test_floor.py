@@ -28,10 +28,14 @@ def test_dead_ends_are_left_the_way_they_were_entered():
 def test_distances_equal_those_of_a_full_graph(drawn):
     layout, stops = drawn
     floor, ruler = site_of(layout, **tables_of([stops])).floor, Ruler(layout, stops)
-    names = {stop: name_of(stop) for stop in stops} | {door: door for door in ("depot", *layout.drop_offs)}
+    names = {stop: name_of(stop) for stop in stops} | {
+        door: door for door in ("depot", *layout.drop_offs)
+    }
     for start in names:
         for end in names:
-            assert between(floor, names[start], names[end]) == pytest.approx(ruler.length(start, end))
+            assert between(floor, names[start], names[end]) == pytest.approx(
+                ruler.length(start, end)
+            )
 
 
 def test_a_large_site_needs_a_matrix_over_its_junctions_only():
@@ -45,7 +49,9 @@ def test_a_large_site_needs_a_matrix_over_its_junctions_only():
 
 
 def test_a_location_that_cannot_be_left_is_named():
-    with pytest.raises(InputError, match=r"locations\.csv, row 2, column location: '0@5' has no way back"):
+    with pytest.raises(
+        InputError, match=r"locations\.csv, row 2, column location: '0@5' has no way back"
+    ):
         site_of(layout_of([0], [0], directions=["up"]), **tables_of([[(0, 5)]]))
 
 
@@ -61,7 +67,9 @@ RING = pd.DataFrame(
 
 
 def test_walkways_keep_their_directions_and_carry_locations():
-    locations = pd.DataFrame({"location": ["a", "shelf"], "aisle": [None, "long"], "y": [np.nan, 1.0]})
+    locations = pd.DataFrame(
+        {"location": ["a", "shelf"], "aisle": [None, "long"], "y": [np.nan, 1.0]}
+    )
     floor = site_of(None, walkways=RING, locations=locations).floor
     assert between(floor, "depot", "shelf") == 4
     assert between(floor, "shelf", "a") == 3 + 5 + 3
@@ -70,4 +78,8 @@ def test_walkways_keep_their_directions_and_carry_locations():
 
 def test_walkways_need_a_depot():
     with pytest.raises(InputError, match="Name one point `depot`"):
-        site_of(None, walkways=RING.replace("depot", "dock"), locations=pd.DataFrame({"location": ["a"]}))
+        site_of(
+            None,
+            walkways=RING.replace("depot", "dock"),
+            locations=pd.DataFrame({"location": ["a"]}),
+        )

@@ -42,13 +42,18 @@ def test_each_form_is_found_by_its_name_and_gives_the_same_rows(tmp_path, form):
 
 @pytest.mark.parametrize("form", [*SHEETS, "json", "jsonl"])
 def test_a_stored_number_is_not_read_again_by_the_decimal_setting(tmp_path, form):
-    assert read(tmp_path, FORMS[form]([HEADER, *LINES]), decimal="comma").rows.to_numpy().tolist() == LINES
+    assert (
+        read(tmp_path, FORMS[form]([HEADER, *LINES]), decimal="comma").rows.to_numpy().tolist()
+        == LINES
+    )
 
 
 @pytest.mark.parametrize("copies", [1, 2])
 def test_parquet_decimals_and_single_precision_keep_their_values(tmp_path, copies):
     columns = {"sku": [Decimal(7), Decimal(8)], "mass_kg": [Decimal("2.000"), Decimal("1.125")]}
-    (tmp_path / "a").write_bytes(parquet(**columns, volume_m3=pa.array([0.1, 0.000015], pa.float32())))
+    (tmp_path / "a").write_bytes(
+        parquet(**columns, volume_m3=pa.array([0.1, 0.000015], pa.float32()))
+    )
     rows = read_table([tmp_path / "a"] * copies, "articles", ReadRules(decimal="comma")).rows
     assert rows.to_numpy().tolist() == [["7", 2, 0.1], ["8", 1.125, 0.000015]]
 
@@ -65,14 +70,23 @@ def test_an_error_cell_is_a_fault_and_not_an_empty_cell(tmp_path, form, column):
 @pytest.mark.parametrize("form", [*WITH_TIMES, "csv", "parquet"])
 def test_a_due_with_no_time_of_day_is_a_fault_in_every_form(tmp_path, form):
     rows = [[*HEADER, "due"], ["1", "A", "B", 1, date(2026, 4, 1)]]
-    content = FORMS[form](rows) if form in FORMS else parquet(**pd.DataFrame(rows[1:], columns=rows[0]))
+    content = (
+        FORMS[form](rows) if form in FORMS else parquet(**pd.DataFrame(rows[1:], columns=rows[0]))
+    )
     with pytest.raises(InputError, match="column due: '2026-04-01' has no time of day"):
         read(tmp_path, content)
 
 
 def test_midnight_is_said_where_it_may_be_a_bare_date(tmp_path):
-    mixed = [[*HEADER, "due"], ["1", "A", "B", 1, datetime(2026, 4, 1, 9)], ["2", "A", "B", 1, date(2026, 4, 2)]]
-    assert "read as 00:00, at the start of its day (row 3;" in read(tmp_path, exports.as_xlsx(mixed)).notices[0]
+    mixed = [
+        [*HEADER, "due"],
+        ["1", "A", "B", 1, datetime(2026, 4, 1, 9)],
+        ["2", "A", "B", 1, date(2026, 4, 2)],
+    ]
+    assert (
+        "read as 00:00, at the start of its day (row 3;"
+        in read(tmp_path, exports.as_xlsx(mixed)).notices[0]
+    )
     typed = parquet(order_id=["1"], sku=["A"], quantity=[1], due=[datetime(2026, 4, 2)])
     assert "read as 00:00" in read(tmp_path, typed).notices[0]
 
@@ -80,9 +94,17 @@ def test_midnight_is_said_where_it_may_be_a_bare_date(tmp_path):
 @pytest.mark.parametrize("form", WITH_TIMES)
 def test_a_time_of_24_00_or_more_is_on_the_next_day(tmp_path, form):
     times = [timedelta(hours=6.5), timedelta(hours=24), timedelta(hours=25.5)]
-    orders = [[*HEADER, "Due date", "Due time"], *(["1", "A", "B", 1, date(2026, 4, 1), each] for each in times)]
-    assert read(tmp_path, FORMS[form](orders)).rows["due"].tolist() == [datetime(2026, 4, 1) + each for each in times]
-    roster = [["picker_id", "shift_end"], *([f"P{number}", each] for number, each in enumerate(times))]
+    orders = [
+        [*HEADER, "Due date", "Due time"],
+        *(["1", "A", "B", 1, date(2026, 4, 1), each] for each in times),
+    ]
+    assert read(tmp_path, FORMS[form](orders)).rows["due"].tolist() == [
+        datetime(2026, 4, 1) + each for each in times
+    ]
+    roster = [
+        ["picker_id", "shift_end"],
+        *([f"P{number}", each] for number, each in enumerate(times)),
+    ]
     ends = read(tmp_path, FORMS[form](roster), "pickers").rows["shift_end"]
     assert (ends / timedelta(hours=1)).tolist() == [6.5, 0, 1.5]
 
@@ -94,7 +116,10 @@ def test_a_page_keeps_its_code_page_and_its_spans(tmp_path):
         "<table><tr><th colspan=4>Today<tr><th>sku<th>location<th colspan=2>note<th>quantity"
         "<tr><td rowspan=2>A<td>B<td><td><td>1<tr><td>C<td colspan=2>two<br>lines<td>2</table>"
     )
-    assert read(tmp_path, spanned.encode(), "stock").rows.to_numpy().tolist() == [["A", "B", 1], ["A", "C", 2]]
+    assert read(tmp_path, spanned.encode(), "stock").rows.to_numpy().tolist() == [
+        ["A", "B", 1],
+        ["A", "C", 2],
+    ]
 
 
 def test_an_xml_sheet_leaves_out_its_empty_cells(tmp_path):
@@ -113,7 +138,11 @@ def test_markup_reads_no_other_file(tmp_path):
 
 RECORDS = exports.records([HEADER, *LINES])
 NESTED = [
-    {"order_id": name, "tags": [{"colour": "red"}], "lines": [{key: each[key] for key in HEADER[1:]} for each in own]}
+    {
+        "order_id": name,
+        "tags": [{"colour": "red"}],
+        "lines": [{key: each[key] for key in HEADER[1:]} for each in own],
+    }
     for name, own in (("007", RECORDS[:2]), ("8", RECORDS[2:]))
 ]
 
@@ -145,7 +174,12 @@ def test_an_archive_gives_the_files_named_as_the_table_or_else_all(tmp_path):
         "2.xlsx": exports.as_xlsx([HEADER, LINES[2]]),
     }
     assert read(tmp_path, zipped(days)).rows.to_numpy().tolist() == [LINES[0], LINES[2]]
-    both = zipped({"Orders.csv": exports.as_csv([HEADER, ["1", "A", "B", "x"]]), "stock.csv": "sku,location,quantity"})
+    both = zipped(
+        {
+            "Orders.csv": exports.as_csv([HEADER, ["1", "A", "B", "x"]]),
+            "stock.csv": "sku,location,quantity",
+        }
+    )
     assert read(tmp_path, both, "stock").rows.empty
     with pytest.raises(InputError, match=r"export/Orders\.csv, row 2, column quantity"):
         read(tmp_path, both)
@@ -155,7 +189,9 @@ FAR_ODS = (
     '<table:table-row table:number-rows-repeated="1000000"><table:table-cell table:number-columns-repeated="1000" '
     'office:value-type="float" office:value="1"/></table:table-row>'
 )
-FAR_XML = '<Row ss:Index="1000000"><Cell ss:Index="1000"><Data ss:Type="Number">1</Data></Cell></Row>'
+FAR_XML = (
+    '<Row ss:Index="1000000"><Cell ss:Index="1000"><Data ss:Type="Number">1</Data></Cell></Row>'
+)
 TOO_LARGE = {
     "ods": exports.as_ods([HEADER], FAR_ODS),
     "xlsb": exports.as_xlsb([HEADER], 1_000_000, 1000),
@@ -188,11 +224,14 @@ def test_the_limit_on_bytes_holds_unpacked(tmp_path, monkeypatch, form):
 
 @settings(max_examples=200)
 @given(st.sampled_from(list(FORMS)), st.floats(0, 1), st.binary(max_size=4), st.booleans())
-def test_a_damaged_file_gives_a_table_or_our_own_error(tmp_path_factory, form, place, noise, cut_off):
+def test_a_damaged_file_gives_a_table_or_our_own_error(
+    tmp_path_factory, form, place, noise, cut_off
+):
     whole = FORMS[form]([HEADER, *LINES])
     at = int(place * len(whole))
     with suppress(InputError):
         table = read(
-            tmp_path_factory.getbasetemp(), whole[:at] + noise + (b"" if cut_off else whole[at + len(noise) :])
+            tmp_path_factory.getbasetemp(),
+            whole[:at] + noise + (b"" if cut_off else whole[at + len(noise) :]),
         )
         assert {"order_id", "sku", "quantity"} <= set(table.rows)

@@ -13,14 +13,21 @@ from pickwise.warehouse import InputError, ReadRules
 from pickwise.warehouse.reader.tables import read_table
 from pickwise.warehouse.schema import TABLES
 
-IDS = st.sampled_from(["007", "7", "NA", "null", "1e5", "Müller", "a,b", "x;y|z", 'say "hi" now', "=1+1", "3.0"])
-TIMES = st.datetimes(datetime(2020, 1, 1), datetime(2040, 1, 1)).map(lambda time: time.replace(microsecond=0, fold=0))
+IDS = st.sampled_from(
+    ["007", "7", "NA", "null", "1e5", "Müller", "a,b", "x;y|z", 'say "hi" now', "=1+1", "3.0"]
+)
+TIMES = st.datetimes(datetime(2020, 1, 1), datetime(2040, 1, 1)).map(
+    lambda time: time.replace(microsecond=0, fold=0)
+)
 ROWS = {
     "orders": (
         ["order_id", "sku", "location", "quantity", "due"],
         st.tuples(IDS, IDS, IDS, st.integers(1, 10**7), TIMES),
     ),
-    "walkways": (["from", "to", "length"], st.tuples(IDS, IDS, st.integers(0, 10**9).map(lambda mm: mm / 1000))),
+    "walkways": (
+        ["from", "to", "length"],
+        st.tuples(IDS, IDS, st.integers(0, 10**9).map(lambda mm: mm / 1000)),
+    ),
 }
 CLOCKS = {
     "%Y-%m-%d %H:%M:%S": None,
@@ -44,8 +51,15 @@ def spelled(cell, clock, decimal, grouped):
 
 
 @settings(max_examples=150)
-@given(st.data(), st.sampled_from(list(ROWS)), st.sampled_from(list(CLOCKS)), st.sampled_from(["point", "comma"]))
-def test_a_table_reads_back_equal_or_asks_for_the_setting_that_makes_it(tmp_path_factory, data, name, clock, decimal):
+@given(
+    st.data(),
+    st.sampled_from(list(ROWS)),
+    st.sampled_from(list(CLOCKS)),
+    st.sampled_from(["point", "comma"]),
+)
+def test_a_table_reads_back_equal_or_asks_for_the_setting_that_makes_it(
+    tmp_path_factory, data, name, clock, decimal
+):
     def one_of(*choices):
         return data.draw(st.sampled_from(choices))
 
@@ -62,7 +76,9 @@ def test_a_table_reads_back_equal_or_asks_for_the_setting_that_makes_it(tmp_path
         if grouped and decimal == "comma" and name == "walkways":
             separator = ";"  # with no other sign of it, 1.250 m is one and a quarter
         writer = csv.writer(text, delimiter=separator, lineterminator=one_of("\n", "\r\n", "\r"))
-        writer.writerows([*one_of([], [["Export of 1 April, hall 2"], []]), frame.columns, *one_of([], [[]])])
+        writer.writerows(
+            [*one_of([], [["Export of 1 April, hall 2"], []]), frame.columns, *one_of([], [[]])]
+        )
         writer.writerows(
             [pad + spelled(cell, clock, decimal, grouped) + pad for cell in row]
             for row in frame.itertuples(index=False)
@@ -72,7 +88,9 @@ def test_a_table_reads_back_equal_or_asks_for_the_setting_that_makes_it(tmp_path
     elif kind == "xlsx":
         with path.open("wb") as file:
             options = {"options": {"strings_to_formulas": False}}
-            frame.to_excel(file, index=False, startrow=one_of(0, 3), engine="xlsxwriter", engine_kwargs=options)
+            frame.to_excel(
+                file, index=False, startrow=one_of(0, 3), engine="xlsxwriter", engine_kwargs=options
+            )
     else:
         frame.to_parquet(path)
 
@@ -107,14 +125,28 @@ def test_any_bytes_give_a_table_or_our_own_error(tmp_path_factory, name, start, 
     header = ",".join(column.name for column in TABLES[name]).encode() + b"\n"
     path.write_bytes((header if start is None else start) + rest)
     with suppress(InputError):
-        assert {column.name for column in TABLES[name] if column.required} <= set(read_table([path], name).rows)
+        assert {column.name for column in TABLES[name] if column.required} <= set(
+            read_table([path], name).rows
+        )
 
 
 @settings(max_examples=200)
 @given(st.sampled_from(list(TABLES)), st.data())
 def test_any_cells_give_a_table_or_our_own_error(tmp_path_factory, name, data):
     cells = st.sampled_from(
-        ["", "1", "2,5", "-", "9" * 400, "2026-04-01 06:00", "1/13/26 25:00", "46125", "٣", "+", "99999999"]
+        [
+            "",
+            "1",
+            "2,5",
+            "-",
+            "9" * 400,
+            "2026-04-01 06:00",
+            "1/13/26 25:00",
+            "46125",
+            "٣",
+            "+",
+            "99999999",
+        ]
     )
     rows = data.draw(st.lists(st.tuples(*[cells] * len(TABLES[name])), max_size=3))
     path = tmp_path_factory.getbasetemp() / "cells.csv"

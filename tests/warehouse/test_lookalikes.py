@@ -24,7 +24,9 @@ FIRST_LINE_CANCELLED = {
         ("SO Status", "Deleted", ["D"]),
     ],
 )
-def test_a_header_tells_whether_a_mark_on_the_first_line_cancels_the_order(tmp_path, form, header, mark, left):
+def test_a_header_tells_whether_a_mark_on_the_first_line_cancels_the_order(
+    tmp_path, form, header, mark, left
+):
     rows = FIRST_LINE_CANCELLED[form].format(mark=mark)
     orders = table(tmp_path, "orders", f"{LINE},Customer,{header} / {rows}")
     assert sorted(values(orders, "sku")) == left
@@ -33,12 +35,16 @@ def test_a_header_tells_whether_a_mark_on_the_first_line_cancels_the_order(tmp_p
 @pytest.mark.parametrize("form", FIRST_LINE_CANCELLED)
 def test_a_mark_that_may_be_the_line_s_or_the_order_s_stops_the_run(tmp_path, form):
     rows = FIRST_LINE_CANCELLED[form].format(mark="Y")
-    with pytest.raises(InputError, match=r"column Cancelled: .*'Order Cancelled'.*'Line Cancelled'"):
+    with pytest.raises(
+        InputError, match=r"column Cancelled: .*'Order Cancelled'.*'Line Cancelled'"
+    ):
         table(tmp_path, "orders", f"{LINE},Customer,Cancelled / {rows}")
 
 
 def test_a_line_s_status_does_not_show_that_details_are_given_once(tmp_path):
-    orders = table(tmp_path, "orders", f"{LINE},Line Status / 1,A,B,1,Cancelled / 1,C,B,1, / 2,D,B,1,Open")
+    orders = table(
+        tmp_path, "orders", f"{LINE},Line Status / 1,A,B,1,Cancelled / 1,C,B,1, / 2,D,B,1,Open"
+    )
     assert values(orders, "sku") == ["C", "D"]
 
 
@@ -62,8 +68,12 @@ def test_an_article_named_once_gives_its_bins_its_unit_but_not_one_bin_s_block(t
         ("Qty Ordered,Cancelled", "10,1", "5,0", ["C"]),
     ],
 )
-def test_a_count_of_cancelled_pieces_drops_a_line_only_if_it_leaves_nothing(tmp_path, headers, first, second, left):
-    orders = table(tmp_path, "orders", f"order_id,sku,location,{headers} / 1,A,B,{first} / 2,C,B,{second}")
+def test_a_count_of_cancelled_pieces_drops_a_line_only_if_it_leaves_nothing(
+    tmp_path, headers, first, second, left
+):
+    orders = table(
+        tmp_path, "orders", f"order_id,sku,location,{headers} / 1,A,B,{first} / 2,C,B,{second}"
+    )
     assert values(orders, "sku") == left
 
 
@@ -99,40 +109,60 @@ def test_a_single_status_of_stock_that_we_do_not_know_is_named(tmp_path):
 
 
 def test_stock_that_is_all_gone_may_have_any_status(tmp_path):
-    stock = table(tmp_path, "stock", "sku,location,quantity,Status,Blocked,Hold Code / A,B,0,Gone,?,7")
+    stock = table(
+        tmp_path, "stock", "sku,location,quantity,Status,Blocked,Hold Code / A,B,0,Gone,?,7"
+    )
     assert stock.notices == ()
 
 
-@pytest.mark.parametrize("column", ["Available / B,No", "Blocked for Putaway / B,X", "Pickable / B,Each"])
+@pytest.mark.parametrize(
+    "column", ["Available / B,No", "Blocked for Putaway / B,X", "Pickable / B,Each"]
+)
 def test_a_bin_that_is_full_or_holds_pieces_is_not_blocked(tmp_path, column):
     assert not table(tmp_path, "locations", f"location,{column}").has("pickable")
 
 
 @pytest.mark.parametrize("header", ["Stage", "Item Status", "parent.status"])
 def test_a_cancelled_line_under_other_headers_of_a_status(tmp_path, header):
-    assert values(table(tmp_path, "orders", f"{LINE},{header} / 1,A,B,1,Open / 2,C,B,1,Cancelled"), "sku") == ["A"]
+    assert values(
+        table(tmp_path, "orders", f"{LINE},{header} / 1,A,B,1,Open / 2,C,B,1,Cancelled"), "sku"
+    ) == ["A"]
 
 
 def test_cancelled_in_an_unknown_column_needs_a_setting_but_a_policy_to_cancel_does_not(tmp_path):
-    with pytest.raises(InputError, match="row 3, column Phase: the column has Cancelled, which may mean cancelled"):
+    with pytest.raises(
+        InputError, match="row 3, column Phase: the column has Cancelled, which may mean cancelled"
+    ):
         table(tmp_path, "orders", f"{LINE},Phase / 1,A,B,1,Open / 2,C,B,1,Cancelled")
-    assert len(table(tmp_path, "orders", f"{LINE},If short / 1,A,B,1,Wait / 2,C,B,1,Cancel").rows) == 2
+    assert (
+        len(table(tmp_path, "orders", f"{LINE},If short / 1,A,B,1,Wait / 2,C,B,1,Cancel").rows) == 2
+    )
 
 
 @pytest.mark.parametrize("header", ["Ship Via", "Purchase UOM", "Pick Zone"])
 def test_how_goods_are_shipped_bought_or_stored_is_not_their_unit(tmp_path, header):
-    found = site(tmp_path, orders=f"{LINE},{header} / 1,A,B,5,Case / 2,A,B,2,Each", packs="sku,unit,pieces / A,Case,24")
+    found = site(
+        tmp_path,
+        orders=f"{LINE},{header} / 1,A,B,5,Case / 2,A,B,2,Each",
+        packs="sku,unit,pieces / A,Case,24",
+    )
     assert pieces_of(found.tables["orders"].rows).tolist() == [5, 2]
 
 
 def test_the_unit_in_which_stock_is_stored_is_its_unit(tmp_path):
-    found = site(tmp_path, stock="sku,location,quantity,Storage UOM / A,B,2,Case", packs="sku,unit,pieces / A,Case,24")
+    found = site(
+        tmp_path,
+        stock="sku,location,quantity,Storage UOM / A,B,2,Case",
+        packs="sku,unit,pieces / A,Case,24",
+    )
     assert pieces_of(found.tables["stock"].rows).tolist() == [48]
 
 
 @pytest.mark.parametrize(("unit", "pieces"), [("Outer", 30), (None, 5)])
 def test_a_column_that_may_multiply_the_quantities_needs_a_setting(tmp_path, unit, pieces):
-    with pytest.raises(InputError, match=r"column Outer: .*columns\.unit to 'Outer' if it is, and to null if not"):
+    with pytest.raises(
+        InputError, match=r"column Outer: .*columns\.unit to 'Outer' if it is, and to null if not"
+    ):
         site(tmp_path, orders=f"{LINE},Outer / 1,A,B,5,Tray", packs="sku,unit,pieces / A,TRAY,6")
     found = site(tmp_path, {"orders": {"columns": {"unit": unit}}})
     assert pieces_of(found.tables["orders"].rows).tolist() == [pieces]
@@ -149,5 +179,7 @@ def test_a_tour_s_number_that_equals_a_lot_s_by_chance_needs_a_setting(tmp_path)
 
 @pytest.mark.parametrize("subtotal", [",1 Total,,,5", "Acme Total,,,,5"])
 def test_a_subtotal_below_an_order_that_is_named_once(tmp_path, subtotal):
-    orders = table(tmp_path, "orders", f"Customer,{LINE} / Acme,1,A,B,2 / ,,C,B,3 / {subtotal} / Bolt,2,D,B,1")
+    orders = table(
+        tmp_path, "orders", f"Customer,{LINE} / Acme,1,A,B,2 / ,,C,B,3 / {subtotal} / Bolt,2,D,B,1"
+    )
     assert values(orders, "order_id", "sku") == [["1", "A"], ["1", "C"], ["2", "D"]]

@@ -32,13 +32,19 @@ def site_with(folder, layout, **files):
     ],
 )
 def test_a_code_gives_aisle_y_and_level(tmp_path, codes, code, placed):
-    site = site_with(tmp_path, f"{REGULAR}codes: {{{codes}, bay_length_m: 1.5}}", locations=f"location {code}")
+    site = site_with(
+        tmp_path, f"{REGULAR}codes: {{{codes}, bay_length_m: 1.5}}", locations=f"location {code}"
+    )
     assert tuple(site.tables["locations"].rows.loc[2, ["aisle", "y", "level"]]) == placed
 
 
 def test_digits_that_touch_are_not_split_by_guessing(tmp_path):
     with pytest.raises(InputError, match=r"row 2, column location: '0704' does not fit.*widths"):
-        site_with(tmp_path, REGULAR + 'codes: {pattern: "{aisle}{bay}", bay_length_m: 1}', locations="location 0704")
+        site_with(
+            tmp_path,
+            REGULAR + 'codes: {pattern: "{aisle}{bay}", bay_length_m: 1}',
+            locations="location 0704",
+        )
 
 
 def test_aisle_numbers_are_not_distances(tmp_path):
@@ -53,15 +59,24 @@ def test_aisle_numbers_are_not_distances(tmp_path):
 
 
 def test_coordinates_in_feet_find_their_aisles(tmp_path):
-    rows = site_with(tmp_path, REGULAR, locations="location,x_ft,y_ft a,-2,10 b,22,100").tables["locations"].rows
+    rows = (
+        site_with(tmp_path, REGULAR, locations="location,x_ft,y_ft a,-2,10 b,22,100")
+        .tables["locations"]
+        .rows
+    )
     assert rows[["aisle", "y"]].to_numpy().tolist() == [["1", 3.048], ["3", 30.48]]
     with pytest.raises(InputError, match="'a' is as near to two aisles"):
         site_with(tmp_path, REGULAR, locations="location,x,y a,1.5,10 b,3,1")
 
 
 def test_with_codes_and_named_aisles_no_locations_table_is_needed(tmp_path):
-    codes, orders = 'codes: {pattern: "{aisle}-{bay}", bay_length_m: 2}', "order_id,sku,location,quantity 1,s,C-3,1"
-    floor = site_with(tmp_path, REGULAR.replace("}", ", aisles: [A, B, C]}") + codes, orders=orders).floor
+    codes, orders = (
+        'codes: {pattern: "{aisle}-{bay}", bay_length_m: 2}',
+        "order_id,sku,location,quantity 1,s,C-3,1",
+    )
+    floor = site_with(
+        tmp_path, REGULAR.replace("}", ", aisles: [A, B, C]}") + codes, orders=orders
+    ).floor
     assert floor.distance_m(floor.depot, floor.locations["point"]["C-3"]) == 6 + 5
     with pytest.raises(InputError, match="do not show which aisles there are"):
         site_with(tmp_path, REGULAR + codes)
@@ -71,9 +86,13 @@ def test_with_codes_and_named_aisles_no_locations_table_is_needed(tmp_path):
 def test_a_drawn_walk_is_shortest_and_keeps_to_aisles_and_their_directions(drawn):
     layout, stops = drawn
     floor = site_of(layout, **tables_of([stops])).floor
-    points = np.array([floor.depot, *floor.locations["point"][[name_of(stop) for stop in stops]], floor.depot])
+    points = np.array(
+        [floor.depot, *floor.locations["point"][[name_of(stop) for stop in stops]], floor.depot]
+    )
     path = FloorMap.of(floor).walk(points) * [1, -1]
-    assert np.abs(np.diff(path, axis=0)).sum() == pytest.approx(Ruler(layout, stops).length("depot", *stops, "depot"))
+    assert np.abs(np.diff(path, axis=0)).sum() == pytest.approx(
+        Ruler(layout, stops).length("depot", *stops, "depot")
+    )
     ways = {aisle.x: aisle.direction for aisle in layout.aisles}
     for (x, y), (next_x, next_y) in pairwise(path.round(9)):
         if x != next_x:

@@ -25,12 +25,18 @@ def test_pickers_have_the_papers_spreads_and_differ_by_a_sixth(sample_log):
     drawn, kept = draw_coefficients(np.random.default_rng(0), 4000), sample_log.kept.head(500)
     assert drawn.std(axis=0) == pytest.approx([0.40, 0.09, 0.04, 0.08, 0.38, 0.12], rel=0.08)
     terms = np.column_stack(
-        [np.ones(len(kept)), np.log(kept[["lines", "travel_m", "mass_kg", "level"]]), kept["volume_m3"]]
+        [
+            np.ones(len(kept)),
+            np.log(kept[["lines", "travel_m", "mass_kg", "level"]]),
+            kept["volume_m3"],
+        ]
     )
     assert (terms @ (drawn - POPULATION).T).std() == pytest.approx(0.17, abs=0.015)
 
 
 def test_the_seed_decides_the_site():
-    first, again, other = (simulate(Size(batches=50), seed).tables["pick_log"] for seed in (1, 1, 2))
+    first, again, other = (
+        simulate(Size(batches=50), seed).tables["pick_log"] for seed in (1, 1, 2)
+    )
     assert first.equals(again)
     assert not first.equals(other)

@@ -21,20 +21,26 @@ def with_zeros(tables: Mapping[str, Table], aisles: Collection[str]) -> dict[str
             texts = set(aisles if column == "aisle" else ())
             for other in tables.values():
                 if other is not table and column in other.rows:
-                    texts |= set(other.rows[column].dropna().unique()) - other.numbered.get(column, frozenset())
-            spelled = pd.Series({text: text.lstrip("0") or "0" for text in texts}, dtype="str").drop_duplicates(
-                keep=False
-            )
+                    texts |= set(other.rows[column].dropna().unique()) - other.numbered.get(
+                        column, frozenset()
+                    )
+            spelled = pd.Series(
+                {text: text.lstrip("0") or "0" for text in texts}, dtype="str"
+            ).drop_duplicates(keep=False)
             held = set(table.rows[column].dropna().unique())
-            if longer := {bare: text for text, bare in sorted(spelled.items()) if bare in numbers and text not in held}:
+            if longer := {
+                bare: text
+                for text, bare in sorted(spelled.items())
+                if bare in numbers and text not in held
+            }:
                 bare, text = next(iter(longer.items()))
-                notice = (
-                    f"{table.source} stores {column} as numbers: {bare} is read as {text}, as the other files have it."
-                )
+                notice = f"{table.source} stores {column} as numbers: {bare} is read as {text}, as the other files have it."
                 cells = table.rows[column].map(longer).astype("str").fillna(table.rows[column])
                 before = mended[name]
                 mended[name] = replace(
-                    before, rows=before.rows.assign(**{column: cells}), notices=(*before.notices, notice)
+                    before,
+                    rows=before.rows.assign(**{column: cells}),
+                    notices=(*before.notices, notice),
                 )
     return mended
 
@@ -48,16 +54,30 @@ def in_known_case(table: Table, column: str, known: Iterable[str]) -> Table:
     if unknown.empty:
         return table
     by_case = pd.Series(names, names.str.casefold())
-    meant = by_case[~by_case.index.duplicated(keep=False)].reindex(unknown.str.casefold()).set_axis(unknown).dropna()
+    meant = (
+        by_case[~by_case.index.duplicated(keep=False)]
+        .reindex(unknown.str.casefold())
+        .set_axis(unknown)
+        .dropna()
+    )
     if meant.empty:
         return table
     notice = f"{table.source}: {column} {meant.index[0]} is read as {meant.iloc[0]}"
-    notice += f", and {len(meant) - 1:,} more that differ only in letter case likewise." if len(meant) > 1 else "."
-    return replace(table, rows=table.rows.assign(**{column: cells.map(meant).fillna(cells)})).noting(notice)
+    notice += (
+        f", and {len(meant) - 1:,} more that differ only in letter case likewise."
+        if len(meant) > 1
+        else "."
+    )
+    return replace(
+        table, rows=table.rows.assign(**{column: cells.map(meant).fillna(cells)})
+    ).noting(notice)
 
 
 def number_of(label: str) -> int:
     """Digits as they stand, and letters as a sheet counts its columns: A is 1, and AA is 27."""
     if label.isdecimal():
         return int(label)
-    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(label.upper())))
+    return sum(
+        (ord(letter) - ord("A") + 1) * 26**place
+        for place, letter in enumerate(reversed(label.upper()))
+    )

@@ -24,15 +24,21 @@ class Fit(Enum):
     YES = auto()
 
 
-def with_known_columns(tables: Mapping[str, Table], rules: TableRules, faults: list[Fault]) -> Table:
+def with_known_columns(
+    tables: Mapping[str, Table], rules: TableRules, faults: list[Fault]
+) -> Table:
     """The orders, with a `unit` and a `lot` from columns that are not read otherwise. A doubt is a fault."""
     orders = tables["orders"]
     if packs := tables.get("packs"):
         units = set(unit_names(packs.rows)) - {PIECE}
-        orders = _with_column(orders, "unit", packs, rules, lambda cells: _fit_as_units(cells, units), faults)
+        orders = _with_column(
+            orders, "unit", packs, rules, lambda cells: _fit_as_units(cells, units), faults
+        )
     if (stock := tables.get("stock")) and stock.has("lot"):
         lots = stock.rows["lot"].dropna()
-        orders = _with_column(orders, "lot", stock, rules, lambda cells: _fit_as_lots(cells, lots), faults)
+        orders = _with_column(
+            orders, "lot", stock, rules, lambda cells: _fit_as_lots(cells, lots), faults
+        )
     return orders
 
 

@@ -46,5 +46,8 @@ class Floor:
         for leave in (0, 1):
             for enter in (0, 1):
                 between = self.between_m[points.ends[start, leave], points.ends[end, enter]]
-                shortest = np.minimum(shortest, points.to_end_m[start, leave] + between + points.from_end_m[end, enter])
+                shortest = np.minimum(
+                    shortest,
+                    points.to_end_m[start, leave] + between + points.from_end_m[end, enter],
+                )
         return shortest

@@ -52,7 +52,9 @@ def draft_layout(locations: Table) -> Draft | None:
         aisles = sides.mean(axis=1).sort_values()
     else:
         places = _between_racks(_lines(rows[across]))
-        aisles = pd.Series(places, [f"{number + 1:0{len(str(len(places)))}}" for number in range(len(places))])
+        aisles = pd.Series(
+            places, [f"{number + 1:0{len(str(len(places)))}}" for number in range(len(places))]
+        )
     if not 0 < len(aisles) <= MOST_AISLES:
         return None
     crossings = _cross_aisles(rows[along])
@@ -74,7 +76,9 @@ def draft_layout(locations: Table) -> Draft | None:
         f"The floor would be {extent:,.0f} m long. If the coordinates are not metres, give their unit, "
         "as in input.tables.locations.units: {x: cm, y: cm}."
     )
-    return Draft("\n".join(lines) + "\n", summary, (in_other_unit,) if extent > LARGEST_M else (), locations)
+    return Draft(
+        "\n".join(lines) + "\n", summary, (in_other_unit,) if extent > LARGEST_M else (), locations
+    )
 
 
 def _axis_of_aisles(rows: pd.DataFrame) -> str:

@@ -20,8 +20,10 @@ class FloorMap:
     floor: Floor
     junctions: Floats
     points: Floats
-    onward: dict[int, list[tuple[int, float]]]  # from each junction: the next ones, and the metres to them
-    known: dict[tuple[int, int], list[int]] = field(default_factory=dict)  # the junctions passed between two
+    # from each junction: the next ones, and the metres to them
+    onward: dict[int, list[tuple[int, float]]]
+    # the junctions passed between two
+    known: dict[tuple[int, int], list[int]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, floor: Floor) -> "FloorMap":
@@ -39,26 +41,43 @@ class FloorMap:
         """The corners of a shortest legal way along these points."""
         at, start, end = self.floor.points, points[:-1], points[1:]
         between_m = self.floor.between_m[at.ends[start][:, :, None], at.ends[end][:, None]]
-        ways_m = (at.to_end_m[start][:, :, None] + between_m + at.from_end_m[end][:, None]).reshape(-1, 4)
+        ways_m = (at.to_end_m[start][:, :, None] + between_m + at.from_end_m[end][:, None]).reshape(
+            -1, 4
+        )
         rise, (leave, enter) = at.y[end] - at.y[start], np.divmod(ways_m.argmin(axis=1), 2)
-        along = (at.segment[start] == at.segment[end]) & (at.segment[start] >= 0) & (rise * at.heading[start] >= 0)
+        along = (
+            (at.segment[start] == at.segment[end])
+            & (at.segment[start] >= 0)
+            & (rise * at.heading[start] >= 0)
+        )
         steps = np.column_stack(
-            [along & (abs(rise) <= ways_m.min(axis=1)), at.ends[start, leave], at.ends[end, enter], end]
+            [
+                along & (abs(rise) <= ways_m.min(axis=1)),
+                at.ends[start, leave],
+                at.ends[end, enter],
+                end,
+            ]
         )
         places = [~int(points[0])]  # junctions, and points as ~point
         for direct, first, last, point in steps.tolist():
             places += [~point] if direct else [*self._junctions_from(first, last), ~point]
         passed = np.array(places)
-        path = np.where(passed[:, None] < 0, self.points[(~passed).clip(0)], self.junctions[passed.clip(0)])
+        path = np.where(
+            passed[:, None] < 0, self.points[(~passed).clip(0)], self.junctions[passed.clip(0)]
+        )
         path = path[np.append(True, np.abs(np.diff(path, axis=0)).sum(axis=1) > 1e-9)]
         before, after = np.diff(path[:-1], axis=0), np.diff(path[1:], axis=0)
         turns = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]) > 1e-9
-        return np.asarray(path[np.r_[True, turns | ((before * after).sum(axis=1) < 0), True][: len(path)]])
+        return np.asarray(
+            path[np.r_[True, turns | ((before * after).sum(axis=1) < 0), True][: len(path)]]
+        )
 
     def _junctions_from(self, first: int, last: int) -> list[int]:
         if (first, last) not in self.known:
             passed, left_m = [first], self.floor.between_m[:, last]
-            while passed[-1] != last and (steps := [each for each in self.onward[passed[-1]] if each[0] not in passed]):
+            while passed[-1] != last and (
+                steps := [each for each in self.onward[passed[-1]] if each[0] not in passed]
+            ):
                 passed.append(min(steps, key=lambda step: step[1] + left_m[step[0]])[0])
             self.known[first, last] = passed
         return self.known[first, last]
@@ -71,7 +90,8 @@ class FloorMap:
     @property
     def box(self) -> tuple[float, float, float, float]:
         """The left, top, width and height, with room for labels."""
-        names = self._longest_name if _runs_along_x(self.floor) else 0  # they then stand on the left
+        # they then stand on the left
+        names = self._longest_name if _runs_along_x(self.floor) else 0
         corner = self.junctions.min(axis=0) - np.array([4 + names, 4]) * self.unit
         size = np.ptp(self.junctions, axis=0) + np.array([8 + names, 10]) * self.unit
         left, top, width, height = np.r_[corner, size].round(2)
@@ -82,7 +102,10 @@ class FloorMap:
         floor, unit = self.floor, self.unit
         shapes = [self._ways(unit), self._locations(unit)]
         doors = {} if floor.layout is None and len(floor.drop_offs) > 60 else floor.drop_offs
-        for name, point in [*((n, p) for n, p in doors.items() if p != floor.depot), ("Depot", floor.depot)]:
+        for name, point in [
+            *((n, p) for n, p in doors.items() if p != floor.depot),
+            ("Depot", floor.depot),
+        ]:
             x, y = self.points[point]
             shapes.append(f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{0.7 * unit:.2f}" fill="{DOOR}"/>')
             shapes.append(_label(name, x, y + (4.6 if point == floor.depot else 2.6) * unit, DOOR))
@@ -97,14 +120,22 @@ class FloorMap:
 
     @property
     def _longest_name(self) -> int:
-        return max(len(aisle.name) for aisle in self.floor.layout.aisles) if self.floor.layout else 0
+        return (
+            max(len(aisle.name) for aisle in self.floor.layout.aisles) if self.floor.layout else 0
+        )
 
     def _aisle_names(self, unit: float) -> list[str]:
         """As many as there is room for."""
-        aisles, (left, top) = self.floor.layout.aisles if self.floor.layout else (), self.junctions.min(axis=0)
+        aisles, (left, top) = (
+            self.floor.layout.aisles if self.floor.layout else (),
+            self.junctions.min(axis=0),
+        )
         if _runs_along_x(self.floor):
             x = left - (1.5 + self._longest_name / 2) * unit
-            return [_label(aisle.name, x, 0.5 * unit - aisle.x, INK) for aisle in aisles[:: len(aisles) // 50 + 1]]
+            return [
+                _label(aisle.name, x, 0.5 * unit - aisle.x, INK)
+                for aisle in aisles[:: len(aisles) // 50 + 1]
+            ]
         every = int(len(aisles) * (self._longest_name + 1) / 95) + 1
         return [_label(aisle.name, aisle.x, top - 1.4 * unit, INK) for aisle in aisles[::every]]
 
@@ -113,7 +144,9 @@ class FloorMap:
         for start, end in self.floor.ways:
             one, other = self.junctions[[start, end]]
             lines.append(path_of(np.array([one, other])))
-            if (end, start) not in self.floor.ways and (length := np.hypot(*(other - one))) > 2 * unit:
+            if (end, start) not in self.floor.ways and (
+                length := np.hypot(*(other - one))
+            ) > 2 * unit:
                 ahead = (other - one) / length * 0.5 * unit
                 tip, aside = one + 2.6 * ahead, np.array([ahead[1], -ahead[0]]) * 0.8
                 arrows.append(path_of(np.array([tip - ahead + aside, tip, tip - ahead - aside])))

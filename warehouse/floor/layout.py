@@ -39,7 +39,9 @@ class Layout(Frozen):
         for key in ("name", "x"):
             value, count = Counter(getattr(aisle, key) for aisle in aisles).most_common(1)[0]
             if count > 1:
-                raise ValueError(f"Give each aisle its own {'place' if key == 'x' else key}: {count} have {value!r}")
+                raise ValueError(
+                    f"Give each aisle its own {'place' if key == 'x' else key}: {count} have {value!r}"
+                )
         return tuple(sorted(aisles, key=lambda aisle: aisle.x))
 
     def nearest_cross_aisle(self, door: Door) -> float:

@@ -14,10 +14,14 @@ from pickwise.warehouse.reader.screening import Screening, count_of, words_in
 BLOCK_HEADERS = plain_set(
     "block_movement block_code block_reason removal_block stock_removal_block SKZUA SKZSA expired is_expired"
 )
-BLOCK_WORDS = plain_set("blocked hold onhold locked quarantine quarantined damaged gesperrt")  # in a header
-CODE_WORDS = {"code", "reason"}  # beside one of those: the cell names a block, and is empty for none
-OTHER_BLOCK_WORDS = {"putaway", "put", "inbound", "receiving", "receipt", "value"}  # and these: it stops no pick
-CATEGORY_HEADERS = plain_set("BESTQ stock_category")  # SAP leaves it empty for stock that is free to use
+# in a header
+BLOCK_WORDS = plain_set("blocked hold onhold locked quarantine quarantined damaged gesperrt")
+# beside one of those: the cell names a block, and is empty for none
+CODE_WORDS = {"code", "reason"}
+# and these: it stops no pick
+OTHER_BLOCK_WORDS = {"putaway", "put", "inbound", "receiving", "receipt", "value"}
+# SAP leaves it empty for stock that is free to use
+CATEGORY_HEADERS = plain_set("BESTQ stock_category")
 # A file may list several warehouses, or one warehouse on several days.
 SCOPE_HEADERS = plain_set(
     "warehouse warehouse_code warehouse_id whs plant site facility location_code WERKS LGNUM "
@@ -32,15 +36,24 @@ BLOCKED = plain_set(
     "rejected quality_inspection inspection restricted unavailable not_available unsellable gesperrt"
 )
 # What a column of blocks may say. One on goods coming in leaves them free to go out.
-BLOCKS = dict.fromkeys([*BLOCKED, "outbound", "all"], 1.0) | dict.fromkeys([*FREE, "inbound", "none"], 0.0) | FLAGS
+BLOCKS = (
+    dict.fromkeys([*BLOCKED, "outbound", "all"], 1.0)
+    | dict.fromkeys([*FREE, "inbound", "none"], 0.0)
+    | FLAGS
+)
 
 
 def blocked_rows(
-    screening: Screening, rows: pd.DataFrame, unread: Mapping[str, pd.Series], quantities: Quantities
+    screening: Screening,
+    rows: pd.DataFrame,
+    unread: Mapping[str, pd.Series],
+    quantities: Quantities,
 ) -> pd.Series:
     """What is said of a row with no stock does not matter."""
     blocked = pd.Series(False, rows.index)
-    matters = is_nonzero(rows["quantity"]) if screening.table == "stock" else pd.Series(True, rows.index)
+    matters = (
+        is_nonzero(rows["quantity"]) if screening.table == "stock" else pd.Series(True, rows.index)
+    )
     for header, cells in unread.items():
         if plain(header) in SCOPE_HEADERS:
             _doubt_shared_bins(screening, header, cells, rows["location"])
@@ -50,7 +63,9 @@ def blocked_rows(
     return blocked
 
 
-def _marked(screening: Screening, header: str, cells: pd.Series, quantities: Quantities) -> pd.Series:
+def _marked(
+    screening: Screening, header: str, cells: pd.Series, quantities: Quantities
+) -> pd.Series:
     name, in_header = plain(header), header_words(header)
     if name in CATEGORY_HEADERS:
         return cells.notna()
@@ -67,7 +82,9 @@ def _marked(screening: Screening, header: str, cells: pd.Series, quantities: Qua
     return marked
 
 
-def _blocks(screening: Screening, header: str, cells: pd.Series, quantities: Quantities) -> pd.Series:
+def _blocks(
+    screening: Screening, header: str, cells: pd.Series, quantities: Quantities
+) -> pd.Series:
     """A column of blocks gives a code, a count of pieces, or yes and no."""
     in_header = header_words(header)
     if in_header & OTHER_BLOCK_WORDS:
@@ -81,12 +98,16 @@ def _blocks(screening: Screening, header: str, cells: pd.Series, quantities: Qua
     return screening.flagged(header, cells, BLOCKS)
 
 
-def _doubt_shared_bins(screening: Screening, header: str, scopes: pd.Series, bins: pd.Series) -> None:
+def _doubt_shared_bins(
+    screening: Screening, header: str, scopes: pd.Series, bins: pd.Series
+) -> None:
     """A bin that stands under two warehouses or two days would have the stock of both."""
     if (shared := scopes.groupby(bins).transform("nunique") > 1).any():
         problem = f"has the same bins under {some_of(scopes[shared].dropna().unique())}"
         screening.doubt(header, shared, problem, [scopes[shared].dropna().iloc[0]])
     elif screening.table == "stock" and scopes.nunique() > 1:
         screening.advise(
-            header, f"has {some_of(scopes.dropna().unique())}, and all are used", [scopes.dropna().iloc[0]]
+            header,
+            f"has {some_of(scopes.dropna().unique())}, and all are used",
+            [scopes.dropna().iloc[0]],
         )

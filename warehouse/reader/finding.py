@@ -11,9 +11,21 @@ from pickwise.warehouse.reader.rules import ReadRules
 SUFFIXES = (".csv", ".csv.gz", ".tsv", ".xlsx", ".parquet")
 RARER_SUFFIXES = (".txt", ".tsv.gz", ".txt.gz", ".xlsm")
 JSON_SUFFIXES = (".json", ".jsonl", ".ndjson", ".json.gz", ".jsonl.gz")
-RAREST_SUFFIXES = (".xls", ".xlsb", ".ods", ".zip", ".csv.zip", ".html", ".htm", ".mhtml", ".xml", *JSON_SUFFIXES)
+RAREST_SUFFIXES = (
+    ".xls",
+    ".xlsb",
+    ".ods",
+    ".zip",
+    ".csv.zip",
+    ".html",
+    ".htm",
+    ".mhtml",
+    ".xml",
+    *JSON_SUFFIXES,
+)
 ALL_SUFFIXES = (*SUFFIXES, *RARER_SUFFIXES, *RAREST_SUFFIXES)
-NOTE_SUFFIXES = (".json", ".xml", ".html", ".htm")  # beside other tables, such a file is a manifest or a read-me
+# beside other tables, such a file is a manifest or a read-me
+NOTE_SUFFIXES = (".json", ".xml", ".html", ".htm")
 HIDDEN_STARTS = (".", "~", "__MACOSX")
 
 AnyPath = TypeVar("AnyPath", bound=PurePath)
@@ -23,15 +35,31 @@ def find_table(folder: Path, name: str, rules: ReadRules | None = None) -> list[
     """The files in `folder` that hold the table: those in the settings, or the file or the folder of its name."""
     with opening(folder, ValueError):
         if pattern := (rules or ReadRules()).of(name).file:
-            found = [folder / pattern] if (folder / pattern).exists() else sorted(folder.glob(pattern))
+            found = (
+                [folder / pattern] if (folder / pattern).exists() else sorted(folder.glob(pattern))
+            )
             if not found:
-                raise InputError(Fault(f"no file matches {pattern}", f"Correct input.tables.{name}.file.", str(folder)))
-            return [file for path in found if not path.name.startswith("~$") for file in files_at(path)]
+                raise InputError(
+                    Fault(
+                        f"no file matches {pattern}",
+                        f"Correct input.tables.{name}.file.",
+                        str(folder),
+                    )
+                )
+            return [
+                file for path in found if not path.name.startswith("~$") for file in files_at(path)
+            ]
         for suffixes in (SUFFIXES, (*RARER_SUFFIXES, ""), RAREST_SUFFIXES):
-            found = sorted(path for path in folder.iterdir() if path.name.lower() in {name + end for end in suffixes})
+            found = sorted(
+                path
+                for path in folder.iterdir()
+                if path.name.lower() in {name + end for end in suffixes}
+            )
             if len(found) > 1:
                 names = " and ".join(path.name for path in found)
-                raise InputError(Fault(f"{names} both hold the table {name}", "Keep one of them.", str(folder)))
+                raise InputError(
+                    Fault(f"{names} both hold the table {name}", "Keep one of them.", str(folder))
+                )
             if found:
                 return files_at(found[0])
     return []
@@ -55,7 +83,11 @@ def passed_over(paths: Sequence[Path], name: str) -> list[Path]:
     beside = (each for folder in folders for each in folder.iterdir() if each.is_file())
     tables = holding_tables(PurePath(each.name) for each in beside)
     read = {path.name for path in paths}
-    return [Path(each) for each in tables if each.name not in read and each.name.lower().endswith(RAREST_SUFFIXES)]
+    return [
+        Path(each)
+        for each in tables
+        if each.name not in read and each.name.lower().endswith(RAREST_SUFFIXES)
+    ]
 
 
 def holding_tables(paths: Iterable[AnyPath]) -> list[AnyPath]:

@@ -30,7 +30,8 @@ MOST_SUGGESTED = 200  # headers that are looked at for a missing column
 
 @dataclass(frozen=True)
 class Match:
-    places: tuple[int, ...]  # among the headers; several for an identifier in parts, or for a date and a time
+    # among the headers; several for an identifier in parts, or for a date and a time
+    places: tuple[int, ...]
     unit: str | None = None
     unit_in_name: bool = False
 
@@ -57,12 +58,18 @@ def header_row(rows: Sequence[Sequence[object]], table: str | None, rules: Table
         for name in spelling.names
     }
     candidates = [
-        HeaderRow(number, len(known.intersection(map(plain, row))), sum(bool(str(cell).strip()) for cell in row))
+        HeaderRow(
+            number,
+            len(known.intersection(map(plain, row))),
+            sum(bool(str(cell).strip()) for cell in row),
+        )
         for number, row in enumerate(rows[:HEADER_ROWS])
     ]
     # A single cell may be a name by chance: among the names of all tables, or as "Units" beside a quantity.
     for at, each in enumerate(candidates):
-        if each.known == 1 and (table is None or any(re.fullmatch(NUMBER, str(cell)) for cell in rows[at])):
+        if each.known == 1 and (
+            table is None or any(re.fullmatch(NUMBER, str(cell)) for cell in rows[at])
+        ):
             candidates[at] = each._replace(known=0)
     return max(candidates, key=lambda each: (each.known, each.filled), default=HeaderRow(0, 0, 0))
 
@@ -82,8 +89,16 @@ def match(cells: Table, table: str, rules: TableRules) -> tuple[dict[str, Match]
     found, notices = recognised(cells, table, rules, faults)
     headers = headers_of(cells)
     spare = [place for place in unread_places(cells, found) if plain(headers[place])]
-    missing = [column for column in COLUMNS[table] if column.name not in found and column.unless not in found]
-    wanted = [column for column in missing if column.required or column.if_missing or rules.columns.get(column.name)]
+    missing = [
+        column
+        for column in COLUMNS[table]
+        if column.name not in found and column.unless not in found
+    ]
+    wanted = [
+        column
+        for column in missing
+        if column.required or column.if_missing or rules.columns.get(column.name)
+    ]
     samples = [Sample.of(cells.rows, place) for place in spare[:MOST_SUGGESTED]] if wanted else []
     likely = likeliest(samples, table, wanted, known={})
     near = {name: sample.header for name, (sample, score) in likely.items() if score >= KEYWORD}
@@ -98,11 +113,19 @@ def match(cells: Table, table: str, rules: TableRules) -> tuple[dict[str, Match]
         elif column.name in rules.columns:
             continue
         elif column.if_missing:
-            advice = f" If {near[column.name]!r} is it, set {setting} to that." if column.name in near else ""
+            advice = (
+                f" If {near[column.name]!r} is it, set {setting} to that."
+                if column.name in near
+                else ""
+            )
             notices.append(f"{cells.source} has no {column.name}, so {column.if_missing}.{advice}")
-        elif unitless := [headers[place] for place in spare if plain(headers[place]) in measure_names(column.name)]:
+        elif unitless := [
+            headers[place] for place in spare if plain(headers[place]) in measure_names(column.name)
+        ]:
             setting = f"input.tables.{table}.units.{column.name}"
-            notices.append(f"{cells.source}: {unitless[0]!r} has no unit, so it is not read. Give one in {setting}.")
+            notices.append(
+                f"{cells.source}: {unitless[0]!r} has no unit, so it is not read. Give one in {setting}."
+            )
     refuse(faults)
     if table == "stock" and not {"expiry", "received"} & {*found, *rules.columns}:
         notices += _unread_dates(cells, spare)
@@ -119,7 +142,9 @@ def _unread_dates(stock: Table, spare: list[int]) -> list[str]:
     ]
 
 
-def recognised(cells: Table, table: str, rules: TableRules, faults: list[Fault]) -> tuple[dict[str, Match], list[str]]:
+def recognised(
+    cells: Table, table: str, rules: TableRules, faults: list[Fault]
+) -> tuple[dict[str, Match], list[str]]:
     """The columns that are there, whether or not those are enough."""
     headers, found, rivals = headers_of(cells), dict[str, Match](), {}
     names = [plain(header) for header in headers]
@@ -132,26 +157,40 @@ def recognised(cells: Table, table: str, rules: TableRules, faults: list[Fault])
         if column.name in rules.columns:
             fitting = [each for each in spellings if set(each.names) <= set(names)]
         else:
-            spellings += [_Spelling((name,)) for name in lots if column.name == "lot" and table == "orders"]
+            spellings += [
+                _Spelling((name,)) for name in lots if column.name == "lot" and table == "orders"
+            ]
             usable = free - set(lots) if column.name == "batch_id" else free
             fitting = [each for each in spellings if set(each.names) <= usable]
-            fitting = [each for each in fitting if _plausible(table, column, cells, names.index(each.names[0]), found)]
+            fitting = [
+                each
+                for each in fitting
+                if _plausible(table, column, cells, names.index(each.names[0]), found)
+            ]
             fitting = fitting or _resembling(table, column, cells, usable)
         if not fitting:
             continue
         best = fitting[0]
         if any(names.count(name) > 1 for name in best.names):
-            faults.append(Fault("the header has it twice", "Keep one.", cells.source, column=column.name))
-        found[column.name] = Match(tuple(map(names.index, best.names)), best.unit, best.unit_in_name)
+            faults.append(
+                Fault("the header has it twice", "Keep one.", cells.source, column=column.name)
+            )
+        found[column.name] = Match(
+            tuple(map(names.index, best.names)), best.unit, best.unit_in_name
+        )
         free -= set(best.names)
-        if best.names != (plain(column.name),) or (column.name == "quantity" and table != "pick_log"):
+        if best.names != (plain(column.name),) or (
+            column.name == "quantity" and table != "pick_log"
+        ):
             rivals[column.name] = [other.names[0] for other in fitting]
 
     notices = []
     for name, others in rivals.items():
         chosen = cells.rows.iloc[:, found[name].places[0]]
         spare = [names.index(other) for other in others if other in free]
-        if passed_over := [headers[place] for place in spare if not cells.rows.iloc[:, place].equals(chosen)]:
+        if passed_over := [
+            headers[place] for place in spare if not cells.rows.iloc[:, place].equals(chosen)
+        ]:
             notices.append(
                 f"{cells.source}: {name} is read from {headers[found[name].places[0]]!r}, not {passed_over[0]!r}. "
                 f"input.tables.{table}.columns.{name} names its header."
@@ -164,7 +203,9 @@ def recognised(cells: Table, table: str, rules: TableRules, faults: list[Fault])
     return found, notices
 
 
-def _plausible(table: str, column: Column, cells: Table, place: int, found: dict[str, Match]) -> bool:
+def _plausible(
+    table: str, column: Column, cells: Table, place: int, found: dict[str, Match]
+) -> bool:
     """Some headers mean different things in different files, and only their values tell."""
     if column.kind is Kind.POINT:
         return Sample.of(cells.rows, place).are_points
@@ -173,12 +214,17 @@ def _plausible(table: str, column: Column, cells: Table, place: int, found: dict
     if column.name == "unit":
         sample = Sample.of(cells.rows, place)
         return column.required or sample.values.empty or not sample.are_numbers
-    if table == "locations" and column.name == "pickable":  # it may name what is picked there: pieces or cases
+    # it may name what is picked there: pieces or cases
+    if table == "locations" and column.name == "pickable":
         sample = Sample.of(cells.rows, place)
         return sample.values.empty or bool(sample.values.str.lower().isin(FLAGS).any())
     if plain(cells.rows.columns[place]) == "available":  # an amount, or yes and no
         sample = Sample.of(cells.rows, place)
-        return bool(sample.values.str.lower().isin(FLAGS).all()) if column.kind is Kind.FLAG else sample.are_numbers
+        return (
+            bool(sample.values.str.lower().isin(FLAGS).all())
+            if column.kind is Kind.FLAG
+            else sample.are_numbers
+        )
     return True
 
 
@@ -201,11 +247,17 @@ def _resembling(table: str, column: Column, cells: Table, free: set[str]) -> lis
 
 
 def _has_pieces_and_packs(sample: Sample) -> bool:
-    words, pieces, packs = set(map(plain, sample.values.unique())), plain_set(PIECE_WORDS), plain_set(PACK_WORDS)
+    words, pieces, packs = (
+        set(map(plain, sample.values.unique())),
+        plain_set(PIECE_WORDS),
+        plain_set(PACK_WORDS),
+    )
     return bool(words & pieces and words & packs) and words <= pieces | packs
 
 
-def _spellings(table: str, column: Column, rules: TableRules, has_units: bool = False) -> Iterator[_Spelling]:
+def _spellings(
+    table: str, column: Column, rules: TableRules, has_units: bool = False
+) -> Iterator[_Spelling]:
     """The headers that would make this column, the best first. With `has_units`, each row names its own unit."""
     unit = plain(rules.units[column.name]) if column.name in rules.units else None
     with_units = {name + own: own for name in measure_names(column.name) for own in column.units}
@@ -217,6 +269,8 @@ def _spellings(table: str, column: Column, rules: TableRules, has_units: bool = 
     if (own_name,) not in others:
         yield _Spelling((own_name,), unit, own_name in with_units)
     yield from (_Spelling(names, unit) for names in others)
-    yield from (_Spelling((name,), unit or own, unit_in_name=True) for name, own in with_units.items())
+    yield from (
+        _Spelling((name,), unit or own, unit_in_name=True) for name, own in with_units.items()
+    )
     if unit or has_units:
         yield from (_Spelling((name,), unit) for name in measure_names(column.name))

@@ -42,7 +42,14 @@ KEYWORDS = {
 }
 FILLERS = {"id", "no", "nr", "num", "number", "code", "key", "ref"}
 # What each sign counts for. Values that the site knows say more than any header.
-KNOWN_VALUES, USUAL_NAME, KEYWORD_ALONE, MISSPELLING, KEYWORD, VALUES_ALONE = 2.0, 1.0, 0.8, 0.7, 0.5, 0.2
+KNOWN_VALUES, USUAL_NAME, KEYWORD_ALONE, MISSPELLING, KEYWORD, VALUES_ALONE = (
+    2.0,
+    1.0,
+    0.8,
+    0.7,
+    0.5,
+    0.2,
+)
 NEARLY_EQUAL = 0.8  # of two names, by difflib
 
 
@@ -55,7 +62,9 @@ class Sample:
 
     @classmethod
     def of(cls, cells: pd.DataFrame, place: int) -> "Sample":
-        return cls(str(cells.columns[place]).strip(), tidy(cells.iloc[:SAMPLED, place], Kind.TEXT).dropna())
+        return cls(
+            str(cells.columns[place]).strip(), tidy(cells.iloc[:SAMPLED, place], Kind.TEXT).dropna()
+        )
 
     def mostly(self, pattern: str) -> bool:
         return bool(self.values.str.fullmatch(pattern).sum() >= MOST * len(self.values))
@@ -75,24 +84,39 @@ class Sample:
 
     def share_among(self, known: Collection[str]) -> float:
         """Of its distinct values."""
-        return float(np.mean([value in known for value in self.values.unique()])) if len(self.values) else 0.0
+        return (
+            float(np.mean([value in known for value in self.values.unique()]))
+            if len(self.values)
+            else 0.0
+        )
 
 
 def likeliest(
-    samples: Sequence[Sample], table: str, columns: Sequence[Column], known: Mapping[str, Collection[str]]
+    samples: Sequence[Sample],
+    table: str,
+    columns: Sequence[Column],
+    known: Mapping[str, Collection[str]],
 ) -> dict[str, tuple[Sample, float]]:
     """For each column that has one, the sample most like it and how much so. No sample serves two columns.
 
     `known` holds the values that the site is known to have for a column, such as its bins.
     """
-    scores = np.array([[_likeness(each, table, column, known) for each in samples] for column in columns])
+    scores = np.array(
+        [[_likeness(each, table, column, known) for each in samples] for column in columns]
+    )
     if not scores.size:
         return {}
     pairs = zip(*scipy.optimize.linear_sum_assignment(scores, maximize=True), strict=True)
-    return {columns[row].name: (samples[place], scores[row, place]) for row, place in pairs if scores[row, place] > 0}
+    return {
+        columns[row].name: (samples[place], scores[row, place])
+        for row, place in pairs
+        if scores[row, place] > 0
+    }
 
 
-def _likeness(sample: Sample, table: str, column: Column, known: Mapping[str, Collection[str]]) -> float:
+def _likeness(
+    sample: Sample, table: str, column: Column, known: Mapping[str, Collection[str]]
+) -> float:
     if not sample.header or not _could_hold(sample, column):
         return 0.0
     score = _by_name(sample.header, table, column)
@@ -119,7 +143,10 @@ def _could_hold(sample: Sample, column: Column) -> bool:
 
 
 def _by_name(header: str, table: str, column: Column) -> float:
-    usual = [plain(column.name), *(names[0] for names in other_names(table, column.name) if len(names) == 1)]
+    usual = [
+        plain(column.name),
+        *(names[0] for names in other_names(table, column.name) if len(names) == 1),
+    ]
     if plain(header) in usual:
         return USUAL_NAME
     words = header_words(header)

@@ -36,11 +36,16 @@ def in_our_unit(table: Table, column: Column, found: Match, faults: list[Fault])
     if found.unit_in_name:
         return (values * (factor or 1.0)).round(12)
     units = table.rows[column.unit_column]
-    known = {unit: column.units.get(UNIT_OF.get(plain(unit), plain(unit))) for unit in units.dropna().unique()}
+    known = {
+        unit: column.units.get(UNIT_OF.get(plain(unit), plain(unit)))
+        for unit in units.dropna().unique()
+    }
     factors = units.map(known).astype(float).mask(units.isna(), factor)
     lacking = (values > 0) & factors.isna()
     remedy = f"Write one of {', '.join(column.units)}."
-    faults += table.faults(lacking & units.notna(), column.unit_column, "{} is not a unit that we know", remedy)
+    faults += table.faults(
+        lacking & units.notna(), column.unit_column, "{} is not a unit that we know", remedy
+    )
     remedy = f"Fill in {column.unit_column}, or give the usual unit in input.tables.articles.units.{column.name}."
     faults += table.faults(lacking & units.isna(), column.name, "{} has no unit", remedy)
     return (values * factors).round(12)

@@ -45,7 +45,8 @@ UNITS = (
     "einheit units"
 )
 LOTS = "CHARG lot_number lot_no lot_id lot_code lot_serial_number"
-BATCHES = "batch batch_number batch_no"  # a lot to SAP and in a list of stock, and elsewhere a picker's tour
+# a lot to SAP and in a list of stock, and elsewhere a picker's tour
+BATCHES = "batch batch_number batch_no"
 OPEN_QUANTITIES = (  # what is left of a line, which may be nothing
     "qty_to_pick quantity_to_pick open_qty qty_open open_quantity quantity_open outstanding_qty qty_outstanding "
     "outstanding_quantity remaining_qty qty_remaining remaining_quantity fulfillable_quantity current_quantity"
@@ -67,9 +68,13 @@ OWN = {
     "total_stock pieces units pcs menge bestand",
     ("stock", "unit"): f"MEINS {UNITS}",
     ("stock", "lot"): f"{LOTS} charge {BATCHES} batch_id",
-    ("locations", "pickable"): "is_pickable can_pick",  # a bin that is not "available" may only be full
+    # a bin that is not "available" may only be full
+    ("locations", "pickable"): "is_pickable can_pick",
     ("packs", "unit"): f"MEINH alternative_unit alt_unit pack pack_unit {UNITS} code",
-    ("packs", "pieces"): "UMREZ numerator qty_per_unit_of_measure conversion_factor factor pieces_per_unit pack_size "
+    (
+        "packs",
+        "pieces",
+    ): "UMREZ numerator qty_per_unit_of_measure conversion_factor factor pieces_per_unit pack_size "
     "pack_qty pack_quantity pcs quantity qty",
     ("packs", "per"): "UMREN denominator",
 }
@@ -80,7 +85,8 @@ RESEMBLING = {
 }
 # A header with one of these in it is not the unit of the row's quantity, whatever its values are.
 OTHER_MEASURES = r"weight|volume|length|dimension|price|cost|purchas"
-PLACES_AND_WAYS = r"zone|area|face|storage|carrier|ship(?:ping)?(?:via|method|mode)"  # unless it also says "unit"
+# unless it also says "unit"
+PLACES_AND_WAYS = r"zone|area|face|storage|carrier|ship(?:ping)?(?:via|method|mode)"
 # Failing that too, a column that has both kinds of these words, and no others, is the unit.
 PIECE_WORDS = "ea each pc pcs pce piece pieces stk stck stück stuks nos"
 PACK_WORDS = "ctn carton cartons cs case cases box boxes bx kar krt pal pallet pallets plt pack packs pk doz dozen dz"
@@ -123,7 +129,9 @@ def cannot_be_unit(header: str) -> bool:
     """As "Purchase UOM", "Pick Zone" and "Ship Via", though all may hold "Case" and "Each"."""
     name = plain(header)
     says_unit = re.search(r"uom|unit", name)
-    return bool(re.search(OTHER_MEASURES, name) or (re.search(PLACES_AND_WAYS, name) and not says_unit))
+    return bool(
+        re.search(OTHER_MEASURES, name) or (re.search(PLACES_AND_WAYS, name) and not says_unit)
+    )
 
 
 def plain_set(names: str) -> set[str]:

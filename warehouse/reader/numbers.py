@@ -13,7 +13,8 @@ from pickwise.warehouse.table import Table
 
 LARGEST = 1e12
 INTEGERS = {Kind.WHOLE: "of zero or more", Kind.COUNT: "above zero"}
-MOSTLY_WHOLE = (*INTEGERS, Kind.QUANTITY, Kind.SIGNED_QUANTITY)  # so 1.250 is as likely to mean thousands
+# so 1.250 is as likely to mean thousands
+MOSTLY_WHOLE = (*INTEGERS, Kind.QUANTITY, Kind.SIGNED_QUANTITY)
 NUMERIC = (Kind.NUMBER, Kind.AMOUNT, *MOSTLY_WHOLE)
 MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal one, and the one between thousands
 TYPED = "e0"  # ends a number that a file stored as one, which no setting on marks applies to
@@ -27,11 +28,17 @@ def marks_shown(columns: Iterable[pd.Series]) -> set[str]:
         if not is_numeric_dtype(cells):
             text = pd.Series(cells.dropna().unique(), dtype="str")
             point, comma = (_read(text[~text.str.endswith(TYPED)], mark).notna() for mark in MARKS)
-            shown |= {mark for mark, only in (("point", point & ~comma), ("comma", comma & ~point)) if only.any()}
+            shown |= {
+                mark
+                for mark, only in (("point", point & ~comma), ("comma", comma & ~point))
+                if only.any()
+            }
     return shown
 
 
-def numbers(table: Table, column: Column, decimal: str | None, elsewhere: set[str], faults: list[Fault]) -> pd.Series:
+def numbers(
+    table: Table, column: Column, decimal: str | None, elsewhere: set[str], faults: list[Fault]
+) -> pd.Series:
     """`elsewhere` holds the marks that the file's other columns show."""
     cells = table.rows[column.name]
     if is_numeric_dtype(cells):
@@ -60,14 +67,20 @@ def numbers(table: Table, column: Column, decimal: str | None, elsewhere: set[st
 
 def whole_if_possible(values: pd.Series) -> pd.Series:
     """As integers, unless one has decimals or is missing."""
-    return values.astype("int64") if ((values % 1 == 0) & (values.abs() < LARGEST)).all() else values
+    return (
+        values.astype("int64") if ((values % 1 == 0) & (values.abs() < LARGEST)).all() else values
+    )
 
 
 def _read(text: pd.Series, mark: str) -> pd.Series:
     """NaN where a cell is no number with this decimal mark."""
     decimal, group = MARKS[mark]
-    text = text.str.replace("−", "-").str.replace(r"^([^+-].*)-$", r"-\1", regex=True)  # SAP puts the sign last
-    grouped, fraction = rf"[1-9][0-9]{{0,2}}(?:(?:[{group}]|{SPACES})[0-9]{{3}})+", rf"(?:[{decimal}][0-9]*)?"
+    # SAP puts the sign last
+    text = text.str.replace("−", "-").str.replace(r"^([^+-].*)-$", r"-\1", regex=True)
+    grouped, fraction = (
+        rf"[1-9][0-9]{{0,2}}(?:(?:[{group}]|{SPACES})[0-9]{{3}})+",
+        rf"(?:[{decimal}][0-9]*)?",
+    )
     fits = text.str.fullmatch(rf"[+-]?(?:{grouped}{fraction}|[0-9]*{fraction}(?:[eE][+-]?[0-9]+)?)")
     bare = text.str.replace(f"[{group}]|{SPACES}", "", regex=True).str.replace(",", ".").where(fits)
     bare = bare.mask(text.str.fullmatch(rf"-?[0-9.]+{TYPED}"), text)
@@ -81,16 +94,24 @@ def _float(text: str | float) -> float:
         return np.nan
 
 
-def _out_of_range(table: Table, column: Column, values: pd.Series, decimal: str | None) -> Iterator[Fault]:
+def _out_of_range(
+    table: Table, column: Column, values: pd.Series, decimal: str | None
+) -> Iterator[Fault]:
     name, usable = column.name, values.abs() < LARGEST
     remedy = "Write a plain number with no unit" + (
         f"; input.decimal is {decimal}." if decimal else ", such as 12 or 1.5."
     )
-    yield from table.faults(~usable & table.rows[name].notna(), name, "{} is not a usable number", remedy)
+    yield from table.faults(
+        ~usable & table.rows[name].notna(), name, "{} is not a usable number", remedy
+    )
     if column.kind is Kind.AMOUNT:
-        yield from table.faults(usable & (values < 0), name, "{} is negative", "Write zero or more.")
+        yield from table.faults(
+            usable & (values < 0), name, "{} is negative", "Write zero or more."
+        )
     if column.kind is Kind.QUANTITY:
-        yield from table.faults(usable & (values <= 0), name, "{} is not above zero", "Correct it, or remove the row.")
+        yield from table.faults(
+            usable & (values <= 0), name, "{} is not above zero", "Correct it, or remove the row."
+        )
     if column.kind in INTEGERS:
         least = 1 if column.kind is Kind.COUNT else 0
         problem = f"{{}} is not a whole number {INTEGERS[column.kind]}"

@@ -9,17 +9,21 @@ from pickwise.warehouse.reader.numbers import TYPED
 from pickwise.warehouse.table import Table
 
 AROUND = re.compile(r"^(?:point ?z?)?\s*[\[({]|[\])}]$", re.IGNORECASE)
-BETWEEN = (r"\s*[;|]\s*", r"\s*,\s+", r"\s+", ",")  # the first that a cell has sets its numbers apart
+# the first that a cell has sets its numbers apart
+BETWEEN = (r"\s*[;|]\s*", r"\s*,\s+", r"\s+", ",")
 NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d*)?")
 
 
 def coordinates(cell: str) -> tuple[str, str] | None:
     """The x and the y, as text. A third number is a height, and is not used."""
     inside = AROUND.sub("", cell).strip()
-    parts = next((re.split(between, inside) for between in BETWEEN if re.search(between, inside)), [])
+    parts = next(
+        (re.split(between, inside) for between in BETWEEN if re.search(between, inside)), []
+    )
     if len(parts) not in (2, 3) or not all(map(NUMBER.fullmatch, parts)):
         return None
-    x, y = (part + TYPED if "." in part else part for part in parts[:2])  # a point here is never for thousands
+    # a point here is never for thousands
+    x, y = (part + TYPED if "." in part else part for part in parts[:2])
     return x, y
 
 

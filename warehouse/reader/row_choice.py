@@ -29,7 +29,9 @@ NET_QUANTITIES = plain_set(f"{OPEN_QUANTITIES} {AVAILABLE_QUANTITIES} available"
 TextAt = Callable[[int], pd.Series]  # a column of the file, by its place
 
 
-def chosen_rows(table: Table, cells: Table, matches: dict[str, Match], name: str, rules: TableRules) -> Table:
+def chosen_rows(
+    table: Table, cells: Table, matches: dict[str, Match], name: str, rules: TableRules
+) -> Table:
     """`table` has the columns that are read, and `cells` all the columns of the file."""
     rows, screening = table.rows, Screening(table.source, name)
     headers, unread = headers_of(cells), unread_places(cells, matches)
@@ -39,7 +41,9 @@ def chosen_rows(table: Table, cells: Table, matches: dict[str, Match], name: str
     def as_typed(place: int) -> pd.Series:
         return tidy(cells.rows.iloc[:, place], Kind.TEXT).loc[table.rows.index].rename(place)
 
-    groups = continued.groups_in(rows, name, ((headers[place], as_typed(place)) for place in unread))
+    groups = continued.groups_in(
+        rows, name, ((headers[place], as_typed(place)) for place in unread)
+    )
 
     @cache
     def text_at(place: int) -> pd.Series:
@@ -63,7 +67,9 @@ def chosen_rows(table: Table, cells: Table, matches: dict[str, Match], name: str
             are_net=is_net,
             other_columns=lambda: map(as_typed, unread),
         )
-        rows = _screened(screening, rows, _telling_columns(cells, unread, text_at, rules), quantities)
+        rows = _screened(
+            screening, rows, _telling_columns(cells, unread, text_at, rules), quantities
+        )
     refuse(screening.faults)
     return replace(table, rows=rows, is_net=is_net).noting(*notices, *screening.notices)
 
@@ -79,18 +85,24 @@ def _with_names_filled_in(screening: Screening, rows: pd.DataFrame, groups: Grou
     return rows.assign(**{column: groups.filled_down(rows[column]) for column in of_group})
 
 
-def _asking_for_goods(screening: Screening, lines: pd.DataFrame, quantity_is_open: bool) -> pd.DataFrame:
+def _asking_for_goods(
+    screening: Screening, lines: pd.DataFrame, quantity_is_open: bool
+) -> pd.DataFrame:
     """Less the lines that are only a remark, and those of which nothing is open."""
     no_quantity = ~continued.is_nonzero(lines["quantity"])
     idle = no_quantity & lines.filter(["sku", "location"]).isna().all(axis=1)
     if quantity_is_open:
         idle |= no_quantity & lines["quantity"].notna()
     if idle.any():
-        screening.note(f"left out {count_of(idle)} with nothing to pick, such as row {idle.idxmax()}.")
+        screening.note(
+            f"left out {count_of(idle)} with nothing to pick, such as row {idle.idxmax()}."
+        )
     return lines[~idle]
 
 
-def _telling_columns(cells: Table, unread: list[int], text_at: TextAt, rules: TableRules) -> dict[str, pd.Series]:
+def _telling_columns(
+    cells: Table, unread: list[int], text_at: TextAt, rules: TableRules
+) -> dict[str, pd.Series]:
     """The unread columns that may be a status, and that `where` does not settle."""
     headers, settled = headers_of(cells), set(map(plain, rules.where))
     columns = {}
@@ -113,4 +125,6 @@ def _screened(
     blocked = blocked_rows(screening, rows, columns, quantities)
     if not blocked.any():
         return rows
-    return rows.assign(pickable=rows.get("pickable", pd.Series(None, rows.index, "str")).mask(blocked, "0"))
+    return rows.assign(
+        pickable=rows.get("pickable", pd.Series(None, rows.index, "str")).mask(blocked, "0")
+    )

@@ -10,7 +10,8 @@ from pydantic import ConfigDict, Field, field_validator
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.schema import COLUMNS, OUR_RESULTS, Column, Kind
 
-Wanted = str | bool | int | float | datetime | date | None  # a value in `where`; None is an empty cell
+# a value in `where`; None is an empty cell
+Wanted = str | bool | int | float | datetime | date | None
 
 
 class Spelling(Frozen):
@@ -45,9 +46,11 @@ class Spelling(Frozen):
 class TableRules(Spelling):
     file: str | None = None  # within the data folder; * stands for any text
     sheet: str | None = None
-    columns: dict[str, str | tuple[str, ...] | None] = Field(default_factory=dict)  # None leaves one unread
+    # None leaves one unread
+    columns: dict[str, str | tuple[str, ...] | None] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
-    where: dict[str, Wanted | tuple[Wanted, ...]] = Field(default_factory=dict)  # only these rows are read
+    # only these rows are read
+    where: dict[str, Wanted | tuple[Wanted, ...]] = Field(default_factory=dict)
 
     def headers_of(self, column: str) -> tuple[str, ...]:
         """Those that `columns` gives it."""
@@ -61,8 +64,12 @@ class TableRules(Spelling):
     @field_validator("file")
     @classmethod
     def _inside(cls, file: str | None) -> str | None:
-        if file is not None and (PurePath(file).anchor or ".." in PurePath(file).parts or not PurePath(file).parts):
-            raise ValueError("Name a file inside the data folder, where the pipeline sees it change")
+        if file is not None and (
+            PurePath(file).anchor or ".." in PurePath(file).parts or not PurePath(file).parts
+        ):
+            raise ValueError(
+                "Name a file inside the data folder, where the pipeline sees it change"
+            )
         return file
 
 
@@ -70,7 +77,9 @@ def _check_count(column: Column, headers: int) -> None:
     if column.kind in (Kind.TIME, Kind.DATE) and headers > 2:
         raise ValueError(f"Give {column.name} one header, or two for a date and a time")
     if column.kind not in (Kind.TIME, Kind.DATE, Kind.TEXT) and headers > 1:
-        raise ValueError(f"Give {column.name} one header: only an identifier, or a date and a time, can have several")
+        raise ValueError(
+            f"Give {column.name} one header: only an identifier, or a date and a time, can have several"
+        )
 
 
 class ReadRules(Spelling):
@@ -90,12 +99,19 @@ class ReadRules(Spelling):
                         f"Replace {key!r} in {name} by one of {', '.join(columns)}; your header goes after it"
                     )
                 _check_count(columns[key], len(rules.headers_of(key)))
-                if key in rules.units and rules.units[key].lower().replace("³", "3") not in columns[key].units:
-                    raise ValueError(f"Give {key} one of these units: {', '.join(columns[key].units) or 'none'}")
+                if (
+                    key in rules.units
+                    and rules.units[key].lower().replace("³", "3") not in columns[key].units
+                ):
+                    raise ValueError(
+                        f"Give {key} one of these units: {', '.join(columns[key].units) or 'none'}"
+                    )
         return tables
 
     def of(self, table: str) -> TableRules:
         """The table's own settings, and the site's where it has none."""
         shared = self.model_dump(include=set(Spelling.model_fields))
         own = self.tables.get(table, TableRules(decimal="point" if table in OUR_RESULTS else None))
-        return own.model_copy(update={key: getattr(own, key) or value for key, value in shared.items()})
+        return own.model_copy(
+            update={key: getattr(own, key) or value for key, value in shared.items()}
+        )

@@ -14,12 +14,17 @@ SIGNS = plain_set(
 )
 SIGNS_BESIDE_MATERIAL = plain_set("storage_bin source_bin storage_type plant delivery")
 # With two-step confirmation the pick is in the first of each pair, and the second has the goods' arrival.
-PICK_AND_TRANSFER = {"timestamp": {"edatu": "qdatu", "ezeit": "qzeit"}, "picker_id": {"ename": "qname"}}
+PICK_AND_TRANSFER = {
+    "timestamp": {"edatu": "qdatu", "ezeit": "qzeit"},
+    "picker_id": {"ename": "qname"},
+}
 
 
 def is_from_sap(names: Collection[str]) -> bool:
     """Whether these plain headers are SAP's field names or labels."""
-    labelled = {"material", "materialnumber"}.intersection(names) and SIGNS_BESIDE_MATERIAL.intersection(names)
+    labelled = {"material", "materialnumber"}.intersection(
+        names
+    ) and SIGNS_BESIDE_MATERIAL.intersection(names)
     return bool(SIGNS.intersection(names) or labelled)
 
 
@@ -38,14 +43,18 @@ def with_pick_confirmations(log: Table, rules: TableRules) -> Table:
         for pick, transfer in fields.items():
             cells = tidy(rows.iloc[:, place_of[pick]], Kind.TEXT)
             if transfer in place_of:
-                cells = cells.where(two_step).fillna(tidy(rows.iloc[:, place_of[transfer]], Kind.TEXT))
+                cells = cells.where(two_step).fillna(
+                    tidy(rows.iloc[:, place_of[transfer]], Kind.TEXT)
+                )
                 rows.isetitem(place_of[transfer], cells)
             else:
                 rows[transfer.upper()] = cells
             used.append(pick.upper())
     notices = []
     if used:
-        notices.append(f"{log.source}: rows confirmed in two steps are read from the pick step ({', '.join(used)}).")
+        notices.append(
+            f"{log.source}: rows confirmed in two steps are read from the pick step ({', '.join(used)})."
+        )
     if "qdatu" in map(plain, rules.headers_of("timestamp")):
         notices.append(
             f"{log.source}: in two-step confirmation QDATU and QZEIT time the transfer, and EDATU and EZEIT the pick. "

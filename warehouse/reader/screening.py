@@ -13,7 +13,8 @@ from pickwise.warehouse.errors import Fault, some_of
 from pickwise.warehouse.reader.cells import FLAGS
 from pickwise.warehouse.reader.names import plain
 
-STOPPED_BY_DOUBT = ("orders", "stock")  # a wrong row in one of these is a wrong pick; in other tables it gets a note
+# a wrong row in one of these is a wrong pick; in other tables it gets a note
+STOPPED_BY_DOUBT = ("orders", "stock")
 MOST_SHOWN = 5  # values, in an example of `where`
 
 
@@ -37,16 +38,25 @@ class Screening:
     def doubt(self, header: str, rows: pd.Series, problem: str, to_read: list[str]) -> None:
         if self.table in STOPPED_BY_DOUBT:
             remedy = self._remedy(header, to_read)
-            self.faults.append(Fault(f"the column {problem}", remedy, self.source, int(rows.idxmax()), header))
+            self.faults.append(
+                Fault(f"the column {problem}", remedy, self.source, int(rows.idxmax()), header)
+            )
         else:
             self.advise(header, problem, to_read)
 
-    def flagged(self, header: str, cells: pd.Series, flags: Mapping[str, float] = FLAGS) -> pd.Series:
+    def flagged(
+        self, header: str, cells: pd.Series, flags: Mapping[str, float] = FLAGS
+    ) -> pd.Series:
         """The rows that say yes."""
         answers = cells.str.lower().map(flags).fillna(words_in(cells).map(flags))
         if (unclear := cells.notna() & answers.isna()).any():
             saying_no = ["null", *cells[answers == 0].unique()]
-            self.doubt(header, unclear, f"has {some_of(cells[unclear].unique())}, which is not yes or no", saying_no)
+            self.doubt(
+                header,
+                unclear,
+                f"has {some_of(cells[unclear].unique())}, which is not yes or no",
+                saying_no,
+            )
         return answers == 1
 
     def _remedy(self, header: str, to_read: list[str]) -> str:

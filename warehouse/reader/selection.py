@@ -17,7 +17,9 @@ from pickwise.warehouse.table import DUPLICATE, Table
 BETWEEN_PARTS = "-"  # of an identifier that is made from several columns
 
 
-def selected(cells: Table, name: str, rules: TableRules, as_text: bool) -> tuple[Table, dict[str, Match]]:
+def selected(
+    cells: Table, name: str, rules: TableRules, as_text: bool
+) -> tuple[Table, dict[str, Match]]:
     """The table `name`, and where its columns were found. With `as_text`, it can be joined with other files."""
     if name == "pick_log":
         cells = with_pick_confirmations(cells, rules)
@@ -27,13 +29,29 @@ def selected(cells: Table, name: str, rules: TableRules, as_text: bool) -> tuple
     unread = unread_places(cells, matches)
     table = chosen_rows(replace(table, rows=rows).noting(*skipped), cells, matches, name, rules)
 
-    if name == "pick_log" and "timestamp" in matches:  # a scan is a duplicate only if its unread cells are equal too
-        others = pd.util.hash_pandas_object(cells.rows.iloc[:, unread].astype("str"), index=False) if unread else 0
+    # a scan is a duplicate only if its unread cells are equal too
+    if name == "pick_log" and "timestamp" in matches:
+        others = (
+            pd.util.hash_pandas_object(cells.rows.iloc[:, unread].astype("str"), index=False)
+            if unread
+            else 0
+        )
         table = replace(table, rows=table.rows.assign(**{DUPLICATE: others}))
     if name in WITH_UNREAD:
-        identifiers = [column.name for column in COLUMNS[name] if column.kind is Kind.TEXT and column.name in matches]
-        parts = [place for column in identifiers if len(matches[column].places) > 1 for place in matches[column].places]
-        table = replace(table, unread=_as_typed(cells, sorted({*unread, *parts})).loc[table.rows.index])
+        identifiers = [
+            column.name
+            for column in COLUMNS[name]
+            if column.kind is Kind.TEXT and column.name in matches
+        ]
+        parts = [
+            place
+            for column in identifiers
+            if len(matches[column].places) > 1
+            for place in matches[column].places
+        ]
+        table = replace(
+            table, unread=_as_typed(cells, sorted({*unread, *parts})).loc[table.rows.index]
+        )
     return replace(table, reading=_reading(cells, matches, unread)), matches
 
 
@@ -44,10 +62,14 @@ def _known_columns(cells: Table, name: str, matches: dict[str, Match], as_text: 
         if kinds[column] is Kind.TEXT and more:
             kept[column] = _joined_identifier(cells, column, [first, *more])
             continue
-        kept[column] = tidy(first, Kind.NUMBER if column == "size" else kinds[column], as_text or column == "size")
+        kept[column] = tidy(
+            first, Kind.NUMBER if column == "size" else kinds[column], as_text or column == "size"
+        )
         kept |= {f"{column} time": tidy(each, Kind.MOMENT, as_text=True) for each in more}
         if kinds[column] is Kind.TEXT and (first.dtype == object or first.dtype.kind in "iuf"):
-            numbered[column] = frozenset(kept[column][[type(cell) in (int, float) for cell in first]].dropna())
+            numbered[column] = frozenset(
+                kept[column][[type(cell) in (int, float) for cell in first]].dropna()
+            )
     return replace(cells, rows=pd.DataFrame(kept, copy=False), numbered=numbered)
 
 
@@ -62,7 +84,11 @@ def _joined_identifier(cells: Table, column: str, columns: list[pd.Series]) -> p
     distinct = joined[~pd.concat(parts, axis=1, ignore_index=True).duplicated()].dropna()
     clashing = Table(cells.source, distinct.to_frame(column))
     remedy = "Add a column that tells them apart, or give the file a single column for it."
-    refuse(clashing.doubts(distinct.duplicated(), column, "different parts make the same identifier, {}", remedy))
+    refuse(
+        clashing.doubts(
+            distinct.duplicated(), column, "different parts make the same identifier, {}", remedy
+        )
+    )
     return joined
 
 
@@ -70,9 +96,14 @@ def _as_typed(cells: Table, places: list[int]) -> pd.DataFrame:
     """These columns as text. One with no header is dropped, and a header that stands twice gets a number."""
     headers, typed = headers_of(cells), dict[str, pd.Series]()
     for place in places:
-        names = (headers[place], *(f"{headers[place]} ({number})" for number in range(2, len(typed) + 2)))
+        names = (
+            headers[place],
+            *(f"{headers[place]} ({number})" for number in range(2, len(typed) + 2)),
+        )
         if headers[place]:
-            typed[next(name for name in names if name not in typed)] = tidy(cells.rows.iloc[:, place], Kind.TEXT)
+            typed[next(name for name in names if name not in typed)] = tidy(
+                cells.rows.iloc[:, place], Kind.TEXT
+            )
     return pd.DataFrame(typed, cells.rows.index)
 
 

@@ -15,7 +15,8 @@ TOTAL = re.compile(
     r"|\*+|\(?\d+ (?:rows?|records?)\b.*",
     re.IGNORECASE,
 )
-SUBTOTAL = re.compile(r"(?P<group>.+) (?:total|count|summe|ergebnis)", re.IGNORECASE)  # as Excel labels one
+# as Excel labels one
+SUBTOTAL = re.compile(r"(?P<group>.+) (?:total|count|summe|ergebnis)", re.IGNORECASE)
 IDS = ("picker_id", "batch_id", "order_id")  # they identify a row wherever a file has them
 RULE = re.compile(r"[-=_+\s]*")
 
@@ -26,15 +27,23 @@ def is_stray(cells: Sequence[str]) -> bool:
     return bool(RULE.fullmatch("".join(cells)) or TOTAL.fullmatch(first))
 
 
-def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column]) -> tuple[pd.DataFrame, list[str]]:
+def without_strays(
+    cells: Table, known: pd.DataFrame, columns: Sequence[Column]
+) -> tuple[pd.DataFrame, list[str]]:
     """`known` holds the file's tidied columns. A row with all its identifiers is data, unless it has only one."""
     present = [column for column in columns if column.name in known]
-    ids = [column.name for column in present if column.kind is Kind.TEXT and (column.required or column.name in IDS)]
+    ids = [
+        column.name
+        for column in present
+        if column.kind is Kind.TEXT and (column.required or column.name in IDS)
+    ]
     amounts = [column.name for column in present if column.kind in NUMERIC]
     empty = known.isna().all(axis=1).to_numpy()
     headers = [str(header).strip() for header in cells.rows.columns]
     suspect = known[ids].isna().any(axis=1).to_numpy() | known[ids[0]].isin(headers).to_numpy()
-    suspect |= cells.rows.iloc[:, 0].astype("str").str.strip().eq(headers[0]).to_numpy() & bool(headers[0])
+    suspect |= cells.rows.iloc[:, 0].astype("str").str.strip().eq(headers[0]).to_numpy() & bool(
+        headers[0]
+    )
     suspect |= known[ids[0]].str.startswith(("--", "=="), na=False).to_numpy()
     last = int(np.flatnonzero(~empty)[-1]) if not empty.all() else -1
     if last >= 0:
@@ -49,7 +58,9 @@ def without_strays(cells: Table, known: pd.DataFrame, columns: Sequence[Column])
             continue
         labelled, named = is_stray(row), known[ids].iloc[place].dropna()
         lacks_identifiers = len(named) < min(len(ids), 2)
-        if (labelled and all(map(TOTAL.fullmatch, named))) or (lacks_identifiers and _is_subtotal(cells, place, row)):
+        if (labelled and all(map(TOTAL.fullmatch, named))) or (
+            lacks_identifiers and _is_subtotal(cells, place, row)
+        ):
             reason = "totals"
         elif empty[place]:
             reason = "text in none of the columns that are read"
@@ -80,4 +91,6 @@ def _is_subtotal(cells: Table, place: int, row: Sequence[str]) -> bool:
 def _adds_up(amounts: pd.DataFrame) -> bool:
     """Whether some column's last cell is the sum of those above it."""
     numbers = (rough_numbers(amounts[name]) for name in amounts)
-    return len(amounts) > 2 and any(np.isclose(each.iloc[:-1].sum(), each.iloc[-1]) for each in numbers)
+    return len(amounts) > 2 and any(
+        np.isclose(each.iloc[:-1].sum(), each.iloc[-1]) for each in numbers
+    )

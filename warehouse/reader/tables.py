@@ -26,7 +26,9 @@ from pickwise.warehouse.table import DUPLICATE, Table
 MOST_NOTES = 5  # from the files of one table
 
 
-def read_table(paths: Sequence[Path], name: str, rules: ReadRules | None = None, leave_faulty: bool = False) -> Table:
+def read_table(
+    paths: Sequence[Path], name: str, rules: ReadRules | None = None, leave_faulty: bool = False
+) -> Table:
     """Several files are converted together, so that a date in one of them can show the order of all.
 
     With `leave_faulty`, an order that has a faulty line goes to the table's `left_out`, and is no fault.
@@ -40,14 +42,20 @@ def read_table(paths: Sequence[Path], name: str, rules: ReadRules | None = None,
     for file in files:
         with collecting(faults):
             read.append(selected(read_cells(file, name, own), name, own, as_text=len(files) > 1))
-            within(sum(len(table.rows) for table, _ in read), MOST_ROWS, "rows", Path(file.name).parent)
+            within(
+                sum(len(table.rows) for table, _ in read), MOST_ROWS, "rows", Path(file.name).parent
+            )
     if not read:
         raise InputError(*faults)
     first, matches = read[0]
     for other, found in read:
-        if {key: each.unit for key, each in found.items()} != {key: each.unit for key, each in matches.items()}:
+        if {key: each.unit for key, each in found.items()} != {
+            key: each.unit for key, each in matches.items()
+        }:
             problem = f"its columns or units are not those of {first.source}"
-            raise InputError(*faults, Fault(problem, "Export all the files in the same way.", other.source))
+            raise InputError(
+                *faults, Fault(problem, "Export all the files in the same way.", other.source)
+            )
     table = _values(_joined([table for table, _ in read]), name, matches, own, faults)
     if leave_faulty and name == "orders":
         table, faults = without_faulty_orders(table, faults)
@@ -59,7 +67,9 @@ def read_table(paths: Sequence[Path], name: str, rules: ReadRules | None = None,
     return replace(table, decimal=own.decimal)
 
 
-def _values(cells: Table, name: str, matches: dict[str, Match], rules: TableRules, faults: list[Fault]) -> Table:
+def _values(
+    cells: Table, name: str, matches: dict[str, Match], rules: TableRules, faults: list[Fault]
+) -> Table:
     rows = cells.rows
     if "point" in rows:
         rows = rows.drop(columns="point").assign(**x_and_y(cells, faults))
@@ -67,18 +77,28 @@ def _values(cells: Table, name: str, matches: dict[str, Match], rules: TableRule
             unit = matches["point"].unit or rules.units.get(axis, "m").lower()
             matches = matches | {axis: Match(matches["point"].places, unit)}
     in_one_column = "timestamp" in rows and "timestamp time" not in rows
-    if in_one_column and (all_at_midnight(rows["timestamp"]) or not has_time_of_day(rows["timestamp"])):
+    if in_one_column and (
+        all_at_midnight(rows["timestamp"]) or not has_time_of_day(rows["timestamp"])
+    ):
         rows = rows.rename(columns={"timestamp": "date"})
         cells = cells.noting(
             f"{cells.source}: timestamp holds dates with no time of day. If another column has the times, "
             "set input.tables.pick_log.columns.timestamp to [DATE, TIME]."
         )
     cells = replace(cells, rows=rows)
-    columns = [each for each in COLUMNS[name] if each.name in rows and (each.required or cells.has(each.name))]
+    columns = [
+        each
+        for each in COLUMNS[name]
+        if each.name in rows and (each.required or cells.has(each.name))
+    ]
     table = converted(cells, columns, rules, faults)
     measures = [column for column in columns if column.units]
-    rows = table.rows.assign(**{each.name: in_our_unit(table, each, matches[each.name], faults) for each in measures})
-    rows = rows.drop(columns=[each.unit_column for each in COLUMNS[name] if each.unit_column in rows])
+    rows = table.rows.assign(
+        **{each.name: in_our_unit(table, each, matches[each.name], faults) for each in measures}
+    )
+    rows = rows.drop(
+        columns=[each.unit_column for each in COLUMNS[name] if each.unit_column in rows]
+    )
     if DUPLICATE in cells.rows and "timestamp" in rows:
         twice = rows.assign(others=cells.rows[DUPLICATE]).duplicated()
         rows = rows.assign(**{DUPLICATE: twice}) if twice.any() else rows
@@ -87,7 +107,9 @@ def _values(cells: Table, name: str, matches: dict[str, Match], rules: TableRule
     table = replace(table, rows=rows)
     for key in (column.name for column in columns if column.unique):
         twice = table.rows[key].duplicated() & table.rows[key].notna()
-        problem = "{} is listed twice, with other values" if name in MAY_REPEAT else "{} is listed twice"
+        problem = (
+            "{} is listed twice, with other values" if name in MAY_REPEAT else "{} is listed twice"
+        )
         faults += table.faults(twice, key, problem, "Keep one row for each.")
     return table
 
@@ -96,10 +118,14 @@ def _joined(tables: Sequence[Table]) -> Table:
     """Rows are numbered on from one file to the next."""
     if len(tables) == 1:
         return tables[0]
-    offsets = np.cumsum([0, *(table.rows.index.max() if len(table.rows) else 0 for table in tables[:-1])]).tolist()
+    offsets = np.cumsum(
+        [0, *(table.rows.index.max() if len(table.rows) else 0 for table in tables[:-1])]
+    ).tolist()
 
     def in_one(frames: list[pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat([frame.set_axis(frame.index + at) for frame, at in zip(frames, offsets, strict=True)])
+        return pd.concat(
+            [frame.set_axis(frame.index + at) for frame, at in zip(frames, offsets, strict=True)]
+        )
 
     rows = in_one([table.rows for table in tables])
     unread = [table.unread for table in tables if table.unread is not None]
@@ -112,7 +138,10 @@ def _joined(tables: Sequence[Table]) -> Table:
         reading=f"{len(tables):,} files; the first is {tables[0].reading}",
         notices=tuple(notices),
         parts=tuple((table.source, at) for table, at in zip(tables, offsets, strict=True)),
-        numbered={name: frozenset().union(*(each.numbered.get(name, ()) for each in tables)) for name in rows},
+        numbered={
+            name: frozenset().union(*(each.numbered.get(name, ()) for each in tables))
+            for name in rows
+        },
         unread=in_one(unread) if unread else None,
         is_net=tables[0].is_net,
     )

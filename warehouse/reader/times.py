@@ -32,8 +32,29 @@ FORMS = (
     rf"(?P<y>\d{{4}})(?P<mo>\d\d)(?P<d>\d\d)(?:[t _-]?{PACKED_CLOCK}{OFFSET})?",
     r"(?P<serial>[2-7]\d{4}(?:[.,]\d+)?)",
 )
-PARTS = ["y", "mo", "d", "a", "b", "name", "h", "m", "s", "half", "zone", "sign", "oh", "om", "serial"]
-MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # noqa: SIM905
+PARTS = [
+    "y",
+    "mo",
+    "d",
+    "a",
+    "b",
+    "name",
+    "h",
+    "m",
+    "s",
+    "half",
+    "zone",
+    "sign",
+    "oh",
+    "om",
+    "serial",
+]
+MONTHS = {
+    name: number
+    for number, name in enumerate(
+        ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"), 1
+    )
+}
 LATEST_CLOCK_S = 2 * DAY_S  # a night shift's times may count on from 24:00
 DURATION = r"pt(?P<h>\d+)h(?P<m>\d+)m(?P<s>[\d.]+)s"  # as in an .ods workbook
 # What systems write in a date column for "none" or "never".
@@ -51,10 +72,13 @@ def orders_shown(columns: Iterable[pd.Series]) -> set[str]:
     for cells in columns:
         if not is_datetime64_any_dtype(cells):
             parts = _parts(
-                pd.Series(cells.str[:6].dropna().unique(), dtype="str"), [r"(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.].*"]
+                pd.Series(cells.str[:6].dropna().unique(), dtype="str"),
+                [r"(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.].*"],
             )
             shown |= {
-                order for order, day in (("day_first", "a"), ("month_first", "b")) if _number(parts[day]).max() > 12
+                order
+                for order, day in (("day_first", "a"), ("month_first", "b"))
+                if _number(parts[day]).max() > 12
             }
     return shown
 
@@ -67,13 +91,25 @@ def dates(table: Table, name: str, orders: set[str], faults: list[Fault]) -> pd.
     else:
         months = pd.Series(cells.dropna().unique(), dtype="str")
         found = months.str.extract(MONTH_ONLY).astype(float)
-        first_days = {"year": found["y"].fillna(found["late_y"]), "month": found["mo"].fillna(found["late_mo"])}
-        last_days = pd.to_datetime(pd.DataFrame(first_days).assign(day=1), errors="coerce") + pd.offsets.MonthEnd()
-        spelled = last_days.dt.strftime("%Y-%m-%d").fillna(months).mask(months.str.fullmatch(NO_DATE))
-        in_ms = pd.to_datetime(months.where(months.str.fullmatch(EPOCH_MS)).astype(float), unit="ms")
+        first_days = {
+            "year": found["y"].fillna(found["late_y"]),
+            "month": found["mo"].fillna(found["late_mo"]),
+        }
+        last_days = (
+            pd.to_datetime(pd.DataFrame(first_days).assign(day=1), errors="coerce")
+            + pd.offsets.MonthEnd()
+        )
+        spelled = (
+            last_days.dt.strftime("%Y-%m-%d").fillna(months).mask(months.str.fullmatch(NO_DATE))
+        )
+        in_ms = pd.to_datetime(
+            months.where(months.str.fullmatch(EPOCH_MS)).astype(float), unit="ms"
+        )
         spelled = in_ms.dt.strftime("%Y-%m-%d").fillna(spelled)
         cells = cells.map(spelled.set_axis(months)).astype("str")
-    return times(replace(table, rows=table.rows.assign(**{name: cells})), name, orders, faults, timed=False)[0]
+    return times(
+        replace(table, rows=table.rows.assign(**{name: cells})), name, orders, faults, timed=False
+    )[0]
 
 
 def has_time_of_day(cells: pd.Series) -> bool:
@@ -116,12 +152,19 @@ def times(
         parts = _parts(pd.Series(distinct, dtype="str"), FORMS)
         read = _read(parts, orders).reindex(codes).set_axis(cells.index)
         values, offsets = read["value"], read["offset_s"]
-        problem = "{} could have the day or the month first" + ", and the file shows both" * (len(orders) > 1)
+        problem = "{} could have the day or the month first" + ", and the file shows both" * (
+            len(orders) > 1
+        )
         faults += table.doubts(
-            read["doubtful"] == 1, name, problem, "Set input.date_order to day_first or month_first."
+            read["doubtful"] == 1,
+            name,
+            problem,
+            "Set input.date_order to day_first or month_first.",
         )
         wrong = values.isna() & cells.notna() & (read["doubtful"] != 1)
-        what, example = ("a date and time", "2026-04-01 06:30:00") if timed else ("a date", "2026-04-01")
+        what, example = (
+            ("a date and time", "2026-04-01 06:30:00") if timed else ("a date", "2026-04-01")
+        )
         faults += table.faults(wrong, name, f"{{}} is not {what}", f"Write it as {example}.")
         if timed and not apart and not (read["timed"] == 1).any():
             remedy = (
@@ -133,7 +176,9 @@ def times(
         clock = table.rows[f"{name} time"]
         seconds = time_of_day_s(clock)
         wrong = seconds.isna() & (clock.notna() | cells.notna())
-        faults += table.faults(wrong, f"{name} time", "{} is not a time of day", "Write it as 06:30:00.")
+        faults += table.faults(
+            wrong, f"{name} time", "{} is not a time of day", "Write it as 06:30:00."
+        )
         values = values.dt.normalize() + _spans(seconds)
     return values, offsets
 
@@ -145,7 +190,9 @@ def time_of_day_s(cells: pd.Series) -> pd.Series:
     packed = text.str.fullmatch(r"\d{1,6}")
     digits = text[packed].str.len().max()
     text = text.mask(packed, text.str.zfill(6 if digits > 4 else 4) if digits > 2 else text + ":00")
-    parts = _parts(text, [r"(?P<serial>0[.,]\d+)", rf"(?:\d{{4}}-\d\d-\d\d )?{CLOCK}", PACKED_CLOCK, DURATION])
+    parts = _parts(
+        text, [r"(?P<serial>0[.,]\d+)", rf"(?:\d{{4}}-\d\d-\d\d )?{CLOCK}", PACKED_CLOCK, DURATION]
+    )
     seconds = _clock_s(parts, LATEST_CLOCK_S).fillna((_number(parts["serial"]) * DAY_S).round())
     return seconds.reindex(codes).set_axis(cells.index)
 
@@ -155,7 +202,9 @@ def _plain_iso(cells: pd.Series) -> pd.Series | None:
     if not (cells.str.fullmatch(ISO) | cells.isna()).all():
         return None
     try:
-        return pd.Series(pa.array(cells).cast(pa.timestamp("us")).to_numpy(zero_copy_only=False), cells.index)
+        return pd.Series(
+            pa.array(cells).cast(pa.timestamp("us")).to_numpy(zero_copy_only=False), cells.index
+        )
     except pa.ArrowInvalid:
         return None
 
@@ -164,9 +213,13 @@ def _parts(text: pd.Series, forms: Iterable[str]) -> pd.DataFrame:
     """The groups of the first form that each cell has."""
     left, found = text.str.lower().str.replace("[\u00a0\u202f]", " ", regex=True), []
     for form in forms:
-        groups = pa.compute.extract_regex(pa.array(left.to_numpy(object), pa.string()), f"^(?:{form})$")
+        groups = pa.compute.extract_regex(
+            pa.array(left.to_numpy(object), pa.string()), f"^(?:{form})$"
+        )
         fits = groups.is_valid().to_numpy(zero_copy_only=False)
-        found.append(pa.Table.from_struct_array(groups.drop_null()).to_pandas().set_axis(left.index[fits]))
+        found.append(
+            pa.Table.from_struct_array(groups.drop_null()).to_pandas().set_axis(left.index[fits])
+        )
         left = left[~fits]
     parts = pd.concat(found).reindex(text.index, columns=PARTS).astype("str")
     return parts.mask(parts == "")
@@ -182,7 +235,9 @@ def _spans(seconds: pd.Series) -> pd.Series:
 
 def _clock_s(parts: pd.DataFrame, latest_s: float = DAY_S) -> pd.Series:
     hour, minute, second = _number(parts["h"]), _number(parts["m"]), _number(parts["s"]).fillna(0.0)
-    hour = hour.mask(parts["half"].notna(), (hour % 12 + 12 * (parts["half"] == "pm")).where(hour <= 12))
+    hour = hour.mask(
+        parts["half"].notna(), (hour % 12 + 12 * (parts["half"] == "pm")).where(hour <= 12)
+    )
     seconds = HOUR_S * hour + 60 * minute + second
     return seconds.where((minute < 60) & (second < 61) & (seconds <= latest_s))
 
@@ -210,5 +265,7 @@ def _read(parts: pd.DataFrame, orders: set[str]) -> pd.DataFrame:
 
 def _date(packed: float) -> str:
     year, month, day = int(packed) // 10_000, int(packed) // 100 % 100, int(packed) % 100
-    real = 1000 <= year < 3000 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]
+    real = (
+        1000 <= year < 3000 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]
+    )
     return f"{year}-{month:02}-{day:02}" if real else "NaT"

@@ -27,12 +27,20 @@ def wanted_rows(
     for header, given in rules.where.items():
         if plain(header) not in names:
             near = difflib.get_close_matches(header, headers, n=1)
-            remedy = f"Did you mean {near[0]!r}?" if near else f"Give one of {some_of(filter(None, headers), 20)}."
-            raise InputError(Fault(f"{setting} names {header!r}, which is no header here", remedy, cells.source))
+            remedy = (
+                f"Did you mean {near[0]!r}?"
+                if near
+                else f"Give one of {some_of(filter(None, headers), 20)}."
+            )
+            raise InputError(
+                Fault(f"{setting} names {header!r}, which is no header here", remedy, cells.source)
+            )
         text = text_at(names.index(plain(header)))
         values = given if isinstance(given, tuple) else (given,)
         distinct = pd.Series(text.dropna().unique(), dtype="str")
-        meets = text.isin([cell for value in values for cell in distinct[_equal(distinct, value, rules, setting)]])
+        meets = text.isin(
+            [cell for value in values for cell in distinct[_equal(distinct, value, rules, setting)]]
+        )
         if None in values or "" in values:
             meets |= text.isna()
         if len(text) and not meets.any():
@@ -67,7 +75,11 @@ def _equal(cells: pd.Series, value: Wanted, rules: TableRules, setting: str) -> 
     return same | day_first
 
 
-def _on_day(cells: pd.Series, wanted: pd.Series, orders: set[str], to_the_second: bool) -> pd.Series:
+def _on_day(
+    cells: pd.Series, wanted: pd.Series, orders: set[str], to_the_second: bool
+) -> pd.Series:
     """Cells that are no dates are on no day."""
-    ours, theirs = (dates(Table("", each.to_frame("day")), "day", orders, []) for each in (wanted, cells))
+    ours, theirs = (
+        dates(Table("", each.to_frame("day")), "day", orders, []) for each in (wanted, cells)
+    )
     return (theirs if to_the_second else theirs.dt.normalize()) == ours[0]

@@ -8,7 +8,11 @@ from pickwise.warehouse.table import Table
 
 
 def in_zone(
-    table: Table, name: str, read: tuple[pd.Series, pd.Series], zone: str | None, faults: list[Fault]
+    table: Table,
+    name: str,
+    read: tuple[pd.Series, pd.Series],
+    zone: str | None,
+    faults: list[Fault],
 ) -> tuple[pd.Series, pd.Series]:
     """The earliest and the latest instant that each cell can mean. With no zone and no offsets, times stay bare."""
     shown, offsets_s = read
@@ -17,15 +21,22 @@ def in_zone(
         return shown, shown
     fixed = (shown - pd.to_timedelta(offsets_s, unit="s")).dt.as_unit("us").dt.tz_localize("UTC")
     if not zone:
-        problem, remedy = "{} has no UTC offset, and other rows have one", "Set input.time_zone to the site's zone."
+        problem, remedy = (
+            "{} has no UTC offset, and other rows have one",
+            "Set input.time_zone to the site's zone.",
+        )
         faults += table.doubts(bare, name, problem, remedy)
         return fixed, fixed
     early, late = (
-        shown.dt.tz_localize(zone, np.full(len(shown), summer), "NaT").where(bare, fixed.dt.tz_convert(zone))
+        shown.dt.tz_localize(zone, np.full(len(shown), summer), "NaT").where(
+            bare, fixed.dt.tz_convert(zone)
+        )
         for summer in (True, False)
     )
     remedy = "Check input.time_zone; a system that never changes its clock needs none."
-    faults += table.faults(bare & early.isna(), name, f"{{}} was skipped by the clocks in {zone}", remedy)
+    faults += table.faults(
+        bare & early.isna(), name, f"{{}} was skipped by the clocks in {zone}", remedy
+    )
     return early, late
 
 
@@ -34,7 +45,9 @@ def shortest_batches(early: pd.Series, late: pd.Series, batch: pd.Series) -> pd.
     twice, settled = early < late, early.copy()
     for _, stamps in early[batch.isin(batch[twice])].groupby(batch):
         doubtful, later = twice[stamps.index], late[stamps.index]
-        readings = [stamps.mask(doubtful & (stamps <= cut), later) for cut in stamps[doubtful].unique()]
+        readings = [
+            stamps.mask(doubtful & (stamps <= cut), later) for cut in stamps[doubtful].unique()
+        ]
         settled[stamps.index] = min([stamps, *readings], key=lambda each: each.max() - each.min())
     return settled
 

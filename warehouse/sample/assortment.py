@@ -25,25 +25,36 @@ DEVICES = pd.DataFrame(
     pd.Index(["A1", "A2", "A3", "A4", "M1", "M2"], name="device"),
 )
 EFFICIENCY = 0.9
-ARTICLES, SLOT_CAPACITIES, GENERALIST_SHARES = (500, 1000, 1500), (0.25, 0.5, 0.75), (0.25, 0.5, 0.75)
+ARTICLES, SLOT_CAPACITIES, GENERALIST_SHARES = (
+    (500, 1000, 1500),
+    (0.25, 0.5, 0.75),
+    (0.25, 0.5, 0.75),
+)
 REPLICATIONS = 3
 
 
 def draw_assortment(
-    random: np.random.Generator, skus: Sequence[str] | int, slot_capacity: float = 0.5, generalist_share: float = 0.5
+    random: np.random.Generator,
+    skus: Sequence[str] | int,
+    slot_capacity: float = 0.5,
+    generalist_share: float = 0.5,
 ) -> Assortment:
     """Demand is Poisson about each article's mean. One article in ten is barred from a given automated device."""
     names = pd.Index(numbered("S", np.arange(skus)) if isinstance(skus, int) else skus, name="sku")
     count, shape = len(names), (len(names), len(DEVICES))
     size = log_normal(random, 4.5, 0.5, count).clip(1, 20).round(1)
-    articles = pd.DataFrame({"demand": 1 + random.poisson(log_normal(random, 29, 0.95, count)), "size": size}, names)
+    articles = pd.DataFrame(
+        {"demand": 1 + random.poisson(log_normal(random, 29, 0.95, count)), "size": size}, names
+    )
     pick_s = (DEVICES["pick_s"].to_numpy() * random.uniform(0.85, 1.15, shape)).round(2)
     replenish_s = (DEVICES["replenish_s"].to_numpy() * (0.6 + 0.4 * size[:, None] / 4.5)).round(1)
     barred = (random.random(shape) < 0.1) & DEVICES["automated"].to_numpy()
     pick_s[barred] = replenish_s[barred] = np.nan
     drawn = Assortment(DEVICES[DEVICE_COLUMNS], articles, pick_s, replenish_s, 0, EFFICIENCY)
     roomy = drawn.devices.assign(slots=np.where(DEVICES["automated"], 1, int(drawn.slots_needed())))
-    return Assortment(roomy, articles, pick_s, replenish_s, 0, EFFICIENCY).varied(slot_capacity, generalist_share)
+    return Assortment(roomy, articles, pick_s, replenish_s, 0, EFFICIENCY).varied(
+        slot_capacity, generalist_share
+    )
 
 
 def design(seed: int = 1) -> Iterator[tuple[tuple[int, float, float], Assortment]]:

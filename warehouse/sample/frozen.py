@@ -40,7 +40,9 @@ SCENARIOS = {
 }
 
 
-def draw_wave(random: np.random.Generator, scenario: Scenario, orders: int) -> dict[str, pd.DataFrame]:
+def draw_wave(
+    random: np.random.Generator, scenario: Scenario, orders: int
+) -> dict[str, pd.DataFrame]:
     """The tables that go with the `LAYOUT`. Houses are numbered up an aisle's left side and down its right."""
     aisle, house = np.divmod(np.arange(AISLES * HOUSES), HOUSES)
     y = FIRST_HOUSE_M + HOUSE_PITCH_M * np.minimum(house, HOUSES - 1 - house)
@@ -54,7 +56,11 @@ def draw_wave(random: np.random.Generator, scenario: Scenario, orders: int) -> d
     }
     return {
         "locations": pd.DataFrame(
-            {"location": numbered("H", np.arange(len(y)), 3), "aisle": numbered("", aisle, 1), "y": y}
+            {
+                "location": numbered("H", np.arange(len(y)), 3),
+                "aisle": numbered("", aisle, 1),
+                "y": y,
+            }
         ),
         "orders": pd.DataFrame(lines),
         "pickers": pd.DataFrame({"picker_id": numbered("P", np.arange(scenario.pickers), 1)}),

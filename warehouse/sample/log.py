@@ -31,36 +31,65 @@ def draw_log(
     count = len(picker)
     fault = random.choice([*FAULTS, ""], count, p=[*FAULTS.values(), 1 - sum(FAULTS.values())])
     lines = _in_walking_order(draw_lines(random, count, ORDERS))
-    lines = lines[(fault[lines["batch"]] != "zeros") | ~lines["batch"].duplicated()]  # a single line takes no time
+    # a single line takes no time
+    lines = lines[(fault[lines["batch"]] != "zeros") | ~lines["batch"].duplicated()]
     batch, place = lines["batch"].to_numpy(), lines["place"].to_numpy()
     first = np.searchsorted(batch, np.arange(count))
-    piece_kg, quantity = store.articles["mass_kg"].to_numpy()[place], lines["quantity"].to_numpy().copy()
+    piece_kg, quantity = (
+        store.articles["mass_kg"].to_numpy()[place],
+        lines["quantity"].to_numpy().copy(),
+    )
     quantity[first[fault == "mass"]] = np.ceil(650 / piece_kg[first[fault == "mass"]])
 
     floor = floor_of_aisles(store.layout, Table("locations", store.locations))
     points = floor.locations["point"].to_numpy()[place]
     steps_m = np.append(0.0, floor.distance_m(points[:-1], points[1:]))
     steps_m[first] = 0.0
-    batches = pd.DataFrame({"picker_id": numbered("P", picker, 3), "fault": fault, "lines": np.bincount(batch)})
-    batches["travel_m"], batches["mass_kg"] = np.bincount(batch, steps_m), np.bincount(batch, piece_kg * quantity)
+    batches = pd.DataFrame(
+        {"picker_id": numbered("P", picker, 3), "fault": fault, "lines": np.bincount(batch)}
+    )
+    batches["travel_m"], batches["mass_kg"] = (
+        np.bincount(batch, steps_m),
+        np.bincount(batch, piece_kg * quantity),
+    )
     batches["level"] = np.bincount(batch, place % 2 + 1) / batches["lines"]
-    batches["volume_m3"] = np.bincount(batch, store.articles["volume_m3"].to_numpy()[place] * quantity)
+    batches["volume_m3"] = np.bincount(
+        batch, store.articles["volume_m3"].to_numpy()[place] * quantity
+    )
     logs = np.log(batches[["lines", "travel_m", "mass_kg", "level"]].clip(lower=0.01))
     terms = np.column_stack([np.ones(count), logs, batches["volume_m3"].clip(upper=4)])
-    time_s = np.exp((terms * coefficients[picker]).sum(axis=1) + random.normal(0, RESIDUAL_SD, count))
-    wrong_s = {"timestamp": 0.0, "speed": np.maximum(batches["travel_m"] / 6, 1), "long_time": 7300 + 3 * time_s}
+    time_s = np.exp(
+        (terms * coefficients[picker]).sum(axis=1) + random.normal(0, RESIDUAL_SD, count)
+    )
+    wrong_s = {
+        "timestamp": 0.0,
+        "speed": np.maximum(batches["travel_m"] / 6, 1),
+        "long_time": 7300 + 3 * time_s,
+    }
     time_s = np.select([fault == kind for kind in wrong_s], list(wrong_s.values()), time_s)
 
-    start_s = np.sort(random.integers(DAYS, size=count) * DAY_S + random.integers(8 * HOUR_S, size=count))
-    done = (np.arange(len(batch)) - first[batch]) / np.maximum(batches["lines"].to_numpy() - 1, 1)[batch]
+    start_s = np.sort(
+        random.integers(DAYS, size=count) * DAY_S + random.integers(8 * HOUR_S, size=count)
+    )
+    done = (np.arange(len(batch)) - first[batch]) / np.maximum(batches["lines"].to_numpy() - 1, 1)[
+        batch
+    ]
     who = np.where(
-        (fault[batch] == "many_pickers") & (done > 0.5), (picker[batch] + 1) % len(coefficients), picker[batch]
+        (fault[batch] == "many_pickers") & (done > 0.5),
+        (picker[batch] + 1) % len(coefficients),
+        picker[batch],
     )
     log = as_table(store, lines.assign(quantity=quantity), "L")
-    log.insert(0, "timestamp", FIRST_DAY + (start_s[batch] + np.round(done * time_s[batch]).astype(np.int64)))
+    log.insert(
+        0,
+        "timestamp",
+        FIRST_DAY + (start_s[batch] + np.round(done * time_s[batch]).astype(np.int64)),
+    )
     log.insert(1, "picker_id", numbered("P", who, 3))
     log.insert(2, "batch_id", numbered("B", batch))
-    log["carrier"] = pd.array(["roll cage", "pallet"], "str").take((fault == "pallet").astype(int)[batch])
+    log["carrier"] = pd.array(["roll cage", "pallet"], "str").take(
+        (fault == "pallet").astype(int)[batch]
+    )
     return log, batches.assign(batch_id=numbered("B", np.arange(count)))
 
 

@@ -43,15 +43,20 @@ class Sample:
     def site(self) -> Site:
         """As if it had been written and read."""
         tables = {
-            name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2))) for name, rows in self.tables.items()
+            name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2)))
+            for name, rows in self.tables.items()
         }
         if "pickers" in tables and tables["pickers"].has("shift_start"):
-            tables["pickers"].rows["shift_start"] = pd.to_timedelta(tables["pickers"].rows["shift_start"] + ":00")
+            tables["pickers"].rows["shift_start"] = pd.to_timedelta(
+                tables["pickers"].rows["shift_start"] + ":00"
+            )
         return Site.of(tables, self.layout)
 
     def write(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        layout = yaml.safe_dump(self.layout.model_dump(mode="json"), sort_keys=False, default_flow_style=None)
+        layout = yaml.safe_dump(
+            self.layout.model_dump(mode="json"), sort_keys=False, default_flow_style=None
+        )
         (folder / "layout.yaml").write_text(layout, "utf-8")
         (folder / MARKER).write_text(NOTE, "utf-8")
         for name, table in self.tables.items():
@@ -64,9 +69,9 @@ class Sample:
 def simulate(size: Size | None = None, seed: int = 1) -> Sample:
     """The same size and seed give the same site. With no batches there is no log."""
     size = size or Size()
-    store_random, picker_random, log_random, day_random, device_random, truck_random = np.random.default_rng(
-        seed
-    ).spawn(6)
+    store_random, picker_random, log_random, day_random, device_random, truck_random = (
+        np.random.default_rng(seed).spawn(6)
+    )
     store, logged = make_store(store_random), size.regular_pickers + size.occasional_pickers
     ids = [f"P{number + 1:03}" for number in range(max(logged, size.rostered - 1) + 1)]
     coefficients = draw_coefficients(picker_random, len(ids), size.unlikeness)
@@ -78,14 +83,17 @@ def simulate(size: Size | None = None, seed: int = 1) -> Sample:
         "pickers": pd.DataFrame({"picker_id": roster, "shift_s": 28_800}),
     }
     if size.stocked:
-        tables |= assortment_tables(draw_assortment(device_random, list(store.articles["sku"][: size.stocked])))
+        tables |= assortment_tables(
+            draw_assortment(device_random, list(store.articles["sku"][: size.stocked]))
+        )
     if size.trucks:
         tables |= with_trucks(truck_random, tables["orders"], store.locations, size.trucks)
         tables["pickers"] = in_three_shifts(tables["pickers"])
     batches = pd.DataFrame()
     if size.batches:
         shares = np.append(
-            log_random.uniform(0.7, 1.3, size.regular_pickers), log_random.uniform(0.03, 0.25, size.occasional_pickers)
+            log_random.uniform(0.7, 1.3, size.regular_pickers),
+            log_random.uniform(0.03, 0.25, size.occasional_pickers),
         )
         picker = log_random.choice(logged, size.batches, p=shares / shares.sum())
         tables["pick_log"], batches = draw_log(log_random, store, picker, coefficients[:logged])

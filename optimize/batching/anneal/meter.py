@@ -26,14 +26,21 @@ class Meter:
 
     @property
     def left(self) -> Span:
-        return Span(self.span.moves - self.moves, self.span.seconds - (time.perf_counter() - self.began))
+        return Span(
+            self.span.moves - self.moves, self.span.seconds - (time.perf_counter() - self.began)
+        )
 
     @property
     def share(self) -> float:
         """How much is used."""
         if self.budget.interrupt.is_set() or min(self.span) <= 0:
             return 1.0
-        return min(max(self.moves / self.span.moves, (time.perf_counter() - self.began) / self.span.seconds), 1.0)
+        return min(
+            max(
+                self.moves / self.span.moves, (time.perf_counter() - self.began) / self.span.seconds
+            ),
+            1.0,
+        )
 
     def report(self, cost: float) -> None:
         if self.shown and not self.budget.interrupt.is_set():

@@ -29,7 +29,9 @@ def draw(day: Day, solution: Solution, worker: Worker) -> tuple[int, int, bool]:
     if new_pickers or below(dice, 100) < FAR_PARTNER:
         partner = worker.orders[below(dice, len(worker.orders))]
     else:
-        partner = solution.neighbours[order, below(dice, 1 + below(dice, solution.neighbours.shape[1]))]
+        partner = solution.neighbours[
+            order, below(dice, 1 + below(dice, solution.neighbours.shape[1]))
+        ]
         if solution.owner[partner] != worker.dials[0].worker:
             return -1, -1, False
     first, second = solution.batch_of[order], solution.batch_of[partner]
@@ -42,20 +44,34 @@ def draw(day: Day, solution: Solution, worker: Worker) -> tuple[int, int, bool]:
         leaving, joining = solution.batches[first].size, 0
 
     one, other = solution.batches[first], solution.batches[second]
-    if one.size - leaving + joining > day.max_orders or other.size - joining + leaving > day.max_orders:
+    if (
+        one.size - leaving + joining > day.max_orders
+        or other.size - joining + leaving > day.max_orders
+    ):
         leaving = joining = min(leaving, max(joining, 1))
-    if first == second or leaving > one.size or joining > other.size or (leaving, joining) == (one.size, other.size):
+    if (
+        first == second
+        or leaving > one.size
+        or joining > other.size
+        or (leaving, joining) == (one.size, other.size)
+    ):
         return -1, -1, False
     if leaving == one.size and joining == 0 and worker.dials[0].closable <= 0:
         return -1, -1, False
     _shuffle_front(dice, solution.members[first, : one.size], order, leaving)
-    _shuffle_front(dice, solution.members[second, : other.size], partner if below(dice, 2) else -1, joining)
+    _shuffle_front(
+        dice, solution.members[second, : other.size], partner if below(dice, 2) else -1, joining
+    )
     if _too_full(day, solution, worker, first, second, leaving, joining):
         return -1, -1, False
     for side in range(2):
         row, giver = (first, second) if side == 0 else (second, first)
         lost, gained = (leaving, joining) if side == 0 else (joining, leaving)
-        draft, members, size = worker.drafts[side], worker.draft_members[side], solution.batches[row].size
+        draft, members, size = (
+            worker.drafts[side],
+            worker.draft_members[side],
+            solution.batches[row].size,
+        )
         for place in range(size - lost):
             members[place] = solution.members[row, lost + place]
         for place in range(gained):
@@ -68,19 +84,29 @@ def draw(day: Day, solution: Solution, worker: Worker) -> tuple[int, int, bool]:
 
 @inlined
 def _too_full(
-    day: Day, solution: Solution, worker: Worker, first: int, second: int, leaving: int, joining: int
+    day: Day,
+    solution: Solution,
+    worker: Worker,
+    first: int,
+    second: int,
+    leaving: int,
+    joining: int,
 ) -> bool:
     """Whether the exchange adds more overload than a shorter route could pay for."""
     units = mass_kg = volume_m3 = 0.0
     for place in range(leaving + joining):
         sign = 1.0 if place < leaving else -1.0
         order = day.orders[
-            solution.members[first, place] if place < leaving else solution.members[second, place - leaving]
+            solution.members[first, place]
+            if place < leaving
+            else solution.members[second, place - leaving]
         ]
         units, mass_kg = units + sign * order.units, mass_kg + sign * order.mass_kg
         volume_m3 += sign * order.volume_m3
     one, other = solution.batches[first], solution.batches[second]
-    added = overload(day, one, -units, -mass_kg, -volume_m3) + overload(day, other, units, mass_kg, volume_m3)
+    added = overload(day, one, -units, -mass_kg, -volume_m3) + overload(
+        day, other, units, mass_kg, volume_m3
+    )
     return added - one.overload - other.overload > worker.dials[0].most_overload
 
 

@@ -23,13 +23,20 @@ def sketch(problem: Problem, router: Router) -> Floats:
     columns = [np.maximum.reduceat(apart_m[at], starts)]
     for _ in range(LANDMARKS):
         landmark = int(points[apart_m.argmax()])
-        from_landmark_m = (floor.distance_m(landmark, points) + floor.distance_m(points, landmark)) / 2
+        from_landmark_m = (
+            floor.distance_m(landmark, points) + floor.distance_m(points, landmark)
+        ) / 2
         apart_m = np.minimum(apart_m, from_landmark_m)
-        columns += [np.minimum.reduceat(from_landmark_m[at], starts), DOOR_WEIGHT * floor.distance_m(landmark, doors)]
+        columns += [
+            np.minimum.reduceat(from_landmark_m[at], starts),
+            DOOR_WEIGHT * floor.distance_m(landmark, doors),
+        ]
     places = np.column_stack(columns)
     if problem.model:  # a learned time is not linear in a batch's size, so size matters too
         size = np.log(problem.orders["lines"].to_numpy())
-        places = np.column_stack([places, SIZE_WEIGHT * size * np.sqrt(places.var(axis=0).sum()) / (size.std() + 1e-9)])
+        places = np.column_stack(
+            [places, SIZE_WEIGHT * size * np.sqrt(places.var(axis=0).sum()) / (size.std() + 1e-9)]
+        )
     places -= places.mean(axis=0)
     return places @ np.linalg.svd(places, full_matrices=False).Vh[:8].T
 
@@ -41,4 +48,8 @@ def neighbours_of(places: Floats) -> Ints:
         return np.zeros((1, 1), np.int32)
     # Equal orders would otherwise all list the same few of their kind.
     jitter = np.random.default_rng(0).normal(0, 1e-3 * places.std() + 1e-9, places.shape)
-    return KDTree(places + jitter).query(places + jitter, range(2, count + 2), eps=0.3)[1].astype(np.int32, order="C")
+    return (
+        KDTree(places + jitter)
+        .query(places + jitter, range(2, count + 2), eps=0.3)[1]
+        .astype(np.int32, order="C")
+    )

@@ -32,7 +32,8 @@ class Solution(NamedTuple):
 class Worker(NamedTuple):
     dials: Records
     crew: Floats
-    margins: Floats  # for each stage, by how much an estimate may miss the threshold and still go on
+    # for each stage, by how much an estimate may miss the threshold and still go on
+    margins: Floats
     orders: Ints
     spare_rows: Ints
     drafts: Records  # the two batches that a move would make
@@ -45,7 +46,8 @@ class Worker(NamedTuple):
 def make_worker(day: Day, dice: Ints) -> Worker:
     orders = len(day.orders)
     return Worker(
-        dials=np.zeros(4, DIALS),  # the first is used; the rest keep other threads' data off its cache line
+        # the first is used; the rest keep other threads' data off its cache line
+        dials=np.zeros(4, DIALS),
         crew=np.zeros((5, day.betas.shape[1] + 16)),
         margins=np.zeros(16),
         orders=np.zeros(0, np.int64),

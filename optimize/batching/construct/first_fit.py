@@ -12,11 +12,15 @@ def first_fit(problem: Problem, queue: Ints | None = None) -> list[Ints]:
     queue = np.arange(len(problem.orders)) if queue is None else queue
     loads, batch_of = np.ascontiguousarray(problem.loads[queue]), np.zeros(len(queue), np.int64)
     _fill_carts(loads, problem.limits, loads.min(axis=0), np.zeros_like(loads), batch_of)
-    return np.split(queue[np.argsort(batch_of, kind="stable")], np.cumsum(np.bincount(batch_of))[:-1])
+    return np.split(
+        queue[np.argsort(batch_of, kind="stable")], np.cumsum(np.bincount(batch_of))[:-1]
+    )
 
 
 @kernel
-def _fill_carts(loads: Floats, limits: Floats, smallest: Floats, carts: Floats, batch_of: Ints) -> None:
+def _fill_carts(
+    loads: Floats, limits: Floats, smallest: Floats, carts: Floats, batch_of: Ints
+) -> None:
     first_open = 0
     for order in range(len(loads)):
         for cart in range(first_open, len(carts)):

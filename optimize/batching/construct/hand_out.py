@@ -36,7 +36,9 @@ def fill_shifts(problem: Problem, times_s: Floats) -> Ints:
     pickers, worked_s, crew = np.zeros(len(times_s), int), np.zeros(len(times_s)), 0
     taken = np.zeros(len(times_s), int)
     for batch in np.argsort(-times_s, kind="stable"):
-        room = (worked_s[:crew] + times_s[batch] <= problem.rules.shift_s) & (taken[:crew] < problem.most_batches)
+        room = (worked_s[:crew] + times_s[batch] <= problem.rules.shift_s) & (
+            taken[:crew] < problem.most_batches
+        )
         picker = pickers[batch] = np.append(room, True).argmax()
         worked_s[picker] += times_s[batch]
         taken[picker] += 1
@@ -51,7 +53,9 @@ def first_free(times_s: Floats, shifts_s: Floats, most: float = np.inf) -> Ints:
 
 def fastest_first(times_s: Floats, shifts_s: Floats, lines: Floats, most: float = np.inf) -> Ints:
     """The batches with most lines go to the pickers with most lines an hour (the paper's section 5.3)."""
-    return _hand_out(times_s, shifts_s, most, np.argsort(-lines, kind="stable"), times_s.sum(axis=0))
+    return _hand_out(
+        times_s, shifts_s, most, np.argsort(-lines, kind="stable"), times_s.sum(axis=0)
+    )
 
 
 def longest_first(times_s: Floats, shifts_s: Floats, most: float) -> Ints:
@@ -78,14 +82,22 @@ def even_out(times_s: Floats, shifts_s: Floats, most: float, pickers: Ints) -> I
             back = _bundles(pickers, other)
             gained = (back >= 0).sum(axis=1) - (given >= 0).sum(axis=1)[:, None]
             last_s, other_s = (
-                worked_s[who] + sign * (_sums(times_s[:, who], back) - _sums(times_s[:, who], given)[:, None])
+                worked_s[who]
+                + sign * (_sums(times_s[:, who], back) - _sums(times_s[:, who], given)[:, None])
                 for who, sign in ((last, 1), (other, -1))
             )
-            allowed = (other_s <= shifts_s[other]) & (taken[last] + gained <= most) & (taken[other] - gained <= most)
+            allowed = (
+                (other_s <= shifts_s[other])
+                & (taken[last] + gained <= most)
+                & (taken[other] - gained <= most)
+            )
             ends_s = np.where(allowed, np.maximum(last_s, other_s), np.inf)
             if other != last and ends_s.min() < worked_s[last] - 1e-9:
                 row, column = np.unravel_index(ends_s.argmin(), ends_s.shape)
-                pickers[given[row][given[row] >= 0]], pickers[back[column][back[column] >= 0]] = other, last
+                pickers[given[row][given[row] >= 0]], pickers[back[column][back[column] >= 0]] = (
+                    other,
+                    last,
+                )
                 break
         else:
             break
@@ -102,11 +114,19 @@ def _sums(times_s: Floats, bundles: Ints) -> Floats:
     return np.asarray(np.append(times_s, 0.0)[bundles].sum(axis=1))
 
 
-def _hand_out(times_s: Floats, shifts_s: Floats, most: float, queue: Iterable[int], turn: Floats | None) -> Ints:
+def _hand_out(
+    times_s: Floats, shifts_s: Floats, most: float, queue: Iterable[int], turn: Floats | None
+) -> Ints:
     """Of those with time left, the picker lowest in `turn` or in hours worked; if none has, the least overrun."""
-    pickers, worked_s, taken = np.zeros(len(times_s), int), np.zeros(len(shifts_s)), np.zeros(len(shifts_s))
+    pickers, worked_s, taken = (
+        np.zeros(len(times_s), int),
+        np.zeros(len(shifts_s)),
+        np.zeros(len(shifts_s)),
+    )
     for batch in queue:
-        over_s = np.maximum(worked_s + times_s[batch] - shifts_s, 0) + EXTRA_BATCH_S * (taken - most + 1).clip(0)
+        over_s = np.maximum(worked_s + times_s[batch] - shifts_s, 0) + EXTRA_BATCH_S * (
+            taken - most + 1
+        ).clip(0)
         preference = np.where(over_s <= 0, worked_s if turn is None else turn, np.inf)
         picker = pickers[batch] = preference.argmin() if over_s.min() <= 0 else over_s.argmin()
         worked_s[picker] += times_s[batch, picker]

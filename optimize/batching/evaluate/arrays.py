@@ -16,7 +16,9 @@ from pickwise.warehouse.arrays import Floats, Ints, Records
 
 # `key` tells sets of orders apart: a batch's is the exclusive-or of its orders'.
 ORDER = records("", "units mass_kg volume_m3 lines level_sum", "key")
-BATCH = records("size picker", "units mass_kg volume_m3 lines level_sum inside_m legs_m time_s overload", "key")
+BATCH = records(
+    "size picker", "units mass_kg volume_m3 lines level_sum inside_m legs_m time_s overload", "key"
+)
 MEMORY = records("", "effort inside_m legs_m", "key")
 TERM_COUNT = len(TERMS)
 LEAST = tuple(FLOORS.values())
@@ -28,7 +30,8 @@ Terms = tuple[float, ...]
 
 class Day(NamedTuple):
     orders: Records
-    betas: Floats  # a row for each of the TERMS and a column for each picker; the intercept holds the smearing
+    # a row for each of the TERMS and a column for each picker; the intercept holds the smearing
+    betas: Floats
     learned: bool
     max_batches: int  # for each picker
     max_orders: int
@@ -55,13 +58,27 @@ def day_of(problem: Problem, picker_ids: Sequence[str | None]) -> Day:
     units, mass_kg, volume_m3 = map(float, np.minimum(problem.limits[1:], FAR))
     costs = 1 / rules.speed_m_s, float(rules.setup_s), float(rules.pick_s_per_line)
     return Day(
-        orders, betas, model is not None, problem.most_batches, problem.most_orders, units, mass_kg, volume_m3, *costs
+        orders,
+        betas,
+        model is not None,
+        problem.most_batches,
+        problem.most_orders,
+        units,
+        mass_kg,
+        volume_m3,
+        *costs,
     )
 
 
 def router_of(problem: Problem, policy: Policy | None = None) -> Router:
     order, point = (problem.lines[column].to_numpy() for column in ("order", "point"))
-    return make_router(problem.floor, policy or problem.rules.routing, order, point, problem.orders["door"].to_numpy())
+    return make_router(
+        problem.floor,
+        policy or problem.rules.routing,
+        order,
+        point,
+        problem.orders["door"].to_numpy(),
+    )
 
 
 @inlined
@@ -71,7 +88,11 @@ def load_up(day: Day, batch: Records, members: Ints) -> None:
     for member in members:
         order = day.orders[member]
         key ^= order.key
-        units, mass_kg, volume_m3 = units + order.units, mass_kg + order.mass_kg, volume_m3 + order.volume_m3
+        units, mass_kg, volume_m3 = (
+            units + order.units,
+            mass_kg + order.mass_kg,
+            volume_m3 + order.volume_m3,
+        )
         lines, level_sum = lines + order.lines, level_sum + order.level_sum
     batch.size, batch.key, batch.lines, batch.level_sum = len(members), key, lines, level_sum
     batch.units, batch.mass_kg, batch.volume_m3 = units, mass_kg, volume_m3
@@ -86,7 +107,13 @@ def fits(day: Day, batch: Records) -> bool:
 @inlined
 def terms_of(batch: Records) -> Terms:
     """The values of the TERMS."""
-    raw = (batch.lines, batch.inside_m, batch.mass_kg, batch.level_sum / batch.lines, batch.volume_m3)
+    raw = (
+        batch.lines,
+        batch.inside_m,
+        batch.mass_kg,
+        batch.level_sum / batch.lines,
+        batch.volume_m3,
+    )
     logs = (_ln(raw, 0), _ln(raw, 1), _ln(raw, 2), _ln(raw, 3), _ln(raw, 4))
     return (1.0,) + raw + logs  # noqa: RUF005 (numba cannot unpack into a tuple)
 
@@ -113,7 +140,9 @@ def fixed_s(day: Day, batch: Records) -> float:
 
 @inlined
 def time_s(day: Day, batch: Records, picker: int) -> float:
-    return fixed_s(day, batch) + (math.exp(log_time(day, terms_of(batch), picker)) if day.learned else 0.0)
+    return fixed_s(day, batch) + (
+        math.exp(log_time(day, terms_of(batch), picker)) if day.learned else 0.0
+    )
 
 
 @spliced
@@ -127,12 +156,19 @@ def new_memory(orders: int) -> Records:
 
 
 @spliced
-def recall_route(day: Day, router: Router, memory: Records, batch: Records, members: Ints, effort: float) -> None:
+def recall_route(
+    day: Day, router: Router, memory: Records, batch: Records, members: Ints, effort: float
+) -> None:
     """Route the batch, unless it has been routed with as much effort."""
     known = memory[batch.key & np.uint64(len(memory) - 1)]
     if known.key != batch.key or known.effort < effort:
         route_up(day, router, batch, members, effort)
-        known.key, known.effort, known.inside_m, known.legs_m = batch.key, effort, batch.inside_m, batch.legs_m
+        known.key, known.effort, known.inside_m, known.legs_m = (
+            batch.key,
+            effort,
+            batch.inside_m,
+            batch.legs_m,
+        )
     batch.inside_m, batch.legs_m = known.inside_m, known.legs_m
 
 
@@ -152,7 +188,9 @@ def as_groups(batches: Records, members: Ints) -> list[Ints]:
 
 
 @kernel
-def cost_rows(day: Day, router: Router, batches: Records, members: Ints, rows: Ints, effort: float) -> None:
+def cost_rows(
+    day: Day, router: Router, batches: Records, members: Ints, rows: Ints, effort: float
+) -> None:
     """Load, route and time these rows, each for its own picker."""
     for row in rows:
         batch = batches[row]
@@ -166,7 +204,9 @@ def _fill_times(day: Day, batches: Records, times_s: Floats) -> None:
     for row in range(len(batches)):
         terms, same_s = terms_of(batches[row]), fixed_s(day, batches[row])
         for picker in range(times_s.shape[1]):
-            times_s[row, picker] = same_s + (math.exp(log_time(day, terms, picker)) if day.learned else 0.0)
+            times_s[row, picker] = same_s + (
+                math.exp(log_time(day, terms, picker)) if day.learned else 0.0
+            )
 
 
 def times_of(day: Day, batches: Records) -> Floats:

@@ -41,7 +41,11 @@ def played_ends_s(problem: Problem, batches: pd.DataFrame, times_s: Floats) -> F
             while breaks and breaks[0][1] <= planned_s[row] + 1e-6:
                 begin_s, end_s = breaks.pop(0)
                 first = row == rows[0]
-                now_s = np.maximum(now_s, end_s) if first else np.maximum(now_s, begin_s) + end_s - begin_s
+                now_s = (
+                    np.maximum(now_s, end_s)
+                    if first
+                    else np.maximum(now_s, begin_s) + end_s - begin_s
+                )
             now_s = ends_s[:, row] = np.maximum(now_s, release_s[row]) + times_s[:, row]
     return ends_s
 

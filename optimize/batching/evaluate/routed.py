@@ -25,10 +25,14 @@ class Routed:
     batches: Records  # loads and lengths
 
     def given_to(self, pickers: Ints) -> Plan:
-        return [Batch(*parts) for parts in zip(pickers.tolist(), self.groups, self.routes, strict=True)]
+        return [
+            Batch(*parts) for parts in zip(pickers.tolist(), self.groups, self.routes, strict=True)
+        ]
 
 
-def route_all(day: Day, router: Router, groups: Sequence[Ints], effort: float, workers: int = 1) -> Routed:
+def route_all(
+    day: Day, router: Router, groups: Sequence[Ints], effort: float, workers: int = 1
+) -> Routed:
     def route_part(rows: Ints) -> list[tuple[Route, float, float]]:
         own = twin(router)
         return [route_of(own, groups[row], effort) for row in rows]
@@ -52,7 +56,9 @@ def affordable_effort(
     router: Router, groups: Sequence[Ints], seconds: float | None, workers: int
 ) -> tuple[float, float]:
     """The routing effort that a time limit allows for such batches, and the seconds that routing them all takes."""
-    effort = THOROUGH * (8 if len(router.order_door) <= FEW_ORDERS and router.method == LOCAL_SEARCH else 1)
+    effort = THOROUGH * (
+        8 if len(router.order_door) <= FEW_ORDERS and router.method == LOCAL_SEARCH else 1
+    )
     if seconds is None:
         return effort, 0.0
     sample = groups[:: len(groups) // 12 + 1]

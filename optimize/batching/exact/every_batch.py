@@ -25,16 +25,23 @@ def every_batch(problem: Problem, most: float) -> Ints | None:
         if members.shape[1] == width or not len(members):
             return np.concatenate(levels)
         grown = []
-        for rows in np.array_split(np.arange(len(members)), min(len(members) * count // AT_ONCE + 1, len(members))):
+        for rows in np.array_split(
+            np.arange(len(members)), min(len(members) * count // AT_ONCE + 1, len(members))
+        ):
             fits = (loads[rows, None] + problem.loads <= problem.limits).all(axis=2)
             row, order = np.nonzero(fits & (np.arange(count) > members[rows, -1:]))
             grown.append(np.column_stack([rows[row], order]))
             if (found := found + len(row)) > most:
                 return None
         row, order = np.concatenate(grown).T
-        members, loads = np.column_stack([members[row], order]).astype(np.int32), loads[row] + problem.loads[order]
+        members, loads = (
+            np.column_stack([members[row], order]).astype(np.int32),
+            loads[row] + problem.loads[order],
+        )
     return None
 
 
 def all_shortest(problem: Problem, router: Router, routes: Iterable[Route], budget: Budget) -> bool:
-    return router.method != LOCAL_SEARCH or all(is_shortest(problem.floor, route, budget) for route in routes)
+    return router.method != LOCAL_SEARCH or all(
+        is_shortest(problem.floor, route, budget) for route in routes
+    )

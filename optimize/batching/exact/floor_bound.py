@@ -25,7 +25,9 @@ def least_times_s(problem: Problem) -> Floats:
 
 def _round_trips_m(problem: Problem) -> Floats:
     floor, points = problem.floor, problem.lines["point"].to_numpy()
-    return _farthest_m(problem, floor.distance_m(floor.depot, points) + floor.distance_m(points, floor.depot))
+    return _farthest_m(
+        problem, floor.distance_m(floor.depot, points) + floor.distance_m(points, floor.depot)
+    )
 
 
 def _farthest_m(problem: Problem, lines_m: Floats) -> Floats:
@@ -37,7 +39,9 @@ def _farthest_m(problem: Problem, lines_m: Floats) -> Floats:
 def _carts_m(problem: Problem, reach_m: Floats) -> float:
     """If a cart goes as far as its farthest order, each metre is covered by as many as the orders beyond it fill."""
     farthest = np.argsort(-reach_m)
-    carts = np.ceil((np.cumsum(problem.loads[farthest], axis=0) / problem.limits).max(axis=1)).clip(1)
+    carts = np.ceil((np.cumsum(problem.loads[farthest], axis=0) / problem.limits).max(axis=1)).clip(
+        1
+    )
     return float(-np.diff(reach_m[farthest], append=0.0) @ carts)
 
 
@@ -50,5 +54,9 @@ def _dead_ends_m(problem: Problem) -> float:
     aisle, depth_m = points.aisle[at], points.y[at] - cross_y
     along_m = np.array([each.x for each in layout.aisles])[aisle] - layout.depot.x
     branches = [along_m, *(depth_m * (aisle == each) for each in np.unique(aisle))]
-    one_way_m = sum(_carts_m(problem, _farthest_m(problem, side * each)) for each in branches for side in (1, -1))
+    one_way_m = sum(
+        _carts_m(problem, _farthest_m(problem, side * each))
+        for each in branches
+        for side in (1, -1)
+    )
     return 2 * (one_way_m + problem.fewest_batches * abs(layout.depot.y - cross_y))

@@ -23,7 +23,11 @@ def makespan_bound(problem: Problem, budget: Budget) -> float | None:
     crew, _ = usual_crew(problem, router)
     day = day_of(problem, crew)
     _, examples, counts = np.unique(day.betas, axis=1, return_index=True, return_counts=True)
-    plain = None if problem.model else max(least_work_s(problem) / len(crew), float(least_times_s(problem).max()))
+    plain = (
+        None
+        if problem.model
+        else max(least_work_s(problem) / len(crew), float(least_times_s(problem).max()))
+    )
     most = min(MOST_CHOICES, CHOICES_PER_S * budget.left_s) / len(counts)
     if router.method == LOCAL_SEARCH or (members := every_batch(problem, most)) is None:
         return plain
@@ -37,8 +41,14 @@ def makespan_bound(problem: Problem, budget: Budget) -> float | None:
     quickest_s = np.full(len(problem.orders) + 1, np.inf)
     for column in members.T:
         np.minimum.at(quickest_s, column, times_s.min(axis=1))
-    bound = max(plain or 0.0, quickest_s[:-1].max(), _relaxation(members, times_s, counts, len(problem.orders), budget))
-    if np.abs(times_s - times_s.round()).max() < 1e-9 and (step := np.gcd.reduce(times_s.round().astype(int), None)):
+    bound = max(
+        plain or 0.0,
+        quickest_s[:-1].max(),
+        _relaxation(members, times_s, counts, len(problem.orders), budget),
+    )
+    if np.abs(times_s - times_s.round()).max() < 1e-9 and (
+        step := np.gcd.reduce(times_s.round().astype(int), None)
+    ):
         return float(np.ceil(bound / step - 1e-6) * step)
     return float(bound)
 
@@ -58,13 +68,19 @@ def _relaxation(members: Ints, times_s: Floats, counts: Ints, orders: int, budge
     while entering and budget.left_s:
         for row, kind in entering:
             rows = [*members[row, : sizes[row]], orders + kind]
-            highs.addCol(0.0, 0.0, np.inf, len(rows), rows, [1.0] * sizes[row] + [times_s[row, kind]])
+            highs.addCol(
+                0.0, 0.0, np.inf, len(rows), rows, [1.0] * sizes[row] + [times_s[row, kind]]
+            )
         highs.run()
         duals = np.array(highs.getSolution().row_dual)
         worth, weights = np.append(duals[:orders], 0.0), np.maximum(-duals[orders:], 0.0)
         costs = times_s * weights
         reduced = (costs.min(axis=1) - worth[members].sum(axis=1)) / sizes
-        bound = max(bound, (worth.sum() + orders * min(reduced.min(), 0.0)) / max(weights @ counts, 1.0))
-        best = np.argpartition(reduced, min(EACH_ROUND * orders, len(reduced) - 1))[: EACH_ROUND * orders]
+        bound = max(
+            bound, (worth.sum() + orders * min(reduced.min(), 0.0)) / max(weights @ counts, 1.0)
+        )
+        best = np.argpartition(reduced, min(EACH_ROUND * orders, len(reduced) - 1))[
+            : EACH_ROUND * orders
+        ]
         entering = [(row, int(costs[row].argmin())) for row in best[reduced[best] < -1e-6]]
     return float(bound)

@@ -30,7 +30,11 @@ def exact(problem: Problem, budget: Budget) -> Proposal:
         raise InputError(Fault(problem_text, "Use --method search, or plan fewer orders."))
     day, groups = day_of(problem, crew), [row[row >= 0] for row in members]
     routed = route_all(
-        day, router, groups, affordable_effort(router, groups, budget.seconds, rules.workers)[0], rules.workers
+        day,
+        router,
+        groups,
+        affordable_effort(router, groups, budget.seconds, rules.workers)[0],
+        rules.workers,
     )
     times_s = times_of(day, routed.batches)
 
@@ -44,29 +48,47 @@ def exact(problem: Problem, budget: Budget) -> Proposal:
     if outcome.value is None:
         return Proposal([], proved_infeasible=outcome.infeasible and proved)
 
-    chosen, pickers = np.array([choice for choice, variable in model.gives.items() if variable.value > 0.5]).T
+    chosen, pickers = np.array(
+        [choice for choice, variable in model.gives.items() if variable.value > 0.5]
+    ).T
     if problem.shifts_s is None and not makespan:
         pickers = fill_shifts(problem, times_s[chosen, 0])
-    plan = [Batch(int(picker), groups[row], routed.routes[row]) for row, picker in zip(chosen, pickers, strict=True)]
+    plan = [
+        Batch(int(picker), groups[row], routed.routes[row])
+        for row, picker in zip(chosen, pickers, strict=True)
+    ]
     bound = outcome.bound
-    return Proposal(plan, max(bound, 0.0) if proved and bound is not None else None, notices=(UNPROVED,) * (not proved))
+    return Proposal(
+        plan,
+        max(bound, 0.0) if proved and bound is not None else None,
+        notices=(UNPROVED,) * (not proved),
+    )
 
 
-def _model(groups: Sequence[Ints], times_s: Floats, shifts_s: Floats, orders: int, makespan: bool) -> pyo.ConcreteModel:
+def _model(
+    groups: Sequence[Ints], times_s: Floats, shifts_s: Floats, orders: int, makespan: bool
+) -> pyo.ConcreteModel:
     """Constraint 6, that a batch is picked at most once, follows from 9."""
     batches, pickers = range(len(groups)), range(len(shifts_s))
     model = pyo.ConcreteModel()
     model.gives = pyo.Var(batches, pickers, domain=pyo.Binary)  # (10)
-    worked = [pyo.quicksum(float(times_s[b, p]) * model.gives[b, p] for b in batches) for p in pickers]
+    worked = [
+        pyo.quicksum(float(times_s[b, p]) * model.gives[b, p] for b in batches) for p in pickers
+    ]
     holding: list[list[int]] = [[] for _ in range(orders)]
     for batch, group in enumerate(groups):
         for order in group:
             holding[order].append(batch)
-    model.within_shift, model.order_picked_once, model.done_by_the_end = (pyo.ConstraintList() for _ in range(3))
+    model.within_shift, model.order_picked_once, model.done_by_the_end = (
+        pyo.ConstraintList() for _ in range(3)
+    )
     for picker in np.flatnonzero(np.isfinite(shifts_s)):
         model.within_shift.add(worked[picker] <= float(shifts_s[picker]))  # (7)
     for held in holding:
-        model.order_picked_once.add(pyo.quicksum(model.gives[b, p] for b in held for p in pickers) == 1)  # (9)
+        # (9)
+        model.order_picked_once.add(
+            pyo.quicksum(model.gives[b, p] for b in held for p in pickers) == 1
+        )
     if makespan:
         model.end_s = pyo.Var(domain=pyo.NonNegativeReals)
         for seconds in worked:

@@ -60,14 +60,21 @@ def share_out(sharing: Sharing, steps: int, first_only: bool) -> int:
             _finish(sharing, turn, first_only)
             continue
         if turn.place < 0:
-            turn.place = _search(sharing.sets, turn.first, turn.end, _top_bit(turn.rest) if turn.twins else 0)
+            turn.place = _search(
+                sharing.sets, turn.first, turn.end, _top_bit(turn.rest) if turn.twins else 0
+            )
         steps -= 20
         while turn.place < turn.end and sharing.sets[turn.place] <= turn.rest:
             chosen, turn.place, steps = sharing.sets[turn.place], turn.place + 1, steps - 1
             if chosen & ~turn.rest == 0:
                 rest, steps = turn.rest ^ chosen, steps - 10
-                spent_s, least_s = turn.spent_s + sharing.times_s[turn.table, chosen], sharing.least_s[rest]
-                fits = least_s <= turn.later_s + SLACK_S and spent_s + least_s < state.best_s - SLACK_S
+                spent_s, least_s = (
+                    turn.spent_s + sharing.times_s[turn.table, chosen],
+                    sharing.least_s[rest],
+                )
+                fits = (
+                    least_s <= turn.later_s + SLACK_S and spent_s + least_s < state.best_s - SLACK_S
+                )
                 if fits and _is_new(sharing, rest, 0.0 if first_only else spent_s):
                     turn.chosen, state.depth = chosen, state.depth + 1
                     following = turns[state.depth]
@@ -94,7 +101,9 @@ def _finish(sharing: Sharing, turn: Records, first_only: bool) -> None:
 def _is_new(sharing: Sharing, rest: int, spent_s: float) -> bool:
     """Whether these orders have not yet been left for the next picker with as little time spent."""
     key = np.uint64(rest) + (np.uint64(sharing.state[0].depth + 1) << np.uint64(32))
-    seen = sharing.seen[(key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)) & np.uint64(len(sharing.seen) - 1)]
+    seen = sharing.seen[
+        (key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)) & np.uint64(len(sharing.seen) - 1)
+    ]
     if seen.key == key and seen.spent_s <= spent_s:
         return False
     seen.key, seen.spent_s = key, spent_s

@@ -9,7 +9,14 @@ from pickwise.optimize.batching.construct.hand_out import usual_crew
 from pickwise.optimize.batching.evaluate.arrays import day_of, router_of, times_of
 from pickwise.optimize.batching.evaluate.routed import affordable_effort, route_all
 from pickwise.optimize.batching.exact.every_batch import UNPROVED, all_shortest, every_batch
-from pickwise.optimize.batching.exact.subset_tables import SEEN, STATE, TURN, Sharing, add_batches, share_out
+from pickwise.optimize.batching.exact.subset_tables import (
+    SEEN,
+    STATE,
+    TURN,
+    Sharing,
+    add_batches,
+    share_out,
+)
 from pickwise.optimize.batching.plan import Batch, Proposal
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
@@ -43,16 +50,24 @@ def by_subsets(problem: Problem, budget: Budget, steps: float = np.inf) -> Propo
     routed = route_all(day, router, groups, effort, rules.workers)
     _, examples, kind = np.unique(day.betas, axis=1, return_index=True, return_inverse=True)
     times_s = times_of(day, routed.batches)[:, examples].T
-    hardness = np.argsort(np.argsort(times_s[0, : len(problem.orders)], kind="stable"))  # the hardest is decided first
+    # the hardest is decided first
+    hardness = np.argsort(np.argsort(times_s[0, : len(problem.orders)], kind="stable"))
     masks = np.append(1 << hardness, 0)[members].sum(axis=1)
     rising = np.argsort(masks)
-    tables = Tables(masks[rising], np.ascontiguousarray(times_s[:, rising]), len(problem.orders), day.max_batches)
+    tables = Tables(
+        masks[rising],
+        np.ascontiguousarray(times_s[:, rising]),
+        len(problem.orders),
+        day.max_batches,
+    )
 
     search = Bisection(tables, kind.ravel(), np.minimum(shifts_s, FAR / 1e6), budget, steps)
     sets, bound = search.run()
     proved = all_shortest(problem, router, routed.routes, budget)
     if sets is None:
-        return Proposal([], bound if proved and bound < FAR else None, proved_infeasible=proved and bound >= FAR)
+        return Proposal(
+            [], bound if proved and bound < FAR else None, proved_infeasible=proved and bound >= FAR
+        )
     plan = [
         Batch(picker, groups[row], routed.routes[row])
         for picker, orders in enumerate(sets.tolist())
@@ -97,17 +112,23 @@ class Tables:
         while orders:
             layers = layers[:-1] or layers
             rows = np.flatnonzero(self.masks & ~orders == 0)
-            row = int(rows[np.argmin(self.times_s[kind, rows] + layers[-1][orders ^ self.masks[rows]])])
+            row = int(
+                rows[np.argmin(self.times_s[kind, rows] + layers[-1][orders ^ self.masks[rows]])]
+            )
             yield row
             orders ^= int(self.masks[row])
 
 
 class Bisection:
-    def __init__(self, tables: Tables, kind: Ints, shifts_s: Floats, budget: Budget, steps: float) -> None:
+    def __init__(
+        self, tables: Tables, kind: Ints, shifts_s: Floats, budget: Budget, steps: float
+    ) -> None:
         self.kind, self.shifts_s, self.budget, self.steps = kind, shifts_s, budget, steps
         self.times_s, self.least_s = tables.fill()
         fastest_s = tables.times_s.min(axis=0)
-        self.hardest_s = max(fastest_s[tables.masks >> order & 1 == 1].min() for order in range(tables.orders))
+        self.hardest_s = max(
+            fastest_s[tables.masks >> order & 1 == 1].min() for order in range(tables.orders)
+        )
 
     def run(self) -> tuple[Ints | None, float]:
         """Each picker's set, if any were found; and a lower bound, which is `FAR` if there can be none."""
@@ -122,14 +143,22 @@ class Bisection:
             if sets is not None:
                 best, high = sets, float(self.times_s[self.kind, sets].max())
             elif finished:
-                low = FAR if limit_s >= longest_s else float(self.times_s[self.times_s > limit_s].min())
+                low = (
+                    FAR
+                    if limit_s >= longest_s
+                    else float(self.times_s[self.times_s > limit_s].min())
+                )
         if best is not None:
             self.steps = min(self.steps, THRIFT_STEPS)
-            thriftier, _ = self._share(high + APART_S / 10, False, float(self.times_s[self.kind, best].sum()))
+            thriftier, _ = self._share(
+                high + APART_S / 10, False, float(self.times_s[self.kind, best].sum())
+            )
             best = best if thriftier is None else thriftier
         return best, min(float(low), high)
 
-    def _share(self, limit_s: float, first_only: bool, total_s: float = FAR / 2) -> tuple[Ints | None, bool]:
+    def _share(
+        self, limit_s: float, first_only: bool, total_s: float = FAR / 2
+    ) -> tuple[Ints | None, bool]:
         """Sets that each picker can do within the limit and their shift; and whether the search came to its end."""
         limits_s = np.minimum(self.shifts_s + 1e-9, limit_s)
         order = np.lexsort((self.kind, -limits_s))
@@ -137,16 +166,24 @@ class Bisection:
         turns["table"], turns["limit_s"], turns["place"] = self.kind[order], limits_s[order], -1
         turns["later_s"] = np.cumsum(turns["limit_s"][::-1])[::-1] - turns["limit_s"]
         turns["rest"][0], state["best_s"] = len(self.least_s) - 1, total_s
-        unlike = (np.diff(turns["table"], prepend=-1) != 0) | (np.diff(turns["limit_s"], prepend=-1) != 0)
+        unlike = (np.diff(turns["table"], prepend=-1) != 0) | (
+            np.diff(turns["limit_s"], prepend=-1) != 0
+        )
         starts, sets = np.flatnonzero(unlike), []
         turns["twins"][starts[-1] :] = 1
         for turn in turns[starts]:
             own = np.flatnonzero(self.times_s[turn["table"]] <= turn["limit_s"])
-            sets.append(own[self.least_s[::-1][own] <= limits_s.sum() - turn["limit_s"] + APART_S].astype(np.int32))
+            sets.append(
+                own[self.least_s[::-1][own] <= limits_s.sum() - turn["limit_s"] + APART_S].astype(
+                    np.int32
+                )
+            )
         edges, group = np.cumsum([0, *map(len, sets)]), np.cumsum(unlike)
         turns["first"], turns["end"] = edges[group - 1], edges[group]
         seen = np.zeros(min(4 * len(self.least_s), 2**20), SEEN)
         sharing = Sharing(self.times_s, self.least_s, np.concatenate(sets), turns, state, seen)
         while state["depth"][0] >= 0 and self.steps > 0 and self.budget.left_s:
             self.steps -= STEPS_AT_ONCE - share_out(sharing, STEPS_AT_ONCE, first_only)
-        return turns["best"][np.argsort(order)] if state["found"][0] else None, bool(state["depth"][0] < 0)
+        return turns["best"][np.argsort(order)] if state["found"][0] else None, bool(
+            state["depth"][0] < 0
+        )

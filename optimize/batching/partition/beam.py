@@ -37,7 +37,12 @@ class Beam(NamedTuple):
 
 
 def beam_search(
-    columns: Columns, width: int, ceiling: float, rise: float, depth: float, spend: Callable[[float], bool]
+    columns: Columns,
+    width: int,
+    ceiling: float,
+    rise: float,
+    depth: float,
+    spend: Callable[[float], bool],
 ) -> Ints:
     """The columns of the best partition under `ceiling`, or failing that of the deepest start on one, as chosen.
 
@@ -47,7 +52,9 @@ def beam_search(
     lp = solved(columns, 2 * width + 1, ceiling)
     bound, work = lp.nodes["bound"][0], lp.nodes["work"][0]
     state = np.array([(ceiling, rise, work, bound < ceiling, 0)], STATE)
-    lp.nodes["near_cost"][0] = max(np.sort(lp.reduced[0])[: NEAR * len(columns.fills)][-1], rise / 20)
+    lp.nodes["near_cost"][0] = max(
+        np.sort(lp.reduced[0])[: NEAR * len(columns.fills)][-1], rise / 20
+    )
     slots, trials = np.arange(2 * width + 1), np.zeros(TRIALS * width + 2, TRIAL)
     beam = Beam(state, slots, trials, np.zeros(len(columns.fills), np.int32))
     deepest: Ints = np.zeros(0, np.int32)
@@ -70,7 +77,9 @@ def _next_level(lp: Tableaus, beam: Beam, reach: float, near: int) -> None:
     first, kept, worst = state.count, 0, 0  # the children's slots follow their parents'
     for trial in beam.trials[:trials]:
         parent, slot = lp.nodes[trial.parent], slots[first + kept]
-        cutoff = min(state.ceiling, lp.nodes[slots[worst]].bound) if kept == width else state.ceiling
+        cutoff = (
+            min(state.ceiling, lp.nodes[slots[worst]].bound) if kept == width else state.ceiling
+        )
         if parent.bound >= cutoff:
             continue
         force(lp, trial.parent, slot, trial.column, reach * (state.ceiling - parent.bound) + WHOLE)
@@ -107,7 +116,13 @@ def _offer_children(lp: Tableaus, beam: Beam, slot: int, trials: int) -> int:
         if overlaps(lp, column):
             for place in range(len(basic) if cost < WHOLE else 0):
                 value = values[place] if basic[place] == column else value
-            trials = _insert(beam.trials, trials, slot, column, node.bound + cost + beam.state[0].rise * (1 - value))
+            trials = _insert(
+                beam.trials,
+                trials,
+                slot,
+                column,
+                node.bound + cost + beam.state[0].rise * (1 - value),
+            )
     lp.marked[order] = 0
     return trials
 

@@ -9,7 +9,15 @@ import numpy as np
 from pickwise.optimize.batching.evaluate.arrays import Day
 from pickwise.optimize.batching.evaluate.routed import costed
 from pickwise.optimize.batching.partition.pool import Pool
-from pickwise.optimize.batching.partition.pricing import FOUND, MOST_FINDS, TRIED, Scout, Worth, explore, make_scout
+from pickwise.optimize.batching.partition.pricing import (
+    FOUND,
+    MOST_FINDS,
+    TRIED,
+    Scout,
+    Worth,
+    explore,
+    make_scout,
+)
 from pickwise.optimize.routing.outline import Outlines
 from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Floats, Ints
@@ -46,13 +54,24 @@ class Bench:
         scout.known[places], scout.tally[:] = pool.keys, 0
         for part in np.array_split(seeds, len(seeds) * len(orders) // 20_000 + 1):
             tried, done = scout.tally[TRIED], done + len(part)
-            explore(self.day, self.router, self.outlines, scout, pool.members[part], orders, worth, float(below_s))
-            if not self.spend(WORK_PER_TRY * (scout.tally[TRIED] - tried)) or scout.tally[FOUND] >= min(
-                enough, MOST_FINDS
-            ):
+            explore(
+                self.day,
+                self.router,
+                self.outlines,
+                scout,
+                pool.members[part],
+                orders,
+                worth,
+                float(below_s),
+            )
+            if not self.spend(WORK_PER_TRY * (scout.tally[TRIED] - tried)) or scout.tally[
+                FOUND
+            ] >= min(enough, MOST_FINDS):
                 break
         finds = scout.finds[: scout.tally[FOUND]]
         scout.known[places] = scout.known[finds["key"] & np.uint64(len(scout.known) - 1)] = 0
         found = Pool(finds["key"], finds["time_s"], scout.find_members[: len(finds)]).distinct()
         old = np.sort(pool.keys)
-        return found[old[np.minimum(np.searchsorted(old, found.keys), len(old) - 1)] != found.keys], done
+        return found[
+            old[np.minimum(np.searchsorted(old, found.keys), len(old) - 1)] != found.keys
+        ], done

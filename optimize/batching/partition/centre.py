@@ -17,7 +17,8 @@ from pickwise.optimize.kernels import kernel
 from pickwise.warehouse.arrays import Floats, Ints
 
 STEPS = 40
-TRUST = 2.0  # softnesses that a dual may move at once: further off, batches that were left out would matter
+# softnesses that a dual may move at once: further off, batches that were left out would matter
+TRUST = 2.0
 
 
 def centred(columns: Columns, softness: float) -> Floats:
@@ -49,7 +50,13 @@ def centred(columns: Columns, softness: float) -> Floats:
 
 @kernel
 def _use(
-    members: Ints, masks: Ints, costs: Floats, moves: Floats, sums: Floats, cover: Floats, by_byte: Floats
+    members: Ints,
+    masks: Ints,
+    costs: Floats,
+    moves: Floats,
+    sums: Floats,
+    cover: Floats,
+    by_byte: Floats,
 ) -> float:
     """Add each batch's degree to its orders and to the bytes of its mask, and return the smoothed gain."""
     gain = 0.0
@@ -61,7 +68,9 @@ def _use(
             reduced -= moves[uint64(order)]
         if reduced < 14:
             odds = math.exp(-abs(reduced))
-            gain += max(-reduced, 0.0) + (math.log1p(odds) if odds > 0.01 else odds * (1 - odds * (0.5 - odds / 3)))
+            gain += max(-reduced, 0.0) + (
+                math.log1p(odds) if odds > 0.01 else odds * (1 - odds * (0.5 - odds / 3))
+            )
             degree = (odds if reduced > 0 else 1.0) / (1 + odds)
             for order in members[column]:
                 if order < 0:

@@ -38,14 +38,26 @@ def mask_sum(sums: Floats, mask: int) -> float:
     return low + (sums[2, bits >> uint64(16) & byte] + sums[3, bits >> uint64(24)])
 
 
-def violated(members: Ints, values: Floats, fills: Floats, most: int, random: np.random.Generator) -> Flags:
+def violated(
+    members: Ints, values: Floats, fills: Floats, most: int, random: np.random.Generator
+) -> Flags:
     """Up to `most` sets of orders that too few of these fractional batches touch, the worst first."""
     count = len(fills)
     holds = np.zeros((count + 1, len(members)), bool)
     holds[members, np.arange(len(members))[:, None]] = True
     seeds = random.permutation(count)[:SEEDS]
     turns, violations = np.full((len(seeds), count + 1), count), np.zeros((len(seeds), 2))
-    _grow(members, values, fills, holds, seeds, turns, violations, np.zeros(count + 1), np.zeros(len(members)))
+    _grow(
+        members,
+        values,
+        fills,
+        holds,
+        seeds,
+        turns,
+        violations,
+        np.zeros(count + 1),
+        np.zeros(len(members)),
+    )
     chosen = np.zeros((0, count), bool)
     for seed in np.argsort(-violations[:, 0], kind="stable"):
         flags = turns[seed, :count] < violations[seed, 1]
@@ -82,7 +94,10 @@ def _grow(
                         added[member] -= untouched[batch]
                     touching, untouched[batch] = touching + untouched[batch], 0.0
             if np.ceil(fill - 1e-6) - touching > violations[number, 0] + 1e-6:
-                violations[number, 0], violations[number, 1] = np.ceil(fill - 1e-6) - touching, turn + 1
+                violations[number, 0], violations[number, 1] = (
+                    np.ceil(fill - 1e-6) - touching,
+                    turn + 1,
+                )
             least = FAR
             for other in range(len(fills)):
                 if added[other] < least:

@@ -26,7 +26,9 @@ class Pool:
 
     @classmethod
     def of_rows(cls, batches: Records, members: Ints) -> "Pool":
-        padded = np.where(np.arange(members.shape[1]) < batches["size"][:, None], members, -1).astype(np.int32)
+        padded = np.where(
+            np.arange(members.shape[1]) < batches["size"][:, None], members, -1
+        ).astype(np.int32)
         return cls(batches["key"].copy(), batches["time_s"].copy(), padded)
 
     def __len__(self) -> int:
@@ -37,7 +39,9 @@ class Pool:
 
     def __add__(self, other: "Pool") -> "Pool":
         members = np.concatenate([self.members, other.members])
-        return Pool(np.append(self.keys, other.keys), np.append(self.times_s, other.times_s), members)
+        return Pool(
+            np.append(self.keys, other.keys), np.append(self.times_s, other.times_s), members
+        )
 
     @property
     def total_s(self) -> float:
@@ -76,7 +80,9 @@ def best_of_both(one: Pool, other: Pool) -> Pool:
     """Two partitions of the same orders differ in separate tangles; take the cheaper side of each, or the other's."""
     both, size = one + other, len(one) + len(other)
     links = one.batch_of(), len(one) + other.batch_of()
-    _, tangle = connected_components(coo_array((np.ones(len(links[0])), links), (size, size)), directed=False)
+    _, tangle = connected_components(
+        coo_array((np.ones(len(links[0])), links), (size, size)), directed=False
+    )
     is_other = np.arange(size) >= len(one)
     other_wins = np.bincount(tangle, np.where(is_other, both.times_s, -both.times_s)) <= 1e-9
     return both[other_wins[tangle] == is_other]

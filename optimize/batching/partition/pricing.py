@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.arrays import BATCH, Day, fits, load_up, new_memory, recall_route, time_s
+from pickwise.optimize.batching.evaluate.arrays import (
+    BATCH,
+    Day,
+    fits,
+    load_up,
+    new_memory,
+    recall_route,
+    time_s,
+)
 from pickwise.optimize.batching.partition.cuts import mask_sum
 from pickwise.optimize.kernels import inlined, kernel, spliced
 from pickwise.optimize.routing.outline import MOST_AISLES, Outlines, bound_m
@@ -32,7 +40,8 @@ class Scout(NamedTuple):
     members: Ints
     merged: Floats
     memory: Records
-    known: Ints  # the keys of batches that need not be found again, each at the place that its last bits give
+    # the keys of batches that need not be found again, each at the place that its last bits give
+    known: Ints
     finds: Records
     find_members: Ints
     tally: Ints
@@ -57,7 +66,10 @@ def _worth_s(worth: Worth, members: Ints) -> float:
     for order in members:
         if order < 0:
             break
-        total_s, mask = total_s + worth.duals[np.uint64(order)], mask | worth.masks[np.uint64(order)]
+        total_s, mask = (
+            total_s + worth.duals[np.uint64(order)],
+            mask | worth.masks[np.uint64(order)],
+        )
     return total_s + mask_sum(worth.sums, mask)
 
 
@@ -70,7 +82,14 @@ def reduce_times(members: Ints, worth: Worth, times_s: Floats) -> None:
 
 @kernel
 def explore(
-    day: Day, router: Router, outlines: Outlines, scout: Scout, seeds: Ints, orders: Ints, worth: Worth, below_s: float
+    day: Day,
+    router: Router,
+    outlines: Outlines,
+    scout: Scout,
+    seeds: Ints,
+    orders: Ints,
+    worth: Worth,
+    below_s: float,
 ) -> None:
     """Try each seed with one order dropped, added from `orders`, or both. Seeds are padded with -1.
 
@@ -88,7 +107,14 @@ def explore(
 
 @spliced
 def _try_additions(
-    day: Day, router: Router, outlines: Outlines, scout: Scout, size: int, orders: Ints, worth: Worth, below_s: float
+    day: Day,
+    router: Router,
+    outlines: Outlines,
+    scout: Scout,
+    size: int,
+    orders: Ints,
+    worth: Worth,
+    below_s: float,
 ) -> None:
     """Try the first `size` of `scout.members`, and then each order with them."""
     draft, rest, members, least_s, mask = scout.drafts[0], scout.drafts[1], scout.members, 0.0, 0
@@ -99,14 +125,21 @@ def _try_additions(
         count, ceiling_s = size, below_s + mask_sum(worth.sums, mask)
         if turn >= 0:
             members[size], count = orders[turn], size + 1
-            ceiling_s = below_s + worth.duals[orders[turn]] + mask_sum(worth.sums, mask | worth.masks[orders[turn]])
+            ceiling_s = (
+                below_s
+                + worth.duals[orders[turn]]
+                + mask_sum(worth.sums, mask | worth.masks[orders[turn]])
+            )
             if ceiling_s <= least_s or not _may_join(day, rest, members[:count]):
                 continue
         load_up(day, draft, members[:count])
         is_known = scout.known[draft.key & np.uint64(len(scout.known) - 1)] == draft.key
         if (turn >= 0 and is_known) or not fits(day, draft):
             continue
-        draft.inside_m, draft.legs_m = bound_m(outlines, router.method, members[:count], scout.merged), 0.0
+        draft.inside_m, draft.legs_m = (
+            bound_m(outlines, router.method, members[:count], scout.merged),
+            0.0,
+        )
         least_s = time_s(day, draft, 0) if turn < 0 else least_s
         scout.tally[TRIED] += 1
         if time_s(day, draft, 0) < ceiling_s and not is_known:

@@ -13,8 +13,10 @@ from pickwise.warehouse.arrays import Flags
 WINDOW = (35, 65)  # orders
 WHOLE_WIDTH = 5  # of the beam for 100 orders; it narrows with more
 WINDOW_WIDTH = 5
-SLACK = 0.2  # of a batch's time: how much worse than the old batches a window's search may get on the way
-PATIENCE = 3  # how often the windows may cover all orders in vain before a fresh start; twice that for the best
+# of a batch's time: how much worse than the old batches a window's search may get on the way
+SLACK = 0.2
+# how often the windows may cover all orders in vain before a fresh start; twice that for the best
+PATIENCE = 3
 LINKS = 5  # batches for each order that say which batches belong in one window
 
 
@@ -56,8 +58,12 @@ class Rebatcher:
         chosen = self._window()
         old = new = self.current[chosen]
         known = self.known.within(old.orders, self.count)
-        for relaxed in relax(self.bench, old, known, self.roots[0] if self.roots else None, old.total_s):
-            new = best_of_both(new, dive(relaxed, WINDOW_WIDTH, old.total_s + SLACK * self.bench.batch_s))
+        for relaxed in relax(
+            self.bench, old, known, self.roots[0] if self.roots else None, old.total_s
+        ):
+            new = best_of_both(
+                new, dive(relaxed, WINDOW_WIDTH, old.total_s + SLACK * self.bench.batch_s)
+            )
         self.in_vain = 0 if new.total_s < old.total_s - 1e-6 else self.in_vain + len(old.orders)
         self.current = self.current[~chosen] + new
         self.best = best_of_both(self.best, self.current)
@@ -69,12 +75,22 @@ class Rebatcher:
         if self.roots:
             reduced_s = self.roots[0].reduced_s(self.roots[0].centre, current)
             poor_s += reduced_s - reduced_s.min()
-        links = np.append(current.batch_of(), len(current))[self.known.members[: LINKS * self.count]]
+        links = np.append(current.batch_of(), len(current))[
+            self.known.members[: LINKS * self.count]
+        ]
         chosen, pull, sizes = np.zeros(len(current), bool), np.zeros(len(current)), current.sizes
-        wanted = min(max(random.integers(*WINDOW), random.integers(3, 7) * sizes.mean()), self.count, 4 * WINDOW[1])
+        wanted = min(
+            max(random.integers(*WINDOW), random.integers(3, 7) * sizes.mean()),
+            self.count,
+            4 * WINDOW[1],
+        )
         while sizes[chosen].sum() < wanted:
-            weights = np.where(chosen, 0.0, (pull + 0.1 * pull.mean()) ** 3 * poor_s**0.5 if pull.any() else poor_s)
+            weights = np.where(
+                chosen, 0.0, (pull + 0.1 * pull.mean()) ** 3 * poor_s**0.5 if pull.any() else poor_s
+            )
             new = random.choice(len(current), p=weights / weights.sum())
             chosen[new] = True
-            pull += np.bincount(links[(links == new).any(axis=1)].ravel(), minlength=len(current) + 1)[:-1]
+            pull += np.bincount(
+                links[(links == new).any(axis=1)].ravel(), minlength=len(current) + 1
+            )[:-1]
         return chosen

@@ -9,7 +9,14 @@ from pickwise.optimize.batching.partition import simplex
 from pickwise.optimize.batching.partition.beam import beam_search
 from pickwise.optimize.batching.partition.bench import Bench
 from pickwise.optimize.batching.partition.centre import STEPS, centred
-from pickwise.optimize.batching.partition.cuts import MOST_CUTS, SEEDS, byte_sums, carts_for, masks_of, violated
+from pickwise.optimize.batching.partition.cuts import (
+    MOST_CUTS,
+    SEEDS,
+    byte_sums,
+    carts_for,
+    masks_of,
+    violated,
+)
 from pickwise.optimize.batching.partition.pool import Pool
 from pickwise.optimize.batching.partition.pricing import Worth, reduce_times
 from pickwise.optimize.kernels import FAR
@@ -23,7 +30,8 @@ IN_CENTRE = 60
 IN_POOL = 400
 # Shares of a typical batch's time:
 SOFTNESS = 0.005
-SHAKE = 0.003  # of each dual before pricing, which would otherwise circle among near copies of a few batches
+# of each dual before pricing, which would otherwise circle among near copies of a few batches
+SHAKE = 0.003
 REACH = 0.06  # no batch with a higher reduced cost is sought
 RISE = 0.02  # what the bound is guessed to rise by when a batch outside the solution is forced in
 SURPLUS = 0.5  # the charge for each batch beyond the number that a relaxation is held to
@@ -56,11 +64,15 @@ class Relaxation:
         if guide:
             binding = np.append(True, guide.centre.cuts[1:] > 0)
             self.sets: Flags = guide.sets[binding][:, guide.local[self.orders]]
-            self.centre: Duals = Duals(guide.centre.orders, np.maximum(guide.centre.cuts[binding], 0.0))
+            self.centre: Duals = Duals(
+                guide.centre.orders, np.maximum(guide.centre.cuts[binding], 0.0)
+            )
         else:
             rows, self.sets = anchor.batch_of(), np.ones((1, len(self.orders)), bool)
             shares = self.fills / np.bincount(rows, self.fills)[rows]
-            self.centre = Duals(np.append(anchor.times_s[rows] * shares, 0.0)[self.local], np.zeros(1))
+            self.centre = Duals(
+                np.append(anchor.times_s[rows] * shares, 0.0)[self.local], np.zeros(1)
+            )
         self.corner = self.centre
         self.needs = carts_for((self.sets * self.fills).sum(axis=1))
         self.surplus_s, self.value_s = 0.0, anchor.total_s
@@ -85,13 +97,23 @@ class Relaxation:
 
     def likeliest(self, each: int) -> Pool:
         """The best batches, so many for each order, the best first."""
-        return self.pool[np.argsort(self.reduced_s(self.centre, self.pool), kind="stable")[: each * len(self.orders)]]
+        return self.pool[
+            np.argsort(self.reduced_s(self.centre, self.pool), kind="stable")[
+                : each * len(self.orders)
+            ]
+        ]
 
     def price_at_centre(self, softness: float, seeds: float) -> None:
         if self.bench.spend(0):
             self._recentre(softness)
-            shake_s = SHAKE * self.bench.batch_s * self.bench.random.standard_normal(len(self.local))
-            self._price(Duals(self.centre.orders + shake_s, self.centre.cuts), seeds, REACH + 5 * softness * SOFTNESS)
+            shake_s = (
+                SHAKE * self.bench.batch_s * self.bench.random.standard_normal(len(self.local))
+            )
+            self._price(
+                Duals(self.centre.orders + shake_s, self.centre.cuts),
+                seeds,
+                REACH + 5 * softness * SOFTNESS,
+            )
 
     def price_at_corner(self, seeds: float) -> None:
         self.explored[self.basic] = False
@@ -105,7 +127,8 @@ class Relaxation:
         rows, columns, base = self._shifted_columns(IN_MASTER)
         lp = simplex.solved(columns, 1)
         self.bench.spend(lp.nodes["work"][0])
-        if lp.nodes["bound"][0] < FAR:  # or else rounding has spoilt the inverse, and the last solution stands
+        # or else rounding has spoilt the inverse, and the last solution stands
+        if lp.nodes["bound"][0] < FAR:
             (basic, values, moves), cuts = simplex.solution(lp, columns.costs), len(self.needs)
             self.basic, self.values = rows[basic[basic >= cuts] - cuts], values[basic >= cuts]
             self.corner = self._moved(base, moves)
@@ -113,13 +136,21 @@ class Relaxation:
 
     def add_cuts(self) -> None:
         """Add cuts that the last solution violates, in place of any that it has no need of."""
-        kept = np.append(True, self.corner.cuts[1:] > 1e-6) | (len(self.needs) <= MOST_CUTS - CUTS_AT_ONCE)
-        room, members = min(CUTS_AT_ONCE, MOST_CUTS - kept.sum()), self.local[self.pool.members[self.basic]]
+        kept = np.append(True, self.corner.cuts[1:] > 1e-6) | (
+            len(self.needs) <= MOST_CUTS - CUTS_AT_ONCE
+        )
+        room, members = (
+            min(CUTS_AT_ONCE, MOST_CUTS - kept.sum()),
+            self.local[self.pool.members[self.basic]],
+        )
         new = violated(members, self.values, self.fills, room, self.bench.random)
         self.bench.spend(SEEDS * len(self.orders) ** 2 * 3)
         self.sets = np.vstack([self.sets[kept], new])
         self.needs = np.append(self.needs[kept], carts_for((new * self.fills).sum(axis=1)))
-        self.centre, self.corner = self.centre.with_cuts(kept, len(new)), self.corner.with_cuts(kept, len(new))
+        self.centre, self.corner = (
+            self.centre.with_cuts(kept, len(new)),
+            self.corner.with_cuts(kept, len(new)),
+        )
 
     def partition(self, width: int, ceiling_s: float, depth: float) -> Pool:
         """Batches that take less than `ceiling_s` in all, in the order chosen, until they cover the share `depth`."""
@@ -127,7 +158,12 @@ class Relaxation:
             return self.pool[:0]
         rows, columns, base = self._shifted_columns(IN_BEAM)
         gap_s, rise_s = ceiling_s - self._value_s(base), RISE * self.bench.batch_s
-        return self.pool[rows[beam_search(columns, width, gap_s, rise_s, depth, self.bench.spend) - len(self.needs)]]
+        return self.pool[
+            rows[
+                beam_search(columns, width, gap_s, rise_s, depth, self.bench.spend)
+                - len(self.needs)
+            ]
+        ]
 
     def _price(self, duals: Duals, seeds: float, reach: float) -> None:
         """Explore around the best unexplored batches, `seeds` for each order."""
@@ -143,19 +179,30 @@ class Relaxation:
         if len(reduced_s) > wanted:
             reach_s = min(np.partition(reduced_s, wanted)[wanted], reach_s)
         rows = _least(np.where(self.explored, np.inf, reduced_s), int(seeds * count))
-        rows = self.bench.random.permutation(rows[~self.explored[rows] & (reduced_s[rows] <= reach_s)])
-        found, done = self.bench.explore(self.pool, rows, self.orders, self._worth(duals), reach_s, wanted)
+        rows = self.bench.random.permutation(
+            rows[~self.explored[rows] & (reduced_s[rows] <= reach_s)]
+        )
+        found, done = self.bench.explore(
+            self.pool, rows, self.orders, self._worth(duals), reach_s, wanted
+        )
         self.explored[rows[:done]] = True
-        self.pool, self.explored = self.pool + found, np.append(self.explored, np.zeros(len(found), bool))
+        self.pool, self.explored = (
+            self.pool + found,
+            np.append(self.explored, np.zeros(len(found), bool)),
+        )
 
     def _recentre(self, softness: float) -> None:
         columns = self._columns(self._best_rows(IN_CENTRE))
-        self.centre = self._moved(self.centre, centred(columns, softness * SOFTNESS * self.bench.batch_s))
+        self.centre = self._moved(
+            self.centre, centred(columns, softness * SOFTNESS * self.bench.batch_s)
+        )
         self.bench.spend(STEPS * (3 * columns.members.size + 60_000))
 
     def _moved(self, duals: Duals, moves: Floats) -> Duals:
         count = len(self.orders)
-        return Duals(duals.orders + np.append(moves[:count], 0.0)[self.local], duals.cuts + moves[count:])
+        return Duals(
+            duals.orders + np.append(moves[:count], 0.0)[self.local], duals.cuts + moves[count:]
+        )
 
     def _value_s(self, duals: Duals) -> float:
         return float(duals.orders[self.orders].sum() + (duals.cuts * self.needs).sum())
@@ -189,7 +236,11 @@ class Relaxation:
         shift_s = float((columns.costs[cuts:] / sizes[cuts:]).min())
         noise_s = NOISE * self.bench.batch_s * self.bench.random.random(len(sizes))
         costs = np.maximum(columns.costs - shift_s * sizes, 0.0) + noise_s
-        return rows, columns._replace(costs=costs), Duals(self.centre.orders + shift_s, self.centre.cuts)
+        return (
+            rows,
+            columns._replace(costs=costs),
+            Duals(self.centre.orders + shift_s, self.centre.cuts),
+        )
 
 
 def _least(values: Floats, count: int) -> Ints:

@@ -20,7 +20,8 @@ from pickwise.warehouse.arrays import Floats, Ints, Records
 GONE = -1
 ZERO, LEAST_PIVOT = 1e-7, 1e-6
 NODE = records("columns near depth covered", "bound near_cost work")
-CUT = records("", "need met fill_left")  # batches asked for, forced ones among them, and the load that those leave
+# batches asked for, forced ones among them, and the load that those leave
+CUT = records("", "need met fill_left")
 
 
 class Columns(NamedTuple):
@@ -63,7 +64,9 @@ def solved(columns: Columns, slots: int, cutoff: float = FAR) -> Tableaus:
     rows, masks = orders + cuts, np.bitwise_or.reduce(columns.masks[columns.members.T])
     masks[:cuts] = 1 << np.arange(cuts)
     lp = Tableaus(
-        members=np.ascontiguousarray(np.where(columns.members < 0, rows, columns.members), np.uint16),
+        members=np.ascontiguousarray(
+            np.where(columns.members < 0, rows, columns.members), np.uint16
+        ),
         masks=masks,
         fills=columns.fills,
         order_masks=columns.masks,
@@ -90,7 +93,9 @@ def solved(columns: Columns, slots: int, cutoff: float = FAR) -> Tableaus:
         count,
         columns.needs,
     )
-    lp.cuts["fill_left"][0] = ((columns.masks[:-1] >> np.arange(cuts)[:, None] & 1) * columns.fills).sum(axis=1)
+    lp.cuts["fill_left"][0] = (
+        (columns.masks[:-1] >> np.arange(cuts)[:, None] & 1) * columns.fills
+    ).sum(axis=1)
     lp.nodes["near"][0] = count
     resolve(lp, 0, cutoff)
     return lp
@@ -99,7 +104,11 @@ def solved(columns: Columns, slots: int, cutoff: float = FAR) -> Tableaus:
 def solution(lp: Tableaus, costs: Floats) -> tuple[Ints, Floats, Floats]:
     """Slot 0's basic columns, their values, and each row's dual."""
     used = lp.basic[0] != GONE
-    return lp.basic[0, used], lp.values[0, used], np.einsum("i,ij", costs[lp.basic[0, used]], lp.inverse[0, used])
+    return (
+        lp.basic[0, used],
+        lp.values[0, used],
+        np.einsum("i,ij", costs[lp.basic[0, used]], lp.inverse[0, used]),
+    )
 
 
 @kernel
@@ -151,8 +160,13 @@ def force(lp: Tableaus, parent: int, slot: int, forced: int, reach: float) -> No
         kept += column == forced or column < cuts or (cost <= reach and not overlaps(lp, column))
     for place in range(rows):
         column = lp.basic[parent, place]
-        lp.basic[slot, place] = GONE if column != GONE and column != forced and overlaps(lp, column) else column
-        lp.values[slot, place], lp.norms[slot, place] = lp.values[parent, place], lp.norms[parent, place]
+        lp.basic[slot, place] = (
+            GONE if column != GONE and column != forced and overlaps(lp, column) else column
+        )
+        lp.values[slot, place], lp.norms[slot, place] = (
+            lp.values[parent, place],
+            lp.norms[parent, place],
+        )
         source, target = lp.inverse[parent, place], lp.inverse[slot, place]
         for entry in range(rows):
             target[entry] = source[entry]
@@ -204,7 +218,8 @@ def _round_cuts(lp: Tableaus, parent: int, slot: int, forced: int) -> None:
             cut.need += more
             for place in range(lp.values.shape[1]):
                 lp.values[slot, place] += more * lp.inverse[slot, place, orders + number]
-            lp.nodes[slot].bound += more * lp.reduced[slot, number]  # the cut's dual is its surplus's reduced cost
+            # the cut's dual is its surplus's reduced cost
+            lp.nodes[slot].bound += more * lp.reduced[slot, number]
 
 
 @inlined
@@ -233,7 +248,9 @@ def _load_row(lp: Tableaus, row: Floats, factor: float) -> None:
 
 @vectorised
 def _alpha(lp: Tableaus, column: int) -> float:
-    alpha = mask_sum(lp.sums, lp.masks[uint64(column)]) * (-1.0 if column < lp.cuts.shape[1] else 1.0)
+    alpha = mask_sum(lp.sums, lp.masks[uint64(column)]) * (
+        -1.0 if column < lp.cuts.shape[1] else 1.0
+    )
     for member in range(uint64(lp.members.shape[1])):
         alpha += lp.row[lp.members[uint64(column), member]]
     return alpha
@@ -243,7 +260,9 @@ def _alpha(lp: Tableaus, column: int) -> float:
 def _reprice_far(lp: Tableaus, slot: int) -> None:
     _load_row(lp, lp.moved, 1.0)
     for position in range(lp.nodes[slot].near, lp.nodes[slot].columns):
-        lp.reduced[slot, position] = max(lp.reduced[slot, position] - _alpha(lp, lp.live[slot, position]), 0.0)
+        lp.reduced[slot, position] = max(
+            lp.reduced[slot, position] - _alpha(lp, lp.live[slot, position]), 0.0
+        )
     for entry in range(len(lp.moved)):
         lp.moved[entry] = 0.0
 
@@ -251,13 +270,19 @@ def _reprice_far(lp: Tableaus, slot: int) -> None:
 @vectorised
 def _entering(lp: Tableaus, slot: int, place: int, reach: float) -> int:
     """Do the ratio test, move the reduced costs and the bound, and return the column that enters, or -1."""
-    value, live, reduced, count = lp.values[slot, place], lp.live[slot], lp.reduced[slot], uint64(lp.nodes[slot].near)
+    value, live, reduced, count = (
+        lp.values[slot, place],
+        lp.live[slot],
+        lp.reduced[slot],
+        uint64(lp.nodes[slot].near),
+    )
     _load_row(lp, lp.inverse[slot, place], 1.0 if value > 0 else -1.0)
     chosen, step = -1, FAR
     for position in range(count):
         alpha = _alpha(lp, live[position])
         lp.alphas[position] = alpha
-        if reduced[position] + ZERO < step * alpha and alpha > LEAST_PIVOT:  # ZERO favours the larger pivot in a tie
+        # ZERO favours the larger pivot in a tie
+        if reduced[position] + ZERO < step * alpha and alpha > LEAST_PIVOT:
             chosen, step = int(np.int64(position)), (reduced[position] + ZERO) / alpha
     if chosen < 0 or step > reach:
         return -1

@@ -51,7 +51,9 @@ class Takes(NamedTuple):
 
 
 @kernel
-def serve(router: Router, stock: Stock, needs: Needs, stops: Stops, tour: Ints, takes: Takes) -> int:
+def serve(
+    router: Router, stock: Stock, needs: Needs, stops: Stops, tour: Ints, takes: Takes
+) -> int:
     """Fill `takes`, and return how many there are. `tour` is room for a tour's points, with the depot at both ends."""
     count, length = 0, 0
     for need in range(len(needs.order)):
@@ -74,7 +76,9 @@ def serve(router: Router, stock: Stock, needs: Needs, stops: Stops, tour: Ints, 
 
 
 @subkernel
-def _best_row(router: Router, stock: Stock, needs: Needs, need: int, tour: Ints, length: int) -> int:
+def _best_row(
+    router: Router, stock: Stock, needs: Needs, need: int, tour: Ints, length: int
+) -> int:
     """Of the earliest turn that has any: a bin that holds enough, or failing that the most for its detour. Or -1."""
     best, best_is_enough, best_cost, compared = -1, False, FAR, 0
     for row in range(needs.first[need], needs.end[need]):

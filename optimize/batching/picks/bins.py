@@ -12,7 +12,16 @@ import numpy as np
 import pandas as pd
 
 from pickwise.optimize.batching.picks import shortages
-from pickwise.optimize.batching.picks.bin_kernel import ANY, MOST_STOPS, NOTHING, Needs, Stock, Stops, Takes, serve
+from pickwise.optimize.batching.picks.bin_kernel import (
+    ANY,
+    MOST_STOPS,
+    NOTHING,
+    Needs,
+    Stock,
+    Stops,
+    Takes,
+    serve,
+)
 from pickwise.optimize.batching.picks.portions import portions
 from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves, day_numbers
 from pickwise.optimize.batching.rules import PlanRules
@@ -56,7 +65,9 @@ def choose_bins(site: Site, rules: PlanRules) -> Chosen:
     lacking = np.flatnonzero(unserved & ~named)
     short = portions(orders, lacking, needs.pieces[lacking] / sizes[lacking])
     left_over = shelves.rows[stock.pieces > NOTHING]
-    short["reason"] = shortages.reasons(short, shelves, in_packs=needs.pack[lacking] > 0, left_over=left_over)
+    short["reason"] = shortages.reasons(
+        short, shelves, in_packs=needs.pack[lacking] > 0, left_over=left_over
+    )
     bins = shelves.rows.groupby("sku")["location"].nunique()
     return Chosen(
         picks=picks,
@@ -65,7 +76,9 @@ def choose_bins(site: Site, rules: PlanRules) -> Chosen:
         notices=(
             *shortages.on_named_bins(orders.iloc[unshown]),
             *shortages.on_near_misses(short["sku"], site.tables["stock"]),
-            *shortages.on_expiry(shelves, shelves.rows.iloc[takes.row], day_is_set=bool(rules.start)),
+            *shortages.on_expiry(
+                shelves, shelves.rows.iloc[takes.row], day_is_set=bool(rules.start)
+            ),
         ),
     )
 
@@ -118,24 +131,34 @@ def _unbroken_packs(orders: pd.DataFrame) -> Floats:
     """A line of whole cartons is picked in whole cartons."""
     if PACK_SIZE not in orders:
         return np.zeros(len(orders))
-    whole = (orders[PACK_SIZE] != 1) & (orders["quantity"] % 1 == 0) & ~unit_names(orders).isin(BULK)
+    whole = (
+        (orders[PACK_SIZE] != 1) & (orders["quantity"] % 1 == 0) & ~unit_names(orders).isin(BULK)
+    )
     return np.where(whole, orders[PACK_SIZE], 0.0)
 
 
 def _served(floor: Floor, orders: pd.DataFrame, stock: Stock, needs: Needs, named: Flags) -> Takes:
     """What is taken, with `need` as a place in `orders`. The pieces of `stock` and of `needs` go down by it."""
-    router = make_router(floor, "best", np.zeros(1, int), np.array([floor.depot]), np.array([floor.depot]))
+    router = make_router(
+        floor, "best", np.zeros(1, int), np.array([floor.depot]), np.array([floor.depot])
+    )
     stop_order, stop_point = needs.order[named], np.zeros(0, int)
     if named.any():
-        stop_point = floor.locations["point"].to_numpy()[positions(orders["location"][named], floor.locations.index)]
-    queue = np.lexsort((-_nearest_bin_m(floor, stock, needs), needs.end - needs.first > 1, needs.order))
+        stop_point = floor.locations["point"].to_numpy()[
+            positions(orders["location"][named], floor.locations.index)
+        ]
+    queue = np.lexsort(
+        (-_nearest_bin_m(floor, stock, needs), needs.end - needs.first > 1, needs.order)
+    )
     room = _most_takes(needs)
     found = []
     for in_round in _rounds(stock, needs, named):
         lines = queue[in_round[queue]]
         own = Needs._make(column[lines] for column in needs)
         by_order = np.argsort(stop_order, kind="stable")
-        stops = Stops(np.searchsorted(stop_order[by_order], np.arange(len(orders) + 1)), stop_point[by_order])
+        stops = Stops(
+            np.searchsorted(stop_order[by_order], np.arange(len(orders) + 1)), stop_point[by_order]
+        )
         takes = Takes(np.zeros(room, np.int64), np.zeros(room, np.int64), np.zeros(room))
         count = serve(router, stock, own, stops, np.zeros(MOST_STOPS, np.int64), takes)
         needs.pieces[lines] = own.pieces
@@ -168,14 +191,21 @@ def _nearest_bin_m(floor: Floor, stock: Stock, needs: Needs) -> Floats:
     return floor.distance_m(floor.depot, point) + floor.distance_m(point, floor.depot)
 
 
-def _picks(orders: pd.DataFrame, shelves: Shelves, line: Ints, row: Ints, quantity: Floats) -> pd.DataFrame:
+def _picks(
+    orders: pd.DataFrame, shelves: Shelves, line: Ints, row: Ints, quantity: Floats
+) -> pd.DataFrame:
     """A row for each line, bin and lot, in the order of the lines."""
-    shelf, asked = shelves.rows.reindex(row), orders.reindex(columns=["location", "lot"]).iloc[line].astype("str")
+    shelf, asked = (
+        shelves.rows.reindex(row),
+        orders.reindex(columns=["location", "lot"]).iloc[line].astype("str"),
+    )
     taken = pd.DataFrame({"line": line, "quantity": quantity})
     for column in ("location", "lot"):
         on_shelf = shelf[column].astype("str").replace(NO_LOT, None).reset_index(drop=True)
         taken[column] = on_shelf.fillna(asked[column].reset_index(drop=True))
-    taken = taken.groupby(["line", "location", "lot"], sort=False, dropna=False, as_index=False).sum()
+    taken = taken.groupby(
+        ["line", "location", "lot"], sort=False, dropna=False, as_index=False
+    ).sum()
     taken = taken.sort_values("line", kind="stable")
     picks = portions(orders, taken["line"].to_numpy(), taken["quantity"].to_numpy())
     return picks.assign(location=taken["location"].array, lot=taken["lot"].array)

@@ -30,7 +30,11 @@ def fewest_carts(items: Items) -> Ints:
     best = _first_fit(items, walk, whole_lines=True)
     for queue in (walk, largest_first):
         if best.shape[1] > least:
-            best = min(best, _first_fit(items, queue, whole_lines=False), key=lambda packed: packed.shape[1])
+            best = min(
+                best,
+                _first_fit(items, queue, whole_lines=False),
+                key=lambda packed: packed.shape[1],
+            )
     while best.shape[1] > least and (fewer := _onto(items, best.shape[1] - 1)) is not None:
         best = fewer
     return best
@@ -49,7 +53,11 @@ def _least_carts(items: Items) -> int:
 def _room_for(size: Floats, filled: Floats) -> Floats:
     """How many more of an item each cart holds."""
     counted = size > 0
-    return np.floor((1 + ROUNDING - filled[:, counted]) / size[counted]).min(axis=1, initial=np.inf).clip(0)
+    return (
+        np.floor((1 + ROUNDING - filled[:, counted]) / size[counted])
+        .min(axis=1, initial=np.inf)
+        .clip(0)
+    )
 
 
 def _in_turn(count: int, room: Floats | Ints) -> Floats:
@@ -82,7 +90,9 @@ def _onto(items: Items, carts: int) -> Ints | None:
     if len(sizes) * carts > MOST_CHOICES:
         return None
     totals = np.bincount(kind, items.number)
-    all_packed = scipy.optimize.LinearConstraint(np.kron(np.eye(len(sizes)), np.ones(carts)), totals, totals)
+    all_packed = scipy.optimize.LinearConstraint(
+        np.kron(np.eye(len(sizes)), np.ones(carts)), totals, totals
+    )
     none_overloaded = scipy.optimize.LinearConstraint(np.kron(sizes.T, np.eye(carts)), ub=1)
     found = scipy.optimize.milp(
         c=np.zeros(len(sizes) * carts),

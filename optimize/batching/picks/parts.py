@@ -17,14 +17,20 @@ FINEST_SHARE = 1 / 8  # of a cart: where orders are split freely, a larger line 
 def fitting_carts(lines: pd.DataFrame, limits: Floats) -> pd.DataFrame:
     """Each order that no cart holds is cut into as few parts as it takes. `limits` are those of the `LINE_LOADS`."""
     loads = _loads(lines)
-    oversize = (pd.DataFrame(loads).groupby(lines["order"].to_numpy()).transform("sum") > limits).any(axis=1).to_numpy()
+    oversize = (
+        (pd.DataFrame(loads).groupby(lines["order"].to_numpy()).transform("sum") > limits)
+        .any(axis=1)
+        .to_numpy()
+    )
     if not oversize.any():
         return lines
     quantity, point = lines["quantity"].to_numpy(float), lines["point"].to_numpy()
     shares = loads / (limits - LOAD_TOLERANCE / 10)
     whole = np.flatnonzero(~oversize)
     cuts: list[tuple[Ints, Floats, Ints]] = [(whole, quantity[whole], np.zeros(len(whole), int))]
-    for _, places in pd.Series(np.flatnonzero(oversize)).groupby(lines["order"].to_numpy()[oversize]):
+    for _, places in pd.Series(np.flatnonzero(oversize)).groupby(
+        lines["order"].to_numpy()[oversize]
+    ):
         line = places.to_numpy()
         cuts.append(_cut(line[np.argsort(point[line], kind="stable")], quantity, shares))
     line, amount, part = map(np.concatenate, zip(*cuts, strict=True))
@@ -52,7 +58,9 @@ def stop_by_stop(lines: pd.DataFrame, limits: Floats) -> pd.DataFrame:
     """Each line is a part of its own, and a large one is several."""
     quantity = lines["quantity"].to_numpy(float)
     share = cart_shares(lines, limits)
-    most = np.minimum(np.floor(quantity * FINEST_SHARE / share.clip(1e-12) + 1e-6).clip(1), quantity)
+    most = np.minimum(
+        np.floor(quantity * FINEST_SHARE / share.clip(1e-12) + 1e-6).clip(1), quantity
+    )
     count = np.ceil((quantity / most).round(DECIMALS)).astype(int)
     line = np.repeat(np.arange(len(lines)), count)
     earlier = np.arange(len(line)) - np.repeat(np.cumsum(count) - count, count)
@@ -64,7 +72,9 @@ def joined(lines: pd.DataFrame, part: Ints) -> pd.DataFrame:
     """Whatever of an order has the same `part` is one part, and whatever of a line is in one part is one row."""
     lines = lines.reset_index(drop=True)
     lines = lines.assign(order=lines.groupby(["order_id", "zone", part], sort=False).ngroup())
-    sums = lines.groupby(["order", "line"])[[name for name in ("quantity", *SCALED) if name in lines]].transform("sum")
+    sums = lines.groupby(["order", "line"])[
+        [name for name in ("quantity", *SCALED) if name in lines]
+    ].transform("sum")
     lines = lines.assign(**sums).assign(quantity=sums["quantity"].round(DECIMALS))
     return lines[~lines.duplicated(["order", "line"])].reset_index(drop=True)
 

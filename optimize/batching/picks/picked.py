@@ -14,10 +14,13 @@ from pickwise.warehouse.stock import without_bin
 from pickwise.warehouse.table import Table
 
 LINE = ["order_id", "sku", "unit"]
-LISTED_DECIMALS = 6  # a pick list is written with nine digits in all, so a remainder beyond these is rounding
+# a pick list is written with nine digits in all, so a remainder beyond these is rounding
+LISTED_DECIMALS = 6
 
 
-def without_picked(site: Site, lists: pd.DataFrame, all_lists: pd.DataFrame) -> tuple[Site, tuple[str, ...]]:
+def without_picked(
+    site: Site, lists: pd.DataFrame, all_lists: pd.DataFrame
+) -> tuple[Site, tuple[str, ...]]:
     """`lists` are those of `all_lists` that are picked. What was added to an order since is still to be picked."""
     orders = site.given("orders")
     if lists.empty:
@@ -42,7 +45,11 @@ def _rest_of(orders: pd.DataFrame, lists: pd.DataFrame, dropped: pd.DataFrame) -
     lines, picks = _comparable(orders), _comparable(lists)
     names_bin = ~without_bin(orders).to_numpy()
     names_lot = ~names_bin & (lines["lot"] != "").to_numpy()
-    for own, keys in ((names_bin, [*LINE, "location"]), (names_lot, [*LINE, "lot"]), (~names_bin & ~names_lot, LINE)):
+    for own, keys in (
+        (names_bin, [*LINE, "location"]),
+        (names_lot, [*LINE, "lot"]),
+        (~names_bin & ~names_lot, LINE),
+    ):
         unpicked = _less(lines[own], picks, keys)
         unmatched_picks = _less(picks, lines[own], keys)
         lines.loc[own, "quantity"] = unpicked
@@ -50,7 +57,8 @@ def _rest_of(orders: pd.DataFrame, lists: pd.DataFrame, dropped: pd.DataFrame) -
     # A pick that fits no line was for one that has left the file, or for one that now names another bin or lot.
     picks["quantity"] = _less(picks, dropped, LINE)
     quantity = _less(lines, picks, LINE).to_numpy()
-    was_listed = quantity < orders["quantity"].to_numpy()  # a faulty line may have had a quantity of zero all along
+    # a faulty line may have had a quantity of zero all along
+    was_listed = quantity < orders["quantity"].to_numpy()
     is_picked = was_listed & (quantity.round(LISTED_DECIMALS) == 0)
     left = np.flatnonzero(~is_picked)
     return portions(orders, left, quantity[left])
@@ -62,7 +70,9 @@ def _dropped(orders: pd.DataFrame, all_lists: pd.DataFrame) -> pd.DataFrame:
     return listed.assign(quantity=_less(listed, _comparable(orders), LINE))
 
 
-def _on_shrunk_lines(orders: Table, rest: pd.DataFrame, lists: pd.DataFrame, dropped: pd.DataFrame) -> Iterator[str]:
+def _on_shrunk_lines(
+    orders: Table, rest: pd.DataFrame, lists: pd.DataFrame, dropped: pd.DataFrame
+) -> Iterator[str]:
     """A picked line that has shrunk may show only what is open, and its picks would then come off twice."""
     lines, left, picks = _comparable(orders.rows), _comparable(rest), _comparable(lists)
     still_to_come_off = picks.assign(quantity=_less(picks, dropped, LINE))
@@ -80,14 +90,22 @@ def _on_shrunk_lines(orders: Table, rest: pd.DataFrame, lists: pd.DataFrame, dro
 
 def _comparable(rows: pd.DataFrame) -> pd.DataFrame:
     texts = rows.reindex(columns=["order_id", "sku", "location", "lot"]).astype("str").fillna("")
-    return texts.assign(unit=unit_names(rows), quantity=rows["quantity"].astype(float)).reset_index(drop=True)
+    return texts.assign(unit=unit_names(rows), quantity=rows["quantity"].astype(float)).reset_index(
+        drop=True
+    )
 
 
 def _less(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.Series:
     """The quantities of the rows, once those of the others with the same keys have come off the first of them."""
-    taken = others.groupby(keys)["quantity"].sum().reindex(pd.MultiIndex.from_frame(rows[keys]), fill_value=0.0)
+    taken = (
+        others.groupby(keys)["quantity"]
+        .sum()
+        .reindex(pd.MultiIndex.from_frame(rows[keys]), fill_value=0.0)
+    )
     left = rows.groupby(keys)["quantity"].cumsum() - taken.to_numpy()
-    return left.clip(0, rows["quantity"]).round(DECIMALS).where(taken.to_numpy() > 0, rows["quantity"])
+    return (
+        left.clip(0, rows["quantity"]).round(DECIMALS).where(taken.to_numpy() > 0, rows["quantity"])
+    )
 
 
 def _stock_less(site: Site, lists: pd.DataFrame) -> pd.DataFrame:

@@ -36,7 +36,13 @@ class Picks:
 def picks_of(site: Site, rules: PlanRules) -> Picks:
     orders = site.given("orders")
     if orders.left_out is not None and not rules.leave_faulty:
-        raise InputError(Fault("some orders have a faulty line", "Mend them, or set plan.leave_faulty.", orders.source))
+        raise InputError(
+            Fault(
+                "some orders have a faulty line",
+                "Mend them, or set plan.leave_faulty.",
+                orders.source,
+            )
+        )
     site, notices = with_median_measures(site, orders.rows["sku"])
     rows = with_order_fields(orders.rows)
     reasons = _too_big_for_any_cart(site, rows, rules)
@@ -58,7 +64,9 @@ def picks_of(site: Site, rules: PlanRules) -> Picks:
     tables["orders"] = replace(orders, rows=rows, left_out=None)
     unplanned = pd.concat(set_apart).sort_index(kind="stable")
     if len(unplanned):
-        notices += (f"{UNPLANNED_NOTE} {some_of(unplanned['order_id'].fillna('one with no number').unique())}.",)
+        notices += (
+            f"{UNPLANNED_NOTE} {some_of(unplanned['order_id'].fillna('one with no number').unique())}.",
+        )
     return Picks(replace(site, tables=tables), unplanned, had_choice, notices)
 
 
@@ -83,7 +91,9 @@ def with_median_measures(site: Site, skus: pd.Series) -> tuple[Site, tuple[str, 
             median = rows[measure].median()
             rows = rows.assign(**{measure: rows[measure].mask(lacking, median)})
             names = some_of(rows["sku"][lacking], 20)
-            notices.append(f"{table.source} has no {measure} for {names}, so the median of {median:g} is used.")
+            notices.append(
+                f"{table.source} has no {measure} for {names}, so the median of {median:g} is used."
+            )
         if (zero := (rows[measure] == 0) & among(rows["sku"], used)).any():
             names = some_of(rows["sku"][zero])
             notices.append(
@@ -96,7 +106,9 @@ def _too_big_for_any_cart(site: Site, rows: pd.DataFrame, rules: PlanRules) -> p
     """For each line, why no split would get it onto carts, or nothing. A carton is not opened."""
     reasons = np.full(len(rows), None, object)
     quantity = rows["quantity"].to_numpy()
-    units = rows["unit"].fillna("piece").to_numpy() if "unit" in rows else np.full(len(rows), "piece")
+    units = (
+        rows["unit"].fillna("piece").to_numpy() if "unit" in rows else np.full(len(rows), "piece")
+    )
     for load, each, limit in _loads_of_one_unit(site, rows, rules):
         setting = f"plan.max_{load} is {limit:g}"
         for line in np.flatnonzero(each * quantity > MOST_CARTS * limit):
@@ -107,7 +119,9 @@ def _too_big_for_any_cart(site: Site, rows: pd.DataFrame, rules: PlanRules) -> p
     return pd.Series(reasons, rows.index, "str")
 
 
-def _loads_of_one_unit(site: Site, rows: pd.DataFrame, rules: PlanRules) -> Iterator[tuple[str, np.ndarray, float]]:
+def _loads_of_one_unit(
+    site: Site, rows: pd.DataFrame, rules: PlanRules
+) -> Iterator[tuple[str, np.ndarray, float]]:
     """Each load that carts limit: its name, how much of it one of each line's unit is, and the limit."""
     pieces = pack_sizes(rows)
     of_piece = {"units": np.ones(len(rows)), **site.piece_measures(rows["sku"])}

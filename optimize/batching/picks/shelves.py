@@ -48,9 +48,13 @@ class Shelves:
         usable = usable.groupby(["sku", "location", "lot", "turn"], sort=False, as_index=False).agg(
             {"pieces": "sum", "expiry": "min"}
         )
-        point = floor.locations["point"].to_numpy()[positions(usable["location"], floor.locations.index)]
+        point = floor.locations["point"].to_numpy()[
+            positions(usable["location"], floor.locations.index)
+        ]
         round_trip_m = floor.distance_m(floor.depot, point) + floor.distance_m(point, floor.depot)
-        lot, location, sku = (pd.factorize(usable[name], sort=True)[0] for name in ("lot", "location", "sku"))
+        lot, location, sku = (
+            pd.factorize(usable[name], sort=True)[0] for name in ("lot", "location", "sku")
+        )
         in_turn = np.lexsort((lot, location, round_trip_m, usable["turn"], sku))
         return cls(
             rows=usable.assign(point=point).iloc[in_turn].reset_index(drop=True),
@@ -65,12 +69,18 @@ def day_numbers(rows: pd.DataFrame, column: str) -> Floats:
     if column not in rows:
         return np.full(len(rows), np.nan)
     dates = rows[column].dt.tz_localize(None).dt.normalize()
-    return ((dates - pd.Timestamp(0).as_unit("s")) / pd.Timedelta(days=1).as_unit("s")).to_numpy(float, copy=True)
+    return ((dates - pd.Timestamp(0).as_unit("s")) / pd.Timedelta(days=1).as_unit("s")).to_numpy(
+        float, copy=True
+    )
 
 
 def _day_of_plan(orders: pd.DataFrame, rules: PlanRules) -> pd.Timestamp:
     """That of `start`, or else of the earliest release or due time. NaT with none: a plan never depends on today."""
-    times = [rules.start] if rules.start else [orders[name].min() for name in ("release", "due") if name in orders]
+    times = (
+        [rules.start]
+        if rules.start
+        else [orders[name].min() for name in ("release", "due") if name in orders]
+    )
     return pd.Timestamp(min((time.date() for time in times if pd.notna(time)), default=pd.NaT))
 
 
@@ -104,6 +114,8 @@ def _netted(rows: pd.DataFrame) -> pd.DataFrame:
         debt = debts.reindex(pd.MultiIndex.from_frame(held[keys]), fill_value=0.0).to_numpy()
         covered = held.groupby(keys)["pieces"].sum().reindex(debts.index, fill_value=0.0)
         owed = (covered - debts).clip(upper=0).reset_index()
-        left = np.minimum(held.groupby(keys)["pieces"].cumsum() - debt, held["pieces"]).round(DECIMALS)
+        left = np.minimum(held.groupby(keys)["pieces"].cumsum() - debt, held["pieces"]).round(
+            DECIMALS
+        )
         held = held.assign(pieces=left)[left > 0]
     return held

@@ -11,9 +11,13 @@ from pickwise.warehouse.errors import some_of
 from pickwise.warehouse.table import Table, among
 
 
-def reasons(short: pd.DataFrame, shelves: Shelves, in_packs: Flags, left_over: pd.DataFrame) -> pd.Series:
+def reasons(
+    short: pd.DataFrame, shelves: Shelves, in_packs: Flags, left_over: pd.DataFrame
+) -> pd.Series:
     """For each short line. `left_over` has the rows of the shelves that still hold pieces."""
-    first_expiry = left_over.assign(day=day_numbers(left_over, "expiry")).groupby("sku")["day"].min()
+    first_expiry = (
+        left_over.assign(day=day_numbers(left_over, "expiry")).groupby("sku")["day"].min()
+    )
     expires_too_soon = first_expiry.reindex(short["sku"]).to_numpy() < day_numbers(short, "due")
     said = pd.Series("short of stock", short.index, "str")
     if "lot" in short:

@@ -6,7 +6,8 @@ from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Floats
 
 LOADS = ("orders", "units", "mass_kg", "volume_m3")
-LINE_LOADS = ("pieces", "mass_kg", "volume_m3")  # the columns of a line that add up to the loads after the first
+# the columns of a line that add up to the loads after the first
+LINE_LOADS = ("pieces", "mass_kg", "volume_m3")
 LOAD_TOLERANCE = 1e-7
 
 

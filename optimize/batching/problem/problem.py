@@ -29,18 +29,24 @@ class Problem:
     """
 
     floor: Floor
-    orders: pd.DataFrame  # order_id, drop_off, door, the LOADS, lines, level_sum, release_s, due_s, zone
-    lines: pd.DataFrame  # order, order_id, sku, location, quantity, pieces, point, level, and its `row` in the file
+    # order_id, drop_off, door, the LOADS, lines, level_sum, release_s, due_s, zone
+    orders: pd.DataFrame
+    # order, order_id, sku, location, quantity, pieces, point, level, and its `row` in the file
+    lines: pd.DataFrame
     shifts_s: pd.Series | None  # when each picker must be done, by id; infinite for no limit
     model: PickerModel | None
     rules: PlanRules
     notices: tuple[str, ...] = ()
     clock: Clock | None = None
-    unplanned: pd.DataFrame | None = None  # the lines, or parts of lines, that cannot be picked, with their `reason`
-    presets: tuple[str, ...] = ()  # what was decided before the methods see it: a bound that they find is not valid
+    # the lines, or parts of lines, that cannot be picked, with their `reason`
+    unplanned: pd.DataFrame | None = None
+    # what was decided before the methods see it: a bound that they find is not valid
+    presets: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, site: Site, model: PickerModel | None = None, rules: PlanRules | None = None) -> "Problem":
+    def of(
+        cls, site: Site, model: PickerModel | None = None, rules: PlanRules | None = None
+    ) -> "Problem":
         """Bins are chosen and orders are split first, where they need it."""
         rules = rules or PlanRules()
         return cls.of_picks(picks_of(site, rules), model, rules)
@@ -50,7 +56,9 @@ class Problem:
         site = picks.site
         if site.tables["orders"].rows.empty and len(picks.unplanned):
             reasons = some_of(picks.unplanned["reason"].unique(), 3)
-            raise InputError(Fault(f"no line can be planned ({reasons})", "", site.tables["orders"].source))
+            raise InputError(
+                Fault(f"no line can be planned ({reasons})", "", site.tables["orders"].source)
+            )
         lines = site.lines("orders").reset_index(names="row")
         refuse(_missing_measures(site, lines, model, rules))
         clock, notices = read_clock(site, rules)
@@ -72,8 +80,14 @@ class Problem:
             refuse(_oversized(site, problem))
         problem = problem._split()
         if rules.band_s is not None and problem.shifts_s is None:
-            raise InputError(Fault("plan.band_s needs a roster", "Add a pickers table, or remove the setting."))
-        timed = lines["release_s"].any() or (lines["due_s"] < np.inf).any() or clock.roster["begin_s"].any()
+            raise InputError(
+                Fault("plan.band_s needs a roster", "Add a pickers table, or remove the setting.")
+            )
+        timed = (
+            lines["release_s"].any()
+            or (lines["due_s"] < np.inf).any()
+            or clock.roster["begin_s"].any()
+        )
         timed = timed or any(clock.breaks.values()) or problem.evens_work or rules.now
         problem = replace(problem, clock=clock if timed else None)
         return replace(problem, notices=(*picks.notices, *_notices(problem), *notices))
@@ -96,7 +110,9 @@ class Problem:
             return False
         roster = self.clock.roster
         return bool(
-            self.rules.band_s is not None or roster["min_work_s"].any() or (roster["max_lifted_kg"] < np.inf).any()
+            self.rules.band_s is not None
+            or roster["min_work_s"].any()
+            or (roster["max_lifted_kg"] < np.inf).any()
         )
 
     def free_s(self, pickers: int) -> Floats:
@@ -105,8 +121,12 @@ class Problem:
             return np.full(pickers, np.inf)
         roster, ends_s = self.clock.of_crew(list(self.shifts_s.index)), self.shifts_s.to_numpy()
         rest_s = [
-            np.diff(np.clip(np.reshape(self.clock.breaks.get(picker, []), (-1, 2)), begin_s, end_s)).sum()
-            for picker, begin_s, end_s in zip(self.shifts_s.index, roster["begin_s"], ends_s, strict=True)
+            np.diff(
+                np.clip(np.reshape(self.clock.breaks.get(picker, []), (-1, 2)), begin_s, end_s)
+            ).sum()
+            for picker, begin_s, end_s in zip(
+                self.shifts_s.index, roster["begin_s"], ends_s, strict=True
+            )
         ]
         return np.asarray((ends_s - roster["begin_s"] - rest_s).clip(0) + roster["worked_s"])
 
@@ -121,7 +141,9 @@ class Problem:
     @cached_property
     def most_orders(self) -> int:
         """No cart can hold more orders than this."""
-        return int((np.cumsum(np.sort(self.loads, axis=0), axis=0) <= self.limits).sum(axis=0).min())
+        return int(
+            (np.cumsum(np.sort(self.loads, axis=0), axis=0) <= self.limits).sum(axis=0).min()
+        )
 
     @cached_property
     def fewest_batches(self) -> int:
@@ -143,18 +165,24 @@ def _as_orders(lines: pd.DataFrame) -> pd.DataFrame:
     """Each line gets its order's number, window and drop-off, so that it keeps them in whatever part it comes to be."""
     by_order = lines.groupby(["order_id", "zone"], sort=False)
     of_order = {"release_s": "max", "due_s": "min", "drop_off": "first"}
-    shared = {name: by_order[name].transform(how) for name, how in of_order.items() if name in lines}
+    shared = {
+        name: by_order[name].transform(how) for name, how in of_order.items() if name in lines
+    }
     return lines.assign(**shared, order=by_order.ngroup(), line=np.arange(len(lines)))
 
 
 def _orders(floor: Floor, lines: pd.DataFrame) -> pd.DataFrame:
-    by_order = lines.reindex(columns=["order_id", "drop_off", "pieces", "level", *PIECE_MEASURES]).groupby(
-        lines["order"]
-    )
+    by_order = lines.reindex(
+        columns=["order_id", "drop_off", "pieces", "level", *PIECE_MEASURES]
+    ).groupby(lines["order"])
     orders = by_order[["order_id", "drop_off"]].first()
-    orders["door"] = orders["drop_off"].map(floor.drop_offs).astype(float).fillna(floor.depot).astype(int)
+    orders["door"] = (
+        orders["drop_off"].map(floor.drop_offs).astype(float).fillna(floor.depot).astype(int)
+    )
     orders["orders"], orders["lines"] = 1, by_order.size()
-    orders[["units", "level_sum", *PIECE_MEASURES]] = by_order[["pieces", "level", *PIECE_MEASURES]].sum()
+    orders[["units", "level_sum", *PIECE_MEASURES]] = by_order[
+        ["pieces", "level", *PIECE_MEASURES]
+    ].sum()
     ends = lines.groupby("order").agg({"release_s": "max", "due_s": "min", "zone": "first"})
     return orders.join(ends).reset_index(drop=True)
 
@@ -165,18 +193,32 @@ def _shifts_s(site: Site, clock: Clock) -> pd.Series | None:
     return shifts(site.table("pickers"), clock)[1].set_axis(clock.roster.index)
 
 
-def _missing_measures(site: Site, lines: pd.DataFrame, model: PickerModel | None, rules: PlanRules) -> Iterator[Fault]:
+def _missing_measures(
+    site: Site, lines: pd.DataFrame, model: PickerModel | None, rules: PlanRules
+) -> Iterator[Fault]:
     for measure in PIECE_MEASURES:
         limited = getattr(rules, f"max_{measure}") is not None
-        lifted = measure == "mass_kg" and "pickers" in site.tables and site.tables["pickers"].has("max_lifted_kg")
+        lifted = (
+            measure == "mass_kg"
+            and "pickers" in site.tables
+            and site.tables["pickers"].has("max_lifted_kg")
+        )
         if not limited and not lifted and not (model and measure in model.features):
             continue
-        user = f"the limit max_{measure}" if limited else "max_lifted_kg" if lifted else "the picker model"
+        user = (
+            f"the limit max_{measure}"
+            if limited
+            else "max_lifted_kg"
+            if lifted
+            else "the picker model"
+        )
         if measure not in lines:
             source = site.tables["articles"].source if "articles" in site.tables else "articles"
             remedy = f"Give each sku its {measure} in an articles table. "
             remedy += f"If its header names no unit, set input.tables.articles.units.{measure}."
-            yield Fault(f"{user} needs this column, and it is missing", remedy, source, column=measure)
+            yield Fault(
+                f"{user} needs this column, and it is missing", remedy, source, column=measure
+            )
 
 
 def _oversized(site: Site, problem: Problem) -> Iterator[Fault]:
@@ -198,7 +240,11 @@ def _notices(problem: Problem) -> Iterator[str]:
         yield "Times count walking only: there is no picker model, and pick_s_per_line is 0."
     if model and model.pickers and roster is None:
         yield "There is no pickers table, so the plan is for average pickers and cannot use anyone's strengths."
-    if model and roster is not None and (new := [picker for picker in roster.index if picker not in model.pickers]):
+    if (
+        model
+        and roster is not None
+        and (new := [picker for picker in roster.index if picker not in model.pickers])
+    ):
         yield f"The model does not know {some_of(new)}: they get the population's forecast."
     if roster is not None and np.isinf(roster).all() and problem.rules.objective == "total_time":
         yield "The pickers table has no shift_s, so nothing limits how much work the fastest picker gets."

@@ -58,7 +58,9 @@ def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Ou
         output = _nothing_to_plan(picks, rules, kept)
     else:
         problem = Problem.of_picks(picks, model, rules)
-        output = _solved(site, kept.carried_into(problem) if kept else problem, settings, real_ids, kept)
+        output = _solved(
+            site, kept.carried_into(problem) if kept else problem, settings, real_ids, kept
+        )
     output = _with_unplanned(output, unplanned_table(site, picks.unplanned))
     private = (*HANDED_OUT, UNPLANNED) if real_ids else ()
     return replace(output, private=private, outdated={*HANDED_OUT, *OPTIONAL} - set(output.files))
@@ -69,7 +71,9 @@ def _with_unplanned(output: Output, unplanned: pd.DataFrame) -> Output:
     lines = unplanned_headlines(unplanned)
     if output.failure:
         return replace(
-            output, failure="\n".join([output.failure, *lines[:1]]), files={**output.files, UNPLANNED: unplanned}
+            output,
+            failure="\n".join([output.failure, *lines[:1]]),
+            files={**output.files, UNPLANNED: unplanned},
         )
     handed_out = {name: output.files[name] for name in HANDED_OUT}
     return replace(
@@ -89,14 +93,24 @@ def _nothing_to_plan(picks: Picks, rules: PlanRules, kept: Kept | None) -> Outpu
     figures = {"status": "feasible", "method": rules.method, **totals(batches)}
     figures |= {"orders": lists["order_id"].nunique(), "lines": len(lists)}
     notices = picks.notices + (kept.notices if kept else ())
-    return Output(dict(zip(HANDED_OUT, (lists, batches), strict=True)), figures, [headline], notices)
+    return Output(
+        dict(zip(HANDED_OUT, (lists, batches), strict=True)), figures, [headline], notices
+    )
 
 
-def _solved(site: Site, problem: Problem, settings: Settings, real_ids: dict[str, str], kept: Kept | None) -> Output:
+def _solved(
+    site: Site, problem: Problem, settings: Settings, real_ids: dict[str, str], kept: Kept | None
+) -> Output:
     with solving("Planning", settings.plan) as budget:
         result = solve(problem, budget)
-        crews = crew_sizes(problem, budget) if settings.plan.crew_sizes or settings.plan.finish_s else None
-    crew_figures, crew_lines = ({}, []) if crews is None else crew_headlines(crews, settings.plan.finish_s)
+        crews = (
+            crew_sizes(problem, budget)
+            if settings.plan.crew_sizes or settings.plan.finish_s
+            else None
+        )
+    crew_figures, crew_lines = (
+        ({}, []) if crews is None else crew_headlines(crews, settings.plan.finish_s)
+    )
     crew_files = {} if crews is None else {CREWS: crews}
     if not result.score.feasible:
         figures = {
@@ -108,30 +122,55 @@ def _solved(site: Site, problem: Problem, settings: Settings, real_ids: dict[str
         return Output(crew_files, figures | crew_figures, [], result.notices, failure=reason)
 
     output = _described(site, result, real_ids, kept)
-    files = {**output.files, "progress.csv": pd.DataFrame(budget.trace, columns=["share_done", "cost_s"]), **crew_files}
+    files = {
+        **output.files,
+        "progress.csv": pd.DataFrame(budget.trace, columns=["share_done", "cost_s"]),
+        **crew_files,
+    }
     figures, lines = output.summary | crew_figures, output.headlines + crew_lines
     return replace(output, files=files, summary=figures, headlines=lines)
 
 
 def _described(site: Site, result: Result, real_ids: dict[str, str], kept: Kept | None) -> Output:
     problem = result.problem
-    batches, usual = batch_table(problem, result, kept.numbered if kept else 0), result.baseline.batches
+    batches, usual = (
+        batch_table(problem, result, kept.numbered if kept else 0),
+        result.baseline.batches,
+    )
     timing = clock_report.clock_output(problem, result, batches["batch_id"], kept)
     if real_ids:
-        batches, usual = (each.assign(picker_id=each["picker_id"].map(real_ids)) for each in (batches, usual))
-    lists, tours, lines = pick_lists(site, result, batches), tours_of_plan(result.plan, batches["batch_id"]), []
+        batches, usual = (
+            each.assign(picker_id=each["picker_id"].map(real_ids)) for each in (batches, usual)
+        )
+    lists, tours, lines = (
+        pick_lists(site, result, batches),
+        tours_of_plan(result.plan, batches["batch_id"]),
+        [],
+    )
     if kept:
         tours |= tours_of_lists(problem.floor, kept.batches, kept.lists)
         batches, usual = batches.assign(status=PLANNED), pd.concat([kept.batches, usual])
-        batches = pd.concat([kept.batches.reindex(columns=batches.columns), batches], ignore_index=True)
+        batches = pd.concat(
+            [kept.batches.reindex(columns=batches.columns), batches], ignore_index=True
+        )
         lists = pd.concat([kept.lists.reindex(columns=lists.columns), lists], ignore_index=True)
-        lines = [f"{len(kept.batches):,} of these batches are done or under way, and stay as they were."]
-    files = dict(zip(HANDED_OUT, (with_parts(lists, batches), with_clock_times(batches, problem.clock)), strict=True))
+        lines = [
+            f"{len(kept.batches):,} of these batches are done or under way, and stay as they were."
+        ]
+    files = dict(
+        zip(
+            HANDED_OUT,
+            (with_parts(lists, batches), with_clock_times(batches, problem.clock)),
+            strict=True,
+        )
+    )
     files["picker_hours.csv"] = picker_hours(problem, result)
     figures = summary(problem, result, files, totals(usual)) | timing.summary
     notices = result.notices + (kept.notices if kept else ())
     more = {**timing.files, ROUTES: Routes.of(problem.floor, tours).model_dump_json()}
-    return Output({**files, **more}, figures, headlines(figures) + lines + timing.headlines, notices)
+    return Output(
+        {**files, **more}, figures, headlines(figures) + lines + timing.headlines, notices
+    )
 
 
 def _under_pseudonyms(
@@ -146,10 +185,14 @@ def _under_pseudonyms(
         remedy = f"Put that key in {KEY_VARIABLE} or privacy.key_file, or fit the model again."
         raise InputError(Fault("this is not the key that the picker model was fitted with", remedy))
     if model and not marked:
-        model = model.model_copy(update={"pickers": {names.of(name): fit for name, fit in model.pickers.items()}})
+        model = model.model_copy(
+            update={"pickers": {names.of(name): fit for name, fit in model.pickers.items()}}
+        )
     if "pickers" not in site.tables:
         return site, model, {}
     roster = site.table("pickers")
-    hidden = replace(roster, rows=roster.rows.assign(picker_id=names.of_all(roster.rows["picker_id"])))
+    hidden = replace(
+        roster, rows=roster.rows.assign(picker_id=names.of_all(roster.rows["picker_id"]))
+    )
     real_ids = dict(zip(hidden.rows["picker_id"], roster.rows["picker_id"], strict=True))
     return replace(site, tables={**site.tables, "pickers": hidden}), model, real_ids

@@ -11,7 +11,17 @@ from pickwise.warehouse.reader.names import other_names, plain
 from pickwise.warehouse.table import positions
 
 UNPLANNED = "unplanned.csv"
-COLUMNS = ["picker_id", "batch_id", "stop", "location", "order_id", "sku", "quantity", "tote", "drop_off"]
+COLUMNS = [
+    "picker_id",
+    "batch_id",
+    "stop",
+    "location",
+    "order_id",
+    "sku",
+    "quantity",
+    "tote",
+    "drop_off",
+]
 WHERE_KNOWN = ["unit", "lot"]
 OURS = {plain(name) for name in (*COLUMNS, *WHERE_KNOWN, "part", "reason")}
 NAMED_LINES = 3  # in the terminal
@@ -38,7 +48,9 @@ def no_pick_lists(site: Site) -> pd.DataFrame:
 def with_parts(lists: pd.DataFrame, batches: pd.DataFrame) -> pd.DataFrame:
     """Where an order is on several lists, each says which part it is. Parts count in the order that they start."""
     lists = lists.drop(columns="part", errors="ignore")
-    parts = lists[["order_id", "batch_id"]].drop_duplicates().merge(batches[["batch_id", "start_s"]])
+    parts = (
+        lists[["order_id", "batch_id"]].drop_duplicates().merge(batches[["batch_id", "start_s"]])
+    )
     by_order = parts.sort_values(["start_s", "batch_id"]).groupby("order_id")
     number, count = by_order.cumcount() + 1, by_order["batch_id"].transform("size")
     if not (count > 1).any():
@@ -50,7 +62,9 @@ def with_parts(lists: pd.DataFrame, batches: pd.DataFrame) -> pd.DataFrame:
 
 
 def unplanned_table(site: Site, unplanned: pd.DataFrame) -> pd.DataFrame:
-    table = unplanned.filter(["order_id", "sku", "quantity", "reason", *WHERE_KNOWN]).reset_index(drop=True)
+    table = unplanned.filter(["order_id", "sku", "quantity", "reason", *WHERE_KNOWN]).reset_index(
+        drop=True
+    )
     return table.join(_as_typed(site, unplanned.index, unplanned["sku"]))
 
 
@@ -61,7 +75,11 @@ def unplanned_headlines(unplanned: pd.DataFrame) -> list[str]:
     how_many = f"{count:,} lines" if count > 1 else "1 line"
     lines = [f"NOT PLANNED: {how_many}, in full or in part, of {orders}. See {UNPLANNED}."]
     for line in unplanned.head(NAMED_LINES).to_dict("records"):
-        amount = [f"{line['quantity']:g}" if pd.notna(line["quantity"]) else None, line.get("unit"), line["sku"]]
+        amount = [
+            f"{line['quantity']:g}" if pd.notna(line["quantity"]) else None,
+            line.get("unit"),
+            line["sku"],
+        ]
         order = line["order_id"] if pd.notna(line["order_id"]) else "no order number"
         lines.append(f"  {order}, {' '.join(filter(pd.notna, amount))}: {line['reason']}")
     if count > NAMED_LINES:
@@ -80,7 +98,9 @@ def _as_typed(site: Site, rows: pd.Series | pd.Index, skus: pd.Series) -> pd.Dat
     """These rows' cells in the columns of `orders` that are not read. Failing a description, that of the article."""
     unread, articles = site.tables["orders"].unread, site.tables.get("articles")
     typed = (pd.DataFrame() if unread is None else unread).reindex(rows).reset_index(drop=True)
-    typed = typed.rename(columns=lambda header: f"{header} (orders)" if plain(header) in OURS else header)
+    typed = typed.rename(
+        columns=lambda header: f"{header} (orders)" if plain(header) in OURS else header
+    )
     if articles and articles.has("description") and not description_among(typed.columns):
         descriptions = articles.rows["description"].reset_index(drop=True)
         typed["description"] = descriptions.reindex(positions(skus, articles.rows["sku"])).array

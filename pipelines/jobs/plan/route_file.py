@@ -31,16 +31,34 @@ class Routes(Frozen):
 
 
 def tours_of_plan(plan: Plan, batch_ids: pd.Series) -> dict[str, Ints]:
-    return {name: np.r_[batch.route.walk, ~batch.route.doors] for name, batch in zip(batch_ids, plan, strict=True)}
+    return {
+        name: np.r_[batch.route.walk, ~batch.route.doors]
+        for name, batch in zip(batch_ids, plan, strict=True)
+    }
 
 
 def tours_of_lists(floor: Floor, batches: pd.DataFrame, lists: pd.DataFrame) -> dict[str, Ints]:
     """For batches kept from an earlier plan. A place that the floor no longer has is left out."""
-    points = lists["location"].map(floor.locations["point"]).dropna().astype(int).groupby(lists["batch_id"]).unique()
+    points = (
+        lists["location"]
+        .map(floor.locations["point"])
+        .dropna()
+        .astype(int)
+        .groupby(lists["batch_id"])
+        .unique()
+    )
     named = (
-        batches.set_index("batch_id").reindex(points.index, columns=["drop_offs"])["drop_offs"].astype("str").fillna("")
+        batches.set_index("batch_id")
+        .reindex(points.index, columns=["drop_offs"])["drop_offs"]
+        .astype("str")
+        .fillna("")
     )
     return {
-        name: np.array([*stops, *(~floor.drop_offs[door] for door in doors.split(" > ") if door in floor.drop_offs)])
+        name: np.array(
+            [
+                *stops,
+                *(~floor.drop_offs[door] for door in doors.split(" > ") if door in floor.drop_offs),
+            ]
+        )
         for name, stops, doors in zip(points.index, points, named, strict=True)
     }

@@ -26,11 +26,25 @@ def batch_table(problem: Problem, result: Result, numbered: int = 0) -> pd.DataF
     """Ids go on from the `numbered` batches of an earlier plan."""
     scored = result.score.batches
     table = scored[
-        ["picker_id", "start_s", "time_s", *(name for name in FEATURES if name in scored), "orders", "units", "tour_m"]
+        [
+            "picker_id",
+            "start_s",
+            "time_s",
+            *(name for name in FEATURES if name in scored),
+            "orders",
+            "units",
+            "tour_m",
+        ]
     ]
-    table.insert(0, "batch_id", [f"B{numbered + n + 1:0{max(len(str(len(table))), 4)}}" for n in range(len(table))])
+    table.insert(
+        0,
+        "batch_id",
+        [f"B{numbered + n + 1:0{max(len(str(len(table))), 4)}}" for n in range(len(table))],
+    )
     names = dict(zip(problem.orders["door"], problem.orders["drop_off"], strict=True))
-    table["drop_offs"] = [" > ".join(names[door] for door in batch.route.doors) for batch in result.plan]
+    table["drop_offs"] = [
+        " > ".join(names[door] for door in batch.route.doors) for batch in result.plan
+    ]
     table["outside_training"] = problem.model.outside_training(scored) if problem.model else ""
     return table
 
@@ -40,7 +54,10 @@ def with_clock_times(batches: pd.DataFrame, clock: Clock | None) -> pd.DataFrame
         return batches
     edges_s = {"start": batches["start_s"], "end": batches["start_s"] + batches["time_s"]}
     return batches.assign(
-        **{name: clock.start + pd.to_timedelta(each.round(), unit="s") for name, each in edges_s.items()}
+        **{
+            name: clock.start + pd.to_timedelta(each.round(), unit="s")
+            for name, each in edges_s.items()
+        }
     )
 
 
@@ -51,16 +68,23 @@ def picker_hours(problem: Problem, result: Result) -> pd.DataFrame:
         by_picker = score.batches.groupby("picker")
         table = pd.DataFrame({"batches": by_picker.size(), "lines": by_picker["lines"].sum()})
         table["hours"] = by_picker["time_s"].sum() / HOUR_S
-        return table.assign(lines_per_hour=table["lines"] / table["hours"].where(table["hours"] > 0))
+        return table.assign(
+            lines_per_hour=table["lines"] / table["hours"].where(table["hours"] > 0)
+        )
 
     planned, usual = day(result.score), day(result.baseline).add_prefix("baseline_")
     if problem.shifts_s is None:
         count = max(planned.index.max(), usual.index.max()) + 1
         roster = pd.DataFrame(
-            {"picker_id": average_pickers(np.arange(count)), "shift_hours": problem.rules.shift_s / HOUR_S}
+            {
+                "picker_id": average_pickers(np.arange(count)),
+                "shift_hours": problem.rules.shift_s / HOUR_S,
+            }
         )
     else:
-        shifts_s = problem.free_s(len(problem.shifts_s)) if problem.clock else problem.shifts_s.to_numpy()
+        shifts_s = (
+            problem.free_s(len(problem.shifts_s)) if problem.clock else problem.shifts_s.to_numpy()
+        )
         hours = np.where(shifts_s < np.inf, shifts_s / HOUR_S, np.nan)
         roster = pd.DataFrame({"picker_id": problem.shifts_s.index, "shift_hours": hours})
     table = roster.join(planned).join(usual)
@@ -88,9 +112,16 @@ def summary(
     problem: Problem, result: Result, files: Mapping[str, pd.DataFrame], usual: dict[str, float]
 ) -> dict[str, Any]:
     """`usual` holds the totals of the baseline."""
-    lists, batches, hours = (files[f"{name}.csv"] for name in ("pick_lists", "batches", "picker_hours"))
+    lists, batches, hours = (
+        files[f"{name}.csv"] for name in ("pick_lists", "batches", "picker_hours")
+    )
     rules, planned = problem.rules, totals(batches)
-    figures: dict[str, Any] = {"status": result.status, "method": rules.method, "objective": rules.objective, **planned}
+    figures: dict[str, Any] = {
+        "status": result.status,
+        "method": rules.method,
+        "objective": rules.objective,
+        **planned,
+    }
     if result.lower_bound is not None:
         value = result.score.value(rules.objective)
         figures |= {
@@ -109,9 +140,12 @@ def summary(
     figures["baseline"] = usual | {"overtime_s": result.baseline.overtime_s}
     scores = ("total_time_s", "makespan_s", "travel_m")
     figures["saving"] = {
-        name.rsplit("_", 1)[0]: 1 - planned[name] / usual[name] if usual[name] else 0.0 for name in scores
+        name.rsplit("_", 1)[0]: 1 - planned[name] / usual[name] if usual[name] else 0.0
+        for name in scores
     }
-    figures["not_needed"] = list(hours["picker_id"][hours["needed"] == "no"]) if problem.shifts_s is not None else []
+    figures["not_needed"] = (
+        list(hours["picker_id"][hours["needed"] == "no"]) if problem.shifts_s is not None else []
+    )
     figures["batches_outside_training"] = int((batches["outside_training"].fillna("") != "").sum())
     figures["walking_only"] = problem.model is None and rules.pick_s_per_line == 0
     figures["forecast_by_model"] = problem.model is not None
@@ -120,7 +154,10 @@ def summary(
 
 def headlines(figures: dict[str, Any]) -> list[str]:
     usual, saving = figures["baseline"], figures["saving"]
-    counts = {name: f"{figures[name]:,} {name if figures[name] != 1 else one}" for name, one in _SINGULAR.items()}
+    counts = {
+        name: f"{figures[name]:,} {name if figures[name] != 1 else one}"
+        for name, one in _SINGULAR.items()
+    }
     lines = [
         f"Planned {counts['orders']} ({counts['lines']}) in {counts['batches']} for {counts['pickers']}"
         + (", proved optimal." if figures["status"] == "optimal" else "."),
@@ -128,13 +165,21 @@ def headlines(figures: dict[str, Any]) -> list[str]:
         f"travel {length(figures['travel_m'] / 1000)}.",
         f"First-fit batches for the first free picker take {duration(usual['total_time_s'])}: the plan saves "
         f"{saving['total_time']:.1%} of the time and {saving['travel']:.1%} of the travel"
-        + (f", and ends {saving['makespan']:.1%} sooner" if figures["objective"] == "makespan" else "")
+        + (
+            f", and ends {saving['makespan']:.1%} sooner"
+            if figures["objective"] == "makespan"
+            else ""
+        )
         + (", by the model's own forecasts." if figures["forecast_by_model"] else "."),
     ]
     if split := figures["split_orders"]:
-        lines.append(f"Orders that are on more than one list: {split:,} (see part in pick_lists.csv).")
+        lines.append(
+            f"Orders that are on more than one list: {split:,} (see part in pick_lists.csv)."
+        )
     if "gap" in figures and figures["status"] != "optimal":
-        lines.append(f"The lower bound is {figures['lower_bound']:,.0f} s, a gap of {figures['gap']:.2%}.")
+        lines.append(
+            f"The lower bound is {figures['lower_bound']:,.0f} s, a gap of {figures['gap']:.2%}."
+        )
     if figures.get("relaxation") is not None:
         lines.append(f"The model's linear relaxation is {figures['relaxation']:,.1f} s.")
     if idle := figures["not_needed"]:
@@ -148,7 +193,9 @@ def headlines(figures: dict[str, Any]) -> list[str]:
 
 def failure(problem: Problem, result: Result) -> str:
     if extra := result.score.extra_batches:
-        opening = "No plan keeps" if result.status == "infeasible" else "No plan was found that keeps"
+        opening = (
+            "No plan keeps" if result.status == "infeasible" else "No plan was found that keeps"
+        )
         return (
             f"{opening} each picker to {problem.most_batches} batches within their shift: the closest has {extra} too "
             f"many, and the orders fill at least {problem.fewest_batches}. Add pickers, or raise max_batches."
@@ -158,19 +205,25 @@ def failure(problem: Problem, result: Result) -> str:
         said = f"No plan was found that keeps the limits on lifting: the closest has {over_kg:,.1f} kg too much."
         return f"{said} Add pickers, raise max_lifted_kg or plan fewer orders."
     if problem.clock:
-        said = (
-            f"No plan was found that fits the shifts: the closest has {duration(result.score.overtime_s)} of overtime."
-        )
+        said = f"No plan was found that fits the shifts: the closest has {duration(result.score.overtime_s)} of overtime."
         return f"{said} Add pickers or lengthen their shifts, and check that someone is there after the last release."
     shifts_s, missing_s = problem.shifts_s.sum(), result.score.overtime_s
-    opening = "No plan fits the shifts" if result.status == "infeasible" else "No plan was found that fits the shifts"
+    opening = (
+        "No plan fits the shifts"
+        if result.status == "infeasible"
+        else "No plan was found that fits the shifts"
+    )
     least_s = 0.0 if problem.presets else least_work_s(problem) - shifts_s
     return (
         f"{opening}: {missing_s / HOUR_S:.{2 if missing_s >= 36 else 5}f} hours are missing. The closest plan has "
         f"{result.score.total_time_s / HOUR_S:,.2f} hours of work, and the shifts add up to {shifts_s / HOUR_S:,.2f}"
         + (f"; no plan misses less than {least_s / HOUR_S:.2f}. " if least_s >= 36 else ". ")
         + "Add pickers, lengthen shift_s or plan fewer orders"
-        + ("." if result.status == "infeasible" else "; if little is missing, a longer --method search may be enough.")
+        + (
+            "."
+            if result.status == "infeasible"
+            else "; if little is missing, a longer --method search may be enough."
+        )
     )
 
 
@@ -187,7 +240,9 @@ def crew_headlines(crews: pd.DataFrame, finish_s: float | None) -> tuple[dict[st
         ]
     size = int(enough.min())
     fewer = crews[crews["pickers"] == size - 1]
-    proved = size == 1 or bool(((fewer["lower_bound"] > finish_s) | (fewer["status"] == "infeasible")).any())
+    proved = size == 1 or bool(
+        ((fewer["lower_bound"] > finish_s) | (fewer["status"] == "infeasible")).any()
+    )
     said = f"The smallest crew {'that ends' if proved else 'found to end'} by {finish_s:,g} s is {size}."
     return {"smallest_crew": size, "smallest_crew_proved": proved}, [*lines, said]
 

@@ -30,7 +30,8 @@ from pickwise.warehouse import Site
 
 ONE_DAY = "whole log"
 CAUSES = ("routing", "batching")
-NEED_TIMES = ("day_starts_hour", "wave_s", "shift_s", "virtual", "variants")  # settings of the replay
+# settings of the replay
+NEED_TIMES = ("day_starts_hour", "wave_s", "shift_s", "virtual", "variants")
 BUNDLE = 1 / 4  # of a cart
 FEWEST_ITERATIONS, MOST_ITERATIONS = 1_000_000, 100_000_000
 MOST_DAY_TOURS = 1000  # a log with no dates and more than these is surely of several days
@@ -39,7 +40,9 @@ MOST_DAY_TOURS = 1000  # a log with no dates and more than these is surely of se
 def _as_tours(site: Site) -> Site:
     """The log with its `day`, and with a `batch_id` for each tour: a wave that two pickers shared is two tours."""
     rows = site.table("pick_log").rows
-    rows = rows.assign(day=rows["date"].dt.strftime("%Y-%m-%d").fillna("no date") if "date" in rows else ONE_DAY)
+    rows = rows.assign(
+        day=rows["date"].dt.strftime("%Y-%m-%d").fillna("no date") if "date" in rows else ONE_DAY
+    )
     tour = rows.groupby(["day", "batch_id", "picker_id"], sort=False).ngroup()
     return site.with_rows("pick_log", rows.assign(batch_id=tour.astype("str")))
 
@@ -58,7 +61,13 @@ def distance_output(site: Site, settings: Settings, notices: list[str]) -> Outpu
 
     without_log = site.with_rows("pick_log", lines.iloc[:0])
     jobs = {
-        name: (without_log, lines[lines["day"] == name], tours[tours["day"] == name], settings, has_orders)
+        name: (
+            without_log,
+            lines[lines["day"] == name],
+            tours[tours["day"] == name],
+            settings,
+            has_orders,
+        )
         for name in names
     }
     done = {}
@@ -72,10 +81,20 @@ def distance_output(site: Site, settings: Settings, notices: list[str]) -> Outpu
     days["total_saved_km"] = days["logged_km"] - days["planned_km"]
     days["has_orders"] = has_orders
 
-    savings = {part: over_days(days[f"{part}_saved_km"], days["logged_km"]) for part in (*CAUSES, "total")}
+    savings = {
+        part: over_days(days[f"{part}_saved_km"], days["logged_km"]) for part in (*CAUSES, "total")
+    }
     sums = days[["orders", "batches", "planned_batches", "logged_km", "routed_km", "planned_km"]]
-    figures = {"days": len(days), "measure": "distance", "saving": savings, **{name: sums[name].sum() for name in sums}}
-    files = {"replay.csv": days.round(5), "replay_savings.csv": pd.DataFrame(savings).T.reset_index(names="part")}
+    figures = {
+        "days": len(days),
+        "measure": "distance",
+        "saving": savings,
+        **{name: sums[name].sum() for name in sums},
+    }
+    files = {
+        "replay.csv": days.round(5),
+        "replay_savings.csv": pd.DataFrame(savings).T.reset_index(names="part"),
+    }
     return Output(files, figures, _headlines(figures), tuple(notices))
 
 
@@ -113,17 +132,27 @@ def _bundled(problem: Problem) -> Problem:
 
 
 def _planned(problem: Problem, rules: ReplayRules) -> Score:
-    usual = None if rules.time_limit else int(np.clip(usual_iterations(problem), FEWEST_ITERATIONS, MOST_ITERATIONS))
+    usual = (
+        None
+        if rules.time_limit
+        else int(np.clip(usual_iterations(problem), FEWEST_ITERATIONS, MOST_ITERATIONS))
+    )
     effort = {"iterations": rules.iterations or usual, "time_limit": rules.time_limit}
     return solve(replace(problem, rules=problem.rules.model_copy(update=effort))).score
 
 
 def _notices(rules: ReplayRules, tours_by_day: pd.Series) -> list[str]:
-    notices = ["The log has no times, so the saving is in distance, and stops are taken in the order of the file."]
+    notices = [
+        "The log has no times, so the saving is in distance, and stops are taken in the order of the file."
+    ]
     if tours_by_day.get(ONE_DAY, 0) > MOST_DAY_TOURS:
-        notices.append("With no dates the whole log is one day, which overstates the saving. Add a date column.")
+        notices.append(
+            "With no dates the whole log is one day, which overstates the saving. Add a date column."
+        )
     usual = ReplayRules()
-    if unused := [f"replay.{name}" for name in NEED_TIMES if getattr(rules, name) != getattr(usual, name)]:
+    if unused := [
+        f"replay.{name}" for name in NEED_TIMES if getattr(rules, name) != getattr(usual, name)
+    ]:
         notices.append(f"A log with no times takes no account of {', '.join(unused)}.")
     return notices
 
@@ -131,7 +160,9 @@ def _notices(rules: ReplayRules, tours_by_day: pd.Series) -> list[str]:
 def _headlines(figures: Mapping[str, Any]) -> list[str]:
     saving, days = figures["saving"], figures["days"]
     total = saving["total"]
-    logged, routed, planned = (length(figures[f"{step}_km"]) for step in ("logged", "routed", "planned"))
+    logged, routed, planned = (
+        length(figures[f"{step}_km"]) for step in ("logged", "routed", "planned")
+    )
     interval = f" ({total['low']:.1%} to {total['high']:.1%})" if days > 1 else ""
     return [
         f"On {days} day{'s' if days > 1 else ''} of the log, plans would have saved {total['share']:.1%}{interval} "

@@ -14,7 +14,13 @@ from pickwise.pipelines.jobs.parallel import each_done
 from pickwise.pipelines.jobs.replay.days import NoDays, days_of
 from pickwise.pipelines.jobs.replay.distance import distance_output
 from pickwise.pipelines.jobs.replay.logged import with_orders
-from pickwise.pipelines.jobs.replay.saving import CAUSES, by_pace, over_days, split_s, work_of_pickers
+from pickwise.pipelines.jobs.replay.saving import (
+    CAUSES,
+    by_pace,
+    over_days,
+    split_s,
+    work_of_pickers,
+)
 from pickwise.pipelines.jobs.replay.steps import LOGGED, PLANNED, Replayed, replay_day
 from pickwise.pipelines.output.write import Output, skipped
 from pickwise.pipelines.settings import Settings
@@ -25,7 +31,9 @@ FILES = ("replay.csv", "replay_savings.csv", "replay_paces.csv")
 ASTRAY = 0.05  # the share by which the judge may miss the logged hours before that is worth a note
 
 
-def replayed_days(site: Site, log: CleanedLog, settings: Settings, notices: list[str]) -> dict[str, Replayed]:
+def replayed_days(
+    site: Site, log: CleanedLog, settings: Settings, notices: list[str]
+) -> dict[str, Replayed]:
     rules, done = settings.replay, {}
     with progress("Replaying") as watch:
         days = days_of(site, log, rules, settings.plan, notices)
@@ -34,8 +42,14 @@ def replayed_days(site: Site, log: CleanedLog, settings: Settings, notices: list
             done[name] = found
             watch(len(done) / len(jobs))
     if not (days_done := {name: found for name in jobs if (found := done[name])}):
-        short = "nobody has replay.min_work_s of work in a virtual day. Lower it, or lower replay.days"
-        raise NoDays(short if rules.virtual else "the log has too few batches for each picker. Export a longer log")
+        short = (
+            "nobody has replay.min_work_s of work in a virtual day. Lower it, or lower replay.days"
+        )
+        raise NoDays(
+            short
+            if rules.virtual
+            else "the log has too few batches for each picker. Export a longer log"
+        )
     if len(days_done) < rules.days:
         notices.append(f"The log has only {len(days_done)} of the {rules.days} days asked for.")
     return days_done
@@ -69,7 +83,10 @@ def _hours_output(replayed: dict[str, Replayed], settings: Settings, notices: li
         "days": len(days),
         "virtual": settings.replay.virtual,
         "saving": savings | {"people": over_days(people, days["logged_h"])},
-        **days.drop(columns="day").filter(regex=r"^(batches|orders|real_h|(logged|planned)_(h|km))$").sum().to_dict(),
+        **days.drop(columns="day")
+        .filter(regex=r"^(batches|orders|real_h|(logged|planned)_(h|km))$")
+        .sum()
+        .to_dict(),
         "judge_bias": days["logged_h"].sum() / days["real_h"].sum() - 1,
     }
     if abs(figures["judge_bias"]) > ASTRAY:
@@ -78,17 +95,26 @@ def _hours_output(replayed: dict[str, Replayed], settings: Settings, notices: li
         )
     table = pd.DataFrame(savings).T.rename_axis("part").reset_index()
     tables = days.round(4), table, by_pace(work.groupby(level=0).sum())
-    return Output(dict(zip(FILES, tables, strict=True)), figures, _headlines(figures), tuple(notices))
+    return Output(
+        dict(zip(FILES, tables, strict=True)), figures, _headlines(figures), tuple(notices)
+    )
 
 
 def _row(day: Replayed, settings: Settings) -> dict[str, float]:
     logged = day.steps[LOGGED]
-    hours = {name: seconds / HOUR_S for name, seconds in split_s(day.steps, day.judge, settings.plan).items()}
+    hours = {
+        name: seconds / HOUR_S
+        for name, seconds in split_s(day.steps, day.judge, settings.plan).items()
+    }
     row = {"orders": day.orders, "batches": len(logged)}
     row["real_h"] = batch_times_s(logged, logged["time_s"], settings.plan).sum() / HOUR_S
     for name in (LOGGED, PLANNED):
         batches = day.steps[name]
-        own = {"h": hours[name], "km": batches["tour_m"].sum() / 1000, "pickers": batches["picker_id"].nunique()}
+        own = {
+            "h": hours[name],
+            "km": batches["tour_m"].sum() / 1000,
+            "pickers": batches["picker_id"].nunique(),
+        }
         row |= {f"{name}_{measure}": value for measure, value in own.items()}
     saved = {cause: hours[cause] for cause in CAUSES} | {"total": hours[LOGGED] - hours[PLANNED]}
     saved |= {name: hours[LOGGED] - hours[name] for name in settings.replay.variants}
@@ -97,7 +123,10 @@ def _row(day: Replayed, settings: Settings) -> dict[str, float]:
 
 def _headlines(figures: Mapping[str, Any]) -> list[str]:
     saving, days = figures["saving"], figures["days"]
-    total, causes = saving["total"], (f"{cause.replace('_', ' ')} {saving[cause]['share']:.1%}" for cause in CAUSES)
+    total, causes = (
+        saving["total"],
+        (f"{cause.replace('_', ' ')} {saving[cause]['share']:.1%}" for cause in CAUSES),
+    )
     interval = f" ({total['low']:.1%} to {total['high']:.1%})" if days > 1 else ""
     return [
         f"On {days} {'virtual ' * figures['virtual']}day{'s' * (days > 1)} of the log, plans would have saved "

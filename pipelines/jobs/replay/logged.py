@@ -43,19 +43,31 @@ def carts_of(settings: Settings) -> PlanRules:
 
 
 def problem_of(
-    site: Site, lines: pd.DataFrame, batches: pd.DataFrame, model: PickerModel | None, carts: PlanRules
+    site: Site,
+    lines: pd.DataFrame,
+    batches: pd.DataFrame,
+    model: PickerModel | None,
+    carts: PlanRules,
 ) -> Problem:
     """That of these batches, for their pickers. An order that was picked in several counts as one order for each."""
     lines, floor = lines[lines["batch_id"].isin(batches["batch_id"])], site.floor
-    lines = lines.assign(order_id=lines.groupby(["batch_id", "order_id"], sort=False).ngroup().astype("str"))
+    lines = lines.assign(
+        order_id=lines.groupby(["batch_id", "order_id"], sort=False).ngroup().astype("str")
+    )
     if "drop_off" in lines:
         doors = np.array(list(floor.drop_offs.values()), int)
-        reached = np.isfinite(floor.distance_m(floor.depot, doors) + floor.distance_m(doors, floor.depot))
-        lines["drop_off"] = lines["drop_off"].where(lines["drop_off"].isin(np.array(list(floor.drop_offs))[reached]))
+        reached = np.isfinite(
+            floor.distance_m(floor.depot, doors) + floor.distance_m(doors, floor.depot)
+        )
+        lines["drop_off"] = lines["drop_off"].where(
+            lines["drop_off"].isin(np.array(list(floor.drop_offs))[reached])
+        )
     tables = {name: table for name, table in site.tables.items() if name == "articles"}
     tables["orders"] = Table("the pick log", lines)
     if "picker_id" in batches:
-        tables["pickers"] = Table("the pick log", pd.DataFrame({"picker_id": sorted(set(batches["picker_id"]))}))
+        tables["pickers"] = Table(
+            "the pick log", pd.DataFrame({"picker_id": sorted(set(batches["picker_id"]))})
+        )
     return Problem.of(replace(site, tables=tables), model, carts)
 
 
@@ -64,8 +76,12 @@ def with_tours(batches: pd.DataFrame, problem: Problem) -> pd.DataFrame:
     router, of_batch = router_of(problem), problem.lines.groupby("batch_id").indices
     order, point = problem.lines["order"].to_numpy(np.int32), problem.lines["point"].to_numpy(int)
     rows = [of_batch[name] for name in batches["batch_id"]]
-    travel_m = np.array([problem.floor.distance_m(point[own[:-1]], point[own[1:]]).sum() for own in rows])
-    outside_m = [legs_m(router, np.unique(order[own]), point[own[0]], point[own[-1]]) for own in rows]
+    travel_m = np.array(
+        [problem.floor.distance_m(point[own[:-1]], point[own[1:]]).sum() for own in rows]
+    )
+    outside_m = [
+        legs_m(router, np.unique(order[own]), point[own[0]], point[own[-1]]) for own in rows
+    ]
     return batches.assign(travel_m=travel_m, tour_m=travel_m + outside_m)
 
 

@@ -13,7 +13,8 @@ from pickwise.pipelines.jobs.replay.steps import BATCHED, LOGGED, PLANNED, ROUTE
 from pickwise.warehouse.units import HOUR_S
 
 CAUSES = ("routing", "batching", "faster_people", "matching")
-PACES = {"slowest": 0.2, "middle": 0.8, "fastest": 1.0}  # each with the share of pickers up to its end
+# each with the share of pickers up to its end
+PACES = {"slowest": 0.2, "middle": 0.8, "fastest": 1.0}
 LITTLE = 0.2  # of a picker's logged lines
 COVERAGE = 0.95
 
@@ -30,14 +31,21 @@ def split_s(steps: Steps, judge: PickerModel, rules: PlanRules) -> dict[str, flo
 
     def shares(step: str) -> pd.Series:
         """Each picker's share of the work, which is measured in an average picker's time."""
-        work_s = judged_s(steps[step].drop(columns="picker_id"), judge, rules).groupby(steps[step]["picker_id"]).sum()
+        work_s = (
+            judged_s(steps[step].drop(columns="picker_id"), judge, rules)
+            .groupby(steps[step]["picker_id"])
+            .sum()
+        )
         return work_s / work_s.sum()
 
     def by_lot_s(step: str, chances: pd.Series) -> float:
         """The expected time if each of the step's batches went to a picker drawn with these chances."""
         batches = steps[step]
         return float(
-            sum(chance * judged_s(batches.assign(picker_id=who), judge, rules).sum() for who, chance in chances.items())
+            sum(
+                chance * judged_s(batches.assign(picker_id=who), judge, rules).sum()
+                for who, chance in chances.items()
+            )
         )
 
     usual = shares(ROUTED)
@@ -55,7 +63,12 @@ def over_days(saved: pd.Series, whole: pd.Series) -> dict[str, float | None]:
     share, days = saved.sum() / whole.sum() if whole.any() else 0.0, len(whole)
     if days < 2:
         return {"share": share, "low": None, "high": None}
-    reach = scipy.stats.t.ppf(0.5 + COVERAGE / 2, days - 1) * (saved - share * whole).std() / whole.mean() / days**0.5
+    reach = (
+        scipy.stats.t.ppf(0.5 + COVERAGE / 2, days - 1)
+        * (saved - share * whole).std()
+        / whole.mean()
+        / days**0.5
+    )
     return {"share": share, "low": share - reach, "high": share + reach}
 
 
@@ -77,7 +90,15 @@ def by_pace(work: pd.DataFrame) -> pd.DataFrame:
     counts = {"pickers": 1, "left_out": given == 0, "little_work": (given > 0) & (given < LITTLE)}
     sums = work.assign(**counts).groupby(pace).sum()
     rates = {
-        f"{name}_lines_per_hour": HOUR_S * sums[f"{name}_lines"] / sums[f"{name}_s"].replace(0, np.nan)
+        f"{name}_lines_per_hour": HOUR_S
+        * sums[f"{name}_lines"]
+        / sums[f"{name}_s"].replace(0, np.nan)
         for name in (LOGGED, PLANNED)
     }
-    return sums[[*counts, "logged_lines", "planned_lines"]].astype(int).assign(**rates).round(1).reset_index()
+    return (
+        sums[[*counts, "logged_lines", "planned_lines"]]
+        .astype(int)
+        .assign(**rates)
+        .round(1)
+        .reset_index()
+    )

@@ -14,7 +14,13 @@ from pickwise.models.validation import random_holdout
 from pickwise.optimize.batching import Problem, solve
 from pickwise.optimize.batching.score import batch_times_s, score
 from pickwise.pipelines.jobs.replay.days import Day, qualified
-from pickwise.pipelines.jobs.replay.logged import carts_of, problem_of, rerouted, usual_iterations, with_tours
+from pickwise.pipelines.jobs.replay.logged import (
+    carts_of,
+    problem_of,
+    rerouted,
+    usual_iterations,
+    with_tours,
+)
 from pickwise.pipelines.jobs.replay.rules import VARIANTS
 from pickwise.pipelines.settings import Settings
 
@@ -42,20 +48,28 @@ def replay_day(day: Day, number: int, settings: Settings) -> Replayed | None:
     own, other = halves(day.others, rules.seed * 10_000 + number)
     if len(other.batches) < FEWEST_BATCHES:
         return None
-    model, judge = select(own, settings.fit, []).model(settings.fit.smearing), Judge.of(other, settings.fit)
+    model, judge = (
+        select(own, settings.fit, []).model(settings.fit.smearing),
+        Judge.of(other, settings.fit),
+    )
     carts = carts_of(settings)
     logged = with_tours(day.batches, problem_of(day.site, day.lines, day.batches, model, carts))
     if rules.virtual:
         real_s = batch_times_s(logged, logged["time_s"], carts)
-        times_s = pd.DataFrame({"real": real_s, "forecast": batch_times_s(logged, model.predict(logged), carts)})
+        times_s = pd.DataFrame(
+            {"real": real_s, "forecast": batch_times_s(logged, model.predict(logged), carts)}
+        )
         logged = qualified(logged, times_s, rules)
     if logged.empty:
         return None
     problems = [
-        (problem_of(day.site, day.lines, batches, model, carts), batches) for _, batches in logged.groupby("group")
+        (problem_of(day.site, day.lines, batches, model, carts), batches)
+        for _, batches in logged.groupby("group")
     ]
     parts = [_steps(problem, batches, settings) for problem, batches in problems]
-    steps = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
+    steps = {
+        name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]
+    }
     return Replayed(steps, judge, sum(len(problem.orders) for problem, _ in problems))
 
 
@@ -71,12 +85,23 @@ def _steps(problem: Problem, logged: pd.DataFrame, settings: Settings) -> dict[s
         usual = score(replace(problem, model=by), kept)
         as_walked_s = batch_times_s(logged, by.predict(logged), problem.rules)
         worked_s = np.maximum(
-            as_walked_s.groupby(logged["picker_id"]).sum(), usual.batches.groupby("picker_id")["time_s"].sum()
+            as_walked_s.groupby(logged["picker_id"]).sum(),
+            usual.batches.groupby("picker_id")["time_s"].sum(),
         )
-        effort = rules.iterations or (None if method or rules.time_limit else usual_iterations(problem))
-        own = problem.rules.model_copy(update={"iterations": effort, "time_limit": rules.time_limit, **method})
-        found = solve(replace(problem, model=by, shifts_s=worked_s[crew.index].clip(shift_s), rules=own)).score
-        return (found if method or (found.feasible and found.total_time_s < usual.total_time_s) else usual).batches
+        effort = rules.iterations or (
+            None if method or rules.time_limit else usual_iterations(problem)
+        )
+        own = problem.rules.model_copy(
+            update={"iterations": effort, "time_limit": rules.time_limit, **method}
+        )
+        found = solve(
+            replace(problem, model=by, shifts_s=worked_s[crew.index].clip(shift_s), rules=own)
+        ).score
+        return (
+            found
+            if method or (found.feasible and found.total_time_s < usual.total_time_s)
+            else usual
+        ).batches
 
     return {
         LOGGED: logged,

@@ -36,13 +36,22 @@ class Planned:
 
     @classmethod
     def of(cls, source: Source) -> "Planned | None":
-        batches = source.table("batches.csv", "batch_id", "picker_id", "start_s", "time_s", "lines", "tour_m")
+        batches = source.table(
+            "batches.csv", "batch_id", "picker_id", "start_s", "time_s", "lines", "tour_m"
+        )
         lists = source.table("pick_lists.csv", "batch_id", *LIST_COLUMNS)
         if batches is None or lists is None or batches.empty:
             return None
         batches = batches.sort_values(["picker_id", "start_s"], kind="stable", ignore_index=True)
-        batches = batches.reindex(columns=batches.columns.union(["drop_offs", "status"], sort=False), fill_value="")
-        planned = cls(source, batches, lists, source.table("late_orders.csv", "order_id", "batch_id", "due", "delay_s"))
+        batches = batches.reindex(
+            columns=batches.columns.union(["drop_offs", "status"], sort=False), fill_value=""
+        )
+        planned = cls(
+            source,
+            batches,
+            lists,
+            source.table("late_orders.csv", "order_id", "batch_id", "due", "delay_s"),
+        )
         batches["begins"] = batches["start_s"].map(planned.clock)
         batches["ends"] = (batches["start_s"] + batches["time_s"]).map(planned.clock)
         return planned
@@ -64,7 +73,13 @@ class Planned:
             "Order": lists["order_id"],
             "Part": lists.get("part"),
         }
-        return pd.DataFrame({name: each for name, each in columns.items() if each is not None and (each != "").any()})
+        return pd.DataFrame(
+            {
+                name: each
+                for name, each in columns.items()
+                if each is not None and (each != "").any()
+            }
+        )
 
     @cached_property
     def lines(self) -> dict[str, list[list[Any]]]:
@@ -99,15 +114,25 @@ def _count(number: float, thing: str) -> str:
 
 def _quantities(lines: pd.DataFrame) -> pd.Series:
     """2 and not 2.0, also beside 0.25."""
-    return pd.Series([int(each) if each % 1 == 0 else each for each in lines["quantity"]], lines.index, object)
+    return pd.Series(
+        [int(each) if each % 1 == 0 else each for each in lines["quantity"]], lines.index, object
+    )
 
 
 def unplanned(source: Source) -> dict[str, Any] | None:
-    if (lines := source.table(UNPLANNED, "order_id", "sku", "quantity", "reason")) is None or lines.empty:
+    if (
+        lines := source.table(UNPLANNED, "order_id", "sku", "quantity", "reason")
+    ) is None or lines.empty:
         return None
-    shown = lines.head(MOST_UNPLANNED).reindex(columns=["order_id", "sku", "quantity", "unit", "reason"], fill_value="")
+    shown = lines.head(MOST_UNPLANNED).reindex(
+        columns=["order_id", "sku", "quantity", "unit", "reason"], fill_value=""
+    )
     shown = shown.assign(quantity=_quantities(shown).fillna(""))
-    return {"count": len(lines), "orders": lines["order_id"].nunique(), "lines": shown.to_dict("records")}
+    return {
+        "count": len(lines),
+        "orders": lines["order_id"].nunique(),
+        "lines": shown.to_dict("records"),
+    }
 
 
 def answer(planned: Planned) -> dict[str, Any]:
@@ -127,7 +152,9 @@ def doubts(sources: Sources) -> Iterator[str]:
     for folder, summary in sources.summaries.items():
         if summary.get("status") in ("infeasible", "no_solution"):
             missing = (
-                f" {summary['missing_hours']:,.1f} hours of work do not fit." if summary.get("missing_hours") else ""
+                f" {summary['missing_hours']:,.1f} hours of work do not fit."
+                if summary.get("missing_hours")
+                else ""
             )
             yield f"The last run in {folder.resolve().name} found nothing that keeps all the rules.{missing}"
     plan = sources.jobs["plan"].summary
@@ -142,7 +169,9 @@ def doubts(sources: Sources) -> Iterator[str]:
         yield f"Pickers are {duration(short_s)} in all short of their minimum hours or of an even day."
     if plan.get("batches") == 0:
         yield "There is nothing to pick, so there are no pick lists."
-    yield from (notice for notice in plan.get("notices", ()) if not notice.startswith(UNPLANNED_NOTE))
+    yield from (
+        notice for notice in plan.get("notices", ()) if not notice.startswith(UNPLANNED_NOTE)
+    )
 
 
 def timeline(planned: Planned) -> dict[str, Any]:
@@ -150,9 +179,13 @@ def timeline(planned: Planned) -> dict[str, Any]:
     batches, source = planned.batches, planned.source
     if planned.under_pseudonyms:
         batches = batches.sort_values("batch_id", kind="stable", ignore_index=True)
-        batches = batches.assign(picker_id=[f"Picker {number + 1}" for number in pd.factorize(batches["picker_id"])[0]])
+        batches = batches.assign(
+            picker_id=[f"Picker {number + 1}" for number in pd.factorize(batches["picker_id"])[0]]
+        )
     end_s = max((batches["start_s"] + batches["time_s"]).max(), 1.0)
-    step_s = next((each for each in TICKS_S if end_s / each <= MOST_TICKS), math.ceil(end_s / MOST_TICKS))
+    step_s = next(
+        (each for each in TICKS_S if end_s / each <= MOST_TICKS), math.ceil(end_s / MOST_TICKS)
+    )
     ticks_s = range(int(-planned.starts_at_s % step_s), int(end_s * 0.97) + 1, step_s)
     batches = batches.assign(
         number=batches.index,
@@ -176,7 +209,8 @@ def timeline(planned: Planned) -> dict[str, Any]:
     ]
     return {
         "pickers": [
-            {"name": name, "batches": own.to_dict("records")} for name, own in batches.groupby("picker_id", sort=False)
+            {"name": name, "batches": own.to_dict("records")}
+            for name, own in batches.groupby("picker_id", sort=False)
         ],
         "ticks": [(100 * each / end_s, planned.clock(each)) for each in ticks_s],
         "dated": "start" in batches,

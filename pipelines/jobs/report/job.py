@@ -26,15 +26,33 @@ def report_output(folder: Path, workspace: bool) -> Output:
         parts, doubts = _parts(sources, planned), list(day.doubts(sources))
         if not any(parts.values()) and not doubts:
             return skipped("there are no results to report")
-        notes = {notice for summary in sources.summaries.values() for notice in summary.get("notices", ())}
-        page = _page(**parts, doubts=doubts, notes=sorted(notes - set(doubts)), simulated=sources.simulated)
+        notes = {
+            notice
+            for summary in sources.summaries.values()
+            for notice in summary.get("notices", ())
+        }
+        page = _page(
+            **parts, doubts=doubts, notes=sorted(notes - set(doubts)), simulated=sources.simulated
+        )
         files = {PAGE: page} | ({WORKBOOK: workbook(planned, sources.simulated)} if planned else {})
-    except (LookupError, TypeError, ValueError, UndefinedError) as error:  # such as text where a number was
+    # such as text where a number was
+    except (LookupError, TypeError, ValueError, UndefinedError) as error:
         problem = f"the results are not as pickwise wrote them ({str(error)[:100]})"
-        raise InputError(Fault(problem, "Run the commands that wrote them again.", str(folder))) from error
-    figures = {"sections": [name for name, part in parts.items() if part], "simulated": sources.simulated}
+        raise InputError(
+            Fault(problem, "Run the commands that wrote them again.", str(folder))
+        ) from error
+    figures = {
+        "sections": [name for name, part in parts.items() if part],
+        "simulated": sources.simulated,
+    }
     private = [WORKBOOK] if planned and planned.under_pseudonyms else []
-    return Output(files, figures, [f"Open {PAGE} in a browser."], private=private, outdated={WORKBOOK} - set(files))
+    return Output(
+        files,
+        figures,
+        [f"Open {PAGE} in a browser."],
+        private=private,
+        outdated={WORKBOOK} - set(files),
+    )
 
 
 def _parts(sources: Sources, planned: day.Planned | None) -> dict[str, sections.Part]:
@@ -64,10 +82,18 @@ def _page(**parts: Any) -> str:
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    pages.filters |= {"n": _number, "percent": _percent, "duration": duration, "km": length, "steps": _steps}
+    pages.filters |= {
+        "n": _number,
+        "percent": _percent,
+        "duration": duration,
+        "km": length,
+        "steps": _steps,
+    }
     script, style = ((TEMPLATES / name).read_text("utf-8") for name in ("report.js", "report.css"))
     script_hash = b64encode(sha256(script.encode()).digest()).decode()
-    return pages.get_template("report.html").render(script=script, style=style, script_hash=script_hash, **parts)
+    return pages.get_template("report.html").render(
+        script=script, style=style, script_hash=script_hash, **parts
+    )
 
 
 def _number(value: float, digits: int = 0) -> str:

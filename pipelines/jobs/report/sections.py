@@ -57,7 +57,10 @@ def forecasts(source: Source) -> Part:
     points = source.table("forecast_sample.csv", "time_s", "forecast_s")
     if table is None or points is None or points.empty:
         return None
-    table, minutes = table[table["split"] == "random"], points[["forecast_s", "time_s"]].to_numpy(float) / 60
+    table, minutes = (
+        table[table["split"] == "random"],
+        points[["forecast_s", "time_s"]].to_numpy(float) / 60,
+    )
     step = _round_step(np.quantile(minutes, 0.99) / 4)
     return {
         "batches": len(table),
@@ -70,7 +73,9 @@ def forecasts(source: Source) -> Part:
 
 def _round_step(least: float) -> float:
     power = 10 ** math.floor(math.log10(max(least, 1e-3)))
-    return float(next(each * power for each in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if each * power >= least))
+    return float(
+        next(each * power for each in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if each * power >= least)
+    )
 
 
 def clusters(source: Source) -> Part:
@@ -78,23 +83,35 @@ def clusters(source: Source) -> Part:
         return None
     sizes = table[table["cluster"] != "all"].groupby("label", sort=False)["pickers"].sum()
     shown, rest = sizes[sizes >= SMALLEST_GROUP], sizes[sizes < SMALLEST_GROUP].sum()
-    return {"groups": [*shown.items(), *[("In smaller groups", rest)] * bool(rest)]} if len(shown) else None
+    return (
+        {"groups": [*shown.items(), *[("In smaller groups", rest)] * bool(rest)]}
+        if len(shown)
+        else None
+    )
 
 
 def zones(source: Source) -> Part:
-    if (load := source.table("zone_load.csv", "zone", "slot", "lines_before", "lines_after")) is None or load.empty:
+    if (
+        load := source.table("zone_load.csv", "zone", "slot", "lines_before", "lines_after")
+    ) is None or load.empty:
         return None
     advice = source.table("advice.csv", "truck", "change", "slot_before", "slot_after")
     return {
         "top": max(load[["lines_before", "lines_after"]].max().max(), 1),
-        "zones": {name: own.sort_values("slot").to_dict("list") for name, own in load.groupby("zone")},
+        "zones": {
+            name: own.sort_values("slot").to_dict("list") for name, own in load.groupby("zone")
+        },
         "people": source.summary.get("peak_pickers"),
         "advice": [] if advice is None else advice.head(3).to_dict("records"),
     }
 
 
 def devices(source: Source) -> Part:
-    if (staffing := source.table("staffing.csv", "device", "specialists", "generalists", "work_s", "busy_s")) is None:
+    if (
+        staffing := source.table(
+            "staffing.csv", "device", "specialists", "generalists", "work_s", "busy_s"
+        )
+    ) is None:
         return None
     people = source.table("people.csv", "person", "device", "from_s", "to_s")
     moves = source.table("moves.csv", "action", "sku", "device", "slots_before", "slots_after")
@@ -112,18 +129,26 @@ def devices(source: Source) -> Part:
 def metamodel(source: Source) -> Part:
     if (table := source.table("accuracy.csv", "target", "mean_rmae", "coverage")) is None:
         return None
-    return {"solves": source.summary.get("solves"), **table.set_index("target").loc["makespan_s"].to_dict()}
+    return {
+        "solves": source.summary.get("solves"),
+        **table.set_index("target").loc["makespan_s"].to_dict(),
+    }
 
 
 def replay(source: Source) -> Part:
-    savings, paces = source.table("replay_savings.csv", "part", "share"), source.table("replay_paces.csv", "pace")
+    savings, paces = (
+        source.table("replay_savings.csv", "part", "share"),
+        source.table("replay_paces.csv", "pace"),
+    )
     if savings is None or paces is None:
         return None
     if (days := source.table("replay.csv", "day", "real_h", "logged_h", "planned_h")) is None:
         return None
     saving = savings.set_index("part")
     variants = [
-        (f"{words} ({name})", saving["share"][name]) for name, words in VARIANT_WORDS.items() if name in saving.index
+        (f"{words} ({name})", saving["share"][name])
+        for name, words in VARIANT_WORDS.items()
+        if name in saving.index
     ]
     return {
         "days": days.to_dict("records"),
@@ -138,15 +163,24 @@ def replay(source: Source) -> Part:
 
 def distance_replay(source: Source) -> Part:
     """That of a log with no times."""
-    days, savings = source.table("replay.csv", "day"), source.table("replay_savings.csv", "part", "share")
+    days, savings = (
+        source.table("replay.csv", "day"),
+        source.table("replay_savings.csv", "part", "share"),
+    )
     if days is None or savings is None or "routed_km" not in days:
         return None
     saving = savings.set_index("part")
     return {
-        "days": list(zip(days["day"], (days["total_saved_km"] / days["logged_km"]).fillna(0), strict=True)),
+        "days": list(
+            zip(days["day"], (days["total_saved_km"] / days["logged_km"]).fillna(0), strict=True)
+        ),
         "sums": days.drop(columns="day").sum().to_dict(),
         "total": saving.loc["total"].dropna().to_dict(),
-        "causes": [(words, saving["share"][cause]) for cause, words in CAUSE_WORDS.items() if cause in saving.index],
+        "causes": [
+            (words, saving["share"][cause])
+            for cause, words in CAUSE_WORDS.items()
+            if cause in saving.index
+        ],
         "ceiling": not days["has_orders"].all(),
     }
 

@@ -22,9 +22,21 @@ MARKS = {
     "clean": "kept",
     "metamodel": "makespan_rmae",
 }
-NAMES = ("picker_id", "batch_id", "order_id", "sku", "location", "zone", "device", "truck", "person", "drop_off")
+NAMES = (
+    "picker_id",
+    "batch_id",
+    "order_id",
+    "sku",
+    "location",
+    "zone",
+    "device",
+    "truck",
+    "person",
+    "drop_off",
+)
 TEXTS = (*NAMES, "drop_offs", "cluster", "status", "start")
-OF_LINES = ("pick_lists.csv", "unplanned.csv")  # they hold the user's own columns, so all but ours are text
+# they hold the user's own columns, so all but ours are text
+OF_LINES = ("pick_lists.csv", "unplanned.csv")
 NUMBERS_OF_LINES = ("stop", "quantity", "tote")
 AGAIN = "Run the command that wrote it again."
 
@@ -41,14 +53,25 @@ class Source:
         try:
             text = read_text(path, MOST_BYTES)
             headers = pd.read_csv(StringIO(text), nrows=0).columns
-            texts = headers.difference(NUMBERS_OF_LINES) if name in OF_LINES else headers.intersection(TEXTS)
+            texts = (
+                headers.difference(NUMBERS_OF_LINES)
+                if name in OF_LINES
+                else headers.intersection(TEXTS)
+            )
             table = pd.read_csv(
-                StringIO(text), dtype=dict.fromkeys(texts, "str"), keep_default_na=False, na_values=[""]
+                StringIO(text),
+                dtype=dict.fromkeys(texts, "str"),
+                keep_default_na=False,
+                na_values=[""],
             )
         except ValueError as error:
-            raise InputError(Fault("this is not a table that pickwise wrote", AGAIN, str(path))) from error
+            raise InputError(
+                Fault("this is not a table that pickwise wrote", AGAIN, str(path))
+            ) from error
         if missing := [column for column in columns if column not in table]:
-            raise InputError(*(Fault("the column is missing", AGAIN, str(path), column=each) for each in missing))
+            raise InputError(
+                *(Fault("the column is missing", AGAIN, str(path), column=each) for each in missing)
+            )
         for column in texts:
             table[column] = table[column].fillna("")
             if name not in FOR_IMPORT:
@@ -65,11 +88,20 @@ class Sources:
     @classmethod
     def of(cls, folder: Path, workspace: bool) -> "Sources":
         if not folder.is_dir():
-            raise InputError(Fault("there is no such folder", "Give a workspace or a folder of results.", str(folder)))
+            raise InputError(
+                Fault(
+                    "there is no such folder",
+                    "Give a workspace or a folder of results.",
+                    str(folder),
+                )
+            )
         places = {job: folder / "data" / job if workspace else folder for job in MARKS}
         read = [*places.values(), *([folder / "data/ingest"] if workspace else [])]
         summaries = {place: _summary(place / SUMMARY) for place in dict.fromkeys(read)}
-        jobs = {job: Source(at, summaries[at] if MARKS[job] in summaries[at] else {}) for job, at in places.items()}
+        jobs = {
+            job: Source(at, summaries[at] if MARKS[job] in summaries[at] else {})
+            for job, at in places.items()
+        }
         return cls(jobs, summaries)
 
     @property
@@ -81,7 +113,11 @@ def _summary(path: Path) -> dict[str, Any]:
     try:
         summary = dict(json.loads(read_text(path))) if path.is_file() else {"format": FORMAT}
     except (ValueError, TypeError) as error:
-        raise InputError(Fault("this is not a summary that pickwise wrote", AGAIN, str(path))) from error
+        raise InputError(
+            Fault("this is not a summary that pickwise wrote", AGAIN, str(path))
+        ) from error
     if summary.get("format") != FORMAT:
-        raise InputError(Fault(f"its format is {summary.get('format')}, and not {FORMAT}", AGAIN, str(path)))
+        raise InputError(
+            Fault(f"its format is {summary.get('format')}, and not {FORMAT}", AGAIN, str(path))
+        )
     return summary

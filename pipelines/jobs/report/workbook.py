@@ -26,7 +26,10 @@ def workbook(planned: Planned, simulated: bool) -> bytes:
     widths = [_column_width(planned.printed, name) for name in headings]
     with Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": "Pick lists", "created": UNDATED})
-        title, heading = book.add_format({"bold": True, "font_size": 14}), book.add_format({"bold": True, "bottom": 2})
+        title, heading = (
+            book.add_format({"bold": True, "font_size": 14}),
+            book.add_format({"bold": True, "bottom": 2}),
+        )
         cell = book.add_format({"bottom": 7, "align": "left", "valign": "top", "text_wrap": True})
         turn = planned.batches.groupby("picker_id").cumcount() // MOST_PAGES
         for (picker_id, _), batches in planned.batches.groupby(["picker_id", turn]):
@@ -34,14 +37,18 @@ def workbook(planned: Planned, simulated: bool) -> bytes:
             _fit_across_one_page(sheet, widths)
             for batch in batches.itertuples():
                 breaks += [row] * bool(row)
-                facts = f"{batch.begins} to {batch.ends}" + f", then to {batch.drop_offs}" * bool(batch.drop_offs)
+                facts = f"{batch.begins} to {batch.ends}" + f", then to {batch.drop_offs}" * bool(
+                    batch.drop_offs
+                )
                 sheet.write_string(row, 0, f"Batch {batch.batch_id}, {picker_id}", title)
                 sheet.write_string(row + 1, 0, facts + " (simulated data)" * simulated)
                 sheet.write_row(row + 2, 0, headings, heading)
                 row += 3
                 for line in planned.lines[batch.batch_id]:
                     for column, value in enumerate(line):
-                        (sheet.write_string if isinstance(value, str) else sheet.write_number)(row, column, value, cell)
+                        (sheet.write_string if isinstance(value, str) else sheet.write_number)(
+                            row, column, value, cell
+                        )
                     sheet.write_blank(row, len(line), None, cell)
                     row += 1
                 row += 1
@@ -68,7 +75,10 @@ def _fit_across_one_page(sheet: Worksheet, widths: list[int]) -> None:
 
 def _sheet_name(picker_id: str, taken: set[str]) -> str:
     plain = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", picker_id) or "_"
-    names = (plain[:LONGEST_NAME] if number == 1 else f"{plain[: LONGEST_NAME - 8]} ({number})" for number in count(1))
+    names = (
+        plain[:LONGEST_NAME] if number == 1 else f"{plain[: LONGEST_NAME - 8]} ({number})"
+        for number in count(1)
+    )
     name = next(each for each in names if each.lower() not in taken)
     taken.add(name.lower())
     return name

@@ -32,13 +32,22 @@ def files_in(path: Path, table: str | None) -> list[File]:
     if not members:
         remedy = f"Pack files that end in {', '.join(ALL_SUFFIXES)}."
         raise InputError(Fault("the archive holds no table", remedy, str(path)))
-    named = [member for member in members if table in [part.lower().partition(".")[0] for part in member.parts]]
-    return [File(f"{path}/{member}", partial(_read_member, path, names[str(member)])) for member in named or members]
+    named = [
+        member
+        for member in members
+        if table in [part.lower().partition(".")[0] for part in member.parts]
+    ]
+    return [
+        File(f"{path}/{member}", partial(_read_member, path, names[str(member)]))
+        for member in named or members
+    ]
 
 
 def refuse_too_large(archive: zipfile.ZipFile, source: Path | str) -> None:
     """A member is never unpacked past the size that it declares, so the declared sizes can be trusted."""
-    within(sum(member.file_size for member in archive.infolist()), MOST_BYTES, "bytes unpacked", source)
+    within(
+        sum(member.file_size for member in archive.infolist()), MOST_BYTES, "bytes unpacked", source
+    )
 
 
 def _member_names(path: Path) -> dict[str, str] | None:

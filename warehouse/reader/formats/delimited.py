@@ -21,15 +21,24 @@ SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 OPENING_BYTES = 262_144
 
 
-def read_delimited(content: bytes, encoding: str, source: str, table: str | None, rules: TableRules) -> Table:
+def read_delimited(
+    content: bytes, encoding: str, source: str, table: str | None, rules: TableRules
+) -> Table:
     """`content` is in UTF-8, and the file was in `encoding`."""
     lines = content[:OPENING_BYTES].splitlines(keepends=True)[: 4 * HEADER_ROWS]
     declared = re.match(rb'"?sep=([,;\t|])', lines[0], re.IGNORECASE)
-    readings = {each: _records(lines, each) for each in ([declared[1].decode()] if declared else SEPARATORS)}
-    marks = {each: header_row([row for row, _ in rows], table, rules) for each, rows in readings.items()}
+    readings = {
+        each: _records(lines, each) for each in ([declared[1].decode()] if declared else SEPARATORS)
+    }
+    marks = {
+        each: header_row([row for row, _ in rows], table, rules) for each, rows in readings.items()
+    }
     separator = max(marks, key=lambda each: (marks[each].known, marks[each].filled))
     records, at = readings[separator] or [([""], 0)], marks[separator].row
-    header, named = records[at][0], max((n + 1 for n, name in enumerate(records[at][0]) if name.strip()), default=1)
+    header, named = (
+        records[at][0],
+        max((n + 1 for n, name in enumerate(records[at][0]) if name.strip()), default=1),
+    )
     widths = Counter(len(row) for row, _ in records[at + 1 :] if len(row) >= named)
     width = widths.most_common(1)[0][0] if widths else named
 
@@ -50,7 +59,9 @@ def read_delimited(content: bytes, encoding: str, source: str, table: str | None
 
 def _records(lines: list[bytes], separator: str) -> list[tuple[list[str], int]]:
     """The first rows, each with the number of lines up to its end."""
-    reader = csv.reader((line.decode(errors="ignore") for line in lines), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        (line.decode(errors="ignore") for line in lines), delimiter=separator, skipinitialspace=True
+    )
     records = []
     with suppress(csv.Error):
         for row in reader:
@@ -58,7 +69,9 @@ def _records(lines: list[bytes], separator: str) -> list[tuple[list[str], int]]:
     return records
 
 
-def _parse_rows(body: memoryview, width: int, headed: int, separator: str, source: str, above: int) -> pd.DataFrame:
+def _parse_rows(
+    body: memoryview, width: int, headed: int, separator: str, source: str, above: int
+) -> pd.DataFrame:
     """`headed` cells of a row have a header, and any beyond them must be empty."""
     names = [str(n) for n in range(width)]
     odd: dict[int, list[str]] = {}
@@ -82,23 +95,33 @@ def _parse_rows(body: memoryview, width: int, headed: int, separator: str, sourc
     try:
         cells = pa.csv.read_csv(
             pa.BufferReader(pa.py_buffer(body)),
-            pa.csv.ReadOptions(column_names=names, use_threads=False),  # rows are numbered only without threads
+            # rows are numbered only without threads
+            pa.csv.ReadOptions(column_names=names, use_threads=False),
             pa.csv.ParseOptions(
-                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=note_odd
+                delimiter=separator,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=note_odd,
             ),
             pa.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         ).to_pandas()
     finally:
         refuse(faults)
-    cells = cells.set_axis(pd.RangeIndex(above + 1, above + 1 + len(cells) + len(odd)).difference(list(odd)))
+    cells = cells.set_axis(
+        pd.RangeIndex(above + 1, above + 1 + len(cells) + len(odd)).difference(list(odd))
+    )
     for name in names[headed:]:
         refuse(misfit(row, width) for row in cells.index[cells[name].str.strip() != ""][:EXAMPLES])
     if odd:
-        cells = pd.concat([cells, pd.DataFrame(list(odd.values()), list(odd), names, dtype="str")]).sort_index()
+        cells = pd.concat(
+            [cells, pd.DataFrame(list(odd.values()), list(odd), names, dtype="str")]
+        ).sort_index()
     return cells
 
 
 def _refuse_open_quote(cells: pd.DataFrame, source: str) -> None:
     """A quote that is never closed makes one cell of all the rows after it."""
     if len(cells) and cells.iloc[-1].str.contains("[\r\n]").any():
-        raise InputError(Fault("a quote is opened and never closed", "Remove it.", source, int(cells.index[-1])))
+        raise InputError(
+            Fault("a quote is opened and never closed", "Remove it.", source, int(cells.index[-1]))
+        )

@@ -18,7 +18,10 @@ from pickwise.warehouse.reader.rules import TableRules
 from pickwise.warehouse.table import Table
 
 OLD_WORKBOOK_MARK, PARQUET_MARK = b"\xd0\xcf\x11\xe0", b"PAR1"
-MARKUP = re.compile(rb"\s*<(?:[?!]|(?:html|head|meta|style|body|div|table|h\d|p|(?:ss:)?workbook)[\s>])", re.IGNORECASE)
+MARKUP = re.compile(
+    rb"\s*<(?:[?!]|(?:html|head|meta|style|body|div|table|h\d|p|(?:ss:)?workbook)[\s>])",
+    re.IGNORECASE,
+)
 JSON = re.compile(rb'\s*(?:\[\s*[\[\]{]|\{\s*["}])')
 WEB_ARCHIVE = re.compile(rb"\s*MIME-Version:", re.IGNORECASE)
 
@@ -35,7 +38,9 @@ def read_cells(file: File, table: str | None, rules: TableRules) -> Table:
             return read_parquet(content, file.name)
         if WEB_ARCHIVE.match(content):
             return read_markup(pages_of_mail(content, file.name, rules), file.name, table, rules)
-        code_page = rules.encoding or (declared_code_page(content) if MARKUP.match(content) else None)
+        code_page = rules.encoding or (
+            declared_code_page(content) if MARKUP.match(content) else None
+        )
         content, encoding = as_utf8(content, file.name, code_page)
         cells = _read_text(content, encoding, file.name, table, rules)
     if encoding == FALLBACK and not code_page:
@@ -44,7 +49,9 @@ def read_cells(file: File, table: str | None, rules: TableRules) -> Table:
     return cells
 
 
-def _read_text(content: bytes, encoding: str, source: str, table: str | None, rules: TableRules) -> Table:
+def _read_text(
+    content: bytes, encoding: str, source: str, table: str | None, rules: TableRules
+) -> Table:
     content = content.removesuffix(b"\x1a")  # DOS ends a file with it
     if not content or content.isspace():
         if Path(source).suffix.lower() in (".jsonl", ".ndjson"):  # they have no header

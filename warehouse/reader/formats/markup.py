@@ -24,11 +24,15 @@ WIDEST_SPAN = 1000  # as in a browser
 
 def read_markup(text: bytes, source: str, table: str | None, rules: TableRules) -> Table:
     """`text` is in UTF-8. Nothing that it refers to is fetched."""
-    is_page = b"<html" in text[:OPENING_BYTES].lower() or not XML_SHEET.search(text, 0, OPENING_BYTES)
+    is_page = b"<html" in text[:OPENING_BYTES].lower() or not XML_SHEET.search(
+        text, 0, OPENING_BYTES
+    )
     with opening(source, etree.LxmlError, ValueError, ArithmeticError):
         sheets = _tables_of_page(text, source) if is_page else _sheets_of_xml(text.lstrip(), source)
     kind = "web page" if is_page else "XML workbook"
-    return table_in_sheets(list(sheets), sheets.__getitem__, kind=kind, source=source, table=table, rules=rules)
+    return table_in_sheets(
+        list(sheets), sheets.__getitem__, kind=kind, source=source, table=table, rules=rules
+    )
 
 
 def declared_code_page(content: bytes) -> str | None:
@@ -40,15 +44,21 @@ def declared_code_page(content: bytes) -> str | None:
         return None
     if name in ("iso8859-1", "ascii"):  # browsers read these so
         return "cp1252"
-    return name if name.startswith(("cp", "iso", "mac", "koi", "shift", "euc", "gb", "big")) else None
+    return (
+        name if name.startswith(("cp", "iso", "mac", "koi", "shift", "euc", "gb", "big")) else None
+    )
 
 
 def pages_of_mail(content: bytes, source: str, rules: TableRules) -> bytes:
     """The pages of a web archive (MHTML), in UTF-8."""
     pages = []
     for part in email.message_from_bytes(content.lstrip()).walk():
-        if part.get_content_type() == "text/html" and isinstance(page := part.get_payload(decode=True), bytes):
-            declared = declared_code_page(f"charset={part.get_content_charset()}".encode()) or declared_code_page(page)
+        if part.get_content_type() == "text/html" and isinstance(
+            page := part.get_payload(decode=True), bytes
+        ):
+            declared = declared_code_page(
+                f"charset={part.get_content_charset()}".encode()
+            ) or declared_code_page(page)
             pages.append(as_utf8(page, source, rules.encoding or declared)[0])
     return re.sub(rb"(?i)</(?:body|html)>", b"", b"<html>" + b"".join(pages))
 
@@ -56,7 +66,9 @@ def pages_of_mail(content: bytes, source: str, rules: TableRules) -> bytes:
 def _tables_of_page(text: bytes, source: str) -> dict[str, Rows]:
     """By their number on the page."""
     tables: dict[etree._Element | None, _Grid] = {}
-    for _, row in etree.iterparse(BytesIO(text), tag="tr", html=True, encoding="utf-8", huge_tree=True):
+    for _, row in etree.iterparse(
+        BytesIO(text), tag="tr", html=True, encoding="utf-8", huge_tree=True
+    ):
         owner = next(row.iterancestors("table"), None)
         if owner not in tables:
             tables[owner] = _Grid(source)
@@ -72,7 +84,8 @@ class _Grid:
         self.source = source
         self.rows: Rows = []
         self.width = 0
-        self.spanning: dict[int, tuple[str, int]] = {}  # by column: the text, and the last row that it covers
+        # by column: the text, and the last row that it covers
+        self.spanning: dict[int, tuple[str, int]] = {}
 
     def add_row(self, cells: list[etree._Element]) -> None:
         row: list[object] = []
@@ -107,7 +120,9 @@ def _sheets_of_xml(text: bytes, source: str) -> dict[str, Rows]:
     rows: Rows = []
     tags = f"{SHEET}Row", f"{SHEET}Worksheet"
     width = 1
-    for _, element in etree.iterparse(BytesIO(text), tag=tags, encoding="utf-8", resolve_entities=False):
+    for _, element in etree.iterparse(
+        BytesIO(text), tag=tags, encoding="utf-8", resolve_entities=False
+    ):
         if element.tag == f"{SHEET}Worksheet":
             sheets[element.get(f"{SHEET}Name", str(len(sheets) + 1))] = rows
             rows, width = [], 1

@@ -15,15 +15,22 @@ from pickwise.warehouse.table import Table
 
 def read_old_workbook(content: bytes, source: str, table: str | None, rules: TableRules) -> Table:
     with _refusing_damage(source):
-        book = xlrd.open_workbook(file_contents=content, logfile=StringIO(), on_demand=True, ragged_rows=True)
+        book = xlrd.open_workbook(
+            file_contents=content, logfile=StringIO(), on_demand=True, ragged_rows=True
+        )
 
     def rows_of(name: str) -> Rows:
         with _refusing_damage(source):
-            rows = [[_value(cell, book.datemode) for cell in row] for row in book.sheet_by_name(name).get_rows()]
+            rows = [
+                [_value(cell, book.datemode) for cell in row]
+                for row in book.sheet_by_name(name).get_rows()
+            ]
             book.unload_sheet(name)
         return rows
 
-    return table_in_sheets(book.sheet_names(), rows_of, kind="workbook", source=source, table=table, rules=rules)
+    return table_in_sheets(
+        book.sheet_names(), rows_of, kind="workbook", source=source, table=table, rules=rules
+    )
 
 
 def _value(cell: xlrd.sheet.Cell, date_mode: int) -> object:

@@ -29,18 +29,26 @@ def read_records(text: bytes, source: str, table: str | None, rules: TableRules)
     try:
         found = _listed(_documents(text.decode(), source), source, table, rules)
         if found and all(isinstance(each, list) for each in found):
-            return table_in_sheets(["1"], lambda _: found, kind="JSON", source=source, table=table, rules=rules)
+            return table_in_sheets(
+                ["1"], lambda _: found, kind="JSON", source=source, table=table, rules=rules
+            )
         if not all(isinstance(each, dict) for each in found):
             raise InputError(Fault("this JSON is not a table", SHAPE, source))
         lines_key = _lines_key(found, table, rules)
         records = [row for record in found for row in _rows_of(record, lines_key)]
     except RecursionError as error:
         raise InputError(Fault("this JSON is nested too deeply", SHAPE, source)) from error
-    headers = list(dict.fromkeys(key for record in records for key in record)) if records else _usual(table, rules)
+    headers = (
+        list(dict.fromkeys(key for record in records for key in record))
+        if records
+        else _usual(table, rules)
+    )
     within(len(headers), MOST_COLUMNS, "columns", source)
     within(len(headers) * len(records), MOST_CELLS, "cells", source)
     columns = {header: [record.get(header) for record in records] for header in headers}
-    return Table(source, pd.DataFrame(columns, pd.RangeIndex(1, len(records) + 1), dtype=object), "JSON")
+    return Table(
+        source, pd.DataFrame(columns, pd.RangeIndex(1, len(records) + 1), dtype=object), "JSON"
+    )
 
 
 def _documents(text: str, source: str) -> list[Any]:
@@ -52,7 +60,9 @@ def _documents(text: str, source: str) -> list[Any]:
             documents.append(document)
     except (ValueError, ArithmeticError) as error:
         problem = f"this is not valid JSON ({getattr(error, 'msg', error)})"
-        raise InputError(Fault(problem, "Export it again.", source, getattr(error, "lineno", None))) from error
+        raise InputError(
+            Fault(problem, "Export it again.", source, getattr(error, "lineno", None))
+        ) from error
     return documents
 
 
@@ -80,7 +90,8 @@ def _listed(documents: list[Any], source: str, table: str | None, rules: TableRu
             remedy = f"Set input.tables.{table}.sheet to one of {some_of(chosen, 10)}."
             raise InputError(Fault(f"{len(chosen)} lists could hold the {table}", remedy, source))
         return lists[chosen[0]]
-    if document and all(isinstance(column, dict | list) for column in document.values()):  # a column under each key
+    # a column under each key
+    if document and all(isinstance(column, dict | list) for column in document.values()):
         columns = {key: pd.Series(column, dtype=object) for key, column in document.items()}
         return list(pd.DataFrame(columns).to_dict("records"))
     return [document]
@@ -119,7 +130,9 @@ def _rows_of(record: Record, lines_key: str | None) -> Iterator[Record]:
         return
     shared = _flat({key: value for key, value in record.items() if key != lines_key})
     for line in map(_flat, record[lines_key]):
-        yield {f"parent.{key}" if key in line else key: value for key, value in shared.items()} | line
+        yield {
+            f"parent.{key}" if key in line else key: value for key, value in shared.items()
+        } | line
 
 
 def _flat(record: Record) -> Record:
@@ -129,7 +142,11 @@ def _flat(record: Record) -> Record:
         if isinstance(value, dict):
             flat |= {f"{key}.{inner}": each for inner, each in _flat(value).items()}
         else:
-            flat[key] = json.dumps(value, ensure_ascii=False, default=float) if isinstance(value, list) else value
+            flat[key] = (
+                json.dumps(value, ensure_ascii=False, default=float)
+                if isinstance(value, list)
+                else value
+            )
     return flat
 
 

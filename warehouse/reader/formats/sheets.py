@@ -18,7 +18,9 @@ Rows = list[list[object]]
 
 def refuse_large_sheet(rows: int, columns: int, source: str) -> None:
     """A sheet takes memory for every cell up to its farthest, so one far-off cell is as bad as a large file."""
-    within(rows * columns, MOST_SHEET_CELLS, "cells in a sheet, counted to its farthest one", source)
+    within(
+        rows * columns, MOST_SHEET_CELLS, "cells in a sheet, counted to its farthest one", source
+    )
 
 
 def table_in_sheets(
@@ -43,18 +45,32 @@ def table_in_sheets(
 
 
 def _sheet(
-    names: Sequence[str], rows_of: Callable[[str], Rows], source: str, table: str | None, rules: TableRules
+    names: Sequence[str],
+    rows_of: Callable[[str], Rows],
+    source: str,
+    table: str | None,
+    rules: TableRules,
 ) -> str:
     """The one that the settings name, or the one named as the table, or the one with most of its columns."""
     if not names:
-        raise InputError(Fault("there is no table in it", "Save it as CSV or as a workbook.", source))
+        raise InputError(
+            Fault("there is no table in it", "Save it as CSV or as a workbook.", source)
+        )
     chosen = [name for name in names if plain(name) == plain(rules.sheet or table)]
     if not chosen and not rules.sheet:
         if len(names) == 1:
             return names[0]
-        known = {name: header_row(rows_of(name)[:HEADER_ROWS], table, rules).known for name in names}
+        known = {
+            name: header_row(rows_of(name)[:HEADER_ROWS], table, rules).known for name in names
+        }
         chosen = [name for name in names if known[name] == max(known.values())]
     if len(chosen) == 1 or (chosen and table is None):
         return chosen[0]
-    problem = f"has no sheet {rules.sheet!r}" if rules.sheet else f"{len(chosen)} sheets could hold the {table}"
-    raise InputError(Fault(problem, f"Set input.tables.{table}.sheet to one of {some_of(names, 10)}.", source))
+    problem = (
+        f"has no sheet {rules.sheet!r}"
+        if rules.sheet
+        else f"{len(chosen)} sheets could hold the {table}"
+    )
+    raise InputError(
+        Fault(problem, f"Set input.tables.{table}.sheet to one of {some_of(names, 10)}.", source)
+    )

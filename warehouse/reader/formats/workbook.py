@@ -21,9 +21,13 @@ def read_workbook(content: bytes, source: str, table: str | None, rules: TableRu
         book = CalamineWorkbook.from_filelike(BytesIO(_checked(content, source)))
 
         def rows_of(sheet: str) -> Rows:
-            return [list(row) for row in book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)]
+            return [
+                list(row) for row in book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            ]
 
-        return table_in_sheets(book.sheet_names, rows_of, kind="workbook", source=source, table=table, rules=rules)
+        return table_in_sheets(
+            book.sheet_names, rows_of, kind="workbook", source=source, table=table, rules=rules
+        )
 
 
 def _checked(content: bytes, source: str) -> bytes:

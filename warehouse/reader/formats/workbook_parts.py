@@ -26,7 +26,15 @@ ODS_ERROR_CELL = re.compile(rb'<table:table-cell\s[^<>]*calcext:value-type="erro
 # Kinds of record in an .xlsb sheet. A cell's record holds its column and its style, and then its value.
 XLSB_ROW, XLSB_TEXT, XLSB_ERRORS, XLSB_FILLED_CELLS = 0, 6, (3, 11), range(2, 12)
 XLSB_VALUE_AT = 8
-ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+ERROR_CODES = {
+    0: "#NULL!",
+    7: "#DIV/0!",
+    15: "#VALUE!",
+    23: "#REF!",
+    29: "#NAME?",
+    36: "#NUM!",
+    42: "#N/A",
+}
 
 
 class _Record(NamedTuple):
@@ -68,7 +76,11 @@ def _checked_ods(part: bytes, source: str) -> bytes:
         if element.tag == f"{ODS_TABLE}table":
             row = columns = 0
             continue
-        rows_alike, column, filled = int(element.get(f"{ODS_TABLE}number-rows-repeated", 1)), 0, False
+        rows_alike, column, filled = (
+            int(element.get(f"{ODS_TABLE}number-rows-repeated", 1)),
+            0,
+            False,
+        )
         row += rows_alike
         for cell in element:
             cells_alike = int(cell.get(f"{ODS_TABLE}number-columns-repeated", 1))
@@ -85,7 +97,11 @@ def _checked_ods(part: bytes, source: str) -> bytes:
 
 
 def _as_ods_text(error_cell: re.Match[bytes]) -> bytes:
-    return error_cell[0].replace(b' office:string-value=""', b"").replace(b'value-type="error"', b'value-type="string"')
+    return (
+        error_cell[0]
+        .replace(b' office:string-value=""', b"")
+        .replace(b'value-type="error"', b'value-type="string"')
+    )
 
 
 def _checked_xlsb(part: bytes, source: str) -> bytes:
@@ -100,7 +116,11 @@ def _checked_xlsb(part: bytes, source: str) -> bytes:
         if record.kind in XLSB_ERRORS:
             value_at = record.body + XLSB_VALUE_AT
             text = error_text(part[value_at])
-            body = part[record.body : value_at] + len(text).to_bytes(4, "little") + text.encode("utf-16-le")
+            body = (
+                part[record.body : value_at]
+                + len(text).to_bytes(4, "little")
+                + text.encode("utf-16-le")
+            )
             pieces += [part[copied : record.start], bytes([XLSB_TEXT, len(body)]), body]
             copied = record.end
     refuse_large_sheet(rows, columns, source)

@@ -18,7 +18,13 @@ TRADES = 35  # of every hundred moves keep their batches whole
 
 @kernel
 def anneal(
-    day: Day, router: Router, solution: Solution, worker: Worker, table: Timetable, crew: Ints, moves: int
+    day: Day,
+    router: Router,
+    solution: Solution,
+    worker: Worker,
+    table: Timetable,
+    crew: Ints,
+    moves: int,
 ) -> None:
     """Only the pickers in `crew` and their orders are touched."""
     for picker in crew:
@@ -33,9 +39,14 @@ def anneal(
 
 
 @subkernel
-def _trade(day: Day, solution: Solution, worker: Worker, table: Timetable, crew: Ints, slack: float) -> None:
+def _trade(
+    day: Day, solution: Solution, worker: Worker, table: Timetable, crew: Ints, slack: float
+) -> None:
     """Up to two batches go to another picker, for up to two from about that time; or one moves within its day."""
-    dice, row = worker.dice, solution.batch_of[worker.orders[below(worker.dice, len(worker.orders))]]
+    dice, row = (
+        worker.dice,
+        solution.batch_of[worker.orders[below(worker.dice, len(worker.orders))]],
+    )
     one, other = solution.batches[row].picker, crew[below(dice, len(crew))]
     here, there = _copy(table, 0, one), _copy(table, 1, other)
     place = _place_of(table.trial[0], row)
@@ -52,10 +63,26 @@ def _trade(day: Day, solution: Solution, worker: Worker, table: Timetable, crew:
         if max(here - given + taken, there - taken + given) > table.turns.shape[1]:
             return
         here = _splice(
-            day, solution, table.trial[0], here, place, given, table.turns[other, target : target + taken], table, one
+            day,
+            solution,
+            table.trial[0],
+            here,
+            place,
+            given,
+            table.turns[other, target : target + taken],
+            table,
+            one,
         )
         there = _splice(
-            day, solution, table.trial[1], there, target, taken, table.turns[one, place : place + given], table, other
+            day,
+            solution,
+            table.trial[1],
+            there,
+            target,
+            taken,
+            table.turns[one, place : place + given],
+            table,
+            other,
         )
     if _gain(table, solution, worker, one, here, other, there) + slack > 0:
         _keep(table, solution, one, here, other, there)
@@ -79,21 +106,39 @@ def _splice(
     for step in range(len(new)):
         _open(turns, count, place + step)
         row = new[step].row
-        set_turn(day, table, turns[place + step], row, solution.batches[row], solution.members[row], picker)
+        set_turn(
+            day,
+            table,
+            turns[place + step],
+            row,
+            solution.batches[row],
+            solution.members[row],
+            picker,
+        )
         count += 1
     return count
 
 
 @spliced
 def _rebatch(
-    day: Day, router: Router, solution: Solution, worker: Worker, table: Timetable, crew: Ints, slack: float
+    day: Day,
+    router: Router,
+    solution: Solution,
+    worker: Worker,
+    table: Timetable,
+    crew: Ints,
+    slack: float,
 ) -> None:
     """Orders change batches, which keep their places. It is timed with the old routes, quick ones, then the true."""
     first, second, _ = draw(day, solution, worker)
     if first < 0 or worker.drafts[0].key == solution.batches[first].key:
         return
     opened = solution.batches[second].size == 0
-    if not opened and table.orders[solution.members[first, 0]].zone != table.orders[solution.members[second, 0]].zone:
+    if (
+        not opened
+        and table.orders[solution.members[first, 0]].zone
+        != table.orders[solution.members[second, 0]].zone
+    ):
         return
     one = solution.batches[first].picker
     other = crew[below(worker.dice, len(crew))] if opened else solution.batches[second].picker
@@ -103,8 +148,18 @@ def _rebatch(
     if not opened:
         target = _place_of(table.trial[side], second)
     elif table.pickers[other].count < table.turns.shape[1]:
-        set_turn(day, table, table.trial[2, 0], -2, solution.batches[first], solution.members[first], other)
-        target = _place_near(table.trial[side], there if side else here, table.trial[2, 0], worker.dice)
+        set_turn(
+            day,
+            table,
+            table.trial[2, 0],
+            -2,
+            solution.batches[first],
+            solution.members[first],
+            other,
+        )
+        target = _place_near(
+            table.trial[side], there if side else here, table.trial[2, 0], worker.dice
+        )
         _open(table.trial[side], there if side else here, target)
         here, there, place = here + 1 - side, there + side, place + (not side and target <= place)
     else:
@@ -121,10 +176,18 @@ def _rebatch(
             if draft.size:
                 if stage == 0:
                     old = solution.batches[first if number == 0 or opened else second]
-                    draft.inside_m, draft.legs_m = old.inside_m * (0.5 if opened else 1.0), old.legs_m
+                    draft.inside_m, draft.legs_m = (
+                        old.inside_m * (0.5 if opened else 1.0),
+                        old.legs_m,
+                    )
                 else:
                     recall_route(
-                        day, router, worker.memory, draft, members[: draft.size], effort if stage == last else QUICK
+                        day,
+                        router,
+                        worker.memory,
+                        draft,
+                        members[: draft.size],
+                        effort if stage == last else QUICK,
                     )
                 turn = table.trial[side, target] if number else table.trial[0, place]
                 set_turn(day, table, turn, -1 - number, draft, members, other if number else one)
@@ -140,7 +203,15 @@ def _rebatch(
 
 
 @subkernel
-def _gain(table: Timetable, solution: Solution, worker: Worker, one: int, here: int, other: int, there: int) -> float:
+def _gain(
+    table: Timetable,
+    solution: Solution,
+    worker: Worker,
+    one: int,
+    here: int,
+    other: int,
+    there: int,
+) -> float:
     """Of the trial sequences over those that the two pickers have. If the two are one, only the first counts."""
     table.trial_costs[0] = cost_of(table, solution, worker, one, table.trial[0, :here])
     gain = table.pickers[one].cost - table.trial_costs[0]
@@ -151,7 +222,9 @@ def _gain(table: Timetable, solution: Solution, worker: Worker, one: int, here: 
 
 
 @subkernel
-def _keep(table: Timetable, solution: Solution, one: int, here: int, other: int, there: int) -> None:
+def _keep(
+    table: Timetable, solution: Solution, one: int, here: int, other: int, there: int
+) -> None:
     for side in range(1 + (one != other)):
         picker, count = (other, there) if side else (one, here)
         table.pickers[picker].count, table.pickers[picker].cost = count, table.trial_costs[side]

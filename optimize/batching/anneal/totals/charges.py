@@ -10,7 +10,14 @@ import math
 from numpy import uint64
 
 from pickwise.optimize.batching.anneal.state import OFFER, PRICE, ROOM, WALL, WORKED, Worker
-from pickwise.optimize.batching.evaluate.arrays import EXTRA_BATCH_S, TERM_COUNT, Day, fixed_s, log_time, terms_of
+from pickwise.optimize.batching.evaluate.arrays import (
+    EXTRA_BATCH_S,
+    TERM_COUNT,
+    Day,
+    fixed_s,
+    log_time,
+    terms_of,
+)
 from pickwise.optimize.kernels import vectorised
 from pickwise.warehouse.arrays import Records
 
@@ -65,7 +72,9 @@ def hire(day: Day, worker: Worker, batch: Records, keep_picker: bool) -> None:
 @vectorised
 def overload(day: Day, batch: Records, units: float, mass_kg: float, volume_m3: float) -> float:
     """By how many carts' worth the batch would be too big with this much more in it."""
-    excess = _excess(batch.units + units, day.max_units) + _excess(batch.mass_kg + mass_kg, day.max_mass_kg)
+    excess = _excess(batch.units + units, day.max_units) + _excess(
+        batch.mass_kg + mass_kg, day.max_mass_kg
+    )
     return excess + _excess(batch.volume_m3 + volume_m3, day.max_volume_m3)
 
 

@@ -11,7 +11,13 @@ from pickwise.optimize.batching.anneal.meter import Meter, Span
 from pickwise.optimize.batching.anneal.state import ROOM, STAGES, Solution, Worker
 from pickwise.optimize.batching.anneal.totals.kernel import anneal
 from pickwise.optimize.batching.anneal.totals.prices import SETTLE_FROM, WALL_FROM, Prices, between
-from pickwise.optimize.batching.evaluate.arrays import EXTRA_BATCH_S, Day, as_groups, as_rows, cost_rows
+from pickwise.optimize.batching.evaluate.arrays import (
+    EXTRA_BATCH_S,
+    Day,
+    as_groups,
+    as_rows,
+    cost_rows,
+)
 from pickwise.optimize.batching.evaluate.routed import FEW_ORDERS
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.outline import Outlines
@@ -20,7 +26,8 @@ from pickwise.optimize.routing.tours import QUICK, SWEEP
 from pickwise.warehouse.arrays import Flags, Floats, Ints, Records
 
 HEAT = (0.15, 0.015)
-LEARNED_HEAT = (0.06, 0.004)  # the temperature at the start and at the end, over the time of an order
+# the temperature at the start and at the end, over the time of an order
+LEARNED_HEAT = (0.06, 0.004)
 ROUNDS = 300
 SHORTEST_ROUND_S, LONGEST_ROUND_S = 0.002, 0.05
 SMALLEST_ROUND, LARGEST_ROUND = 4000, 50_000
@@ -52,7 +59,9 @@ class Task:
 
     def room(self, batches: Records) -> Ints:
         """For more batches, of each picker."""
-        return self.day.max_batches - np.bincount(batches["picker"][batches["size"] > 0], minlength=len(self.shifts_s))
+        return self.day.max_batches - np.bincount(
+            batches["picker"][batches["size"] > 0], minlength=len(self.shifts_s)
+        )
 
     def worked_s(self, batches: Records) -> Floats:
         return np.bincount(batches["picker"], batches["time_s"], len(self.shifts_s)).astype(float)
@@ -77,7 +86,12 @@ class Cooling:
     """Several workers share one solution by dividing its batches anew in each round."""
 
     def __init__(
-        self, task: Task, workers: list[Worker], start: Outcome, seed: Sequence[int], remember: bool = False
+        self,
+        task: Task,
+        workers: list[Worker],
+        start: Outcome,
+        seed: Sequence[int],
+        remember: bool = False,
     ) -> None:
         """With `remember`, `met` gathers the batches of each round, and their orders."""
         self.task, self.workers, self.best, self.remember = task, workers, start, remember
@@ -87,8 +101,12 @@ class Cooling:
         batches, members = as_rows(start.groups, count + len(workers), task.day.max_orders)
         batches[: len(start.groups)] = start.batches
         batch_of = np.zeros(count, np.int32)
-        batch_of[np.concatenate(start.groups)] = np.repeat(np.arange(len(start.groups)), start.batches["size"])
-        self.solution = Solution(batches, members, batch_of, np.zeros(count, np.int32), task.neighbours, task.outlines)
+        batch_of[np.concatenate(start.groups)] = np.repeat(
+            np.arange(len(start.groups)), start.batches["size"]
+        )
+        self.solution = Solution(
+            batches, members, batch_of, np.zeros(count, np.int32), task.neighbours, task.outlines
+        )
         self.batch_s = max(float(start.batches["time_s"].mean()), 1e-6)
         self.prices = Prices(task.shifts_s, task.makespan, self.batch_s, self._firmness())
         self.overload_weight, self.effort = self.batch_s, SWEEP
@@ -103,9 +121,19 @@ class Cooling:
         with self.threads:
             reached = self._descend(meter, start)
             # End in haste: cool if cut short, and then go on for a little while any shift or cart is overrun.
-            grace_s = AFTER_INTERRUPT_S if interrupt.is_set() else GRACE_S if meter.span.seconds < np.inf else np.inf
+            grace_s = (
+                AFTER_INTERRUPT_S
+                if interrupt.is_set()
+                else GRACE_S
+                if meter.span.seconds < np.inf
+                else np.inf
+            )
             if reached < SETTLE_FROM:
-                self._descend(Meter(Budget(), Span(QUENCH_MOVES * orders, grace_s)), max(reached, WALL_FROM), True)
+                self._descend(
+                    Meter(Budget(), Span(QUENCH_MOVES * orders, grace_s)),
+                    max(reached, WALL_FROM),
+                    True,
+                )
             last = Meter(Budget(), Span(QUENCH_MOVES * orders, grace_s))
             while not self._keep_if_best() and last.share < 1:
                 self._round(1.0, min(20 * orders, SMALLEST_ROUND), hurried=True)
@@ -130,14 +158,20 @@ class Cooling:
 
     def _firmness(self) -> float:
         """With few batches for each picker no prices make the hours even, so coolings then try far stiffer ones."""
-        lumpy = len(self.best.groups) < FEW_BATCHES * len(self.task.shifts_s) and len(self.workers) == 1
-        return (MAKESPAN_FIRMNESS if self.task.makespan else 1.0) * FIRMEST ** (self.random.random() * lumpy)
+        lumpy = (
+            len(self.best.groups) < FEW_BATCHES * len(self.task.shifts_s) and len(self.workers) == 1
+        )
+        return (MAKESPAN_FIRMNESS if self.task.makespan else 1.0) * FIRMEST ** (
+            self.random.random() * lumpy
+        )
 
     def _round(self, share: float, moves: int, hurried: bool = False) -> float:
         """Make `moves` moves with each worker, and return the seconds that those took."""
         task, batches = self.task, self.solution.batches
         true_routes = (
-            share >= TRUE_ROUTES_FROM or task.router.method != LOCAL_SEARCH or len(task.day.orders) <= FEW_ORDERS
+            share >= TRUE_ROUTES_FROM
+            or task.router.method != LOCAL_SEARCH
+            or len(task.day.orders) <= FEW_ORDERS
         )
         effort = task.effort if true_routes and task.router.method == LOCAL_SEARCH else QUICK
         if effort > self.effort:
@@ -146,7 +180,9 @@ class Cooling:
         self.prices.post(self.workers, task.worked_s(used), share)
         allowed = OVERLOADED * min(max((WALL_FROM + 0.1 - share) / 0.3, 0.0), 1.0)
         self.overload_weight *= 1.06 if self._overloaded(used).mean() > allowed else 0.97
-        self.overload_weight = min(max(self.overload_weight, 0.01 * self.batch_s), 1e3 * self.batch_s)
+        self.overload_weight = min(
+            max(self.overload_weight, 0.01 * self.batch_s), 1e3 * self.batch_s
+        )
         order_s = used["time_s"].sum() / len(task.day.orders)
         for worker in self.workers:
             dials = worker.dials
@@ -157,15 +193,23 @@ class Cooling:
                 + 1e-12
             )
             dials["effort"] = self.effort
-            dials["overload_weight"] = self.overload_weight if share < SETTLE_FROM else 1e8 * self.batch_s
-            dials["most_overload"] = OVERLOAD_GAIN * self.batch_s / dials["overload_weight"]
-            worker.margins[: STAGES - 1] = np.array(LEARNED_MARGINS if task.day.learned else MARGINS) * (
-                0.0 if hurried else self.batch_s
+            dials["overload_weight"] = (
+                self.overload_weight if share < SETTLE_FROM else 1e8 * self.batch_s
             )
+            dials["most_overload"] = OVERLOAD_GAIN * self.batch_s / dials["overload_weight"]
+            worker.margins[: STAGES - 1] = np.array(
+                LEARNED_MARGINS if task.day.learned else MARGINS
+            ) * (0.0 if hurried else self.batch_s)
         workers = self._divide()
         began = time.perf_counter()
         self._on_threads(
-            lambda n: anneal(task.day, self.routers[n], self.solution, workers[n], moves * bool(len(workers[n].orders)))
+            lambda n: anneal(
+                task.day,
+                self.routers[n],
+                self.solution,
+                workers[n],
+                moves * bool(len(workers[n].orders)),
+            )
         )
         round_s = time.perf_counter() - began
         if share >= SETTLE_FROM or (true_routes and len(self.workers) == 1):
@@ -183,8 +227,12 @@ class Cooling:
 
     def _reroute(self, effort: float) -> None:
         batches, members = self.solution.batches, self.solution.members
-        parts = np.array_split(self.random.permutation(np.flatnonzero(batches["size"])), len(self.workers))
-        self._on_threads(lambda n: cost_rows(self.task.day, self.routers[n], batches, members, parts[n], effort))
+        parts = np.array_split(
+            self.random.permutation(np.flatnonzero(batches["size"])), len(self.workers)
+        )
+        self._on_threads(
+            lambda n: cost_rows(self.task.day, self.routers[n], batches, members, parts[n], effort)
+        )
         if effort > QUICK:  # what was timed on quick routes is no longer a result
             self.best = replace(self.best, rank=(np.inf,))
         self.effort = effort
@@ -196,9 +244,16 @@ class Cooling:
         if count > 1:
             along = self.task.places @ self.random.normal(size=self.task.places.shape[1])
             rows = np.flatnonzero(sizes)
-            rows = rows[np.argsort(np.bincount(solution.batch_of, along)[rows] / sizes[rows], kind="stable")]
+            rows = rows[
+                np.argsort(np.bincount(solution.batch_of, along)[rows] / sizes[rows], kind="stable")
+            ]
             side = np.zeros(len(sizes), np.int32)
-            side[rows] = (np.arange(len(rows)) + self.random.integers(len(rows))) % len(rows) * count // len(rows)
+            side[rows] = (
+                (np.arange(len(rows)) + self.random.integers(len(rows)))
+                % len(rows)
+                * count
+                // len(rows)
+            )
             solution.owner[:] = side[solution.batch_of]
         workers, turn, room = [], self.random.integers(count), self.task.room(solution.batches)
         for number, spare in enumerate(np.array_split(np.flatnonzero(sizes == 0), count)):

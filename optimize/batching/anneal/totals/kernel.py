@@ -29,7 +29,9 @@ def anneal(day: Day, router: Router, solution: Solution, worker: Worker, moves: 
         threshold = _release(worker, one) + _release(worker, other)
         threshold -= dials.temperature * math.log(uniform(worker.dice))
         threshold -= dials.overload_weight * (worker.drafts[0].overload + worker.drafts[1].overload)
-        if threshold > 0 and _beats(day, router, solution, worker, one, other, threshold, keep_pickers):
+        if threshold > 0 and _beats(
+            day, router, solution, worker, one, other, threshold, keep_pickers
+        ):
             adopt(solution, worker, 1, second)
             adopt(solution, worker, 0, first)
         _book(worker, one, 1.0)
@@ -48,7 +50,10 @@ def _release(worker: Worker, batch: Records) -> float:
     if batch.size == 0:
         return 0.0
     _book(worker, batch, -1.0)
-    return charge(worker, batch.picker, batch.time_s) + worker.dials[0].overload_weight * batch.overload
+    return (
+        charge(worker, batch.picker, batch.time_s)
+        + worker.dials[0].overload_weight * batch.overload
+    )
 
 
 @spliced
@@ -77,9 +82,19 @@ def _beats(
                     share = 0.5 if other.size == 0 else 1.0
                     draft.inside_m, draft.legs_m = share * old.inside_m, old.legs_m
                 elif stage == 1 and outlined:
-                    draft.inside_m = bound_m(solution.outlines, router.method, members, worker.merged) - draft.legs_m
+                    draft.inside_m = (
+                        bound_m(solution.outlines, router.method, members, worker.merged)
+                        - draft.legs_m
+                    )
                 else:
-                    recall_route(day, router, worker.memory, draft, members, effort if stage == last else QUICK)
+                    recall_route(
+                        day,
+                        router,
+                        worker.memory,
+                        draft,
+                        members,
+                        effort if stage == last else QUICK,
+                    )
                 hire(day, worker, draft, keep)
                 miss += charge(worker, draft.picker, draft.time_s)
             if side == 0:

@@ -38,8 +38,12 @@ class Prices:
             hours_weight = between(HOURS_IN_MAKESPAN, share)
             targets_s = np.minimum(self.shifts_s, self._level_s(worked_s, stiffness))
         if share < WALL_FROM or self.makespan:
-            self.prices = np.clip(self.prices + STEP * stiffness * (worked_s - targets_s), 0.0, DEAREST)
-        wall_weight = between(WALL_WEIGHTS, (share - WALL_FROM) / (SETTLE_FROM - WALL_FROM)) * (share >= WALL_FROM)
+            self.prices = np.clip(
+                self.prices + STEP * stiffness * (worked_s - targets_s), 0.0, DEAREST
+            )
+        wall_weight = between(WALL_WEIGHTS, (share - WALL_FROM) / (SETTLE_FROM - WALL_FROM)) * (
+            share >= WALL_FROM
+        )
         prices, crew = self.prices, len(worked_s)
         if self.makespan and share >= WALL_FROM and (worked_s <= self.shifts_s).all():
             walls_s = np.minimum(self.shifts_s, (targets_s.max() + worked_s.max()) / 2)
@@ -49,13 +53,21 @@ class Prices:
                 prices, targets_s = np.zeros(crew), np.full(crew, FAR)
         for worker in workers:
             dials, stiffer = worker.dials, stiffness * len(workers)
-            dials["hours_weight"], dials["stiffness"], dials["wall_weight"] = hours_weight, stiffer, wall_weight
+            dials["hours_weight"], dials["stiffness"], dials["wall_weight"] = (
+                hours_weight,
+                stiffer,
+                wall_weight,
+            )
             worker.crew[WORKED, :crew] = worked_s
-            worker.crew[PRICE, :crew] = prices + stiffness * (worked_s - targets_s) - stiffer * worked_s
+            worker.crew[PRICE, :crew] = (
+                prices + stiffness * (worked_s - targets_s) - stiffer * worked_s
+            )
             worker.crew[WALL, :crew] = worked_s + (walls_s - worked_s) / len(workers)
 
     def _level_s(self, worked_s: Floats, stiffness: float) -> float:
         """The finishing time at which the prices of those whose shifts allow it average 1."""
         free = self.shifts_s >= min(worked_s.max(), self.shifts_s.max())
         ends_s = np.sort(worked_s[free] + self.prices[free] / stiffness)[::-1]
-        return float(((np.cumsum(ends_s) - free.sum() / stiffness) / np.arange(1, len(ends_s) + 1)).max())
+        return float(
+            ((np.cumsum(ends_s) - free.sum() / stiffness) / np.arange(1, len(ends_s) + 1)).max()
+        )

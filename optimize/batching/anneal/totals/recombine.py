@@ -21,12 +21,18 @@ POLISH_FROM = 0.5
 
 
 class Island:
-    def __init__(self, task: Task, worker: Worker, start: Outcome, met: Pool, fills: Floats, seed: list[int]) -> None:
+    def __init__(
+        self, task: Task, worker: Worker, start: Outcome, met: Pool, fills: Floats, seed: list[int]
+    ) -> None:
         self.task, self.worker, self.router = task, worker, twin(task.router)
         self.meter = Meter(task.budget, Span(0, 0))
         batch_s, random = float(start.batches["time_s"].mean()), np.random.default_rng(seed)
-        bench = Bench.of(task.day, self.router, task.outlines, task.effort, fills, batch_s, random, self._spend)
-        self.rebatcher = Rebatcher(bench, Pool.of(start.groups, start.batches, task.day.max_orders), met, self._polish)
+        bench = Bench.of(
+            task.day, self.router, task.outlines, task.effort, fills, batch_s, random, self._spend
+        )
+        self.rebatcher = Rebatcher(
+            bench, Pool.of(start.groups, start.batches, task.day.max_orders), met, self._polish
+        )
 
     def run(self, meter: Meter, afresh: bool) -> Pool:
         self.meter, rebatcher, needed = meter, self.rebatcher, 0.0
@@ -44,7 +50,9 @@ class Island:
 
     def outcome(self, partition: Pool) -> Outcome:
         groups = partition.groups()
-        return Outcome.of(self.task, groups, costed(self.task.day, self.router, groups, self.task.effort))
+        return Outcome.of(
+            self.task, groups, costed(self.task.day, self.router, groups, self.task.effort)
+        )
 
     def _spend(self, work: float) -> bool:
         self.meter.moves += work / WORK_PER_MOVE
@@ -53,7 +61,9 @@ class Island:
     def _polish(self, partition: Pool) -> Pool:
         meter = self.meter.part(min(POLISH * len(self.task.day.orders), self.meter.left.moves))
         seed = int(self.rebatcher.bench.random.integers(2**31))
-        cooled = Cooling(self.task, [self.worker], self.outcome(partition), [seed]).run(meter, POLISH_FROM)
+        cooled = Cooling(self.task, [self.worker], self.outcome(partition), [seed]).run(
+            meter, POLISH_FROM
+        )
         self.meter.moves += meter.moves
         return Pool.of(cooled.groups, cooled.batches, self.task.day.max_orders)
 
@@ -62,7 +72,9 @@ def recombine(islands: list[Island], meter: Meter, afresh: bool) -> Outcome:
     with ThreadPoolExecutor(len(islands)) as threads:
         for share, may_start_afresh in ((APART, afresh), (1.0, False)):
             meters = meter.split(share, len(islands))
-            best, *others = threads.map(Island.run, islands, meters, [may_start_afresh] * len(islands))
+            best, *others = threads.map(
+                Island.run, islands, meters, [may_start_afresh] * len(islands)
+            )
             for other in others:
                 best = best_of_both(best, other)
             for island in islands:

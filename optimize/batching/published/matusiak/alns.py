@@ -73,9 +73,13 @@ def alns(
     makespan, rebatch = rules.objective == "makespan", rules.alns_rebatch
     roster = _roster(day, router, groups, pickers, shifts_s, rules.seed)
     weights = np.array([rebatch, rebatch, True, True, True], float)
-    run = Run(np.zeros(1, STATE), weights, np.zeros(5), roster.batches.copy(), roster.members.copy())
+    run = Run(
+        np.zeros(1, STATE), weights, np.zeros(5), roster.batches.copy(), roster.members.copy()
+    )
     cost = roster.worked_s.max() if makespan else roster.worked_s.sum()
-    overtime_s = (np.maximum(roster.worked_s - shifts_s, 0) + EXTRA_BATCH_S * np.maximum(-roster.room, 0)).sum()
+    overtime_s = (
+        np.maximum(roster.worked_s - shifts_s, 0) + EXTRA_BATCH_S * np.maximum(-roster.room, 0)
+    ).sum()
     hottest = START_WORSE * cost / math.log(2) + 1e-9
     run.state["makespan"], run.state["cost"], run.state["best_cost"] = makespan, cost, cost
     run.state["overtime_s"] = run.state["best_overtime_s"] = overtime_s
@@ -88,17 +92,25 @@ def alns(
         done += chunk
         share = max(done / iterations, (time.perf_counter() - began) / seconds)
         budget.record(min(share, 1.0), float(run.state["best_cost"][0]))
-    return as_groups(run.best_batches, run.best_members), run.best_batches["picker"][run.best_batches["size"] > 0]
+    return as_groups(run.best_batches, run.best_members), run.best_batches["picker"][
+        run.best_batches["size"] > 0
+    ]
 
 
-def _roster(day: Day, router: Router, groups: Sequence[Ints], pickers: Ints, shifts_s: Floats, seed: int) -> Roster:
+def _roster(
+    day: Day, router: Router, groups: Sequence[Ints], pickers: Ints, shifts_s: Floats, seed: int
+) -> Roster:
     count = len(day.orders)
     batches, members = as_rows(groups, 2 * count, day.max_orders)
     batches["picker"][: len(groups)] = pickers
     cost_rows(day, router, batches, members, np.arange(len(groups)), SWEEP)
-    alone_s = times_of(day, costed(day, router, list(np.arange(count)[:, None]), SWEEP))[:, -1].copy()
+    alone_s = times_of(day, costed(day, router, list(np.arange(count)[:, None]), SWEEP))[
+        :, -1
+    ].copy()
     savings_s = np.zeros(2 * count)
-    savings_s[: len(groups)] = [alone_s[group].sum() for group in groups] - times_of(day, batches[: len(groups)])[:, -1]
+    savings_s[: len(groups)] = [alone_s[group].sum() for group in groups] - times_of(
+        day, batches[: len(groups)]
+    )[:, -1]
     worked_s = np.bincount(pickers, batches["time_s"][: len(groups)], len(shifts_s))
     return Roster(
         tally=np.array([(worked_s.sum(), len(groups), 0)], TALLY),
@@ -122,7 +134,13 @@ def _roster(day: Day, router: Router, groups: Sequence[Ints], pickers: Ints, shi
 def _iterate(day: Day, router: Router, roster: Roster, run: Run, iterations: int) -> None:
     tally, rows = roster.tally[0], roster.rows
     for _ in range(iterations):
-        heuristic, destroyed, made, whole, tally.logged = _spin(run.weights, roster.dice), 0, 0, True, 0
+        heuristic, destroyed, made, whole, tally.logged = (
+            _spin(run.weights, roster.dice),
+            0,
+            0,
+            True,
+            0,
+        )
         if heuristic <= SAVINGS:
             destroyed = destroy(roster, heuristic == SAVINGS)
             made, whole = repair(day, router, roster, destroyed)
@@ -205,5 +223,7 @@ def _adapt(run: Run, heuristic: int, score: float) -> None:
         run.state[0].since_update = 0
         for each in range(len(run.weights)):
             if run.weights[each] > 0:
-                run.weights[each] = max(DECAY * run.weights[each] + (1 - DECAY) * run.scores[each], LEAST_WEIGHT)
+                run.weights[each] = max(
+                    DECAY * run.weights[each] + (1 - DECAY) * run.scores[each], LEAST_WEIGHT
+                )
             run.scores[each] = 0.0

@@ -43,7 +43,10 @@ def book(roster: Roster, row: int, sign: float) -> None:
 @inlined
 def hand_over(day: Day, roster: Roster, row: int, picker: int) -> None:
     book(roster, row, -1.0)
-    roster.batches[row].picker, roster.batches[row].time_s = picker, time_s(day, roster.batches[row], picker)
+    roster.batches[row].picker, roster.batches[row].time_s = (
+        picker,
+        time_s(day, roster.batches[row], picker),
+    )
     book(roster, row, 1.0)
 
 
@@ -57,14 +60,19 @@ def _give(day: Day, roster: Roster, row: int, picker: int) -> None:
 
 @inlined
 def _has_time(roster: Roster, picker: int, seconds: float, batches: int = 1) -> bool:
-    return roster.worked_s[picker] + seconds <= roster.shifts_s[picker] and batches <= roster.room[picker]
+    return (
+        roster.worked_s[picker] + seconds <= roster.shifts_s[picker]
+        and batches <= roster.room[picker]
+    )
 
 
 @inlined
 def destroy(roster: Roster, by_savings: bool) -> int:
     """Move the batches to destroy to the end of those in use, take them off the books, and return their number."""
     tally, rows = roster.tally[0], roster.rows
-    count = min(FEWEST_DESTROYED + below(roster.dice, MOST_DESTROYED - FEWEST_DESTROYED + 1), tally.count)
+    count = min(
+        FEWEST_DESTROYED + below(roster.dice, MOST_DESTROYED - FEWEST_DESTROYED + 1), tally.count
+    )
     most_s, least_s = -FAR, FAR
     for row in rows[: tally.count if by_savings else 0]:
         most_s, least_s = max(most_s, roster.savings_s[row]), min(least_s, roster.savings_s[row])
@@ -141,7 +149,12 @@ def note_savings(day: Day, roster: Roster, row: int) -> None:
 @subkernel
 def move_batches(day: Day, roster: Roster) -> None:
     """Heuristic 3: a few batches each go to another picker, or trade places with one of theirs if that is full."""
-    rows, count, dice, pickers = roster.rows, roster.tally[0].count, roster.dice, len(roster.shifts_s)
+    rows, count, dice, pickers = (
+        roster.rows,
+        roster.tally[0].count,
+        roster.dice,
+        len(roster.shifts_s),
+    )
     for _ in range(1 + below(dice, 3) if pickers > 1 else 0):
         row = rows[below(dice, count)]
         giver = roster.batches[row].picker

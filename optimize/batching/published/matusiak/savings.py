@@ -4,14 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.arrays import Day, as_groups, as_rows, cost_rows, fits, load_up, route_up
+from pickwise.optimize.batching.evaluate.arrays import (
+    Day,
+    as_groups,
+    as_rows,
+    cost_rows,
+    fits,
+    load_up,
+    route_up,
+)
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.kernels import FAR, inlined, kernel
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import SWEEP
 from pickwise.warehouse.arrays import Floats, Ints, Records
 
-PARTNERS = 32  # remembered for each batch; when all of them are gone, its savings are worked out again
+# remembered for each batch; when all of them are gone, its savings are worked out again
+PARTNERS = 32
 
 
 class Ledger(NamedTuple):
@@ -30,8 +39,17 @@ def savings_batches(day: Day, router: Router, budget: Budget, share: float = 1.0
     batches, members = as_rows(list(np.arange(count)[:, None]), 2 * count, 2 * day.max_orders)
     cost_rows(day, router, batches, members, np.arange(count), SWEEP)
     shape = 2 * count, PARTNERS
-    ledger = Ledger(batches, members, np.zeros(shape, np.int64), np.full(shape, -FAR), np.zeros(2 * count, np.int64))
-    best_m, spare_s = np.full(2 * count, -FAR), (1 - share) * budget.left_s if budget.seconds else 0.0
+    ledger = Ledger(
+        batches,
+        members,
+        np.zeros(shape, np.int64),
+        np.full(shape, -FAR),
+        np.zeros(2 * count, np.int64),
+    )
+    best_m, spare_s = (
+        np.full(2 * count, -FAR),
+        (1 - share) * budget.left_s if budget.seconds else 0.0,
+    )
     for row in range(count):
         if budget.left_s <= spare_s + (budget.elapsed_s / 10 if budget.seconds else 0.0):
             break
@@ -60,7 +78,12 @@ def savings_batches(day: Day, router: Router, budget: Budget, share: float = 1.0
 @kernel
 def _list_partners(day: Day, router: Router, ledger: Ledger, row: int) -> float:
     """List the best partners among the earlier rows, and return the largest saving."""
-    batches, members, own, trial = ledger.batches, ledger.members[row], ledger.batches[row], ledger.batches[-1]
+    batches, members, own, trial = (
+        ledger.batches,
+        ledger.members[row],
+        ledger.batches[row],
+        ledger.batches[-1],
+    )
     savings_m, count = ledger.savings_m[row], 0
     for place in range(PARTNERS):
         savings_m[place] = -FAR

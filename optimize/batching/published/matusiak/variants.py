@@ -36,10 +36,18 @@ def published(problem: Problem, budget: Budget) -> Proposal:
     rules, router, average = problem.rules, router_of(problem), day_of(problem, [None])
     effort, routing_s = affordable_effort(router, first_fit(problem), budget.seconds, rules.workers)
     spare_s = 1.5 * routing_s + 5e-5 * len(problem.orders)
-    usable = max(1 - spare_s / max(budget.left_s, 1e-9), 0.0) * (0.6 if rules.method == "alns" else 1.0)
+    usable = max(1 - spare_s / max(budget.left_s, 1e-9), 0.0) * (
+        0.6 if rules.method == "alns" else 1.0
+    )
     by_vns = (rules.alns_start if rules.method == "alns" else rules.method) != "savings"
-    groups = savings_batches(average._replace(learned=False), router, budget, usable * (0.6 if by_vns else 1.0))
-    groups = _with_stragglers_batched(problem, groups) if budget.seconds or budget.interrupt.is_set() else groups
+    groups = savings_batches(
+        average._replace(learned=False), router, budget, usable * (0.6 if by_vns else 1.0)
+    )
+    groups = (
+        _with_stragglers_batched(problem, groups)
+        if budget.seconds or budget.interrupt.is_set()
+        else groups
+    )
     if by_vns:
         groups = vns_batches(average._replace(learned=False), router, groups, budget, usable)
     groups = sorted(groups, key=min)
@@ -50,18 +58,31 @@ def published(problem: Problem, budget: Budget) -> Proposal:
     times_s = times_of(day, batches)
     by_speed = rules.method == "fastest-first"
     pickers = (
-        fastest_first(times_s, _capped(problem, shifts_s, times_s), batches["lines"], day.max_batches)
+        fastest_first(
+            times_s, _capped(problem, shifts_s, times_s), batches["lines"], day.max_batches
+        )
         if by_speed
         else first_free(times_s, shifts_s, day.max_batches)
     )
     if rules.method == "alns":
         limits_s = _capped(problem, shifts_s, times_s)
         groups, pickers = alns(
-            day_of(problem, [*crew, None]), router, groups, pickers, limits_s, rules, budget, spare_s
+            day_of(problem, [*crew, None]),
+            router,
+            groups,
+            pickers,
+            limits_s,
+            rules,
+            budget,
+            spare_s,
         )
 
-    swept, short = (route_all(day, router, groups, tried, rules.workers) for tried in (SWEEP, effort))
-    swept_s, short_s = (times_of(day, each.batches)[np.arange(len(groups)), pickers] for each in (swept, short))
+    swept, short = (
+        route_all(day, router, groups, tried, rules.workers) for tried in (SWEEP, effort)
+    )
+    swept_s, short_s = (
+        times_of(day, each.batches)[np.arange(len(groups)), pickers] for each in (swept, short)
+    )
     # A shorter tour can have a longer forecast; it is then taken only while the picker's shift holds.
     room_s = shifts_s - np.bincount(pickers, np.minimum(swept_s, short_s), len(shifts_s))
     plan = []
@@ -84,4 +105,6 @@ def _capped(problem: Problem, shifts_s: Floats, times_s: Floats) -> Floats:
 def _with_stragglers_batched(problem: Problem, groups: Sequence[Ints]) -> list[Ints]:
     """When time ran out before every order was looked at, first fit takes the orders still alone."""
     alone = np.array([group[0] for group in groups if len(group) == 1], int)
-    return [group for group in groups if len(group) > 1] + (first_fit(problem, alone) if len(alone) else [])
+    return [group for group in groups if len(group) > 1] + (
+        first_fit(problem, alone) if len(alone) else []
+    )

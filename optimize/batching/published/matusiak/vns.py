@@ -48,7 +48,9 @@ class _Search:
         batches, members = as_rows(groups, count + 1, day.max_orders)
         cost_rows(day, router, batches, members, np.arange(len(groups)), SWEEP)
         batch_of = np.zeros(count, np.int64)
-        batch_of[np.concatenate(groups)] = np.repeat(np.arange(len(groups)), batches["size"][: len(groups)])
+        batch_of[np.concatenate(groups)] = np.repeat(
+            np.arange(len(groups)), batches["size"][: len(groups)]
+        )
         scratch = np.zeros(1, BATCH), np.zeros(day.max_orders + 2, np.int32)
         self.board = Board(batches, members, batch_of, new_memory(count), *scratch)
         self.homes: dict[int, tuple[Ints, Floats]] = {}
@@ -62,14 +64,18 @@ class _Search:
         into_too: int = NONE,
     ) -> Floats:
         """How much longer each row's tour gets with those orders taken out and put in; FAR if they do not fit."""
-        edits = np.column_stack(np.broadcast_arrays(np.atleast_1d(rows), out, out_too, into, into_too)).astype(np.int64)
+        edits = np.column_stack(
+            np.broadcast_arrays(np.atleast_1d(rows), out, out_too, into, into_too)
+        ).astype(np.int64)
         changes_m = np.empty(len(edits))
         _try_edits(self.day, self.router, self.board, edits, changes_m)
         return changes_m
 
     def others(self, row: int) -> Ints:
         sizes = self.board.batches["size"]
-        rows = np.append(np.flatnonzero((sizes > 0) & (sizes < self.day.max_orders)), sizes.argmin())
+        rows = np.append(
+            np.flatnonzero((sizes > 0) & (sizes < self.day.max_orders)), sizes.argmin()
+        )
         return rows[rows != row]
 
     def homes_of(self, order: int) -> tuple[Ints, Floats]:
@@ -83,14 +89,24 @@ class _Search:
 
     def move(self, *moves: tuple[int, int]) -> bool:
         """Put each order in its new row."""
-        board, rows = self.board, {int(row) for order, new in moves for row in (self.board.batch_of[order], new)}
+        board, rows = (
+            self.board,
+            {int(row) for order, new in moves for row in (self.board.batch_of[order], new)},
+        )
         for order, row in moves:
             board.batch_of[order] = row
         for row in rows:
             orders = np.flatnonzero(board.batch_of == row)
             board.batches[row], board.members[row, : len(orders)] = np.zeros((), BATCH), orders
             board.batches["size"][row] = len(orders)
-            cost_rows(self.day, self.router, board.batches, board.members, np.array([row][: len(orders)], int), SWEEP)
+            cost_rows(
+                self.day,
+                self.router,
+                board.batches,
+                board.members,
+                np.array([row][: len(orders)], int),
+                SWEEP,
+            )
         self.homes.clear()
         return True
 
@@ -108,7 +124,9 @@ class _Search:
                 choices = [(together_m.min(), rows[together_m.argmin()], rows[together_m.argmin()])]
                 for one, one_m in zip(*self.homes_of(order), strict=True):
                     choices += [
-                        (one_m + m, one, two) for two, m in zip(*self.homes_of(mate), strict=True) if two != one
+                        (one_m + m, one, two)
+                        for two, m in zip(*self.homes_of(mate), strict=True)
+                        if two != one
                     ]
                 added_m, one, two = min(choices)
                 if self.changes_m(row, order, mate)[0] + added_m < -GAIN_M:
@@ -135,12 +153,21 @@ class _Search:
         return bool(change_m < -GAIN_M) and self.move((order, batch_of[other]), (other, target))
 
 
-def vns_batches(day: Day, router: Router, start: Sequence[Ints], budget: Budget, share: float = 1.0) -> list[Ints]:
+def vns_batches(
+    day: Day, router: Router, start: Sequence[Ints], budget: Budget, share: float = 1.0
+) -> list[Ints]:
     """Improve the batches `start`. Stops early when that share of the budget's time is used."""
-    search, spare_s = _Search(day, router, start), (1 - share) * budget.left_s if budget.seconds else 0.0
+    search, spare_s = (
+        _Search(day, router, start),
+        (1 - share) * budget.left_s if budget.seconds else 0.0,
+    )
     neighbourhoods, size, passes = (search.move_one, search.move_two, search.exchange), 0, 0
     while size < len(neighbourhoods) and budget.left_s > spare_s:
-        gains = [neighbourhoods[size](order) for order in range(len(day.orders)) if budget.left_s > spare_s]
+        gains = [
+            neighbourhoods[size](order)
+            for order in range(len(day.orders))
+            if budget.left_s > spare_s
+        ]
         size, passes = 0 if any(gains) else size + 1, passes + 1
         budget.watch(passes / (passes + 10))
     return as_groups(search.board.batches, search.board.members)
@@ -155,7 +182,9 @@ def _try_edits(day: Day, router: Router, board: Board, edits: Ints, changes_m: F
         draft.inside_m = draft.legs_m = 0.0
         if size and fits(day, draft):
             recall_route(day, router, board.memory, draft, board.draft_members[:size], SWEEP)
-        changes_m[number] = draft.inside_m + draft.legs_m - old.inside_m - old.legs_m if fits(day, draft) else FAR
+        changes_m[number] = (
+            draft.inside_m + draft.legs_m - old.inside_m - old.legs_m if fits(day, draft) else FAR
+        )
 
 
 @inlined

@@ -37,7 +37,10 @@ def stop_graph(problem: Problem) -> Graph:
     picks, node_of_line = _merged(problem, problem.lines["point"].to_numpy())
     dropping = np.flatnonzero(orders != floor.depot)
     doors, door = _merged(problem, orders[dropping])
-    points = dict(enumerate(np.append(picks, doors).tolist())) | {ENTRY: floor.depot, EXIT: floor.depot}
+    points = dict(enumerate(np.append(picks, doors).tolist())) | {
+        ENTRY: floor.depot,
+        EXIT: floor.depot,
+    }
     listed = np.array(list(points.values()))
     between_m = floor.distance_m(listed[:, None], listed)
     arcs_m = {
@@ -63,9 +66,15 @@ def _merged(problem: Problem, points: Ints) -> tuple[Ints, Ints]:
 
 def dead_ends(problem: Problem) -> DeadEnds:
     """Raises unless this is the paper's kind of floor."""
-    layout, points, at = problem.floor.layout, problem.floor.points, problem.lines["point"].to_numpy()
+    layout, points, at = (
+        problem.floor.layout,
+        problem.floor.points,
+        problem.lines["point"].to_numpy(),
+    )
     if layout is None or len(set(layout.cross_aisles)) > 1:
-        raise _wrong_floor(problem, "is given as walkways" if layout is None else "has several cross aisles")
+        raise _wrong_floor(
+            problem, "is given as walkways" if layout is None else "has several cross aisles"
+        )
     depth_m = points.y[at] - layout.cross_aisles[0]
     along_m = np.array([aisle.x for aisle in layout.aisles])[points.aisle[at]] - layout.depot.x
     for offsets_m, lack in ((depth_m, "the cross aisle"), (along_m, "the depot")):
@@ -79,13 +88,17 @@ def dead_ends(problem: Problem) -> DeadEnds:
 
 def _wrong_floor(problem: Problem, lack: str) -> InputError:
     needs = "needs dead-end aisles off one cross aisle, with the depot at one end and no drop-offs"
-    return InputError(Fault(f"{problem.rules.method} {needs}, and this floor {lack}", "Use m, exact or search."))
+    return InputError(
+        Fault(f"{problem.rules.method} {needs}, and this floor {lack}", "Use m, exact or search.")
+    )
 
 
 def aisle_graph(problem: Problem) -> Graph:
     """The paper's acyclic graph W, over the depths with picks. Node 2n is on the way in, and 2n + 1 on the way out."""
     floor = dead_ends(problem)
-    houses, house = np.unique(np.column_stack([floor.aisle, floor.depth_m]), axis=0, return_inverse=True)
+    houses, house = np.unique(
+        np.column_stack([floor.aisle, floor.depth_m]), axis=0, return_inverse=True
+    )
     aisle, depth_m = houses[:, 0].astype(int), houses[:, 1].tolist()
     arcs_m = {(ENTRY, EXIT): 0.0} | {(2 * n, 2 * n + 1): 0.0 for n in range(len(houses))}
     for n in np.flatnonzero(np.diff(aisle) == 0).tolist():
@@ -95,5 +108,7 @@ def aisle_graph(problem: Problem) -> Graph:
         arcs_m[ENTRY, 2 * n] = arcs_m[2 * n + 1, EXIT] = mouths_m[number] + depth_m[n]
         for later, m in list(enumerate(firsts))[number + 1 :]:
             arcs_m[2 * n + 1, 2 * m] = depth_m[n] + mouths_m[later] - mouths_m[number] + depth_m[m]
-    needs = sorted({*zip(problem.lines["order"].tolist(), (2 * house.ravel()).tolist(), strict=True)})
+    needs = sorted(
+        {*zip(problem.lines["order"].tolist(), (2 * house.ravel()).tolist(), strict=True)}
+    )
     return Graph(arcs_m, needs, 2 * house.ravel(), {})

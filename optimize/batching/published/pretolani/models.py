@@ -15,7 +15,14 @@ from pickwise.optimize.batching.evaluate.routed import route_all
 from pickwise.optimize.batching.exact.floor_bound import least_times_s
 from pickwise.optimize.batching.plan import Batch, Plan, Proposal
 from pickwise.optimize.batching.problem.problem import Problem
-from pickwise.optimize.batching.published.pretolani.floors import ENTRY, EXIT, Graph, aisle_graph, dead_ends, stop_graph
+from pickwise.optimize.batching.published.pretolani.floors import (
+    ENTRY,
+    EXIT,
+    Graph,
+    aisle_graph,
+    dead_ends,
+    stop_graph,
+)
 from pickwise.optimize.batching.published.pretolani.tours import aisle_tour, path_tour, timed_tour
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.mip import minimise
@@ -45,15 +52,26 @@ def by_model(problem: Problem, budget: Budget) -> Proposal:
     while True:
         model = _model(problem, tour, shifts_s, each)
         outcome = minimise(model, budget, rules.solver, nodes=budget.iterations)
-        with_more = np.inf if each == problem.most_batches else _least_with_more(problem, each, shifts_s)
+        with_more = (
+            np.inf if each == problem.most_batches else _least_with_more(problem, each, shifts_s)
+        )
         within = np.inf if outcome.infeasible else max(outcome.bound or 0.0, 0.0)
         if outcome.value is not None and outcome.value < least:
             best, least = replace(best, plan=_plan(problem, model, graph)), outcome.value
         bound = max(min(within, with_more), best.lower_bound or 0.0)
-        best = replace(best, lower_bound=bound if bound < np.inf else None, proved_infeasible=bound == np.inf)
-        solved = outcome.infeasible or (outcome.value is not None and outcome.value <= within + 1e-6)
+        best = replace(
+            best, lower_bound=bound if bound < np.inf else None, proved_infeasible=bound == np.inf
+        )
+        solved = outcome.infeasible or (
+            outcome.value is not None and outcome.value <= within + 1e-6
+        )
         each += 1
-        if with_more >= within or not solved or not budget.left_s or size * each * len(shifts_s) > MOST_VARIABLES:
+        if (
+            with_more >= within
+            or not solved
+            or not budget.left_s
+            or size * each * len(shifts_s) > MOST_VARIABLES
+        ):
             return replace(best, relaxation=relaxation)
 
 
@@ -63,10 +81,17 @@ def _tour(problem: Problem) -> tuple[Tour, int, Graph | None]:
     if problem.model or problem.rules.routing != "best":
         lack = "a picker model" if problem.model else f"routing {problem.rules.routing}"
         raise InputError(
-            Fault(f"{method} times shortest tours at one speed, and cannot use {lack}", "Use search or exact.")
+            Fault(
+                f"{method} times shortest tours at one speed, and cannot use {lack}",
+                "Use search or exact.",
+            )
         )
     if method == "m2":
-        return partial(aisle_tour, floor=dead_ends(problem)), orders + 3 * len(dead_ends(problem).mouths_m), None
+        return (
+            partial(aisle_tour, floor=dead_ends(problem)),
+            orders + 3 * len(dead_ends(problem).mouths_m),
+            None,
+        )
     if method == "m" and problem.lines["point"].nunique() ** 2 > MOST_VARIABLES:
         raise _too_large(problem)
     graph = stop_graph(problem) if method == "m" else aisle_graph(problem)
@@ -94,7 +119,10 @@ def _model(problem: Problem, tour: Tour, shifts_s: Floats, each: int) -> pyo.Con
         block.holds, block.fits = pyo.Var(orders, domain=pyo.Binary), pyo.ConstraintList()
         for loads, limit in zip(problem.loads.T.tolist(), problem.limits.tolist(), strict=True):
             if limit < np.inf:
-                block.fits.add(pyo.quicksum(loads[order] * block.holds[order] for order in orders) <= limit)  # (3, 4)
+                # (3, 4)
+                block.fits.add(
+                    pyo.quicksum(loads[order] * block.holds[order] for order in orders) <= limit
+                )
         walking_s, made = tour(block, problem)
         picks_s = pyo.quicksum(picking_s[order] * block.holds[order] for order in orders)
         block.time_s = pyo.Expression(expr=walking_s + rules.setup_s * made + picks_s)
@@ -103,18 +131,24 @@ def _model(problem: Problem, tour: Tour, shifts_s: Floats, each: int) -> pyo.Con
     )  # (2)
     worked_s = [sum(model.batch[picker, turn].time_s for turn in range(each)) for picker in pickers]
     model.end_s = pyo.Var(domain=pyo.NonNegativeReals)
-    model.done_by_the_end = pyo.Constraint(pickers, rule=lambda m, picker: worked_s[picker] <= m.end_s)  # (12, 17, 21)
-    model.within_shift = pyo.Constraint(
-        np.flatnonzero(shifts_s < np.inf).tolist(), rule=lambda _, picker: worked_s[picker] <= float(shifts_s[picker])
+    # (12, 17, 21)
+    model.done_by_the_end = pyo.Constraint(
+        pickers, rule=lambda m, picker: worked_s[picker] <= m.end_s
     )
-    model.time = pyo.Objective(expr=model.end_s if rules.objective == "makespan" else sum(worked_s))  # (1)
+    model.within_shift = pyo.Constraint(
+        np.flatnonzero(shifts_s < np.inf).tolist(),
+        rule=lambda _, picker: worked_s[picker] <= float(shifts_s[picker]),
+    )
+    # (1)
+    model.time = pyo.Objective(expr=model.end_s if rules.objective == "makespan" else sum(worked_s))
     return model
 
 
 def _plan(problem: Problem, model: pyo.ConcreteModel, graph: Graph | None) -> Plan:
     """A batch gets the router's tour, unless model M found a shorter one."""
     held = {
-        key: np.flatnonzero([each.value > 0.5 for each in block.holds.values()]) for key, block in model.batch.items()
+        key: np.flatnonzero([each.value > 0.5 for each in block.holds.values()])
+        for key, block in model.batch.items()
     }
     held = {key: orders for key, orders in held.items() if len(orders)}
     day = day_of(problem, [None])
@@ -125,12 +159,17 @@ def _plan(problem: Problem, model: pyo.ConcreteModel, graph: Graph | None) -> Pl
     plan = list(routed.given_to(pickers))
     for number, key in enumerate(held if graph else ()):
         assert graph
-        batch, arcs = plan[number], [arc for arc, walks in model.batch[key].walks.items() if walks.value > 0.5]
+        batch, arcs = (
+            plan[number],
+            [arc for arc, walks in model.batch[key].walks.items() if walks.value > 0.5],
+        )
         if (
             sum(graph.arcs_m[arc] for arc in arcs)
             < routed.batches["inside_m"][number] + routed.batches["legs_m"][number] - 1e-6
         ):
-            plan[number] = Batch(batch.picker, batch.orders, _route(problem, graph, batch.orders, dict(arcs)))
+            plan[number] = Batch(
+                batch.picker, batch.orders, _route(problem, graph, batch.orders, dict(arcs))
+            )
     return plan
 
 
@@ -140,7 +179,11 @@ def _route(problem: Problem, graph: Graph, orders: Ints, following: dict[int, in
         turn[node], node = len(turn), following[node]
     lines = problem.lines["order"].isin(orders).to_numpy()
     stops = dict(zip(problem.lines["point"][lines], graph.node_of_line[lines], strict=True))
-    doors = {door: graph.node_of_door[door] for door in problem.orders["door"][orders] if door != problem.floor.depot}
+    doors = {
+        door: graph.node_of_door[door]
+        for door in problem.orders["door"][orders]
+        if door != problem.floor.depot
+    }
 
     def in_turn(nodes: dict[int, int]) -> Ints:
         return np.array(sorted(nodes, key=lambda point: turn[nodes[point]]), int)
