@@ -1,3 +1,5 @@
+"""The environment, the order of the test files, and the sample that all tests share."""
+
 import os
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"  # before numba loads; commands run by the tests inherit it
@@ -24,8 +26,26 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-# Hypothesis also draws the constants of whatever modules are loaded, so its examples would change with every edit.
+# Hypothesis also draws the constants of whatever modules are loaded,
+# so its examples would change with every edit.
 providers._get_local_constants = lambda: providers._local_constants
+
+# A long file that started last would keep one process busy while the other is idle.
+LONGEST_FILES = (
+    "pipelines/test_retraining.py",
+    "pipelines/test_workspace.py",
+    "pipelines/test_training.py",
+)
+
+
+def pytest_collection_modifyitems(items):
+    """Start the longest files first, and leave the order of the others as it is."""
+
+    def turn(item):
+        name = f"{item.path.parent.name}/{item.path.name}"
+        return LONGEST_FILES.index(name) if name in LONGEST_FILES else len(LONGEST_FILES)
+
+    items.sort(key=turn)
 
 
 @pytest.fixture(scope="session")
