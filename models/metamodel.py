@@ -223,3 +223,8 @@ def columns_of(standard: Mapping[str, Floats], terms: Sequence[str]) -> Floats:
     return np.column_stack(
         [np.prod([standard.get(name, ones) for name in term.split("*")], axis=0) for term in terms]
     )
+
+
+def share_target(kind: str, device: str) -> str:
+    """The name of the share of this kind of operator that works at the device."""
+    return f"{kind}_share:{device}"

@@ -1,175 +1,152 @@
-"""Run a method, and have the scorer judge its answer."""
+"""The table of assignment methods, and `solve`, which runs one and has its answer scored.
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+Each method is imported only when it runs, because numba, HiGHS and Pyomo are slow to load.
+"""
 
-import numpy as np
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 from pickwise.models.metamodel import Metamodel
-from pickwise.optimize.assignment.exact import exact
-from pickwise.optimize.assignment.mccormick import mccormick
-from pickwise.optimize.assignment.pricing import priced
-from pickwise.optimize.assignment.problem import Placement, Problem, Proposal
-from pickwise.optimize.assignment.relaxation import Impossible
+from pickwise.optimize.assignment.eligibility import require_a_device_for_each_article
+from pickwise.optimize.assignment.problem import Problem
+from pickwise.optimize.assignment.result import Result, result_of
 from pickwise.optimize.assignment.rules import Method
-from pickwise.optimize.assignment.score import Score, score
-from pickwise.optimize.assignment.staffing import best_staffing, work_s
+from pickwise.optimize.assignment.solution import Infeasible, Placement, Proposal
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.solving import Status, relative_gap
-from pickwise.warehouse.assortment import Assortment
-from pickwise.warehouse.errors import some_of
+from pickwise.warehouse.errors import Fault, InputError
 
-OUT_OF_TIME = (
-    "No assignment was found in the time allowed. Raise the time limit, or use --method exact."
-)
+MOST_QUADRATIC_PAIRS = 100_000  # of article and device
+STOPPED_EARLY = "Stopped early; this is the best assignment so far."
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """With no feasible assignment there is no `score`, and `failure` says why and what would mend it."""
+class Solver(NamedTuple):
+    """How to run a method, and how to ask why it cannot take a problem."""
 
-    status: Status
-    method: Method
-    score: Score | None
-    lower_bound: float | None
-    seconds: float
-    failure: str | None = None
-    notices: tuple[str, ...] = ()
-    figures: dict[str, Any] = field(default_factory=dict)
+    propose: Callable[[Problem, Budget, Metamodel | None], Proposal]
+    unsupported: Callable[[Problem], Fault | None] = lambda problem: None
 
-    @property
-    def gap(self) -> float | None:
-        if self.score is None or self.lower_bound is None:
-            return None
-        return relative_gap(self.score.makespan_s, self.lower_bound)
+
+def _exact(problem: Problem, budget: Budget, _: Metamodel | None) -> Proposal:
+    from pickwise.optimize.assignment.decomposition.exact import exact
+
+    return exact(problem, budget)
+
+
+def _mccormick(problem: Problem, budget: Budget, metamodel: Metamodel | None) -> Proposal:
+    from pickwise.optimize.assignment.published.goessinger.mccormick import mccormick
+
+    return mccormick(problem, budget, metamodel)
+
+
+def _sequential(problem: Problem, budget: Budget, _: Metamodel | None) -> Proposal:
+    from pickwise.optimize.assignment.published.goessinger.sequential import sequential
+
+    return sequential(problem, budget)
+
+
+def _miqcp(problem: Problem, budget: Budget, _: Metamodel | None) -> Proposal:
+    from pickwise.optimize.assignment.published.goessinger.miqcp import miqcp
+
+    return miqcp(problem, budget)
+
+
+def _too_large_for_miqcp(problem: Problem) -> Fault | None:
+    pairs = (problem.assortment.per_slot > 0).sum()
+    if pairs <= MOST_QUADRATIC_PAIRS:
+        return None
+    return Fault(
+        f"there are over {MOST_QUADRATIC_PAIRS:,} pairs of article and device, "
+        "too many for the quadratic model",
+        "Use --method exact.",
+    )
+
+
+METHODS: dict[Method, Solver] = {
+    "exact": Solver(_exact),
+    "mccormick": Solver(_mccormick),
+    "sequential": Solver(_sequential),
+    "miqcp": Solver(_miqcp, unsupported=_too_large_for_miqcp),
+}
 
 
 def solve(
     problem: Problem, budget: Budget | None = None, metamodel: Metamodel | None = None
 ) -> Result:
-    """Assign by the method in the problem's rules. The budget defaults to theirs; its clock starts after compiling."""
+    """Assign articles and people to devices, by the method in the problem's rules.
+
+    The budget defaults to the limits in the rules, and its clock starts after compiling. A
+    metamodel gives `mccormick` its intervals, and makes that the default method.
+    """
+    from pickwise.optimize.assignment.decomposition.pricing import compile_pricing
+
     rules = problem.rules
     budget = budget or Budget(rules.time_limit, rules.iterations)
     method = rules.method or ("mccormick" if metamodel else "exact")
-    priced(problem, np.zeros(2 * len(problem.assortment.devices) + 1), np.arange(0))
+    compile_pricing(problem)
     budget.restart()
-    result = _judged(problem, method, budget, metamodel)
-    if method == "mccormick" and rules.fallback_gap is not None and result.status != "infeasible":
-        result = _or_exact(problem, result, rules.fallback_gap, budget)
-    if result.score and rules.max_moves is not None:
-        free = _judged(replace(problem.under(max_moves=None), current=None), "exact", budget)
-        least_s = min(each.score.makespan_s for each in (free, result) if each.score)
-        result = replace(result, figures=result.figures | {"unrestricted_makespan_s": least_s})
-    stopped = ("Stopped early; this is the best assignment so far.",) * bool(
-        budget.interrupt.is_set() and result.score
-    )
-    return replace(
-        result,
-        notices=problem.assortment.notices + result.notices + stopped,
-        seconds=budget.elapsed_s,
-    )
+
+    result = _run(problem, method, budget, metamodel)
+    if method == "mccormick":
+        result = _fall_back_on_exact(problem, result, budget)
+    if rules.max_moves is not None:
+        result = _with_unrestricted_makespan(problem, result, budget)
+
+    notices = problem.assortment.notices + result.notices
+    if result.score and budget.interrupt.is_set():
+        notices += (STOPPED_EARLY,)
+    return replace(result, notices=notices, seconds=budget.elapsed_s)
 
 
-def _or_exact(problem: Problem, first: Result, tolerance: float, budget: Budget) -> Result:
-    if first.gap is not None and first.gap <= tolerance:
-        return first
-    second = _judged(problem, "exact", budget)
-    if first.score and (not second.score or first.score.makespan_s < second.score.makespan_s):
-        return first
-    reason = (
-        "found no assignment"
-        if first.gap is None
-        else f"ended {first.gap:.2%} above the lower bound"
-    )
-    notice = f"mccormick {reason}, and assign.fallback_gap is {tolerance:.2%}, so this is the result of exact."
-    figures = {"fell_back": True, "mccormick_gap": first.gap}
-    return replace(second, notices=(*first.notices, notice), figures=figures)
-
-
-def _judged(
+def _run(
     problem: Problem, method: Method, budget: Budget, metamodel: Metamodel | None = None
 ) -> Result:
-    assortment, rules = problem.assortment, problem.rules
+    """Run one method, and score what it proposes."""
+    if problem.article_count == 0:
+        nothing = Placement.empty(0, problem.device_count)
+        return result_of(problem, method, Proposal(nothing, lower_bound=0.0))
+    solver = METHODS[method]
     try:
-        proposal = _propose(problem, method, budget, metamodel)
-    except Impossible as obstacle:
-        return Result("infeasible", method, None, None, budget.elapsed_s, str(obstacle))
-    bound, scored = proposal.lower_bound, None
-    if proposal.placement is not None:
-        staffing = proposal.staffing or best_staffing(
-            assortment, work_s(assortment, proposal.placement)
-        )
-        scored = score(problem, proposal.placement, staffing)
-        if bound is not None and np.isclose(bound, scored.makespan_s, 1e-6):
-            bound = min(bound, scored.makespan_s)
-    result = Result(
-        "feasible",
-        method,
-        scored,
-        bound,
-        budget.elapsed_s,
-        None,
-        proposal.notices,
-        proposal.figures or {},
+        require_a_device_for_each_article(problem.assortment)
+        if fault := solver.unsupported(problem):
+            raise InputError(fault)
+        proposal = solver.propose(problem, budget, metamodel)
+    except Infeasible as reason:
+        return Result("infeasible", method, failure=str(reason))
+    return result_of(problem, method, proposal)
+
+
+def _fall_back_on_exact(problem: Problem, mccormick: Result, budget: Budget) -> Result:
+    """Keep the result of `mccormick` if it is within `fallback_gap`, or if `exact` does worse."""
+    tolerance = problem.rules.fallback_gap
+    if tolerance is None or mccormick.status == "infeasible":
+        return mccormick
+    if mccormick.gap is not None and mccormick.gap <= tolerance:
+        return mccormick
+    exact = _run(problem, "exact", budget)
+    if _makespan_s(mccormick) < _makespan_s(exact):
+        return mccormick
+
+    shortfall = "found no assignment"
+    if mccormick.gap is not None:
+        shortfall = f"ended {mccormick.gap:.2%} above the lower bound"
+    notice = (
+        f"mccormick {shortfall}, and assign.fallback_gap is {tolerance:.2%}, "
+        "so this is the result of exact."
     )
-    if scored and scored.makespan_s <= rules.peak_s * (1 + 1e-7):
-        return (
-            replace(result, status="optimal")
-            if result.gap is not None and result.gap <= rules.gap + 1e-6
-            else result
-        )
-    remedy = "Lengthen assign.peak_s, or add people or slots."
-    if bound is not None and bound > rules.peak_s:
-        failure = f"The peak period is too short: the work takes at least {bound:,.0f} s, {bound - rules.peak_s:,.0f} s "
-        failure += f"more than its {rules.peak_s:,.0f} s. {remedy}"
-        return replace(result, status="infeasible", score=None, failure=failure)
-    late = (
-        f"The best assignment found takes {scored.makespan_s:,.1f} s, past the peak period. {remedy}"
-        if scored
-        else ""
-    )
-    return replace(result, status="no_solution", score=None, failure=late or OUT_OF_TIME)
+    figures = {"fell_back": True, "mccormick_gap": mccormick.gap}
+    return replace(exact, notices=(*mccormick.notices, notice), figures=figures)
 
 
-def _propose(
-    problem: Problem, method: Method, budget: Budget, metamodel: Metamodel | None
-) -> Proposal:
-    shape = problem.assortment.per_slot.shape
-    if not shape[0]:
-        return Proposal(Placement(np.zeros(shape), np.zeros(shape, np.int64)), 0.0)
-    if homeless := _homeless(problem.assortment):
-        raise Impossible(homeless)
-    if method == "sequential":
-        from pickwise.optimize.assignment.sequential import sequential  # brings Pyomo
-
-        return sequential(problem, budget)
-    if method == "miqcp":
-        from pickwise.optimize.assignment.miqcp import miqcp
-
-        return miqcp(problem, budget)
-    return (
-        mccormick(problem, budget, metamodel) if method == "mccormick" else exact(problem, budget)
-    )
+def _with_unrestricted_makespan(problem: Problem, result: Result, budget: Budget) -> Result:
+    """Add the makespan that any number of moves would give, to show what the limit costs."""
+    if result.score is None:
+        return result
+    from_scratch = replace(problem.with_rules(max_moves=None), current=None)
+    unrestricted = _run(from_scratch, "exact", budget)
+    least_s = min(_makespan_s(unrestricted), _makespan_s(result))
+    return replace(result, figures=result.figures | {"unrestricted_makespan_s": least_s})
 
 
-def _homeless(assortment: Assortment) -> str:
-    """The articles that no device can take, by the first reason."""
-    eligible = ~np.isnan(assortment.pick_s)
-    fits = assortment.articles[["size"]].to_numpy() <= assortment.devices[
-        "slot_length"
-    ].to_numpy() * (1 + 1e-9)
-    reasons = {
-        "no device is eligible for {}. Give their times in handling, or the device's own in devices.": eligible,
-        "no slot is long enough for {}. Check the units of size and slot_length.": eligible & fits,
-        "the devices for {} have no slots, workplaces or people. Add some.": assortment.per_slot
-        > 0,
-    }
-    lines, named = [], np.zeros(len(fits), bool)
-    for reason, possible in reasons.items():
-        if (lacking := ~possible.any(axis=1) & ~named).any():
-            lines.append(
-                "Some articles fit no device: "
-                + reason.format(some_of(assortment.articles.index[lacking], 10))
-            )
-        named |= lacking
-    return "\n".join(lines)
+def _makespan_s(result: Result) -> float:
+    return result.score.makespan_s if result.score else float("inf")

@@ -1,94 +1,79 @@
-"""An assortment to place, and where its articles lie today. Methods see this and no table."""
+"""The assignment problem as data: an assortment to place, and where its articles lie today."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pickwise.optimize.assignment.inputs import current_assignment
 from pickwise.optimize.assignment.rules import AssignRules
-from pickwise.warehouse.arrays import Flags, Floats, Ints
-from pickwise.warehouse.assortment import Assortment, pair_faults
-from pickwise.warehouse.errors import Fault, InputError, refuse
+from pickwise.warehouse.arrays import Flags, Ints
+from pickwise.warehouse.assortment import Assortment
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import positions
 
 
-class Placement(NamedTuple):
-    """A row for each article and a column for each device."""
-
-    pieces: Floats
-    slots: Ints
-
-
-class Staffing(NamedTuple):
-    """People at each device, as means over the makespan."""
-
-    specialists: Floats
-    generalists: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Proposal:
-    """A method's answer, if it found one, and what it has proved."""
-
-    placement: Placement | None
-    lower_bound: float | None = None
-    staffing: Staffing | None = None  # None leaves it to `best_staffing`
-    notices: tuple[str, ...] = ()
-    figures: dict[str, Any] | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """All that a method may know. Methods see this, and none of the site's tables."""
+
     assortment: Assortment
     rules: AssignRules
     current: pd.DataFrame | None = None  # sku, device, slots
 
     @classmethod
     def of(cls, site: Site, rules: AssignRules | None = None) -> "Problem":
+        """Build the problem from a site's devices and demand. Raises `InputError` on faults."""
         rules = rules or AssignRules()
         assortment = Assortment.of(site, rules, rules.generalists, rules.generalist_efficiency)
-        if "current" not in site.tables:
-            if rules.max_moves is not None:
-                remedy = "Give an earlier assignment.csv with --current, or as the table current."
-                raise InputError(
-                    Fault("max_moves is set, and there is nothing to move from", remedy)
-                )
-            return cls(assortment, rules)
-        current = site.tables["current"]
-        refuse(pair_faults(current, "Keep one row for each article and device."))
-        return cls(assortment, rules, current.rows[current.rows["slots"] > 0])
+        return cls(assortment, rules, current_assignment(site, rules))
 
-    def under(self, **rules: Any) -> "Problem":
-        return replace(self, rules=self.rules.model_copy(update=rules))
+    def with_rules(self, **changes: object) -> "Problem":
+        """The same problem with some settings changed. The assortment is not built again."""
+        return replace(self, rules=self.rules.model_copy(update=changes))
 
-    @cached_property
-    def held(self) -> Ints:
-        """Today's slots. The last column is for those at devices that are gone."""
-        skus, devices = self.assortment.articles.index, self.assortment.devices.index
-        held = np.zeros((len(skus), len(devices) + 1), np.int64)
-        if self.current is not None:
-            article, device = (
-                positions(self.current["sku"], skus),
-                positions(self.current["device"], devices),
-            )
-            held[article[article >= 0], device[article >= 0]] = self.current["slots"].to_numpy()[
-                article >= 0
-            ]
-        return held
+    @property
+    def article_count(self) -> int:
+        """The number of articles with demand."""
+        return len(self.assortment.articles)
 
-    @cached_property
-    def placed(self) -> Flags:
-        """The articles that are not new."""
-        return np.asarray(self.held.any(axis=1))
-
-    @cached_property
-    def may_stay(self) -> Flags:
-        barred = (self.held[:, :-1] > 0) & (self.assortment.per_slot == 0)
-        return self.placed & ~barred.any(axis=1) & (self.held[:, -1] == 0)
+    @property
+    def device_count(self) -> int:
+        """The number of picking devices."""
+        return len(self.assortment.devices)
 
     @property
     def most_moves(self) -> float:
+        """How many articles may move; infinite if there is no limit."""
         return np.inf if self.rules.max_moves is None else self.rules.max_moves
+
+    @cached_property
+    def current_slots(self) -> Ints:
+        """Today's slots, with a row for each article and a column for each device."""
+        return np.ascontiguousarray(self._current_slots_anywhere[:, :-1])
+
+    @cached_property
+    def already_placed(self) -> Flags:
+        """For each article, whether it has a slot today. Placing a new one is not a move."""
+        return np.asarray(self._current_slots_anywhere.any(axis=1))
+
+    @cached_property
+    def may_stay(self) -> Flags:
+        """For each article, whether all of today's slots are at devices that can still take it."""
+        at_unfit_device = (self.current_slots > 0) & (self.assortment.per_slot == 0)
+        at_removed_device = self._current_slots_anywhere[:, -1] != 0
+        return self.already_placed & ~at_unfit_device.any(axis=1) & ~at_removed_device
+
+    @cached_property
+    def _current_slots_anywhere(self) -> Ints:
+        """Like `current_slots`, with one more column for devices that no longer exist."""
+        slots = np.zeros((self.article_count, self.device_count + 1), np.int64)
+        if self.current is None:
+            return slots
+        article = positions(self.current["sku"], self.assortment.articles.index)
+        # An unknown device has position -1, which is the extra column.
+        device = positions(self.current["device"], self.assortment.devices.index)
+        in_demand = article >= 0
+        slots[article[in_demand], device[in_demand]] = self.current["slots"].to_numpy()[in_demand]
+        return slots

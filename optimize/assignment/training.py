@@ -1,5 +1,6 @@
-"""The instances that a metamodel learns from: a factorial design around a site's own assortment, solved exactly."""
+"""The instances that a metamodel learns from: a factorial design around a site's assortment."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -8,79 +9,88 @@ import numpy as np
 import pandas as pd
 
 from pickwise.features.state import state_of
-from pickwise.models.metamodel import KINDS, TrainingRules
-from pickwise.optimize.assignment.methods import Result, solve
-from pickwise.optimize.assignment.problem import Problem, Staffing
+from pickwise.models.metamodel import KINDS, MAKESPAN, TrainingRules, share_target
+from pickwise.optimize.assignment.methods import solve
+from pickwise.optimize.assignment.problem import Problem
+from pickwise.optimize.assignment.result import Result
 from pickwise.optimize.assignment.rules import AssignRules
+from pickwise.optimize.assignment.solution import Staffing
 from pickwise.optimize.assignment.staffing import staffing_shares
 from pickwise.warehouse.assortment import Assortment
 
-# of branching for one instance: unlike a time limit, this gives the same result on every machine
-NODES = 500
-ENDLESS_S = 1e12
+# The limit on branching for one instance. Unlike a time limit, it gives the same result on every
+# machine.
+MOST_NODES = 500
+ENDLESS_PEAK_S = 1e12
+LEVEL_STEPS = np.array([-1, 0, 1])
 
 
 @dataclass(frozen=True)
 class Point:
+    """One instance of the design: a level of each factor, and a seed to draw its articles with."""
+
     articles: int
     slot_capacity: float
     generalist_share: float
-    seed: tuple[int, int]
+    seed: tuple[int, int]  # that of the design, and the point's number in it
 
 
 def design(site: Assortment, rules: TrainingRules) -> list[Point]:
-    """Three levels of each factor, with the site's own in the middle if possible; a replication at a time."""
-    state, steps = state_of(site), np.array([-1, 0, 1])
-    articles = np.maximum(
-        np.round(state["articles"] * (1 + rules.article_spread * steps)), 1
-    ).astype(int)
-    capacities = state["slot_capacity"] * (1 + rules.capacity_spread * steps)
-    shares = (
-        np.clip(state["generalist_share"], rules.share_step, 1 - rules.share_step)
-        + rules.share_step * steps
-    )
-    levels = product(
-        range(rules.replications), articles.tolist(), capacities.tolist(), shares.tolist()
-    )
+    """Every combination of three levels of each factor, one replication after another.
+
+    The site's own level is the middle one, where that is possible.
+    """
+    state = state_of(site)
+    article_levels = state["articles"] * (1 + rules.article_spread * LEVEL_STEPS)
+    article_counts = np.maximum(np.round(article_levels), 1).astype(int)
+    capacities = state["slot_capacity"] * (1 + rules.capacity_spread * LEVEL_STEPS)
+    middle_share = np.clip(state["generalist_share"], rules.share_step, 1 - rules.share_step)
+    shares = middle_share + rules.share_step * LEVEL_STEPS
+
+    combinations = list(product(article_counts.tolist(), capacities.tolist(), shares.tolist()))
     return [
-        Point(level[1], level[2], level[3], (rules.seed, number))
-        for number, level in enumerate(levels)
+        Point(articles, capacity, share, seed=(rules.seed, number))
+        for number, (articles, capacity, share) in enumerate(combinations * rules.replications)
     ]
 
 
 def instance(site: Assortment, point: Point) -> Assortment:
-    """Articles drawn from the site's, all about equally often, with Poisson demand about theirs."""
-    random, count = np.random.default_rng(point.seed), len(site.demand)
-    rounds = [random.permutation(count) for _ in range(-(-point.articles // count))]
-    drawn = site.only(np.concatenate(rounds)[: point.articles])
-    demand = np.where(drawn.demand < 1, drawn.demand, np.maximum(random.poisson(drawn.demand), 1))
-    articles = drawn.articles.assign(demand=demand).set_axis(
-        pd.Index(np.arange(point.articles).astype(str))
-    )
-    manual_slots = np.ceil(site.slots * max(point.articles / count, 1.0)).astype(int)
-    devices = site.devices.assign(
-        slots=np.where(site.devices["automated"], site.slots, manual_slots)
-    )
-    return replace(drawn, articles=articles, devices=devices).varied(
-        point.slot_capacity, point.generalist_share
-    )
+    """Draw articles from the site's, all about equally often, with Poisson demand about theirs."""
+    random = np.random.default_rng(point.seed)
+    site_articles = len(site.demand)
+    growth = point.articles / site_articles
+    shuffles = [random.permutation(site_articles) for _ in range(math.ceil(growth))]
+    drawn = site.only(np.concatenate(shuffles)[: point.articles])
+
+    poisson_demand = np.maximum(random.poisson(drawn.demand), 1)
+    demand = np.where(drawn.demand < 1, drawn.demand, poisson_demand)
+    skus = pd.Index(np.arange(point.articles).astype(str))
+    articles = drawn.articles.assign(demand=demand).set_axis(skus)
+
+    # Manual devices grow with the assortment. The slots of automated ones are a factor.
+    grown_slots = np.ceil(site.slots * max(growth, 1.0)).astype(int)
+    slots = np.where(site.devices["automated"], site.slots, grown_slots)
+    resized = replace(drawn, articles=articles, devices=site.devices.assign(slots=slots))
+    return resized.varied(point.slot_capacity, point.generalist_share)
 
 
 def solve_point(site: Assortment, point: Point, gap: float) -> dict[str, Any]:
+    """Solve the point's instance by the exact method, and return its row of training data."""
     assortment = instance(site, point)
-    rules = AssignRules(peak_s=ENDLESS_S, gap=gap, time_limit=None, iterations=NODES)
+    rules = AssignRules(peak_s=ENDLESS_PEAK_S, gap=gap, time_limit=None, iterations=MOST_NODES)
     return record_of(assortment, solve(Problem(assortment, rules)))
 
 
 def record_of(assortment: Assortment, result: Result) -> dict[str, Any]:
-    """The state, and if there is a solution its makespan and its staffing shares."""
+    """A row of training data: the state and, if there is a solution, its makespan and staffing."""
     record: dict[str, Any] = {"status": result.status, **state_of(assortment)}
-    if result.score:
-        staffing = Staffing(*result.score.staffing[["specialists", "generalists"]].to_numpy().T)
-        record |= {"makespan_s": result.score.makespan_s, "gap": result.gap}
-        for kind, shares in zip(KINDS, staffing_shares(assortment, staffing), strict=True):
-            record |= {
-                f"{kind}_share:{name}": share
-                for name, share in zip(assortment.devices.index, shares, strict=True)
-            }
+    if result.score is None:
+        return record
+    record[MAKESPAN] = result.score.makespan_s
+    record["gap"] = result.gap
+    table = result.score.staffing
+    staffing = Staffing(table["specialists"].to_numpy(), table["generalists"].to_numpy())
+    for kind, shares in zip(KINDS, staffing_shares(assortment, staffing), strict=True):
+        for device, share in zip(assortment.devices.index, shares, strict=True):
+            record[share_target(kind, device)] = share
     return record

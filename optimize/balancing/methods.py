@@ -1,81 +1,112 @@
-"""Run a method, and have the scorer judge its schedule beside picking everything at its deadline."""
+"""The table of balancing methods, and `solve`, which runs one and has its schedule scored.
 
-from dataclasses import dataclass, replace
+Each method is imported only when it runs, because numba and Pyomo are slow to load.
+"""
 
-import pandas as pd
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
-from pickwise.optimize.balancing.advice import advise
 from pickwise.optimize.balancing.bound import lower_bounds
 from pickwise.optimize.balancing.problem import Problem
-from pickwise.optimize.balancing.score import Score, score
-from pickwise.optimize.balancing.search import search
+from pickwise.optimize.balancing.result import Proposal, Result
+from pickwise.optimize.balancing.rules import BalanceRules, Method, Objective
+from pickwise.optimize.balancing.score import score
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.solving import Status
-from pickwise.warehouse.arrays import Ints
 
+TOLERANCE = 1e-9
 NO_SCHEDULE = "The solver found no schedule in its time, so every set is at its deadline."
+STOPPED_EARLY = "Stopped early; this is the best schedule so far."
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """`status` is about the objective in the settings, whichever the method minimises."""
+class Solver(NamedTuple):
+    """How to run a method, given a lower bound at which it may stop, and what it can minimise."""
 
-    status: Status
-    score: Score
-    before: Score
-    bounds: dict[str, float]  # for variance and for range
-    advice: pd.DataFrame
-    seconds: float
-    notices: tuple[str, ...]
+    propose: Callable[[Problem, Budget, float], Proposal]
+    only_objective: Objective | None = None
+
+
+def _search(problem: Problem, budget: Budget, bound: float) -> Proposal:
+    from pickwise.optimize.balancing.anneal.search import search
+
+    return Proposal(search(problem, budget, bound))
+
+
+def _ils(problem: Problem, budget: Budget, _: float) -> Proposal:
+    from pickwise.optimize.balancing.published.vanheusden.ils import iterated_local_search
+
+    return Proposal(iterated_local_search(problem, budget))
+
+
+def _mip(problem: Problem, budget: Budget, _: float) -> Proposal:
+    from pickwise.optimize.balancing.published.vanheusden.mip import solve_range_model
+
+    return solve_range_model(problem, budget)
+
+
+METHODS: dict[Method, Solver] = {
+    "search": Solver(_search),
+    "ils": Solver(_ils, only_objective="variance"),
+    "mip": Solver(_mip, only_objective="range"),
+}
 
 
 def solve(problem: Problem, budget: Budget | None = None) -> Result:
-    """Balance by the method in the problem's rules. The budget's clock starts after compiling; advice follows."""
+    """Balance the day by the method in the problem's rules.
+
+    The budget defaults to the limits in the rules. Its clock starts after compiling, and the
+    advice is worked out after it has stopped.
+    """
+    from pickwise.optimize.balancing.advice import advise
+
     rules = problem.rules
     budget = budget or Budget(rules.time_limit, rules.iterations)
-    one_truck = problem.parts[problem.parts["truck"] == problem.parts["truck"][0]]
-    _schedule(
-        replace(problem, parts=one_truck.assign(first=0, last=rules.slots - 1)),
-        Budget(iterations=1),
-        {},
-    )
+    solver = METHODS[rules.method]
+    _warm_up(solver, problem)
     budget.restart()
-    bounds, deadlines = lower_bounds(problem), problem.column("last")
-    found = _schedule(problem, budget, bounds)
-    seconds, slots = budget.elapsed_s, deadlines if found is None else found
-    scored, notices = score(problem, slots), [NO_SCHEDULE] * (found is None)
-    own = {"ils": "variance", "mip": "range"}.get(rules.method, rules.objective)
-    if own != rules.objective:
+
+    bounds = lower_bounds(problem)
+    proposal = solver.propose(problem, budget, bounds[rules.objective])
+    seconds = budget.elapsed_s
+    bounds["range"] = max(bounds["range"], proposal.range_bound)
+
+    deadlines = problem.column("last")
+    slots = deadlines if proposal.slots is None else proposal.slots
+    scored = score(problem, slots)
+    only_one_schedule = (problem.column("first") == deadlines).all()
+    if only_one_schedule:
+        bounds = {"variance": scored.variance, "range": scored.range}
+    proved = scored.value(rules.objective) <= bounds[rules.objective] * (1 + TOLERANCE) + TOLERANCE
+    notices = _notices(rules, proposal, budget)
+    return Result(
+        status="optimal" if proved else "feasible",
+        score=scored,
+        before=score(problem, deadlines),
+        bounds=bounds,
+        advice=advise(problem, slots),
+        seconds=seconds,
+        notices=notices,
+    )
+
+
+def _warm_up(solver: Solver, problem: Problem) -> None:
+    """Run the method on one truck, so that no time limit pays for loading or compiling it."""
+    trucks = problem.parts["truck"]
+    one_truck = problem.parts[trucks == trucks.iloc[0]]
+    any_slot = one_truck.assign(first=0, last=problem.rules.slots - 1)
+    solver.propose(replace(problem, parts=any_slot), Budget(iterations=1), 0.0)
+
+
+def _notices(rules: BalanceRules, proposal: Proposal, budget: Budget) -> tuple[str, ...]:
+    notices = []
+    if proposal.slots is None:
+        notices.append(NO_SCHEDULE)
+    minimised = METHODS[rules.method].only_objective or rules.objective
+    if minimised != rules.objective:
         notices.append(
-            f"{rules.method} minimises the {own}; status and gap are those of the {rules.objective}."
+            f"{rules.method} minimises the {minimised}; "
+            f"status and gap are those of the {rules.objective}."
         )
     if budget.interrupt.is_set():
-        notices.append("Stopped early; this is the best schedule so far.")
-    if (problem.column("first") == deadlines).all():  # the only schedule
-        bounds = {"variance": scored.variance, "range": scored.range}
-    proved = scored.value(rules.objective) <= bounds[rules.objective] * (1 + 1e-9) + 1e-9
-    status: Status = "optimal" if proved else "feasible"
-    return Result(
-        status,
-        scored,
-        score(problem, deadlines),
-        bounds,
-        advise(problem, slots),
-        seconds,
-        tuple(notices),
-    )
-
-
-def _schedule(problem: Problem, budget: Budget, bounds: dict[str, float]) -> Ints | None:
-    """The solver of `mip` may raise the bound on the range."""
-    if problem.rules.method == "ils":
-        from pickwise.optimize.balancing.ils import ils
-
-        return ils(problem, budget)
-    if problem.rules.method == "mip":
-        from pickwise.optimize.balancing.range_model import mip  # brings Pyomo
-
-        slots, bound = mip(problem, budget)
-        bounds["range"] = max(bounds.get("range", 0.0), bound)
-        return slots
-    return search(problem, budget, bounds.get(problem.rules.objective, 0.0))
+        notices.append(STOPPED_EARLY)
+    return tuple(notices)

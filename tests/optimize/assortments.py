@@ -1,69 +1,91 @@
-"""Small assortments."""
+"""Assignment problems for tests: written out by hand, simulated, or drawn by Hypothesis."""
 
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
-from pickwise.optimize.assignment.problem import Problem
-from pickwise.optimize.assignment.rules import AssignRules
+from pickwise.optimize.assignment import AssignRules, Problem
 from pickwise.warehouse.assortment import Assortment
 from pickwise.warehouse.sample.assortment import draw_assortment
 from tests.sites import csv, site_of
 
-DEVICES = "device,slots,slot_length,workplaces,specialists,pick_s,replenish_s "
+HEADERS = {
+    "devices": "device,slots,slot_length,workplaces,specialists,pick_s,replenish_s",
+    "demand": "sku,demand,size",
+    "handling": "sku,device,pick_s,replenish_s,eligible",
+    "current": "sku,device,slots",
+}
 
 
 def problem_of(devices, demand, handling=None, current=None, **rules):
-    tables = {"devices": DEVICES + devices, "demand": "sku,demand,size " + demand}
-    tables |= {"handling": handling and "sku,device,pick_s,replenish_s,eligible " + handling}
-    tables |= {"current": current and "sku,device,slots " + current}
-    return Problem.of(
-        site_of(None, **{name: csv(text) for name, text in tables.items() if text}),
-        AssignRules(**rules),
-    )
+    """Each table is given as its rows under the `HEADERS`, with spaces between the rows."""
+    rows = {"devices": devices, "demand": demand, "handling": handling, "current": current}
+    tables = {name: csv(f"{HEADERS[name]} {text}") for name, text in rows.items() if text}
+    return Problem.of(site_of(None, **tables), AssignRules(**rules))
 
 
 def drawn(articles, seed=1, capacity=0.5, share=0.5, **rules):
-    return Problem(
-        draw_assortment(np.random.default_rng(seed), articles, capacity, share),
-        AssignRules(**rules),
-    )
+    """A simulated assortment like those of the papers."""
+    assortment = draw_assortment(np.random.default_rng(seed), articles, capacity, share)
+    return Problem(assortment, AssignRules(**rules))
 
 
 @st.composite
 def tiny(draw, most_articles=4, with_current=False):
-    """Any article fits the first device, which has a slot for each; the others may be of no use at all."""
+    """A problem small enough to solve in several ways.
+
+    Any article fits the first device, which has a slot for each. The others may be of no use.
+    """
     random = np.random.default_rng(draw(st.integers(0, 10**6)))
-    count, devices = draw(st.integers(1, most_articles)), draw(st.integers(1, 3))
-    table = pd.DataFrame(
+    article_count = draw(st.integers(1, most_articles))
+    device_count = draw(st.integers(1, 3))
+    shape = (article_count, device_count)
+
+    devices = pd.DataFrame(
         {
             "automated": True,
-            "slots": random.integers(0, 4, devices),
-            "slot_length": random.choice([4.0, 6.0, 9.0], devices),
-            "workplaces": random.integers(1, 4, devices),
-            "specialists": random.integers(0, 3, devices),
+            "slots": random.integers(0, 4, device_count),
+            "slot_length": random.choice([4.0, 6.0, 9.0], device_count),
+            "workplaces": random.integers(1, 4, device_count),
+            "specialists": random.integers(0, 3, device_count),
         },
-        pd.Index(list("ABC")[:devices], name="device"),
+        index=pd.Index(list("ABC")[:device_count], name="device"),
     )
-    table.loc["A", ["slots", "specialists"]] = count + random.integers(2), 1
-    demand = random.integers(1, 15, count) / draw(st.sampled_from([1, 1, 4]))
+    devices.loc["A", "slots"] = article_count + random.integers(2)
+    devices.loc["A", "specialists"] = 1
+
+    # Now and then demand comes in quarters, so that some is under one piece.
+    demand = random.integers(1, 15, article_count) / draw(st.sampled_from([1, 1, 4]))
     articles = pd.DataFrame(
-        {"demand": demand, "size": random.integers(1, 5, count)}, list("pqrstu")[:count]
+        {"demand": demand, "size": random.integers(1, 5, article_count)},
+        index=list("pqrstu")[:article_count],
     )
-    pick_s, replenish_s = (
-        random.integers(1, 6, (count, devices)) * 1.0,
-        random.integers(0, 20, (count, devices)) * 1.0,
-    )
-    pick_s[:, 1:][random.random((count, devices - 1)) < 0.2] = np.nan
+    pick_s = random.integers(1, 6, shape).astype(float)
+    replenish_s = random.integers(0, 20, shape).astype(float)
+    not_eligible = random.random((article_count, device_count - 1)) < 0.2
+    pick_s[:, 1:][not_eligible] = np.nan
     assortment = Assortment(
-        table, articles, pick_s, replenish_s, draw(st.integers(0, 3)), random.choice([0.6, 1.0])
+        devices,
+        articles,
+        pick_s,
+        replenish_s,
+        generalists=draw(st.integers(0, 3)),
+        efficiency=random.choice([0.6, 1.0]),
     )
     if not with_current:
         return Problem(assortment, AssignRules(gap=0))
-    held = random.integers(0, 3, (count, devices)) * (random.random((count, devices)) < 0.5)
+    rules = AssignRules(gap=0, max_moves=draw(st.integers(0, 2)))
+    return Problem(assortment, rules, _random_current(assortment, random))
+
+
+def _random_current(assortment, random):
+    """Today's slots: some at random, and one for an article that has no demand any more."""
+    shape = assortment.pick_s.shape
+    counts = random.integers(0, 3, shape)
+    slots = np.where(random.random(shape) < 0.5, counts, 0)
     rows = [
-        (articles.index[j], table.index[i], held[j, i])
-        for j, i in zip(*np.nonzero(held), strict=True)
+        (assortment.articles.index[article], assortment.devices.index[device], count)
+        for (article, device), count in np.ndenumerate(slots)
+        if count
     ]
-    current = pd.DataFrame([*rows, ("gone", "A", 1)], columns=["sku", "device", "slots"])
-    return Problem(assortment, AssignRules(gap=0, max_moves=draw(st.integers(0, 2))), current)
+    return pd.DataFrame([*rows, ("gone", "A", 1)], columns=["sku", "device", "slots"])

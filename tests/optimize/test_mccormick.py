@@ -1,3 +1,5 @@
+"""McCormick envelopes, the design that a metamodel learns from, and what its intervals gain."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -6,96 +8,106 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pickwise.features.state import state_of
-from pickwise.models.metamodel import Basis, TrainingRules
+from pickwise.features.state import FACTORS, state_of
+from pickwise.models.metamodel import KINDS, Basis, TrainingRules
 from pickwise.models.metamodel_fit import metamodel_of
-from pickwise.optimize.assignment.mccormick import Intervals, envelopes
-from pickwise.optimize.assignment.methods import solve
+from pickwise.optimize.assignment import solve
+from pickwise.optimize.assignment.published.goessinger.envelopes import Intervals, envelope_model
 from pickwise.optimize.assignment.training import design, instance, solve_point
 from pickwise.warehouse import InputError
 from tests.optimize.assortments import drawn, problem_of
 
-SITE, RULES = drawn(800).assortment, TrainingRules(replications=1)
-shares = st.floats(0, 1)
+SITE = drawn(800).assortment
+RULES = TrainingRules(replications=1)
 
 
 @pytest.fixture(scope="module")
 def metamodel():
-    solves = pd.DataFrame([solve_point(SITE, point, 0.01) for point in design(SITE, RULES)])
+    solves = pd.DataFrame([solve_point(SITE, point, gap=0.01) for point in design(SITE, RULES)])
     return metamodel_of(solves, Basis.of(SITE), RULES)
 
 
-@given(shares, shares)
-def test_the_envelopes_hold_the_true_product_and_no_other_at_an_edge(along, across):
-    intervals = Intervals.within(np.array([100.0, 300.0]), np.tile([0.2, 0.6], (2, 1, 1)))
-    crew = envelopes(problem_of("A,1,1,9,1,1,1", "x,1,1", generalists=1).assortment, intervals)
+@pytest.fixture(scope="module")
+def one_device_envelopes():
+    """The envelopes for a time from 100 to 300 s, and shares from 0.2 to 0.6."""
+    intervals = Intervals.of_factors(np.array([100.0, 300.0]), np.tile([0.2, 0.6], (2, 1, 1)))
+    assortment = problem_of("A,1,1,9,1,1,1", "x,1,1", generalists=1).assortment
+    return envelope_model(assortment, intervals)
 
-    def holds(busy_s, share, error):
-        values = {"busy_s[0]": busy_s, "makespan": busy_s}
-        for kind in ("specialist", "generalist"):
-            values |= {f"{kind}_share[0]": share, f"{kind}_product_s[0]": busy_s * share + error}
-        return all(
-            sum(values[n] * c for n, c in terms.items()) <= most + 1e-9
-            for terms, most in crew.limits.values()
-        )
 
-    assert holds(100 + 200 * along, 0.2 + 0.4 * across, 0)
-    for busy_s, share in (
-        (100, 0.2 + 0.4 * across),
-        (300, 0.2 + 0.4 * across),
-        (100 + 200 * along, 0.6),
-    ):
-        assert not holds(busy_s, share, 0.01)
-        assert not holds(busy_s, share, -0.01)
+def admits(model, busy_s, share, error_s):
+    """Whether the model's rows hold for a product that is off by `error_s`."""
+    values = {"busy_s[0]": busy_s, "makespan": busy_s}
+    for kind in KINDS:
+        values[f"{kind}_share[0]"] = share
+        values[f"{kind}_product_s[0]"] = busy_s * share + error_s
+    return all(
+        sum(values[name] * factor for name, factor in limit.terms.items()) <= limit.most + 1e-9
+        for limit in model.limits.values()
+    )
+
+
+@given(busy_s=st.floats(100, 300), share=st.floats(0.2, 0.6))
+def test_the_envelopes_hold_the_true_product_and_no_other_at_an_edge(
+    one_device_envelopes, busy_s, share
+):
+    assert admits(one_device_envelopes, busy_s, share, error_s=0)
+    for edge in [(100, share), (300, share), (busy_s, 0.6)]:
+        assert not admits(one_device_envelopes, *edge, error_s=0.01)
+        assert not admits(one_device_envelopes, *edge, error_s=-0.01)
 
 
 def test_the_design_has_three_levels_around_the_site():
-    states = pd.DataFrame([state_of(instance(SITE, point)) for point in design(SITE, RULES)]).round(
-        2
-    )
-    assert len(states.drop_duplicates(["articles", "slot_capacity", "generalist_share"])) == 27
-    assert sorted(set(states["articles"])) == [400, 800, 1200]
-    assert (
-        sorted(set(states["slot_capacity"]))
-        == sorted(set(states["generalist_share"]))
-        == [0.25, 0.5, 0.75]
-    )
+    instances = [instance(SITE, point) for point in design(SITE, RULES)]
+    states = pd.DataFrame(map(state_of, instances)).round(2)
+    assert len(states.drop_duplicates(list(FACTORS))) == 27
+    assert set(states["articles"]) == {400, 800, 1200}
+    assert set(states["slot_capacity"]) == {0.25, 0.5, 0.75}
+    assert set(states["generalist_share"]) == {0.25, 0.5, 0.75}
 
 
+@pytest.mark.slow
 def test_learned_intervals_beat_plain_ones_and_more_passes_close_in(metamodel):
     problem = drawn(700, seed=2, capacity=0.4, method="mccormick", fallback_gap=None)
-    plain, learned = (solve(problem.under(passes=1), None, model) for model in (None, metamodel))
+    plain = solve(problem.with_rules(passes=1))
     assert plain.figures["envelope_s"] < plain.lower_bound < plain.score.makespan_s
-    assert learned.gap < plain.gap / 2
     assert solve(problem).gap < 0.01 < plain.gap
-    assert (learned.method, learned.notices) == ("mccormick", ())
+
+    learned = solve(problem.with_rules(passes=1), metamodel=metamodel)
+    assert learned.gap < plain.gap / 2
+    assert learned.method == "mccormick"
+    assert learned.notices == ()
 
 
 def test_past_the_tolerance_it_falls_back_and_says_so():
     result = solve(drawn(700, seed=2, capacity=0.4, method="mccormick", passes=1))
-    assert (result.method, result.status, result.figures["fell_back"]) == ("exact", "optimal", True)
+    assert result.method == "exact"
+    assert result.status == "optimal"
+    assert result.figures["fell_back"]
     assert "so this is the result of exact" in result.notices[0]
 
 
+@pytest.mark.slow
 def test_intervals_that_leave_no_solution_are_widened(metamodel):
     problem = drawn(800, fallback_gap=None)
-    slow = replace(problem.assortment, pick_s=2 * problem.assortment.pick_s)
-    result = solve(replace(problem, assortment=slow), None, metamodel)
-    assert (result.method, result.figures["widenings"] > 0, result.gap < 0.01) == (
-        "mccormick",
-        True,
-        True,
-    )
+    slower = replace(problem.assortment, pick_s=2 * problem.assortment.pick_s)
+    result = solve(replace(problem, assortment=slower), metamodel=metamodel)
+    assert result.method == "mccormick"
+    assert result.figures["widenings"] > 0
+    assert result.gap < 0.01
     assert "widened" in result.notices[0]
 
 
-def test_a_state_or_site_unlike_the_training_is_named(metamodel):
-    assert (
-        "articles is 2,000, outside the metamodel's training range of 400 to 1,200."
-        in solve(drawn(2000), None, metamodel).notices
-    )
+@pytest.mark.slow
+def test_a_state_outside_the_training_range_is_named(metamodel):
+    notice = "articles is 2,000, outside the metamodel's training range of 400 to 1,200."
+    assert notice in solve(drawn(2000), metamodel=metamodel).notices
+
+
+@pytest.mark.slow
+def test_another_head_count_is_named_and_other_devices_are_refused(metamodel):
     problem = drawn(800)
     more_people = replace(problem, assortment=replace(problem.assortment, generalists=7))
-    assert "head count" in solve(more_people, None, metamodel).notices[0]
+    assert "head count" in solve(more_people, metamodel=metamodel).notices[0]
     with pytest.raises(InputError, match="the metamodel is for the devices A1"):
-        solve(problem_of("A,1,1,9,1,1,1", "x,1,1"), None, metamodel)
+        solve(problem_of("A,1,1,9,1,1,1", "x,1,1"), metamodel=metamodel)

@@ -1,0 +1,1 @@
+"""Assignment methods from the literature, in a package for each paper's first author."""

@@ -1,0 +1,1 @@
+"""Balancing methods from the literature, in a package for each paper's first author."""
