@@ -15,18 +15,26 @@ TERMS = ("intercept", *FEATURES, *(f"ln_{feature}" for feature in FEATURES))
 
 
 def feature_of(term: str) -> str:
+    """The feature that a term is made of: `lines`, for both `lines` and `ln_lines`."""
     return term.removeprefix("ln_")
 
 
 def design(batches: pd.DataFrame, terms: Sequence[str]) -> Floats:
-    """A row for each batch and a column for each term. `a:b` is the product of two terms."""
-    columns = np.ones((len(batches), len(terms)))
-    for position, term in enumerate(terms):
+    """The design matrix, with a row for each batch and a column for each term.
+
+    The term `a:b` is the product of the terms `a` and `b`.
+    """
+    matrix = np.ones((len(batches), len(terms)))
+    for column, term in enumerate(terms):
         for factor in term.split(":"):
             if factor != "intercept":
-                feature = feature_of(factor)
-                values = batches[feature].to_numpy(float)
-                columns[:, position] *= (
-                    values if factor == feature else np.log(np.maximum(values, FLOORS[feature]))
-                )
-    return columns
+                matrix[:, column] *= _values_of(batches, factor)
+    return matrix
+
+
+def _values_of(batches: pd.DataFrame, term: str) -> Floats:
+    feature = feature_of(term)
+    values = batches[feature].to_numpy(float)
+    if term == feature:
+        return values
+    return np.log(np.maximum(values, FLOORS[feature]))

@@ -1,4 +1,6 @@
-"""Groups of pickers with like skills (Matusiak, de Koster and Saarinen 2015, Table 5)."""
+"""Group the pickers by their skills (Matusiak, de Koster and Saarinen 2015, Table 5)."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -7,54 +9,77 @@ import scipy
 from pickwise.features.terms import feature_of
 from pickwise.models.mixed import Estimate
 from pickwise.models.products import Products
+from pickwise.warehouse.arrays import Ints
 
 PACE = "pace"  # log time on the typical batch, less the population's
-DIFFERENT = 0.75  # of the standard deviation over all pickers
-WORDS = {  # for a low and for a high coefficient
-    PACE: ("fast overall", "slow overall"),
-    "lines": ("quick on many lines", "slow on many lines"),
-    "travel_m": ("quick over distance", "slow over distance"),
-    "mass_kg": ("strong with heavy loads", "slowed by heavy loads"),
-    "level": ("at ease with high shelves", "slowed by high shelves"),
-    "volume_m3": ("good with bulky loads", "slowed by bulky loads"),
+NOTABLE_Z_SCORE = 0.75  # a cluster's label names the skills that are further from the mean
+SMALLEST_SD = 1e-3
+
+
+class Wording(NamedTuple):
+    """How a label describes a low coefficient, and a high one."""
+
+    low: str
+    high: str
+
+
+WORDINGS = {
+    PACE: Wording("fast overall", "slow overall"),
+    "lines": Wording("quick on many lines", "slow on many lines"),
+    "travel_m": Wording("quick over distance", "slow over distance"),
+    "mass_kg": Wording("strong with heavy loads", "slowed by heavy loads"),
+    "level": Wording("at ease with high shelves", "slowed by high shelves"),
+    "volume_m3": Wording("good with bulky loads", "slowed by bulky loads"),
 }
 
 
 def skills(products: Products, estimate: Estimate) -> pd.DataFrame:
-    """Each picker's pace and random slopes. A slope is scaled by its term's standard deviation."""
-    own = pd.DataFrame(estimate.own(products)[0], products.pickers, list(estimate.shape.fixed))
-    slopes = own[list(estimate.shape.random[1:])]
-    return slopes.assign(**{PACE: own["intercept"] - estimate.coefficients[0]}).rename_axis(
-        "picker_id"
-    )
+    """Each picker's random slopes and pace. A slope is scaled by its term's standard deviation."""
+    values, _ = estimate.own(products)
+    coefficients = pd.DataFrame(values, index=products.pickers, columns=list(estimate.shape.fixed))
+    table = coefficients[list(estimate.shape.random[1:])].copy()
+    table[PACE] = coefficients["intercept"] - estimate.coefficients[0]
+    return table.rename_axis("picker_id")
 
 
 def cluster(skill: pd.DataFrame, count: int) -> tuple[pd.Series, pd.DataFrame]:
-    """Each picker's cluster, and a row for each cluster and for all: complete linkage on the slopes, or the pace."""
-    measures = skill.drop(columns=PACE) if skill.shape[1] > 1 else skill
-    found = (
-        scipy.cluster.hierarchy.fcluster(
-            scipy.cluster.hierarchy.linkage(measures, "complete"), count, "maxclust"
-        )
-        if len(skill) > 1
-        else np.ones(len(skill), int)
-    )
-    by_size = pd.Series(found).value_counts().index
-    member = pd.Series(by_size.get_indexer(found) + 1, skill.index, name="cluster")
+    """Each picker's cluster, and a table with a row for each cluster and one for all pickers.
+
+    Clusters are numbered from 1, the largest first.
+    """
+    groups = _complete_linkage(skill, count)
+    largest_first = pd.Series(groups).value_counts().index
+    membership = pd.Series(largest_first.get_indexer(groups) + 1, skill.index, name="cluster")
     rows = [
-        {"cluster": str(number), "label": _label(group, skill), **_profile(group)}
-        for number, group in skill.groupby(member)
+        {"cluster": str(number), "label": _label(members, skill), **_profile(members)}
+        for number, members in skill.groupby(membership)
     ]
-    return member, pd.DataFrame([*rows, {"cluster": "all", "label": "Overall", **_profile(skill)}])
+    rows.append({"cluster": "all", "label": "Overall", **_profile(skill)})
+    return membership, pd.DataFrame(rows)
 
 
-def _profile(group: pd.DataFrame) -> dict[str, float]:
-    spreads = group.std(ddof=0).add_suffix("_sd")
-    return {"pickers": len(group), **group.mean().to_dict(), **spreads.to_dict()}
+def _complete_linkage(skill: pd.DataFrame, count: int) -> Ints:
+    """Cluster the pickers on their slopes, or on their pace if the model has no slopes."""
+    if len(skill) <= 1:
+        return np.ones(len(skill), int)
+    has_slopes = skill.shape[1] > 1
+    measures = skill.drop(columns=PACE) if has_slopes else skill
+    tree = scipy.cluster.hierarchy.linkage(measures, method="complete")
+    return scipy.cluster.hierarchy.fcluster(tree, count, criterion="maxclust")
 
 
-def _label(group: pd.DataFrame, everyone: pd.DataFrame) -> str:
-    apart = ((group.mean() - everyone.mean()) / everyone.std().clip(lower=1e-3)).dropna()
-    marked = apart[apart.abs() > DIFFERENT].sort_values(key=abs, ascending=False)
-    words = [WORDS[feature_of(str(term))][int(value > 0)] for term, value in marked.items()]
-    return ", ".join(words).capitalize() or "Average"
+def _profile(members: pd.DataFrame) -> dict[str, float]:
+    """The number of pickers, and the mean and standard deviation of each skill."""
+    deviations = members.std(ddof=0).add_suffix("_sd")
+    return {"pickers": len(members), **members.mean().to_dict(), **deviations.to_dict()}
+
+
+def _label(members: pd.DataFrame, everyone: pd.DataFrame) -> str:
+    """Describe how the members differ from everyone, the largest difference first."""
+    z_scores = (members.mean() - everyone.mean()) / everyone.std().clip(lower=SMALLEST_SD)
+    notable = z_scores[z_scores.abs() > NOTABLE_Z_SCORE]
+    phrases = []
+    for term, z_score in notable.sort_values(key=abs, ascending=False).items():
+        wording = WORDINGS[feature_of(str(term))]
+        phrases.append(wording.high if z_score > 0 else wording.low)
+    return ", ".join(phrases).capitalize() or "Average"

@@ -1,7 +1,10 @@
-"""From an estimate to the model that plans use: raw coefficients, smearing and doubt for each picker."""
+"""Turn an estimate into the model that plans use: each picker's raw coefficients and smearing.
+
+The model is fitted to log times, whose exponential gives a median. A smearing factor (Duan 1983)
+raises that to the mean.
+"""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -14,80 +17,112 @@ from pickwise.models.products import Products, Scale
 from pickwise.warehouse.arrays import Floats, Ints
 
 Smearing = Literal["shrunk", "own"]
-DIGITS = 10
+
+DIGITS = 10  # that the model's file keeps
+COVARIANCE_DIGITS = 14
+LARGEST_LOG_FACTOR = 5.0  # for uncertain coefficients
 
 
 def picker_model(
     batches: pd.DataFrame, products: Products, estimate: Estimate, smearing: Smearing
 ) -> PickerModel:
-    """An entry for each picker of `products`, which are those of `batches`."""
+    """The model with an entry for each picker of the batches, whose `products` these are."""
     terms = estimate.shape.fixed
-    coefficients, covariances = estimate.own(products)
-    picker, rows = (
-        products.pickers.get_indexer(batches["picker_id"]),
-        products.scale.design(batches, terms),
-    )
-    residuals = np.log(batches["time_s"].to_numpy()) - (rows * coefficients[picker]).sum(axis=1)
-    moments, pooled = rows.T @ rows / len(rows), float(np.exp(residuals).mean())
-
-    entry = partial(fit_of, products.scale, terms)
-
-    def for_doubt(covariance: Floats) -> Floats:
-        """Doubt about a log time raises the expected time, as the residuals' spread does."""
-        return np.exp(np.minimum((covariance * moments).sum(axis=(-2, -1)) / 2, 5.0))
+    scale = products.scale
+    own = estimate.own(products)
+    picker = products.pickers.get_indexer(batches["picker_id"])
+    design = scale.design(batches, terms)
+    residuals = np.log(batches["time_s"].to_numpy()) - (design * own.means[picker]).sum(axis=1)
+    moments = design.T @ design / len(design)
+    pooled_smearing = float(np.exp(residuals).mean())
 
     if smearing == "own":
-        factors = np.bincount(picker, np.exp(residuals)) / products.counts
+        factors = _mean_by_picker(picker, np.exp(residuals))
     else:
-        factors = _shrunk(picker, residuals, pooled) * for_doubt(covariances)
-    parts = zip(products.pickers, coefficients, covariances, factors, products.counts, strict=True)
-    unknown = estimate.covariance + estimate.spread()
+        factors = _shrunk_smearing(picker, residuals, pooled_smearing)
+        factors = factors * _uncertainty_factor(own.covariances, moments)
+    fits = {}
+    if estimate.shape.random:
+        for row, picker_id in enumerate(products.pickers):
+            fits[picker_id] = fit_of(
+                scale,
+                terms,
+                scaled=own.means[row],
+                covariance=own.covariances[row],
+                smearing=factors[row],
+                count=products.counts[row],
+            )
+
+    newcomer_covariance = estimate.covariance + estimate.spread()
+    population = fit_of(
+        scale,
+        terms,
+        scaled=estimate.coefficients,
+        covariance=newcomer_covariance,
+        smearing=pooled_smearing * float(_uncertainty_factor(newcomer_covariance, moments)),
+        count=len(batches),
+    )
+    features = [feature for feature in FEATURES if feature in batches]
     return PickerModel(
         format=1,
-        population=entry(
-            estimate.coefficients, unknown, pooled * float(for_doubt(unknown)), len(batches)
-        ),
-        pickers={name: entry(*rest) for name, *rest in parts} if estimate.shape.random else {},
+        population=population,
+        pickers=fits,
         residual_sd=round(estimate.variance**0.5, DIGITS),
-        ranges={
-            name: (batches[name].min(), batches[name].max()) for name in FEATURES if name in batches
-        },
+        ranges={name: (batches[name].min(), batches[name].max()) for name in features},
     )
 
 
 def fit_of(
     scale: Scale,
     terms: Sequence[str],
+    *,
     scaled: Floats,
     covariance: Floats,
     smearing: float,
     count: float,
 ) -> Fit:
-    """From coefficients of the scaled terms."""
+    """An entry of the model, from coefficients of the scaled terms and their covariance."""
     to_raw = scale.to_raw(terms)
-    # a tool that reorders the file's keys must not change its meaning
-    by_name = to_raw[np.argsort(terms)]
+    coefficients = (to_raw @ scaled).round(DIGITS)
+    # In alphabetical order, so that a tool that reorders the file's keys cannot change its meaning.
+    to_sorted_raw = to_raw[np.argsort(terms)]
+    raw_covariance = to_sorted_raw @ covariance @ to_sorted_raw.T
     return Fit(
-        coefficients=dict(zip(terms, (to_raw @ scaled).round(DIGITS).tolist(), strict=True)),
+        coefficients=dict(zip(terms, coefficients.tolist(), strict=True)),
         smearing=round(smearing, DIGITS),
         batches=int(count),
-        covariance=(by_name @ covariance @ by_name.T).round(DIGITS + 4).tolist(),
+        covariance=raw_covariance.round(COVARIANCE_DIGITS).tolist(),
     )
 
 
-def _shrunk(picker: Ints, residuals: Floats, pooled: float) -> Floats:
-    """Duan's estimate for each picker, drawn towards the pooled one as far as their differences are noise.
+def _uncertainty_factor(covariance: Floats, moments: Floats) -> Floats:
+    """How much doubt about the coefficients raises the expected time, as residuals also do."""
+    mean_log_variance = (covariance * moments).sum(axis=(-2, -1))
+    return np.exp(np.minimum(mean_log_variance / 2, LARGEST_LOG_FACTOR))
 
-    A picker's residuals are centred first: their mean would put back what shrinking the coefficients took out.
-    """
+
+def _shrunk_smearing(picker: Ints, residuals: Floats, pooled: float) -> Floats:
+    """Duan's estimate for each picker, drawn to the pooled one as far as differences are noise."""
     counts = np.bincount(picker)
-    centred = (residuals - (np.bincount(picker, residuals) / counts)[picker]) * np.sqrt(
-        counts / np.maximum(counts - 1, 1)
-    )[picker]
-    own = np.bincount(picker, np.exp(centred)) / counts
-    noise, several = np.var(np.exp(centred) - centred) / counts, counts > 1
-    if several.sum() < 2:
+    has_several = counts > 1
+    if has_several.sum() < 2:
         return np.full(len(counts), pooled)
-    mean = np.average(own[several], weights=counts[several])
-    between = max(np.average(((own - mean) ** 2 - noise)[several], weights=counts[several]), 0.0)
-    return pooled * (1 + several * between / (between + noise + 1e-300) * (own / mean - 1))
+
+    # A picker's mean residual would put back what shrinking the coefficients took out.
+    deviations = residuals - _mean_by_picker(picker, residuals)[picker]
+    bessel_correction = np.sqrt(counts / np.maximum(counts - 1, 1))
+    centred = deviations * bessel_correction[picker]
+    own = _mean_by_picker(picker, np.exp(centred))
+    sampling_variance = np.var(np.exp(centred) - centred) / counts
+
+    weights = counts[has_several]
+    mean = np.average(own[has_several], weights=weights)
+    excess_variance = (own - mean) ** 2 - sampling_variance
+    between_variance = max(np.average(excess_variance[has_several], weights=weights), 0.0)
+    total_variance = between_variance + sampling_variance + 1e-300
+    reliability = np.where(has_several, between_variance / total_variance, 0.0)
+    return pooled * (1 + reliability * (own / mean - 1))
+
+
+def _mean_by_picker(picker: Ints, values: Floats) -> Floats:
+    return np.bincount(picker, values) / np.bincount(picker)

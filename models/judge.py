@@ -1,8 +1,9 @@
 """A time model for scoring plans: right on average, where the planning model is cautious.
 
-A planning model draws each picker towards the average, which makes its forecasts better one by one. As a judge it
-would hide part of every gain that comes from knowing people. In a judge the average weighs as one batch. Its forecasts
-are noisier, and the noise cancels over the days.
+A planning model draws each picker towards the average, which makes its forecasts better one by
+one. As a judge it would hide part of every gain that comes from knowing people. So a judge relies
+mostly on each picker's own history, and the average weighs only as much as one batch. Its
+forecasts are noisier, and the noise cancels over the days.
 """
 
 import numpy as np
@@ -10,42 +11,64 @@ import pandas as pd
 
 from pickwise.features.cleaning import CleanedLog
 from pickwise.models.diagnostics import against_pooled
-from pickwise.models.fitting import FitRules, select
+from pickwise.models.fitting import FitRules, Selected, select
 from pickwise.models.forecasts import fit_of
 from pickwise.models.mixed import Shape, estimate_at
-from pickwise.models.picker_model import PickerModel
+from pickwise.models.picker_model import Fit, PickerModel
 from pickwise.models.products import Products
 from pickwise.warehouse.arrays import Floats
 
-LEVEL = 0.01  # of the test that pickers differ
+SIGNIFICANCE_LEVEL = 0.01  # of the test that pickers differ
 
 
 class Judge(PickerModel):
-    """Each entry's `covariance` is that of its sampling error."""
+    """A picker model with little shrinkage. An entry's `covariance` is its sampling error."""
 
     @classmethod
     def of(cls, log: CleanedLog, rules: FitRules) -> "Judge":
-        """It knows no pickers unless the log shows that they differ: chance patterns must not pass for skill."""
-        found = select(log, rules, [])
-        terms, test = found.final.shape.fixed, against_pooled(found.everything, found.final)
-        population = found.model(rules.smearing).population.model_copy(update={"covariance": None})
-        if not test or test["p_value"] > LEVEL:
+        """Fit a judge to the log.
+
+        It knows no pickers unless the log shows that they differ: chance patterns must not pass
+        for skill.
+        """
+        selected = select(log, rules, notices=[])
+        planning_model = selected.model(rules.smearing)
+        population = planning_model.population.model_copy(update={"covariance": None})
+        test = against_pooled(selected.everything, selected.final)
+        if not test or test["p_value"] > SIGNIFICANCE_LEVEL:
             return cls(format=1, population=population)
-        products = Products.of(found.batches, found.everything.scale)
-        loose = estimate_at(found.everything, Shape(terms, terms), np.eye(len(terms)))
-        smearing = np.full(len(products.pickers), np.exp(found.final.variance / 2))
-        columns = loose.own(products)[0], loose.sampling_error(products), smearing, products.counts
-        fits = [fit_of(products.scale, terms, *own) for own in zip(*columns, strict=True)]
-        return cls(
-            format=1, population=population, pickers=dict(zip(products.pickers, fits, strict=True))
-        )
+        return cls(format=1, population=population, pickers=_barely_shrunk_fits(selected))
 
     def predict(self, batches: pd.DataFrame) -> Floats:
-        """Error in a log time raises the mean of its exponential, so that much is taken off."""
+        """Expected seconds for each batch, corrected for the noise in the coefficients.
+
+        An error of variance v in a log time raises the mean of its exponential by exp(v / 2).
+        """
         seconds = np.empty(len(batches))
         for fit, rows in self._by_picker(batches):
-            seconds[rows] = (
-                np.exp(fit.log_time(batches.iloc[rows]) - fit.doubt(batches.iloc[rows]) / 2)
-                * fit.smearing
-            )
+            own_batches = batches.iloc[rows]
+            log_time = fit.log_time(own_batches) - fit.doubt(own_batches) / 2
+            seconds[rows] = np.exp(log_time) * fit.smearing
         return seconds
+
+
+def _barely_shrunk_fits(selected: Selected) -> dict[str, Fit]:
+    """Each picker's fit, if every coefficient varies between pickers as much as the residuals."""
+    terms = selected.final.shape.fixed
+    all_random = Shape(fixed=terms, random=terms)
+    estimate = estimate_at(selected.everything, all_random, relative=np.eye(len(terms)))
+    products = Products.of(selected.batches, selected.everything.scale)
+    coefficients, _ = estimate.own(products)
+    sampling_errors = estimate.sampling_error(products)
+    lognormal_smearing = np.exp(selected.final.variance / 2)
+    return {
+        picker_id: fit_of(
+            products.scale,
+            terms,
+            scaled=coefficients[row],
+            covariance=sampling_errors[row],
+            smearing=lognormal_smearing,
+            count=products.counts[row],
+        )
+        for row, picker_id in enumerate(products.pickers)
+    }
