@@ -1,5 +1,7 @@
 """Hold batches out, and measure a model on them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -7,63 +9,73 @@ from pickwise.models.forecasts import Smearing, picker_model
 from pickwise.models.mixed import Estimate, Shape, maximise
 from pickwise.models.picker_model import PickerModel
 from pickwise.models.products import Products, Scale
-from pickwise.warehouse.arrays import Flags
+from pickwise.warehouse.arrays import Flags, Floats
 
 COVERAGE = 0.9
+LARGEST_LOG_TIME = 25  # keeps the error of a wild candidate model finite
+BATCHES_PER_TERM = 2  # a split must leave more than so many to fit on
+
+# Outside these variance inflation factors, a split leaves a term constant or collinear.
+LEAST_INFLATION = 0.5
+MOST_INFLATION = 1e6
+
 FORECAST_COLUMNS = ["batch_id", "picker_id", "time_s", "forecast_s", "low_s", "high_s", "split"]
+ACCURACY_COLUMNS = ["batches", "rmse_s", "rmse_log", "bias", "coverage_90"]
 
 
 def random_holdout(batches: pd.DataFrame, share: float, seed: int) -> Flags:
-    """That share of each picker's batches, but never all of them."""
-    by_picker = pd.Series(np.random.default_rng(seed).random(len(batches)), batches.index).groupby(
-        batches["picker_id"]
-    )
+    """Mark that share of each picker's batches at random, but never all of them."""
+    draws = pd.Series(np.random.default_rng(seed).random(len(batches)), batches.index)
+    by_picker = draws.groupby(batches["picker_id"])
     counts = by_picker.transform("size")
-    return (
-        by_picker.rank(method="first") <= np.minimum((counts * share).round(), counts - 1)
-    ).to_numpy()
+    held_out_counts = np.minimum((counts * share).round(), counts - 1)
+    return (by_picker.rank(method="first") <= held_out_counts).to_numpy()
 
 
 def latest_holdout(batches: pd.DataFrame, weeks: float, share: float) -> Flags:
-    """The last weeks' batches; in a log so short that those are over half of it, the last `share`."""
-    latest = batches["start"] > batches["start"].max() - pd.Timedelta(weeks=weeks)
-    return (
-        latest if latest.mean() <= 0.5 else batches["start"] > batches["start"].quantile(1 - share)
-    ).to_numpy()
+    """Mark the last weeks' batches; or the last `share`, if those are over half of the log."""
+    start = batches["start"]
+    latest = start > start.max() - pd.Timedelta(weeks=weeks)
+    if latest.mean() > 0.5:
+        latest = start > start.quantile(1 - share)
+    return latest.to_numpy()
 
 
 def squared_error(
     training: pd.DataFrame, products: Products, estimate: Estimate, held_out: pd.DataFrame
 ) -> float:
-    """The sum of squared errors in seconds on the held-out batches, whose pickers are all in training."""
-    coefficients = estimate.own(products)[0]
+    """The sum of squared errors in seconds on held-out batches, whose pickers are in training."""
+    coefficients = estimate.own(products).means
 
-    def median_s(batches: pd.DataFrame) -> pd.Series:
-        own = coefficients[products.pickers.get_indexer(batches["picker_id"])]
-        return np.exp(
-            np.minimum((products.scale.design(batches, estimate.shape.fixed) * own).sum(axis=1), 25)
-        )
+    def median_s(batches: pd.DataFrame) -> Floats:
+        picker = products.pickers.get_indexer(batches["picker_id"])
+        design = products.scale.design(batches, estimate.shape.fixed)
+        log_time = (design * coefficients[picker]).sum(axis=1)
+        return np.exp(np.minimum(log_time, LARGEST_LOG_TIME))
 
     smearing = (training["time_s"] / median_s(training)).mean()
-    return float(((held_out["time_s"] - median_s(held_out) * smearing) ** 2).sum())
+    errors_s = held_out["time_s"] - median_s(held_out) * smearing
+    return float((errors_s**2).sum())
 
 
 def forecast_table(model: PickerModel, batches: pd.DataFrame) -> pd.DataFrame:
     """The batches' times beside their forecasts and intervals."""
     low_s, high_s = model.interval(batches, COVERAGE)
-    return batches[["batch_id", "picker_id", "time_s"]].assign(
-        forecast_s=model.predict(batches), low_s=low_s, high_s=high_s
-    )
+    times = batches[["batch_id", "picker_id", "time_s"]]
+    return times.assign(forecast_s=model.predict(batches), low_s=low_s, high_s=high_s)
 
 
 def accuracy(forecasts: pd.DataFrame) -> dict[str, float]:
-    time_s, forecast_s = forecasts["time_s"], forecasts["forecast_s"]
+    """The `ACCURACY_COLUMNS` of a forecast table."""
+    time_s = forecasts["time_s"]
+    forecast_s = forecasts["forecast_s"]
+    covered = time_s.between(forecasts["low_s"], forecasts["high_s"])
     return {
         "batches": len(forecasts),
-        "rmse_s": float(np.sqrt(((forecast_s - time_s) ** 2).mean())),
-        "rmse_log": float(np.sqrt((np.log(forecast_s / time_s) ** 2).mean())),
+        "rmse_s": _root_mean_square(forecast_s - time_s),
+        "rmse_log": _root_mean_square(np.log(forecast_s / time_s)),
         "bias": float(forecast_s.sum() / time_s.sum() - 1),
-        "coverage_90": float(time_s.between(forecasts["low_s"], forecasts["high_s"]).mean()),
+        "coverage_90": float(covered.mean()),
     }
 
 
@@ -74,34 +86,53 @@ def validate(
     final: Estimate,
     smearing: Smearing,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The accuracy of the model and of pooled least squares on each split, and the model's forecasts."""
-    rows, forecasts = [], []
+    """Refit the model and pooled least squares without each split's batches, and forecast those.
+
+    Returns a table of the accuracy of both, and one of the model's forecasts.
+    """
+    rows = []
+    mixed_forecasts = []
     for split, held_out in splits.items():
-        seen, unseen = batches[~held_out], batches[held_out]
-        if unseen.empty or seen["regular"].sum() <= 2 * len(final.shape.fixed):
+        unseen = batches[held_out]
+        if unseen.empty:
             continue
-        products = Products.of(seen[seen["regular"]], scale)
-        for name, shape in (("mixed", final.shape), ("pooled", Shape(final.shape.fixed, ()))):
-            inflation = products.inflation(shape.fixed)
-            if ((inflation > 0.5) & (inflation < 1e6)).all() and (
-                found := maximise(products, shape, final)
-            ):
-                table = forecast_table(
-                    picker_model(seen, Products.of(seen, scale), found, smearing), unseen
-                )
-                groups = {
-                    "all": table,
-                    "regular": table[unseen["regular"]],
-                    "occasional": table[~unseen["regular"]],
-                }
-                labels = {"split": split, "model": name}
-                rows += [
-                    labels | {"pickers": group, **accuracy(part)}
-                    for group, part in groups.items()
-                    if len(part)
-                ]
-                forecasts += [table.assign(split=split)] * (name == "mixed")
-    columns = ["split", "model", "pickers", "batches", "rmse_s", "rmse_log", "bias", "coverage_90"]
-    return pd.DataFrame(rows, columns=columns), pd.concat(
-        forecasts or [pd.DataFrame(columns=FORECAST_COLUMNS)]
-    )
+        for name, model in _refitted(batches[~held_out], scale, final, smearing):
+            forecasts = forecast_table(model, unseen)
+            if name == "mixed":
+                mixed_forecasts.append(forecasts.assign(split=split))
+            groups = {
+                "all": forecasts,
+                "regular": forecasts[unseen["regular"]],
+                "occasional": forecasts[~unseen["regular"]],
+            }
+            for pickers, group in groups.items():
+                if len(group):
+                    labels = {"split": split, "model": name, "pickers": pickers}
+                    rows.append({**labels, **accuracy(group)})
+
+    table = pd.DataFrame(rows, columns=["split", "model", "pickers", *ACCURACY_COLUMNS])
+    if not mixed_forecasts:
+        return table, pd.DataFrame(columns=FORECAST_COLUMNS)
+    return table, pd.concat(mixed_forecasts)
+
+
+def _refitted(
+    training: pd.DataFrame, scale: Scale, final: Estimate, smearing: Smearing
+) -> Iterator[tuple[str, PickerModel]]:
+    """The mixed and the pooled model by name, as far as these batches can fit them."""
+    terms = final.shape.fixed
+    regular = training[training["regular"]]
+    if len(regular) <= BATCHES_PER_TERM * len(terms):
+        return
+    products = Products.of(regular, scale)
+    inflation = products.inflation(terms)
+    if not ((inflation > LEAST_INFLATION) & (inflation < MOST_INFLATION)).all():
+        return
+    shapes = {"mixed": final.shape, "pooled": Shape(terms, random=())}
+    for name, shape in shapes.items():
+        if estimate := maximise(products, shape, start=final):
+            yield name, picker_model(training, Products.of(training, scale), estimate, smearing)
+
+
+def _root_mean_square(errors: pd.Series) -> float:
+    return float(np.sqrt((errors**2).mean()))

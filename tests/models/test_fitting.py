@@ -18,6 +18,7 @@ def fitted(sample_log):
     return fit_pickers(sample_log)
 
 
+@pytest.mark.slow
 def test_selection_finds_the_true_forms_and_slopes():
     """A needless term or slope passes its test about one time in five."""
     found = [fit_pickers(drawn_log(seed=seed)).figures for seed in range(10)]
@@ -74,6 +75,7 @@ def test_forecasts_are_close_to_the_truth_for_regular_and_occasional_pickers(
     assert error[~regular].std() < 0.75 * ignoring[~regular].std()
 
 
+@pytest.mark.slow
 def test_intervals_cover_what_they_claim_for_known_and_new_pickers():
     batches = drawn_log(1000, 40).batches
     known, held_out = batches.index < 20_000, random_holdout(batches, 0.5, 0)
