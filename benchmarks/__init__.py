@@ -1,1 +1,4 @@
-"""Measurements of speed, memory and quality. Run each with `python -m benchmarks.NAME`, with nothing else running."""
+"""Measurements of speed, memory and quality. Run each as `python -m benchmarks.NAME`.
+
+Nothing else should be running on the machine.
+"""

@@ -1,4 +1,4 @@
-"""Run a command as a user would, and measure it."""
+"""Run a command as a user would, measure it, and print the figures as Markdown tables."""
 
 import argparse
 import json
@@ -17,9 +17,15 @@ import pandas as pd
 
 from pickwise.warehouse.sample.site import MARKER, NOTE
 
+WITH_RESULT = 0
+NOT_FEASIBLE = 3
+BYTES_PER_MEMORY_UNIT = 1 if sys.platform == "darwin" else 1024
+
 
 @dataclass(frozen=True)
 class Run:
+    """What a command gave, and what it took."""
+
     summary: dict[str, Any]
     wall_s: float
     peak_gb: float
@@ -27,74 +33,64 @@ class Run:
 
 
 def pickwise(command: str, case: Path, *flags: object, checker: Path | None = None) -> Run:
-    """`checker` is a script called with the command, the case and the results, which fails if a rule is broken.
+    """Run the command on a case, in a process of its own.
 
-    A run that ends with no feasible result comes back with its summary, and unchecked.
+    `checker` is a script that gets the command, the case and the results, and fails if a rule is
+    broken. A run that ends with no feasible result comes back with its summary, and unchecked.
     """
     program = Path(sysconfig.get_path("scripts"), "pickwise")
-    with tempfile.TemporaryDirectory() as out:
+    with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile("w+") as errors:
+        arguments = [str(program), command, str(case), "--out", out, *map(str, flags)]
         began = time.perf_counter()
-        process = subprocess.Popen(
-            [program, command, case, "--out", out, *map(str, flags)],
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-        )
-        assert process.stderr
-        said = process.stderr.read().decode()
-        _, status, usage = os.wait4(process.pid, 0)
+        process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=errors)
+        _, wait_status, usage = os.wait4(process.pid, 0)
         wall_s = time.perf_counter() - began
-        if os.waitstatus_to_exitcode(status) not in (0, 3):
-            raise SystemExit(f"pickwise {command} {case} failed:\n{said}")
-        checked = {}
-        if checker and not status:
-            verdict = subprocess.run(
-                [sys.executable, checker, command, case, out],
-                capture_output=True,
-                text=True,
-                check=False,
-            )
-            if verdict.returncode:
-                raise SystemExit(f"{case} fails the check: {verdict.stdout}{verdict.stderr}")
-            checked = json.loads(verdict.stdout)
+
+        status = os.waitstatus_to_exitcode(wait_status)
+        if status not in (WITH_RESULT, NOT_FEASIBLE):
+            errors.seek(0)
+            raise SystemExit(f"pickwise {command} {case} failed:\n{errors.read()}")
+        checked = _check(checker, command, case, out) if checker and status == WITH_RESULT else {}
         summary = json.loads(Path(out, "summary.json").read_text())
-    return Run(
-        summary,
-        wall_s,
-        usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024),
-        checked,
-    )
+    peak_gb = usage.ru_maxrss * BYTES_PER_MEMORY_UNIT / 1e9
+    return Run(summary, wall_s, peak_gb, checked)
+
+
+def _check(checker: Path, command: str, case: Path, out: str) -> dict[str, Any]:
+    arguments = [sys.executable, str(checker), command, str(case), out]
+    verdict = subprocess.run(arguments, capture_output=True, text=True, check=False)
+    if verdict.returncode:
+        raise SystemExit(f"{case} fails the check: {verdict.stdout}{verdict.stderr}")
+    return dict(json.loads(verdict.stdout))
 
 
 def header(*names: str) -> None:
+    """Print the head of a table."""
     row(names)
     print("|---" * len(names) + "|")
 
 
 def row(cells: Iterable[object]) -> None:
+    """Print a row of a table."""
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 def cases_in(folders: Sequence[Path], patterns: Sequence[str]) -> list[Path]:
-    found = sorted(
-        {
-            case
-            for folder in folders
-            for pattern in patterns
-            for case in folder.glob(pattern)
-            if case.is_dir()
-        }
-    )
-    if not found:
-        raise SystemExit(
-            f"No case matches {' '.join(patterns)}. `python -m benchmarks.cases DIR` makes some."
-        )
-    return found
+    """The data folders in these folders whose names match a pattern. There must be some."""
+    cases: set[Path] = set()
+    for folder in folders:
+        for pattern in patterns:
+            cases.update(case for case in folder.glob(pattern) if case.is_dir())
+    if not cases:
+        remedy = "`python -m benchmarks.cases DIR` makes some."
+        raise SystemExit(f"No case matches {' '.join(patterns)}. {remedy}")
+    return sorted(cases)
 
 
 def write_case(
     folder: Path, tables: Mapping[str, pd.DataFrame], **sections: Mapping[str, Any]
 ) -> Path:
-    """A simulated data folder, with these sections in its settings."""
+    """Write a simulated data folder, with these sections in its settings."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False)
@@ -104,16 +100,18 @@ def write_case(
 
 
 def reference_of(case: Path) -> dict[str, Any]:
+    """The case's best known values, if it has a `reference.json`."""
     path = case / "reference.json"
     return json.loads(path.read_text()) if path.exists() else {}
 
 
 def above(value: float, reference: float | None, digits: int = 2) -> str:
-    """In per cent."""
+    """By how many per cent the value is above the reference, or nothing without one."""
     return f"{100 * (value / reference - 1):.{digits}f}" if reference else ""
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
+    """A benchmark's command line, with the flag that all share."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--check", type=Path, help="a script that scores each result on its own")
     return parser

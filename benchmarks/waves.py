@@ -1,4 +1,4 @@
-"""Makespan: our methods beside models M, M1 and M2, on given cases and on the paper's Large II."""
+"""Makespan: our methods beside models M, M1 and M2, on given cases or on the paper's Large II."""
 
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.frozen_food import LAYOUT, SCENARIOS, draw_wave
 from benchmarks.runs import (
     Run,
     cases_in,
@@ -16,73 +17,82 @@ from benchmarks.runs import (
     row,
     write_case,
 )
-from pickwise.warehouse.sample.frozen import LAYOUT, SCENARIOS, draw_wave
 
-PAPERS_BATCHES = 3  # for each picker in Large II, by its Table 5
+LARGE_TWO_ORDERS = 120
+LARGE_TWO_BATCHES = 3  # for each picker, by the paper's Table 5
+ON_TWO_CORES = {"search", "exact"}  # the models use one, so two of them run at a time
 
 
-def cell(run: Run) -> str:
-    figures = run.summary
-    if any("first-fit" in notice for notice in figures["notices"]):
+def makespan_cell(run: Run) -> str:
+    """The makespan, with the time of its proof or with its gap."""
+    summary = run.summary
+    if any("first-fit" in notice for notice in summary["notices"]):
         return "none found"
-    gap = f", gap {figures['gap']:.1%}" if "gap" in figures else ""
-    end = f", proved in {figures['solve_s']:.1f} s" if figures["status"] == "optimal" else gap
-    return f"{figures['makespan_s']:,.0f}{end}"
+    makespan = f"{summary['makespan_s']:,.0f}"
+    if summary["status"] == "optimal":
+        return f"{makespan}, proved in {summary['solve_s']:.1f} s"
+    if "gap" in summary:
+        return f"{makespan}, gap {summary['gap']:.1%}"
+    return makespan
 
 
-def cases(
-    folder: Path, patterns: list[str], methods: list[str], seconds: float, checker: Path | None
+def plan(case: Path, method: str, seconds: float, checker: Path | None) -> Run:
+    """Plan the case by one method."""
+    return pickwise("plan", case, f"--method={method}", f"--time-limit={seconds}", checker=checker)
+
+
+def compare_on_cases(
+    cases: list[Path], methods: list[str], seconds: float, checker: Path | None
 ) -> None:
-    """The models use one core, so two of them run at a time."""
-    found = cases_in([folder], patterns)
-
-    def run(case: Path, method: str) -> str:
-        return cell(
-            pickwise("plan", case, "--method", method, "--time-limit", seconds, checker=checker)
-        )
-
-    with ThreadPoolExecutor(1 if {"search", "exact"} & set(methods) else 2) as threads:
-        cells = [[threads.submit(run, case, method) for method in methods] for case in found]
-        header("Case", "Best known", *(f"{method}, {seconds:g} s" for method in methods))
-        for case, results in zip(found, cells, strict=True):
-            row(
-                [
-                    case.name,
-                    f"{reference_of(case).get('best_known', 0):,.0f}",
-                    *(each.result() for each in results),
-                ]
-            )
+    """Print a row for each case, with a column for each method."""
+    header("Case", "Best known", *(f"{method}, {seconds:g} s" for method in methods))
+    with ThreadPoolExecutor(1 if ON_TWO_CORES & set(methods) else 2) as threads:
+        runs = {
+            case: [threads.submit(plan, case, method, seconds, checker) for method in methods]
+            for case in cases
+        }
+        for case, own_runs in runs.items():
+            best_known = f"{reference_of(case).get('best_known', 0):,.0f}"
+            row([case.name, best_known, *(makespan_cell(run.result()) for run in own_runs)])
 
 
-def large_two(seconds: float, checker: Path | None) -> None:
+def compare_on_large_two(seconds: float, checker: Path | None) -> None:
+    """Print a row for each of three simulated waves: the search against M2."""
     header("Seed", "search", "m2", "Shorter than m2, %", "first-fit")
     scenario = SCENARIOS["large_2"]
+    settings = scenario.settings | {"max_batches": LARGE_TWO_BATCHES}
     for seed in (1, 2, 3):
         with tempfile.TemporaryDirectory() as folder:
-            tables = draw_wave(np.random.default_rng(seed), scenario, 120)
-            case = write_case(
-                Path(folder), tables, plan=scenario.settings | {"max_batches": PAPERS_BATCHES}
-            )
+            tables = draw_wave(np.random.default_rng(seed), scenario, LARGE_TWO_ORDERS)
+            case = write_case(Path(folder), tables, plan=settings)
             (case / "layout.yaml").write_text(LAYOUT.model_dump_json())
-            ours, theirs = (
-                pickwise("plan", case, "--time-limit", seconds, "--method", method, checker=checker)
-                for method in ("search", "m2")
-            )
-        shorter = f"{100 * (1 - ours.summary['makespan_s'] / theirs.summary['makespan_s']):.1f}"
-        usual = ours.summary["baseline"]["makespan_s"]
-        row([seed, cell(ours), cell(theirs), shorter, f"{usual:,.0f}"])
+            search = plan(case, "search", seconds, checker)
+            m2 = plan(case, "m2", seconds, checker)
+        shorter = 1 - search.summary["makespan_s"] / m2.summary["makespan_s"]
+        cells = [
+            seed,
+            makespan_cell(search),
+            makespan_cell(m2),
+            f"{100 * shorter:.1f}",
+            f"{search.summary['baseline']['makespan_s']:,.0f}",
+        ]
+        row(cells)
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Compare on a folder's cases if one is given, and otherwise on Large II."""
     parser = parser_for(__doc__)
-    parser.add_argument(
-        "folder", type=Path, nargs="?", help="a folder of cases; without it, Large II"
-    )
+    parser.add_argument("folder", type=Path, nargs="?", help="a folder of cases")
     parser.add_argument("patterns", nargs="*", default=["frozen-*"])
     parser.add_argument("--methods", nargs="+", default=["search"])
     parser.add_argument("--seconds", type=float, default=10)
-    given = parser.parse_args()
-    if given.folder:
-        cases(given.folder, given.patterns, given.methods, given.seconds, given.check)
+    arguments = parser.parse_args()
+    if arguments.folder:
+        cases = cases_in([arguments.folder], arguments.patterns)
+        compare_on_cases(cases, arguments.methods, arguments.seconds, arguments.check)
     else:
-        large_two(given.seconds, given.check)
+        compare_on_large_two(arguments.seconds, arguments.check)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,46 +1,66 @@
 """When a method must stop, and the record of how it went."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+TRACE_STEP = 0.005  # of the run, between two points of the trace
+
+
+class TracePoint(NamedTuple):
+    """The cost at one moment of a run."""
+
+    share_done: float
+    cost: float
 
 
 @dataclass
 class Budget:
-    """A method ends at whichever of `seconds` and `iterations` comes first, or soon after `interrupt` is set.
+    """A method's limits. It ends at the first of them, or soon after `interrupt` is set.
 
-    With neither it uses its own number of iterations. Only a run with no `seconds` repeats exactly.
+    With no limit, it uses its own number of iterations. Only a run with no `seconds` repeats
+    exactly. `watch` is told now and then what share of the run is done.
     """
 
     seconds: float | None = None
     iterations: int | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
     watch: Callable[[float], None] = lambda share: None
-    # the share of the run done, and the cost then
-    trace: list[tuple[float, float]] = field(default_factory=list)
+    trace: list[TracePoint] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)
 
     def restart(self) -> None:
+        """Count the seconds from now."""
         self.started = time.perf_counter()
 
     @property
     def elapsed_s(self) -> float:
+        """The seconds since the start."""
         return time.perf_counter() - self.started
 
     @property
     def left_s(self) -> float:
+        """The seconds that are left: none after an interrupt, and infinite with no time limit."""
         if self.interrupt.is_set():
             return 0.0
-        return float("inf") if self.seconds is None else max(self.seconds - self.elapsed_s, 0.0)
+        if self.seconds is None:
+            return math.inf
+        return max(self.seconds - self.elapsed_s, 0.0)
+
+    def reserve_s(self, share: float) -> float:
+        """What `left_s` will be once this share of it is used, or 0 with no time limit."""
+        return (1 - share) * self.left_s if self.seconds else 0.0
 
     def part(self, share: float) -> "Budget":
         """A silent budget for this share of the time that is left."""
-        return Budget(
-            None if self.seconds is None else share * self.left_s, self.iterations, self.interrupt
-        )
+        seconds = None if self.seconds is None else share * self.left_s
+        return Budget(seconds, self.iterations, self.interrupt)
 
     def record(self, share: float, cost: float) -> None:
+        """Show that this share of the run is done, and note the cost in the trace."""
         self.watch(share)
-        if not self.trace or share >= self.trace[-1][0] + 0.005:
-            self.trace.append((round(share, 4), round(cost, 3)))
+        if not self.trace or share >= self.trace[-1].share_done + TRACE_STEP:
+            self.trace.append(TracePoint(round(share, 4), round(cost, 3)))

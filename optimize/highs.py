@@ -9,14 +9,14 @@ from pickwise.optimize.budget import Budget
 
 @contextmanager
 def interruptible(highs: Any, budget: Budget) -> Iterator[None]:
-    """Within the block, a search by this `highspy.Highs` ends soon after the budget does, and keeps its best."""
+    """In the block, an interrupt soon ends this `highspy.Highs`'s search, which keeps its best."""
 
-    def ask(event: Any) -> None:
+    def stop_if_interrupted(event: Any) -> None:
         if budget.interrupt.is_set():
             event.interrupt()
 
-    highs.cbMipInterrupt.subscribe(ask)
+    highs.cbMipInterrupt.subscribe(stop_if_interrupted)
     try:
         yield
     finally:
-        highs.cbMipInterrupt.unsubscribe(ask)
+        highs.cbMipInterrupt.unsubscribe(stop_if_interrupted)

@@ -1,10 +1,13 @@
-"""How compiled code is declared and cached.
+"""The decorators that compile the searches' inner loops with numba.
 
-Kernels allocate nothing: Python hands them every array. That lets numba drop reference counting, which otherwise
-costs more than the work when named tuples of arrays are passed around.
+A kernel allocates nothing: Python hands it every array. That lets numba drop reference counting,
+which otherwise costs more than the work when named tuples of arrays are passed around. Kernels also
+release Python's lock, so that threads run them side by side.
+
+Python calls only a `kernel`. The other four decorators are for functions that kernels call.
 """
 
-import sys
+import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -24,16 +27,17 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""
-    folder = cache_folder(Path(sys.modules[function.__module__].__file__ or ""))
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    folder = cache_folder(Path(inspect.getfile(function)))
+    usual_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
     try:
         return numba.njit(cache=folder is not None, **_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = previous
+        numba.config.CACHE_DIR = usual_folder
 
 
 def subkernel(function: Function) -> Function:
-    """Compile a function that only compiled code calls. Python must not call it."""
+    """Compile a function that only compiled code calls."""
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
@@ -43,25 +47,28 @@ def inlined(function: Function) -> Function:
 
 
 def spliced(function: Function) -> Function:
-    """Inlined before compiling. For callers of a large subkernel, which would be optimised again at every level."""
+    """A subkernel that is copied into its callers before they are compiled.
+
+    It is for the callers of a large subkernel, which would else be optimised again at every level.
+    It is also the only kind that may return a slice of an array.
+    """
     return numba.njit(no_cpython_wrapper=True, inline="always", **_OPTIONS)(function)
 
 
 def vectorised(function: Function) -> Function:
-    """An inlined subkernel whose arithmetic may be reordered, so that its loops run on vector units."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **_OPTIONS)(
-        function
-    )
+    """An inlined subkernel whose arithmetic may be reordered, so that it can use vector units."""
+    decorator = numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=True, **_OPTIONS)
+    return decorator(function)
 
 
 @contextmanager
 def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
     """Call `announce` once if anything in the block has to be compiled."""
-    once = cache(announce)
+    announce_once = cache(announce)
 
     class Listener(event.Listener):
         def on_start(self, _: object) -> None:
-            once()
+            announce_once()
 
         def on_end(self, _: object) -> None:
             pass

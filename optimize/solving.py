@@ -1,5 +1,6 @@
 """What the settings and results of all solvers have in common."""
 
+import math
 from typing import Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat
@@ -8,22 +9,30 @@ from pickwise.warehouse.documents import Frozen
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
+# A value this near its bound has no gap:
+ROUNDING_SHARE = 1e-8
+ROUNDING = 1e-9
+
 
 class Effort(Frozen):
+    """How long a method searches, and from which seed."""
+
     seed: NonNegativeInt = 1
     iterations: int | None = Field(default=None, ge=1, le=10**15)
     time_limit: PositiveFloat | None = None
 
 
 class SolverRules(Effort):
-    solver: str | None = None  # for Pyomo models; None is HiGHS, or SCIP for a quadratic one
+    """The settings of a job that has methods in Pyomo."""
+
+    solver: str | None = None  # None is HiGHS, or SCIP for a quadratic model
 
 
 def relative_gap(value: float, bound: float) -> float:
     """How far above the optimum the value can be, as a share of the bound."""
-    if value <= bound * (1 + 1e-8) + 1e-9:
+    if value <= bound * (1 + ROUNDING_SHARE) + ROUNDING:
         return 0.0
-    return value / bound - 1 if bound > 0 else float("inf")
+    return value / bound - 1 if bound > 0 else math.inf
 
 
 class BrokenPlan(Exception):
@@ -31,6 +40,6 @@ class BrokenPlan(Exception):
 
 
 def require(holds: object, fault: str) -> None:
-    """For scorers."""
+    """For scorers: raise `BrokenPlan` with this text unless the rule holds."""
     if not holds:
         raise BrokenPlan(fault)

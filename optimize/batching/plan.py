@@ -1,4 +1,4 @@
-"""What every method returns."""
+"""A plan, and the proposal in which a method hands one in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ from pickwise.warehouse.arrays import Ints
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """`picker` is a place on the roster. With no roster it numbers average pickers from 0."""
+    """Orders that travel on one cart, their route, and who picks them."""
 
-    picker: int
-    orders: Ints
+    picker: int  # a place on the roster
+    orders: Ints  # rows of the problem's orders
     route: Route
 
 
@@ -21,13 +21,14 @@ Plan = Sequence[Batch]  # a picker works through their batches in this order
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """A method's plan, which may overrun shifts, and what the method has proved about the problem."""
+    """A method's plan, and what the method has proved about the problem.
+
+    The plan may overrun shifts. It is empty if the method found none.
+    """
 
     plan: Plan
     lower_bound: float | None = None
     proved_infeasible: bool = False
     notices: tuple[str, ...] = ()
-    # the value of the linear one, where it was asked for and solved
-    relaxation: float | None = None
-    # the total time found without the rules on even work, where there are some
-    unruled_s: float | None = None
+    relaxation: float | None = None  # the linear relaxation's value, if it was asked for and solved
+    unruled_s: float | None = None  # the total time found without the rules on even work

@@ -10,9 +10,17 @@ from pickwise.optimize.solving import Status
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Without a feasible plan, `plan` is the closest one, and its `score` says what is missing.
+    """A plan, its score, and the score of what a site does today.
 
-    `plan` and `score` number the orders as `problem` does. That is the problem given, unless orders were split freely.
+    Attributes:
+        problem: The one whose orders `plan` and `score` refer to. It is the problem that was
+            given, unless orders were split freely.
+        plan: If no feasible plan was found, the closest one. Its score says what is missing.
+        baseline: The score of first-fit batches for the first free picker.
+        lower_bound: No plan has a lower objective. None if nothing was proved.
+        seconds: How long the method ran.
+        relaxation: The value of the linear relaxation of model M, M1 or M2, if it was asked for.
+        unruled_s: The total time found without the rules on even work, where there are some.
     """
 
     status: Status
@@ -24,4 +32,4 @@ class Result:
     seconds: float
     notices: tuple[str, ...]
     relaxation: float | None = None
-    unruled_s: float | None = None  # the total time found without the rules on even work
+    unruled_s: float | None = None

@@ -1,4 +1,4 @@
-"""The settings of a plan."""
+"""The settings of a plan: the section `plan` of `params.yaml`."""
 
 import re
 from datetime import datetime, time
@@ -17,67 +17,80 @@ from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.solving import SolverRules
 
 LARGEST_CREW = 1000
+CREW_RANGE = re.compile(r"(?P<smallest>\d+)(?:(?:-|:|\.\.)(?P<largest>\d+))?")
+
+# The settings that describe a cart and how it moves, which `balance` and `replay` use too.
 CART_RULES = {"max_orders", "max_units", "max_mass_kg", "max_volume_m3", "speed_m_s", "setup_s"}
-Method = Literal[
+
+MethodName = Literal[
     "search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact", "m", "m1", "m2"
 ]
 
 
 class PlanRules(SolverRules):
+    """What a plan minimises, the limits that it keeps, and the method that makes it."""
+
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     objective: Literal["total_time", "makespan"] = "total_time"
+
+    # Carts and orders
     max_orders: PositiveInt = 3
     max_units: PositiveFloat | None = None
     max_mass_kg: PositiveFloat | None = None
     max_volume_m3: PositiveFloat | None = None
     max_batches: PositiveInt | None = None  # for each picker
     split_orders: Literal["oversize", "freely", "never"] = "oversize"
-    # None goes by the dates that stock has
-    stock_rule: Literal["first_expired", "first_in", "any"] | None = None
-    leave_faulty: bool = False  # an order with a faulty line, so that the rest is planned
+    stock_rule: Literal["first_expired", "first_in", "any"] | None = None  # None: by stock's dates
+    leave_faulty: bool = False  # leave out an order with a faulty line, and plan the rest
+
+    # Routes and times
     routing: Policy = "best"
     speed_m_s: float = Field(default=1.0, ge=0.001, le=1000)
-    setup_s: NonNegativeFloat = 0.0
-    pick_s_per_line: NonNegativeFloat = 0.0
-    shift_s: PositiveFloat = 28_800.0  # of each picker where there is no roster
+    setup_s: NonNegativeFloat = 0.0  # for each batch
+    pick_s_per_line: NonNegativeFloat = 0.0  # where there is no picker model
+    shift_s: PositiveFloat = 28_800.0  # of each picker, where there is no table of pickers
+
+    # The clock
     start: datetime | None = None
     service_level: float | None = Field(default=None, ge=0.5, le=0.9999)
-    # of the log of a batch's time; None is the model's
-    time_spread: float | None = Field(default=None, ge=0, le=2)
-    band_s: NonNegativeFloat | None = None
+    time_spread: float | None = Field(default=None, ge=0, le=2)  # of the log of a batch's time
+    band_s: NonNegativeFloat | None = None  # the most by which two pickers' hours may differ
     follow_balance: bool = True  # in the pipeline
     now: datetime | time | None = None  # no batch starts before it
     absent: tuple[str, ...] = ()
 
-    method: Method = "search"
+    # The method
+    method: MethodName = "search"
     workers: int = Field(default=2, ge=1, le=64)
     alns_start: Literal["savings", "vns"] = "savings"
     alns_rebatch: bool = True
-    relaxation: bool = False  # of m, m1 and m2
-    # the smallest and the largest crew to try
-    crew_sizes: tuple[PositiveInt, PositiveInt] | None = None
-    finish_s: PositiveFloat | None = None
+    relaxation: bool = False  # also solve the linear relaxation of m, m1 or m2
+    crew_sizes: tuple[PositiveInt, PositiveInt] | None = None  # the smallest and largest to try
+    finish_s: PositiveFloat | None = None  # also find the smallest crew that ends by then
 
     @field_validator("now", mode="before")
     @classmethod
-    def _no_number(cls, now: object) -> object:
+    def _refuse_number(cls, now: object) -> object:
         if isinstance(now, int | float):  # YAML reads 12:30 as 750
             raise ValueError('Write it in quotes, as "12:30" or "2026-04-01 12:30"')
         return now
 
     @field_validator("crew_sizes", mode="before")
     @classmethod
-    def _from_text(cls, sizes: object) -> object:
+    def _read_range(cls, sizes: object) -> object:
         if not isinstance(sizes, str | int):
             return sizes
-        if not (found := re.fullmatch(r"(\d+)(?:(?:-|:|\.\.)(\d+))?", str(sizes))):
+        match = CREW_RANGE.fullmatch(str(sizes))
+        if not match:
             raise ValueError("Write the smallest and the largest crew, as in 2-7")
-        return found[1], found[2] or found[1]
+        return match["smallest"], match["largest"] or match["smallest"]
 
     @field_validator("crew_sizes")
     @classmethod
-    def _rising(cls, sizes: tuple[int, int] | None) -> tuple[int, int] | None:
-        if sizes and not sizes[0] <= sizes[1] <= LARGEST_CREW:
-            raise ValueError(f"Give the smaller crew first, and at most {LARGEST_CREW}")
+    def _require_rising(cls, sizes: tuple[int, int] | None) -> tuple[int, int] | None:
+        if sizes:
+            smallest, largest = sizes
+            if not smallest <= largest <= LARGEST_CREW:
+                raise ValueError(f"Give the smaller crew first, and at most {LARGEST_CREW}")
         return sizes

@@ -1,234 +1,244 @@
-"""Check and time a plan from the problem's own terms. No method shares this code."""
+"""Check and time a plan from the problem alone.
 
-from dataclasses import dataclass, field, replace
+The scorer has arithmetic of its own, and shares none with the methods. Every figure that a user
+sees of a plan comes from here.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pickwise.optimize.batching.plan import Plan
-from pickwise.optimize.batching.problem.carts import LOADS
 from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.batching.problem.roster import OVERWEIGHT_S_PER_KG, Picker, Roster
 from pickwise.optimize.batching.rules import PlanRules
-from pickwise.optimize.solving import require
+from pickwise.optimize.batching.validity import (
+    batch_of_each_order,
+    check_batches,
+    lines_in_walking_order,
+)
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.site import PIECE_MEASURES
 
-SHIFT_TOLERANCE_S = 1e-3
+TOLERANCE = 1e-3  # seconds or kilograms by which a limit may be passed
+OBJECTIVE_DECIMALS = 6  # plans that agree so far are equally good, and total time decides
+
+
+class Overruns(NamedTuple):
+    """By how much a plan breaks the limits that must hold."""
+
+    extra_batches: int
+    excess_s: float  # overtime, with lifting past a limit counted in
+
+
+class Rank(NamedTuple):
+    """How good a plan is. Lower is better, compared field by field."""
+
+    extra_batches: int
+    excess_s: float
+    lateness_s: float
+    uneven_s: float
+    objective_s: float
+    total_time_s: float
 
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """`batches` has picker, picker_id, start_s, time_s, orders, units, the features, tour_m, picking_s, release_s."""
+    """What a plan takes, and what it falls short by.
+
+    Attributes:
+        batches: A row for each batch. It has `picker`, `picker_id`, `orders`, `units`, the time
+            model's features, `tour_m`, `time_s`, `picking_s`, `release_s` and `start_s`.
+        stops: The problem's lines in walking order, with their `batch`.
+        overtime_s: By how much the pickers end after their shifts, in all.
+        extra_batches: How many batches they get past `max_batches`.
+        overweight_kg: How much they lift past their limits.
+        uneven_s: By how much their hours are below their minimum or the band.
+        delays_s: By how much each order misses its due time.
+    """
 
     batches: pd.DataFrame
-    stops: pd.DataFrame  # the problem's lines in walking order, with their `batch`
+    stops: pd.DataFrame
     overtime_s: float
-    extra_batches: int  # past the pickers' limit
-    overweight_kg: float = 0.0  # past what they may lift
-    uneven_s: float = 0.0  # by which their hours are below their minimum or the band
-    # of each order, where there is a clock
+    extra_batches: int
+    overweight_kg: float = 0.0
+    uneven_s: float = 0.0
     delays_s: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def feasible(self) -> bool:
+        """Whether all limits hold. A late order, or uneven hours, breaks none."""
         return not any(self.overruns)
 
     @property
-    def overruns(self) -> tuple[float, ...]:
-        return self.extra_batches, self.overtime_s + self.overweight_kg
+    def overruns(self) -> Overruns:
+        """By how much the limits are broken."""
+        excess_s = self.overtime_s + OVERWEIGHT_S_PER_KG * self.overweight_kg
+        return Overruns(self.extra_batches, excess_s)
+
+    @property
+    def lateness_s(self) -> float:
+        """The sum of the orders' delays."""
+        return float(self.delays_s.sum())
 
     @property
     def total_time_s(self) -> float:
+        """The sum of the batches' times."""
         return float(self.batches["time_s"].sum())
 
     @property
     def makespan_s(self) -> float:
+        """When the last batch ends."""
         return float((self.batches["start_s"] + self.batches["time_s"]).max())
 
     @property
     def travel_m(self) -> float:
+        """The length of all tours."""
         return float(self.batches["tour_m"].sum())
 
     def value(self, objective: str) -> float:
+        """The seconds that this objective counts."""
         return self.makespan_s if objective == "makespan" else self.total_time_s
 
-    def rank(self, objective: str) -> tuple[float, ...]:
-        """Lower is better: broken limits first, then lateness, uneven hours, the objective and total time."""
-        faults = *self.overruns, float(self.delays_s.sum()), self.uneven_s
-        return *faults, round(self.value(objective), 6), self.total_time_s
+    def rank(self, objective: str) -> Rank:
+        """A key to compare plans by."""
+        return Rank(
+            extra_batches=self.extra_batches,
+            excess_s=self.overruns.excess_s,
+            lateness_s=self.lateness_s,
+            uneven_s=self.uneven_s,
+            objective_s=round(self.value(objective), OBJECTIVE_DECIMALS),
+            total_time_s=self.total_time_s,
+        )
 
 
 def score(problem: Problem, plan: Plan) -> Score:
-    rules = problem.rules
-    batch_of = _batch_of_each_order(problem, plan)
-    sums = problem.orders[[*LOADS, "lines", "level_sum"]].groupby(batch_of).sum()
-    require((sums[list(LOADS)].to_numpy() <= problem.limits + 1e-9).all(), "a cart is overloaded")
-    for batch in plan:
-        doors = set(problem.orders["door"].to_numpy()[batch.orders].tolist()) - {
-            problem.floor.depot
-        }
-        require(
-            sorted(doors) == sorted(batch.route.doors.tolist()),
-            "a route's drop-offs are not its orders'",
-        )
+    """The plan's score. Raises `BrokenPlan` if it is no plan for this problem."""
+    batch_of = batch_of_each_order(problem, plan)
+    check_batches(problem, plan, batch_of)
+    stops = lines_in_walking_order(problem, plan, batch_of)
 
-    batches = pd.DataFrame({"picker": [batch.picker for batch in plan]})
-    batches["picker_id"] = _picker_ids(problem, batches["picker"].to_numpy())
-    kept = [
-        "orders",
-        "units",
-        "lines",
-        *(measure for measure in PIECE_MEASURES if measure in problem.lines),
-    ]
-    batches[kept], batches["level"] = sums[kept], sums["level_sum"] / sums["lines"]
-    batches["travel_m"], batches["tour_m"] = _lengths_m(problem, plan)
-    if problem.model:
-        named = batches if problem.shifts_s is not None else batches.drop(columns="picker_id")
-        picking_s = problem.model.predict(named)
-    else:
-        picking_s = batches["travel_m"] / rules.speed_m_s + batches["lines"] * rules.pick_s_per_line
-    batches["time_s"] = batch_times_s(batches, picking_s, rules)
-    batches["picking_s"], batches["release_s"] = (
-        picking_s,
-        problem.orders["release_s"].groupby(batch_of).max(),
-    )
-    if problem.clock:
-        return _by_the_clock(
-            problem, Score(batches, _stops(problem, plan, batch_of), 0.0, 0), batch_of
-        )
-    by_picker = batches.groupby("picker")["time_s"]
-    batches["start_s"] = by_picker.cumsum().groupby(batches["picker"]).shift(fill_value=0.0)
+    crew = problem.roster.calling_in(max(batch.picker for batch in plan) + 1)
+    batches = _measured_batches(problem, plan, batch_of, crew)
+    batches["start_s"] = _starts_s(batches, crew)
+    ends_s = (batches["start_s"] + batches["time_s"]).to_numpy()
+    delays_s = ends_s[batch_of] - problem.orders["due_s"].to_numpy()
 
-    worked_s = by_picker.sum()
-    over_s = worked_s - (
-        np.inf if problem.shifts_s is None else problem.shifts_s.to_numpy()[worked_s.index]
+    pickers = batches["picker"].to_numpy()
+    done_s = np.zeros(len(crew))
+    np.maximum.at(done_s, pickers, ends_s)
+    return Score(
+        batches=batches,
+        stops=stops,
+        overtime_s=_total_excess(done_s - crew.end_s),
+        extra_batches=_extra_batches(batches, crew, problem.rules),
+        overweight_kg=_overweight_kg(batches, crew),
+        uneven_s=_uneven_s(batches, crew, problem.rules),
+        delays_s=np.where(delays_s > TOLERANCE, delays_s, 0.0),
     )
-    extra = int((by_picker.size() - problem.most_batches).clip(lower=0).sum())
-    return Score(batches, _stops(problem, plan, batch_of), _excess(over_s), extra)
 
 
 def batch_times_s(
     batches: pd.DataFrame, picking_s: Floats | pd.Series, rules: PlanRules
 ) -> pd.Series:
-    """The time from first pick to last, and that which a log does not see."""
-    return picking_s + (batches["tour_m"] - batches["travel_m"]) / rules.speed_m_s + rules.setup_s
+    """The time from first pick to last, plus what a log does not see: two legs and the setup."""
+    legs_m = batches["tour_m"] - batches["travel_m"]
+    return picking_s + legs_m / rules.speed_m_s + rules.setup_s
 
 
-def _by_the_clock(problem: Problem, scored: Score, batch_of: Ints) -> Score:
-    """A batch starts once it is released, its picker is free, and it can end before their next break."""
-    clock, batches, rules = problem.clock, scored.batches, problem.rules
-    assert clock
-    require(
-        (problem.orders["zone"].groupby(batch_of).nunique() == 1).all(), "a batch is in two zones"
-    )
-    crew = list(
-        batches["picker_id"].unique() if problem.shifts_s is None else problem.shifts_s.index
-    )
-    roster = clock.of_crew(crew).set_axis(crew)
-    free_s, starts_s = roster["begin_s"].to_dict(), []
-    for picker_id, release_s, time_s in batches[["picker_id", "release_s", "time_s"]].itertuples(
-        index=False
-    ):
-        start_s = max(free_s[picker_id], release_s)
-        for begin_s, end_s in clock.breaks.get(picker_id, ()):
-            if start_s < end_s and start_s + time_s > begin_s + SHIFT_TOLERANCE_S:
-                start_s = end_s
-        starts_s.append(start_s)
-        free_s[picker_id] = start_s + time_s
-    batches["start_s"] = starts_s
-    ends_s = batches["start_s"] + batches["time_s"]
+def _measured_batches(problem: Problem, plan: Plan, batch_of: Ints, crew: Roster) -> pd.DataFrame:
+    """The table `Score.batches`, but for when each batch starts."""
+    by_batch = problem.orders.groupby(batch_of)
+    measures = [measure for measure in PIECE_MEASURES if measure in problem.lines]
+    summed = ["orders", "units", "lines", *measures]
 
-    sums = (
-        batches.reindex(columns=["time_s", "mass_kg"])
-        .assign(taken=1)
-        .groupby(batches["picker_id"])
-        .sum()
-    )
-    sums = sums.reindex(crew, fill_value=0)
-    over_s = ends_s.groupby(batches["picker_id"]).max() - (
-        np.inf if problem.shifts_s is None else problem.shifts_s
-    )
-    hours_s, least_s = sums["time_s"] + roster["worked_s"], roster["min_work_s"]
-    if rules.band_s is not None:
-        least_s = np.maximum(
-            least_s, np.minimum(hours_s.max(), problem.free_s(len(crew))) - rules.band_s
-        )
-    delays_s = ends_s.to_numpy()[batch_of] - problem.orders["due_s"].to_numpy()
-    return replace(
-        scored,
-        overtime_s=_excess(over_s),
-        extra_batches=int(
-            _excess(sums["taken"] - ((rules.max_batches or np.inf) - roster["taken"]).clip(0))
-        ),
-        overweight_kg=_excess(
-            sums["mass_kg"] - (roster["max_lifted_kg"] - roster["lifted_kg"]).clip(0)
-        ),
-        uneven_s=_excess(least_s - hours_s),
-        delays_s=np.where(delays_s > SHIFT_TOLERANCE_S, delays_s, 0.0),
-    )
-
-
-def _excess(amounts: pd.Series) -> float:
-    return float(amounts[amounts > SHIFT_TOLERANCE_S].sum())
-
-
-def _batch_of_each_order(problem: Problem, plan: Plan) -> Ints:
-    orders, sizes = (
-        np.concatenate([batch.orders for batch in plan]),
-        [len(batch.orders) for batch in plan],
-    )
-    require(
-        np.array_equal(np.sort(orders), np.arange(len(problem.orders))),
-        "an order is missing or planned twice",
-    )
-    require(min(sizes) > 0, "a batch is empty")
-    return np.repeat(np.arange(len(plan)), sizes)[np.argsort(orders)]
-
-
-def average_pickers(numbers: Ints) -> list[str]:
-    """Ids for pickers where there is no roster."""
-    return [f"picker-{number + 1:03}" for number in numbers]
-
-
-def _picker_ids(problem: Problem, pickers: Ints) -> list[str]:
-    crew = np.inf if problem.shifts_s is None else len(problem.shifts_s)
-    require(((pickers >= 0) & (pickers < crew)).all(), "a picker is not on the roster")
-    if problem.shifts_s is None:
-        return average_pickers(pickers)
-    return list(problem.shifts_s.index[pickers])
+    batches = pd.DataFrame({"picker": [batch.picker for batch in plan]})
+    batches["picker_id"] = [crew.pickers[batch.picker].id for batch in plan]
+    batches[summed] = by_batch[summed].sum()
+    batches["level"] = by_batch["level_sum"].sum() / batches["lines"]
+    batches["travel_m"], batches["tour_m"] = _lengths_m(problem, plan)
+    picking_s = _picking_s(problem, batches)
+    batches["time_s"] = batch_times_s(batches, picking_s, problem.rules)
+    batches["picking_s"] = picking_s
+    batches["release_s"] = by_batch["release_s"].max()
+    return batches
 
 
 def _lengths_m(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
-    """Each batch's metres from first pick to last, and of its whole tour."""
-    depot = np.array([~problem.floor.depot])
-    steps = np.concatenate(
-        [part for batch in plan for part in (batch.route.walk, ~batch.route.doors, depot)]
-    )
-    owner = np.repeat(
-        np.arange(len(plan)), [len(batch.route.walk) + len(batch.route.doors) + 1 for batch in plan]
-    )
-    points = np.maximum(steps, ~steps)
-    walked_m = (
-        pd.Series(problem.floor.distance_m(np.roll(points, 1), points)).groupby(owner).cumsum()
-    )
-    at_picks = walked_m[steps >= 0].groupby(owner[steps >= 0])
-    return (at_picks.last() - at_picks.first()).to_numpy(), walked_m.groupby(
-        owner
-    ).last().to_numpy()
+    """Each batch's metres from first pick to last, and the metres of its whole tour."""
+    # As in a route's walk, `~point` is a point that is passed without a pick.
+    home = np.array([~problem.floor.depot])
+    tours = [np.concatenate([batch.route.walk, ~batch.route.doors, home]) for batch in plan]
+    steps = np.concatenate(tours)
+    batch_of_step = np.repeat(np.arange(len(plan)), [len(tour) for tour in tours])
+    is_pick = steps >= 0
+    points = np.where(is_pick, steps, ~steps)
+
+    step_m = pd.Series(problem.floor.distance_m(np.roll(points, 1), points))
+    walked_m = step_m.groupby(batch_of_step).cumsum()
+    at_picks_m = walked_m[is_pick].groupby(batch_of_step[is_pick])
+    inside_m = at_picks_m.last() - at_picks_m.first()
+    tour_m = walked_m.groupby(batch_of_step).last()
+    return inside_m.to_numpy(), tour_m.to_numpy()
 
 
-def _stops(problem: Problem, plan: Plan, batch_of: Ints) -> pd.DataFrame:
-    count = len(problem.floor.points.y)
-    steps = np.concatenate([batch.route.walk for batch in plan])
-    owner = np.repeat(np.arange(len(plan)), [len(batch.route.walk) for batch in plan])
-    visited = pd.Index((owner * count + steps)[steps >= 0])
-    require(visited.is_unique, "a route stops twice at one point")
-    batch = batch_of[problem.lines["order"]]
-    turn = visited.get_indexer(batch * count + problem.lines["point"].to_numpy())
-    require(
-        (turn >= 0).all() and len(np.unique(turn)) == len(visited),
-        "a route's stops are not its orders'",
-    )
-    return problem.lines.assign(batch=batch).iloc[
-        np.lexsort((pd.factorize(problem.lines["location"], sort=True)[0], turn))
-    ]
+def _picking_s(problem: Problem, batches: pd.DataFrame) -> Floats | pd.Series:
+    """Each batch's time from first pick to last."""
+    if problem.model is None:
+        walking_s = batches["travel_m"] / problem.rules.speed_m_s
+        return walking_s + batches["lines"] * problem.rules.pick_s_per_line
+    if problem.roster.is_open:
+        return problem.model.predict(batches.drop(columns="picker_id"))
+    return problem.model.predict(batches)
+
+
+def _starts_s(batches: pd.DataFrame, crew: Roster) -> list[float]:
+    """A batch starts once it is released, its picker is free, and it can end before a break."""
+    free_s = [picker.begin_s for picker in crew]
+    starts_s = []
+    for batch in batches[["picker", "release_s", "time_s"]].itertuples():
+        ready_s = max(free_s[batch.picker], batch.release_s)
+        start_s = _clear_of_breaks_s(crew.pickers[batch.picker], ready_s, batch.time_s)
+        starts_s.append(start_s)
+        free_s[batch.picker] = start_s + batch.time_s
+    return starts_s
+
+
+def _clear_of_breaks_s(picker: Picker, start_s: float, time_s: float) -> float:
+    for pause in picker.breaks:
+        overlaps = start_s < pause.end_s and start_s + time_s > pause.begin_s + TOLERANCE
+        if overlaps:
+            start_s = pause.end_s
+    return start_s
+
+
+def _extra_batches(batches: pd.DataFrame, crew: Roster, rules: PlanRules) -> int:
+    limit = rules.max_batches or math.inf
+    allowed = np.array([max(limit - picker.batches_taken, 0) for picker in crew])
+    given = np.bincount(batches["picker"], minlength=len(crew))
+    return int(_total_excess(given - allowed))
+
+
+def _overweight_kg(batches: pd.DataFrame, crew: Roster) -> float:
+    if "mass_kg" not in batches:
+        return 0.0
+    lifted_kg = np.bincount(batches["picker"], batches["mass_kg"], len(crew))
+    return _total_excess(lifted_kg - np.array([picker.lifting_left_kg for picker in crew]))
+
+
+def _uneven_s(batches: pd.DataFrame, crew: Roster, rules: PlanRules) -> float:
+    """Everyone is owed their minimum, and to be within the band as far as their shift allows."""
+    planned_s = np.bincount(batches["picker"], batches["time_s"], len(crew))
+    hours_s = planned_s + np.array([picker.worked_s for picker in crew])
+    owed_s = np.array([picker.min_work_s for picker in crew])
+    if rules.band_s is not None:
+        reachable_s = np.minimum(hours_s.max(), [picker.available_s for picker in crew])
+        owed_s = np.maximum(owed_s, reachable_s - rules.band_s)
+    return _total_excess(owed_s - hours_s)
+
+
+def _total_excess(amounts: Floats) -> float:
+    return float(amounts[amounts > TOLERANCE].sum())

@@ -1,219 +1,186 @@
-"""The shortest tour in one block of two-way aisles (Ratliff and Rosenthal 1983), or on dead-end aisles.
+"""The length of the shortest tour in one block of two-way aisles (Ratliff and Rosenthal 1983).
 
-The tour is built column by column from the left. After a column, the part so far touches the two cross aisles in one
-of five ways: an `odd` number of times each; an even number at the `low` or the `high` one alone; or an even number at
-both, `joined` in one piece or `split` in two. Picks beyond the outer cross aisles are side trips of fixed length,
-and so dead-end aisles are a block of no depth.
+The tour is built column by column from the left. After a column, the part so far touches the two
+cross aisles in one of five states:
+
+    odd     an odd number of times each
+    low     an even number of times, at the low one alone
+    high    the same at the high one
+    joined  an even number at both, and it is in one piece
+    split   an even number at both, and it is in two pieces
+
+Picks beyond the outer cross aisles are side trips of fixed length. So dead-end aisles are a block
+of no depth.
 """
+
+from typing import NamedTuple
 
 from numpy import uint64
 
-from pickwise.optimize.kernels import FAR, inlined, subkernel, vectorised
-from pickwise.optimize.routing.router import Router
-from pickwise.optimize.routing.stops import walk_run
-from pickwise.warehouse.arrays import Records
+from pickwise.optimize.kernels import FAR, inlined, vectorised
+from pickwise.optimize.routing.router import Column, Grid, Router
 
-Lengths = tuple[float, float, float, float, float]
 
-ODD, LOW, HIGH, JOINED, SPLIT, NOTHING = range(6)
-THROUGH, FROM_LOW, FROM_HIGH, FROM_BOTH, TWICE = range(5)
-# The state after each way of covering an aisle, for each state on arrival.
-AFTER = (
-    (JOINED, ODD, ODD, ODD, ODD),
-    (ODD, LOW, SPLIT, SPLIT, JOINED),
-    (ODD, SPLIT, HIGH, SPLIT, JOINED),
-    (ODD, JOINED, JOINED, JOINED, JOINED),
-    (ODD, SPLIT, SPLIT, SPLIT, JOINED),
-    (ODD, LOW, HIGH, SPLIT, JOINED),
-)
-# How often the low and the high cross aisle are walked to arrive in each state.
-LINKS = ((1, 1), (2, 0), (0, 2), (2, 2), (2, 2), (0, 0))
+class PartTours(NamedTuple):
+    """The length of the shortest part tour in each state."""
+
+    odd: float
+    low: float
+    high: float
+    joined: float
+    split: float
+    unstarted: float  # 0 before the first column, and FAR after it
+
+
+class Covers(NamedTuple):
+    """The metres of each way to pick a column's stops."""
+
+    through: float
+    from_low: float
+    from_high: float
+    from_both: float  # leaving out the largest gap
+
+
+BEFORE_FIRST_COLUMN = PartTours(odd=FAR, low=FAR, high=FAR, joined=FAR, split=FAR, unstarted=0.0)
 
 
 @inlined
-def block_length_m(router: Router, stops: int) -> tuple[float, int]:
-    """The length of the shortest tour, and the number of columns left in `router.columns` for `block_walk`."""
-    count, side_trips_m = _gather_columns(router, stops)
-    ends, nothing, x = (FAR, FAR, FAR, FAR, FAR), 0.0, router.columns[0].x
-    for place in range(count):
+def block_length_m(router: Router, stop_count: int) -> tuple[float, int]:
+    """The length of the shortest tour, and the number of columns left in `router.columns`."""
+    column_count, side_trips_m = _gather_columns(router, stop_count)
+    tours = BEFORE_FIRST_COLUMN
+    x = router.columns[0].x
+    for place in range(column_count):
         column = router.columns[place]
-        ends = extend(
-            ends,
-            nothing,
-            column.x - x,
-            (column.through_m, column.low_m, column.high_m, column.both_m),
-        )
-        column.odd, column.low, column.high, column.joined, column.split = ends
-        nothing, x = FAR, column.x
-    return min(ends[LOW], ends[HIGH], ends[JOINED]) + side_trips_m + 2 * router.grid.stub_m, count
+        covers = Covers(column.through_m, column.from_low_m, column.from_high_m, column.from_both_m)
+        tours = extended(tours, column.x - x, covers)
+        column.odd_m = tours.odd
+        column.low_m = tours.low
+        column.high_m = tours.high
+        column.joined_m = tours.joined
+        column.split_m = tours.split
+        x = column.x
+    return closed_m(tours) + side_trips_m + 2 * router.grid.stub_m, column_count
 
 
 @vectorised
-def extend(
-    ends: Lengths, nothing: float, across_m: float, covers_m: tuple[float, float, float, float]
-) -> Lengths:
-    """The shortest part tour for each state after one more column. `nothing` is 0 at the first column and FAR later."""
-    odd, low, high, joined, split = ends
-    through_m, low_m, high_m, both_m = covers_m
-    two = 2 * across_m
-    odd, low, high = odd + two, min(low, joined) + two, min(high, joined) + two
-    joined, split = joined + 2 * two, split + 2 * two
-    cheapest_m, apart = min(low_m, high_m, both_m), min(min(low, high), min(split, nothing))
-    return (
-        min(odd + cheapest_m, min(apart, joined) + through_m),
-        min(low, nothing) + low_m,
-        min(high, nothing) + high_m,
-        min(odd + through_m, joined + cheapest_m, apart + 2 * through_m),
-        min(min(split + cheapest_m, low + high_m), min(high + low_m, apart + both_m)),
+def extended(tours: PartTours, across_m: float, covers: Covers) -> PartTours:
+    """The part tours after walking `across_m` along the cross aisles, and covering a column."""
+    two_links_m = 2 * across_m
+    odd = tours.odd + two_links_m
+    low = min(tours.low, tours.joined) + two_links_m
+    high = min(tours.high, tours.joined) + two_links_m
+    joined = tours.joined + 2 * two_links_m
+    split = tours.split + 2 * two_links_m
+
+    unjoined = min(min(low, high), min(split, tours.unstarted))
+    and_back_m = min(covers.from_low, covers.from_high, covers.from_both)
+    stays_split = min(split + and_back_m, low + covers.from_high)
+    becomes_split = min(high + covers.from_low, unjoined + covers.from_both)
+    return PartTours(
+        odd=min(odd + and_back_m, min(unjoined, joined) + covers.through),
+        low=min(low, tours.unstarted) + covers.from_low,
+        high=min(high, tours.unstarted) + covers.from_high,
+        joined=min(odd + covers.through, joined + and_back_m, unjoined + 2 * covers.through),
+        split=min(stays_split, becomes_split),
+        unstarted=FAR,
     )
 
 
 @inlined
-def _gather_columns(router: Router, stops: int) -> tuple[int, float]:
-    """A column for each aisle with picks and for the depot, and the metres walked beyond the cross aisles."""
-    grid, points = router.grid, router.points
-    count, stop, side_trips_m, x = 0, 0, 0.0, -FAR
-    while stop < stops or x < grid.depot_x:
-        next_x = points[router.stops[stop]].x if stop < stops else FAR
-        # An empty aisle is worth walking only beside a depot that stands between two aisles.
-        spare_x = (
-            grid.left_x
-            if count and x < grid.left_x
-            else grid.depot_x
-            if x < grid.depot_x
-            else grid.right_x
-        )
-        x = min(next_x, spare_x) if x < spare_x else next_x
+def closed_m(tours: PartTours) -> float:
+    """The shortest of the part tours that are whole tours."""
+    return min(tours.low, tours.high, tours.joined)
+
+
+@inlined
+def _gather_columns(router: Router, stop_count: int) -> tuple[int, float]:
+    """Make a column of each aisle with picks, and of the depot.
+
+    Returns their number, and the metres that are walked beyond the cross aisles.
+    """
+    grid = router.grid
+    count = 0
+    stop = 0
+    side_trips_m = 0.0
+    x = -FAR
+    while stop < stop_count or x < grid.depot_x:
+        stop_x = router.points[router.stops[stop]].x if stop < stop_count else FAR
+        x = min(stop_x, _next_x_near_depot(grid, x, count))
         column = router.columns[count]
-        column.x, column.first, column.cut, count = x, stop, stop, count + 1
-        lowest, highest, gap = FAR, FAR, -FAR
-        if x == grid.depot_x and grid.depot_y == grid.low_y:
-            lowest = highest = grid.low_y
-        if x == next_x:
-            side_trips_m += 2 * max(grid.low_y - points[router.stops[stop]].y, 0.0)
-            while stop < stops and points[uint64(router.stops[uint64(stop)])].x == x:
-                y = min(max(points[uint64(router.stops[uint64(stop)])].y, grid.low_y), grid.high_y)
-                if y - highest > gap:
-                    gap, column.cut = y - highest, stop
-                lowest, highest, stop = min(lowest, y), y, stop + 1
-            side_trips_m += 2 * max(points[router.stops[stop - 1]].y - grid.high_y, 0.0)
-        if x == grid.depot_x and grid.depot_y != grid.low_y:
-            if grid.high_y - highest > gap:
-                gap, column.cut = grid.high_y - highest, stop
-            lowest, highest = min(lowest, grid.high_y), grid.high_y
-        column.last = stop - 1
-        _price_column(router, column, lowest, highest, gap)
+        column.x = x
+        stop = _fill_column(router, column, stop, stop_count)
+        if column.last >= column.first:
+            side_trips_m += 2 * max(grid.low_y - _y_of(router, column.first), 0.0)
+            side_trips_m += 2 * max(_y_of(router, column.last) - grid.high_y, 0.0)
+        count += 1
     return count, side_trips_m
 
 
 @inlined
-def _price_column(
-    router: Router, column: Records, lowest: float, highest: float, gap: float
-) -> None:
+def _next_x_near_depot(grid: Grid, x: float, column_count: int) -> float:
+    """The next column that counts even without picks: the depot, or an aisle on either side of it.
+
+    An empty aisle is worth walking only beside a depot that stands between two aisles.
+    """
+    if column_count and x < grid.left_x:
+        return grid.left_x
+    if x < grid.depot_x:
+        return grid.depot_x
+    return grid.right_x if x < grid.right_x else FAR
+
+
+@inlined
+def _y_of(router: Router, stop: int) -> float:
+    return router.points[uint64(router.stops[uint64(stop)])].y
+
+
+@inlined
+def _fill_column(router: Router, column: Column, stop: int, stop_count: int) -> int:
+    """Give the column its stops from `stop` on, and price its covers. Returns the next stop.
+
+    The depot counts as a stop at its end of the column.
+    """
     grid = router.grid
-    column.through_m = depth_m = grid.high_y - grid.low_y
-    column.low_m = 2 * (highest - grid.low_y) if lowest < FAR else 0.0
-    column.high_m = 2 * (grid.high_y - lowest) if lowest < FAR else 0.0
-    column.both_m = 2 * (depth_m - gap) if gap >= 0 else FAR
-    if column.x == grid.depot_x and grid.left_x != grid.right_x:
+    x = column.x
+    column.first = column.cut = stop
+    lowest_y = highest_y = FAR
+    gap_m = -FAR
+    if x == grid.depot_x and grid.depot_y == grid.low_y:
+        lowest_y = highest_y = grid.low_y
+    while stop < stop_count and router.points[uint64(router.stops[uint64(stop)])].x == x:
+        y = min(max(_y_of(router, stop), grid.low_y), grid.high_y)
+        if y - highest_y > gap_m:
+            gap_m = y - highest_y
+            column.cut = stop
+        lowest_y = min(lowest_y, y)
+        highest_y = y
+        stop += 1
+    if x == grid.depot_x and grid.depot_y != grid.low_y:
+        if grid.high_y - highest_y > gap_m:
+            gap_m = grid.high_y - highest_y
+            column.cut = stop
+        lowest_y = min(lowest_y, grid.high_y)
+        highest_y = grid.high_y
+    column.last = stop - 1
+    _price_covers(grid, column, lowest_y, highest_y, gap_m)
+    return stop
+
+
+@inlined
+def _price_covers(
+    grid: Grid, column: Column, lowest_y: float, highest_y: float, gap_m: float
+) -> None:
+    depth_m = grid.high_y - grid.low_y
+    has_stops = lowest_y < FAR
+    column.through_m = depth_m
+    column.from_low_m = 2 * (highest_y - grid.low_y) if has_stops else 0.0
+    column.from_high_m = 2 * (grid.high_y - lowest_y) if has_stops else 0.0
+    column.from_both_m = 2 * (depth_m - gap_m) if gap_m >= 0 else FAR
+
+    is_depot_between_aisles = column.x == grid.depot_x and grid.left_x != grid.right_x
+    if is_depot_between_aisles:  # it can be reached only from its own cross aisle
+        is_low = grid.depot_y == grid.low_y
         column.through_m = FAR
-        column.low_m, column.high_m = (0.0, FAR) if grid.depot_y == grid.low_y else (FAR, 0.0)
-
-
-@inlined
-def _length_in(column: Records, state: int) -> float:
-    return (column.odd, column.low, column.high, column.joined, column.split, FAR)[state]
-
-
-@inlined
-def _trace_back(router: Router, count: int) -> None:
-    """Note on each column how it is covered and how it is linked to the one on its left."""
-    last = router.columns[count - 1]
-    state = (
-        LOW
-        if last.low <= min(last.high, last.joined)
-        else HIGH
-        if last.high <= last.joined
-        else JOINED
-    )
-    for place in range(count - 1, -1, -1):
-        column, left = router.columns[place], router.columns[max(place - 1, 0)]
-        covers_m = (
-            column.through_m,
-            column.low_m,
-            column.high_m,
-            column.both_m,
-            2 * column.through_m,
-        )
-        shortest, best_arrival, best_cover, best_before = FAR, NOTHING, THROUGH, NOTHING
-        for arrival in range(NOTHING if place == 0 else 0, NOTHING + (place == 0)):
-            before = (
-                JOINED
-                if LOW <= arrival <= HIGH and left.joined < _length_in(left, arrival)
-                else arrival
-            )
-            across_m = (LINKS[arrival][0] + LINKS[arrival][1]) * (column.x - left.x)
-            for cover in range(len(covers_m)):
-                length_m = (_length_in(left, before) if place else 0.0) + across_m + covers_m[cover]
-                if AFTER[arrival][cover] == state and length_m < shortest:
-                    shortest, best_arrival, best_cover, best_before = (
-                        length_m,
-                        arrival,
-                        cover,
-                        before,
-                    )
-        column.low_links, column.high_links = LINKS[best_arrival]
-        column.through = 1 if best_cover == THROUGH else 2 if best_cover == TWICE else 0
-        if best_cover == FROM_LOW:
-            column.cut = column.last + 1
-        elif best_cover == FROM_HIGH:
-            column.cut = column.first
-        state = best_before
-
-
-@inlined
-def _follow_link(router: Router, corner: int, count: int) -> int:
-    """Use up one link of a corner (twice its column, plus one at the high end) and return its other end, or -1."""
-    place, high = corner >> 1, corner & 1
-    if router.columns[place].through:
-        router.columns[place].through -= 1
-        return corner ^ 1
-    for holder in range(place, min(place + 2, count)):
-        column = router.columns[holder]
-        if column.high_links if high else column.low_links:
-            column.high_links -= high
-            column.low_links -= 1 - high
-            return corner - 2 if holder == place else corner + 2
-    return -1
-
-
-@subkernel
-def block_walk(router: Router, count: int) -> int:
-    """Write the stops of the tour that `block_length_m` measured, by Hierholzer's circuit of its links."""
-    _trace_back(router, count)
-    grid, stack, depth, steps, previous = router.grid, router.queue, 1, 0, -1
-    for place in range(count):
-        column = router.columns[place]
-        if column.x == grid.depot_x:
-            stack[0] = 2 * place + (grid.depot_y != grid.low_y)
-        if column.through:
-            column.cut = -1
-    while depth:
-        onward = _follow_link(router, stack[depth - 1], count)
-        if onward >= 0:
-            stack[depth], depth = onward, depth + 1
-            continue
-        depth -= 1
-        corner = stack[depth]
-        column, high = router.columns[corner >> 1], corner & 1 == 1
-        if column.cut < 0 and previous == corner ^ 1:
-            steps = walk_run(router, steps, column.first, column.last, high)
-            column.last = column.first - 1
-        elif column.cut >= 0 and high:
-            steps = walk_run(router, steps, column.cut, column.last, not high)
-            column.last = column.cut - 1
-        elif column.cut >= 0:
-            steps = walk_run(router, steps, column.first, column.cut - 1, not high)
-            column.first = column.cut
-        previous = corner
-    return steps
+        column.from_low_m = 0.0 if is_low else FAR
+        column.from_high_m = FAR if is_low else 0.0

@@ -1,4 +1,4 @@
-"""The end of a tour: from the last pick past the orders' drop-offs, in their best order, to the depot."""
+"""The end of a tour: from the last pick past the drop-offs, in their best order, to the depot."""
 
 from pickwise.optimize.kernels import FAR, inlined, subkernel
 from pickwise.optimize.routing.router import MOST_EXACT_DOORS, Router, distance_m
@@ -7,19 +7,17 @@ from pickwise.warehouse.arrays import Ints
 
 @inlined
 def gather_doors(router: Router, members: Ints) -> int:
-    """Put the orders' distinct drop-offs into `router.doors`, work out `router.rest_m`, and return their number."""
-    doors, count = router.doors, 0
+    """Put the orders' distinct drop-offs into `router.doors`, and work out the ways home from them.
+
+    Returns their number. If there are none, the depot stands in for one.
+    """
+    count = 0
     for order in members:
-        door, place = router.order_door[order], 0
-        while place < count and doors[place] < door:
-            place += 1
-        if door != router.depot and (place == count or doors[place] != door):
-            for later in range(count, place, -1):
-                doors[later] = doors[later - 1]
-            doors[place] = door
-            count += 1
+        if router.order_door[order] != router.depot:
+            count = _insert_sorted(router.doors, count, router.order_door[order])
     if count == 0:
-        doors[0], router.rest_m[0] = router.depot, 0.0
+        router.doors[0] = router.depot
+        router.home_from_door_m[0] = 0.0
         return 1
     if count <= MOST_EXACT_DOORS:
         _held_karp(router, count)
@@ -29,69 +27,112 @@ def gather_doors(router: Router, members: Ints) -> int:
 
 
 @inlined
+def home_m(router: Router, point: int, door_count: int) -> float:
+    """The metres from the point past all gathered drop-offs to the depot."""
+    shortest_m = FAR
+    for door in range(door_count):
+        by_door_m = distance_m(router, point, router.doors[door]) + router.home_from_door_m[door]
+        shortest_m = min(shortest_m, by_door_m)
+    return shortest_m
+
+
+@inlined
+def order_doors(router: Router, point: int, door_count: int, ordered: Ints) -> None:
+    """Write the drop-offs in the order that `home_m` walks them from the point."""
+    if door_count == 1 or door_count > MOST_EXACT_DOORS:
+        for place in range(door_count):
+            ordered[place] = router.doors[place]
+        return
+
+    left = _set_of_all(door_count)
+    for place in range(door_count):
+        chosen = place
+        shortest_m = FAR
+        for door in range(door_count):
+            if _has(left, door):
+                onward_m = router.door_subsets_m[_without(left, door), door]
+                length_m = distance_m(router, point, router.doors[door]) + onward_m
+                if length_m < shortest_m:
+                    chosen = door
+                    shortest_m = length_m
+        left = _without(left, chosen)
+        point = router.doors[chosen]
+        ordered[place] = point
+
+
+@inlined
+def _insert_sorted(doors: Ints, count: int, door: int) -> int:
+    """Add the door to the first `count` unless it is among them, and return their new number."""
+    place = 0
+    while place < count and doors[place] < door:
+        place += 1
+    if place < count and doors[place] == door:
+        return count
+    for later in range(count, place, -1):
+        doors[later] = doors[later - 1]
+    doors[place] = door
+    return count + 1
+
+
+@inlined
 def _held_karp(router: Router, count: int) -> None:
-    """`subsets_m[s, d]` is the shortest way from door d past the doors of the set s to the depot."""
-    doors, shortest, everyone = router.doors, router.subsets_m, (1 << count) - 1
+    """`door_subsets_m[s, d]` becomes the shortest way from door d past the set s to the depot."""
+    doors = router.doors
+    subsets_m = router.door_subsets_m
     for door in range(count):
-        shortest[0, door] = distance_m(router, doors[door], router.depot)
+        subsets_m[0, door] = distance_m(router, doors[door], router.depot)
         for other in range(count):
-            router.matrix[door * count + other] = distance_m(router, doors[door], doors[other])
-    for subset in range(1, everyone):
+            router.matrix_m[door * count + other] = distance_m(router, doors[door], doors[other])
+
+    all_doors = _set_of_all(count)
+    for subset in range(1, all_doors):
         for door in range(count):
-            if not subset >> door & 1:
-                best = FAR
-                for other in range(count):
-                    if subset >> other & 1:
-                        best = min(
-                            best,
-                            router.matrix[door * count + other]
-                            + shortest[subset ^ 1 << other, other],
-                        )
-                shortest[subset, door] = best
+            if _has(subset, door):
+                continue
+            shortest_m = FAR
+            for other in range(count):
+                if _has(subset, other):
+                    onward_m = subsets_m[_without(subset, other), other]
+                    shortest_m = min(shortest_m, router.matrix_m[door * count + other] + onward_m)
+            subsets_m[subset, door] = shortest_m
     for door in range(count):
-        router.rest_m[door] = shortest[everyone ^ 1 << door, door]
+        router.home_from_door_m[door] = subsets_m[_without(all_doors, door), door]
 
 
 @subkernel
 def _nearest_first(router: Router, count: int) -> None:
-    """Fix the order of the doors, from the depot backwards."""
-    doors, following, length_m = router.doors, router.depot, 0.0
+    """Fix the doors' order from the depot backwards. The way home then begins only at the first."""
+    doors = router.doors
+    following = router.depot
+    length_m = 0.0
     for place in range(count - 1, -1, -1):
-        nearest, nearest_m = 0, FAR
+        nearest = 0
+        nearest_m = FAR
         for door in range(place + 1):
             step_m = distance_m(router, doors[door], following)
             if step_m < nearest_m:
-                nearest, nearest_m = door, step_m
+                nearest = door
+                nearest_m = step_m
         doors[place], doors[nearest] = doors[nearest], doors[place]
-        following, length_m = doors[place], length_m + nearest_m
-        router.rest_m[place] = length_m if place == 0 else FAR
+        following = doors[place]
+        length_m += nearest_m
+        router.home_from_door_m[place] = FAR
+    router.home_from_door_m[0] = length_m
+
+
+# A set of doors is a bit mask of their places.
 
 
 @inlined
-def home_m(router: Router, point: int, doors: int) -> float:
-    """From the point past all drop-offs to the depot."""
-    shortest = FAR
-    for door in range(doors):
-        shortest = min(
-            shortest, distance_m(router, point, router.doors[door]) + router.rest_m[door]
-        )
-    return shortest
+def _set_of_all(count: int) -> int:
+    return (1 << count) - 1
 
 
 @inlined
-def order_doors(router: Router, point: int, count: int, ordered: Ints) -> None:
-    """Write the drop-offs in the order that `home_m` walks them from the point."""
-    left = (1 << min(count, MOST_EXACT_DOORS)) - 1
-    for place in range(count):
-        chosen, shortest = place, FAR
-        if 1 < count <= MOST_EXACT_DOORS:
-            for door in range(count):
-                if left >> door & 1:
-                    length_m = (
-                        distance_m(router, point, router.doors[door])
-                        + router.subsets_m[left ^ 1 << door, door]
-                    )
-                    if length_m < shortest:
-                        chosen, shortest = door, length_m
-            left ^= 1 << chosen
-        point = ordered[place] = router.doors[chosen]
+def _has(subset: int, door: int) -> bool:
+    return (subset >> door) & 1 == 1
+
+
+@inlined
+def _without(subset: int, door: int) -> int:
+    return subset ^ (1 << door)

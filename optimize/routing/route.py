@@ -10,10 +10,11 @@ Policy = Literal["best", "aisle_by_aisle", "s_shape", "return", "largest_gap"]
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """From the depot along `walk`, past `doors` and back, by the shortest way from each point to the next.
+    """From the depot along `walk`, past `doors` and back, by the shortest way between points.
 
-    An entry of `walk` is a point to pick at, or `~point` for a corner that a routing rule makes the picker pass.
+    An entry of `walk` is a point to pick at. A negative entry, `~point`, is a corner that a routing
+    rule makes the picker pass.
     """
 
     walk: Ints
-    doors: Ints
+    doors: Ints  # the points of the drop-offs, in their order

@@ -1,115 +1,89 @@
-"""Routing rules. Each writes `router.walk` from the gathered stops and returns its length.
+"""The routing rules S-shape, return and largest gap. Each takes the aisles from the left.
 
-The front is the outer cross aisle nearer to the depot. S-shape, return and largest gap take the aisles from the left.
+The front is the outer cross aisle that is nearer to the depot, and the back is the other.
 """
 
 from pickwise.optimize.kernels import FAR, inlined, subkernel
-from pickwise.optimize.routing.drop_offs import home_m
-from pickwise.optimize.routing.router import RETURN, S_SHAPE, Router, distance_m
+from pickwise.optimize.routing.router import LARGEST_GAP, S_SHAPE, Router, Visit
 from pickwise.optimize.routing.stops import gather_aisles, walk_run
 
-
-@subkernel
-def aisle_by_aisle(router: Router, stops: int, doors: int) -> int:
-    """The shorter of a sweep from the left and one from the right (Matusiak et al. 2015, Algorithm 1).
-
-    A one-way aisle is picked in its direction, and a two-way aisle in the direction that makes the sweep shortest.
-    """
-    aisles, steps, shortest = gather_aisles(router, stops), 0, FAR
-    for side in range(2):
-        length_m, upwards = _sweep(router, aisles, doors, side == 0)
-        if length_m < shortest - 1e-9:
-            shortest, steps = length_m, stops
-            for turn in range(aisles - 1, -1, -1):
-                visit = router.visits[turn if side == 0 else aisles - 1 - turn]
-                steps -= visit.last - visit.first + 1
-                walk_run(router, steps, visit.first, visit.last, upwards)
-                upwards = (visit.came_up if upwards else visit.came_down) == 1
-    return stops
-
-
-@inlined
-def _sweep(router: Router, aisles: int, doors: int, from_left: bool) -> tuple[float, bool]:
-    """The metres between the aisles' runs of picks, and whether the last aisle is picked upwards."""
-    top = bottom = router.depot
-    up_m, down_m = 0.0, FAR
-    for turn in range(aisles):
-        visit = router.visits[turn if from_left else aisles - 1 - turn]
-        lowest, highest = router.stops[visit.first], router.stops[visit.last]
-        heading, next_up_m, next_down_m = router.points[lowest].heading, FAR, FAR
-        if heading >= 0:
-            next_up_m, visit.came_up = _arrive(router, top, up_m, bottom, down_m, lowest)
-        if heading <= 0:
-            next_down_m, visit.came_down = _arrive(router, top, up_m, bottom, down_m, highest)
-        top, bottom, up_m, down_m = highest, lowest, next_up_m, next_down_m
-    up_m += home_m(router, top, doors) if up_m < FAR else 0.0
-    down_m += home_m(router, bottom, doors) if down_m < FAR else 0.0
-    return min(up_m, down_m), up_m <= down_m
-
-
-@inlined
-def _arrive(
-    router: Router, top: int, up_m: float, bottom: int, down_m: float, point: int
-) -> tuple[float, bool]:
-    from_top = up_m + distance_m(router, top, point) if up_m < FAR else FAR
-    from_bottom = down_m + distance_m(router, bottom, point) if down_m < FAR else FAR
-    return min(from_top, from_bottom), from_top <= from_bottom
+FRONT = 0
+BACK = 1
 
 
 @subkernel
-def follow_rule(router: Router, stops: int) -> int:
-    """S-shape, return or largest gap."""
-    aisles, steps = gather_aisles(router, stops), 0
-    if aisles > 1 and router.method != S_SHAPE and router.method != RETURN:
-        return _largest_gap(router, aisles)
-    for turn in range(aisles):
-        visit = router.visits[turn]
-        through = router.method == S_SHAPE and (turn % 2 == 1 or turn < aisles - 1)
-        from_front = not (through and turn % 2 == 1)
-        steps = _enter(router, steps, visit.first, visit.last, from_front, from_front != through)
-    return steps
+def follow_rule(router: Router, stop_count: int) -> int:
+    """Write the walk of the router's rule into `router.walk`, and return its number of steps."""
+    aisle_count = gather_aisles(router, stop_count)
+    if router.method == LARGEST_GAP and aisle_count > 1:
+        return _largest_gap(router, aisle_count)
 
-
-@inlined
-def _largest_gap(router: Router, aisles: int) -> int:
-    """Through the first aisle, out along the back, through the last aisle, and home along the front."""
     steps = 0
-    for turn in range(2 * aisles - 2):
-        outward = turn < aisles
-        visit = router.visits[turn if outward else 2 * aisles - 2 - turn]
-        first, last, from_front, to_front = visit.first, visit.last, turn == 0, turn == aisles - 1
-        if not (from_front or to_front):
-            from_front = to_front = not outward
-            if outward:
-                visit.kept = _after_largest_gap(router, first, last)
-            first, last = (
-                (first, visit.kept - 1)
-                if from_front == router.grid.front_is_low
-                else (visit.kept, last)
-            )
-        if first <= last:
-            steps = _enter(router, steps, first, last, from_front, to_front)
+    at_end = FRONT
+    for turn in range(aisle_count):
+        # S-shape walks every aisle through, but for a last one that it enters from the front.
+        is_last = turn == aisle_count - 1
+        crosses_to_back = router.method == S_SHAPE and at_end == FRONT and not is_last
+        exit_end = BACK if crosses_to_back else FRONT
+        visit = router.visits[turn]
+        steps = _walk_aisle(router, steps, visit.first, visit.last, at_end, exit_end)
+        at_end = exit_end
     return steps
 
 
 @inlined
-def _after_largest_gap(router: Router, first: int, last: int) -> int:
-    """The first stop above the largest gap, counting the gaps to the cross aisles."""
-    previous_y, largest, after = router.grid.low_y, -FAR, first
-    for stop in range(first, last + 2):
-        y = router.points[router.stops[stop]].y if stop <= last else router.grid.high_y
-        if y - previous_y > largest:
-            largest, after = y - previous_y, stop
-        previous_y = y
-    return after
+def _largest_gap(router: Router, aisle_count: int) -> int:
+    """Through the first aisle, out along the back, through the last, and home along the front."""
+    first_aisle = router.visits[0]
+    last_aisle = router.visits[aisle_count - 1]
+    steps = _walk_aisle(router, 0, first_aisle.first, first_aisle.last, FRONT, BACK)
+    for turn in range(1, aisle_count - 1):
+        visit = router.visits[turn]
+        visit.above_gap = _first_above_largest_gap(router, visit)
+        steps = _walk_to_gap(router, steps, visit, BACK)
+    steps = _walk_aisle(router, steps, last_aisle.first, last_aisle.last, BACK, FRONT)
+    for turn in range(aisle_count - 2, 0, -1):
+        steps = _walk_to_gap(router, steps, router.visits[turn], FRONT)
+    return steps
 
 
 @inlined
-def _enter(
-    router: Router, steps: int, first: int, last: int, from_front: bool, to_front: bool
+def _first_above_largest_gap(router: Router, visit: Visit) -> int:
+    """The gaps to the two cross aisles count too, so the result may be after the last stop."""
+    above = visit.first
+    largest_m = -FAR
+    previous_y = router.grid.low_y
+    for stop in range(visit.first, visit.last + 2):
+        y = router.points[router.stops[stop]].y if stop <= visit.last else router.grid.high_y
+        if y - previous_y > largest_m:
+            largest_m = y - previous_y
+            above = stop
+        previous_y = y
+    return above
+
+
+@inlined
+def _walk_to_gap(router: Router, steps: int, visit: Visit, end: int) -> int:
+    """Pick the stops between this end of the aisle and its largest gap, if there are any."""
+    first = visit.first if _is_low(router, end) else visit.above_gap
+    last = visit.above_gap - 1 if _is_low(router, end) else visit.last
+    if first > last:
+        return steps
+    return _walk_aisle(router, steps, first, last, end, end)
+
+
+@inlined
+def _is_low(router: Router, end: int) -> bool:
+    return router.grid.front_is_low if end == FRONT else not router.grid.front_is_low
+
+
+@inlined
+def _walk_aisle(
+    router: Router, steps: int, first: int, last: int, entry_end: int, exit_end: int
 ) -> int:
+    """Add the corner of entry, the stops and the corner of exit. Returns the walk's new length."""
     point = router.points[router.stops[first]]
-    router.walk[steps] = ~(point.front if from_front else point.back)
-    steps = walk_run(router, steps + 1, first, last, from_front == router.grid.front_is_low)
-    router.walk[steps] = ~(point.front if to_front else point.back)
+    router.walk[steps] = ~(point.front if entry_end == FRONT else point.back)
+    steps = walk_run(router, steps + 1, first, last, _is_low(router, entry_end))
+    router.walk[steps] = ~(point.front if exit_end == FRONT else point.back)
     return steps + 1

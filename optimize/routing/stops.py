@@ -7,46 +7,58 @@ from pickwise.optimize.kernels import inlined
 from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Ints
 
+WORD_SHIFT = 6
+WORD_BITS = 2**WORD_SHIFT
+
 
 @inlined
 def gather_stops(router: Router, members: Ints) -> int:
-    """Put the orders' distinct points into `router.stops`, sorted by aisle and y, and return their number."""
-    marks, lowest, highest = router.marks, len(router.marks), 0
+    """Put the orders' distinct points into `router.stops`, and return their number.
+
+    Points are numbered by aisle and y, so setting a bit for each and reading those back sorts them.
+    """
+    marks = router.marks
+    first_word = len(marks)
+    last_word = 0
     for order in members:
-        first, end = router.first_stop[order], router.first_stop[order + 1]
-        lowest = min(lowest, router.order_stops[first] >> 6)
-        highest = max(highest, router.order_stops[end - 1] >> 6)
-        for line in range(uint64(first), uint64(end)):
-            point = uint64(router.order_stops[line])
-            marks[point >> uint64(6)] |= uint64(1) << (point & uint64(63))
+        first = router.first_stop[order]
+        end = router.first_stop[order + 1]
+        first_word = min(first_word, router.order_stops[first] >> WORD_SHIFT)
+        last_word = max(last_word, router.order_stops[end - 1] >> WORD_SHIFT)
+        for stop in range(uint64(first), uint64(end)):
+            point = uint64(router.order_stops[stop])
+            marks[point >> uint64(WORD_SHIFT)] |= uint64(1) << (point & uint64(WORD_BITS - 1))
+
     count = 0
-    for word in range(lowest, highest + 1):
+    for word in range(first_word, last_word + 1):
         bits = marks[word]
         marks[word] = 0
         while bits:
-            router.stops[uint64(count)] = (uint64(word) << uint64(6)) + trailing_zeros(bits)
+            first_point_of_word = uint64(word) << uint64(WORD_SHIFT)
+            router.stops[uint64(count)] = first_point_of_word + trailing_zeros(bits)
             bits &= bits - uint64(1)
             count += 1
     return count
 
 
 @inlined
-def gather_aisles(router: Router, stops: int) -> int:
+def gather_aisles(router: Router, stop_count: int) -> int:
     """Make one visit of each aisle's stops, and return their number."""
-    count, previous = 0, -1
-    for stop in range(stops):
+    count = 0
+    previous_aisle = -1
+    for stop in range(stop_count):
         aisle = router.points[router.stops[stop]].aisle
-        if aisle != previous:
+        if aisle != previous_aisle:
             router.visits[count].first = stop
             count += 1
         router.visits[count - 1].last = stop
-        previous = aisle
+        previous_aisle = aisle
     return count
 
 
 @inlined
 def walk_run(router: Router, steps: int, first: int, last: int, upwards: bool) -> int:
-    """Add the stops from `first` to `last` to a walk of `steps` entries, and return its new length."""
+    """Add the stops from `first` to `last` to a walk of `steps` entries. Returns its new length."""
     for offset in range(last - first + 1):
         router.walk[steps] = router.stops[first + offset if upwards else last - offset]
         steps += 1

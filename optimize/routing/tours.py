@@ -1,83 +1,119 @@
 """Route a batch by the router's method."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pickwise.optimize.kernels import inlined, kernel, subkernel
-from pickwise.optimize.routing.block import block_length_m, block_walk
+from pickwise.optimize.routing.block import block_length_m
+from pickwise.optimize.routing.block_walk import write_block_walk
 from pickwise.optimize.routing.drop_offs import gather_doors, home_m, order_doors
-from pickwise.optimize.routing.local_search import shorten
+from pickwise.optimize.routing.local_search import shorten_walk
 from pickwise.optimize.routing.route import Route
-from pickwise.optimize.routing.router import AISLE_BY_AISLE, BLOCK, LOCAL_SEARCH, Router, distance_m
-from pickwise.optimize.routing.rules import aisle_by_aisle, follow_rule
+from pickwise.optimize.routing.router import (
+    AISLE_BY_AISLE,
+    BLOCK,
+    LOCAL_SEARCH,
+    Router,
+    distance_m,
+    point_of,
+)
+from pickwise.optimize.routing.rules import follow_rule
 from pickwise.optimize.routing.stops import gather_stops
+from pickwise.optimize.routing.sweep import write_sweep
 from pickwise.warehouse.arrays import Ints
 
-# How hard local search tries; the other methods have one answer.
-SWEEP, QUICK, THOROUGH = -1.0, 0.0, 1.0
+# How hard local search tries. The other methods have one answer.
+SWEEP = -1.0  # not at all: the route goes aisle by aisle
+QUICK = 0.0  # to the first local optimum
+THOROUGH = 1.0
 
 
-@subkernel
-def tour(
-    router: Router, members: Ints, effort: float, apart: bool
-) -> tuple[float, float, int, int]:
-    """The metres from first pick to last, the metres before and after, and the numbers of steps and doors.
+class Tour(NamedTuple):
+    """The measures of the tour that a router has just made."""
 
-    Unless the two lengths are wanted `apart`, only their sum is right and no walk need be written.
-    """
-    stops, doors = gather_stops(router, members), gather_doors(router, members)
-    if router.method == BLOCK:
-        length_m, columns = block_length_m(router, stops)
-        if not apart:
-            return length_m, 0.0, 0, doors
-        steps = block_walk(router, columns)
-    elif router.method == LOCAL_SEARCH or router.method == AISLE_BY_AISLE:
-        steps = aisle_by_aisle(router, stops, doors)
-        if router.method == LOCAL_SEARCH and effort >= QUICK:
-            shorten(router, stops, doors, effort)
-    else:
-        steps = follow_rule(router, stops)
-    inside_m, legs_m = _measure(router, steps, doors)
-    return inside_m, legs_m, steps, doors
+    inside_m: float  # from the first pick to the last
+    legs_m: float  # before and after
+    step_count: int  # of `router.walk`
+    door_count: int
 
 
-@inlined
-def _measure(router: Router, steps: int, doors: int) -> tuple[float, float]:
-    point, walked_m, first_pick_m, last_pick_m = router.depot, 0.0, -1.0, 0.0
-    for step in router.walk[:steps]:
-        walked_m += distance_m(router, point, max(step, ~step))
-        point = max(step, ~step)
-        if step >= 0:
-            first_pick_m, last_pick_m = walked_m if first_pick_m < 0 else first_pick_m, walked_m
-    inside_m = last_pick_m - first_pick_m
-    return inside_m, walked_m - inside_m + home_m(router, point, doors)
+class MeasuredRoute(NamedTuple):
+    """A route with its lengths."""
+
+    route: Route
+    inside_m: float
+    legs_m: float
+
+    @property
+    def tour_m(self) -> float:
+        """The whole length."""
+        return self.inside_m + self.legs_m
 
 
-@kernel
-def _trace(
-    router: Router, members: Ints, effort: float, apart: bool, ordered: Ints
-) -> tuple[float, float, int, int]:
-    inside_m, legs_m, steps, doors = tour(router, members, effort, apart)
-    last = router.walk[steps - 1]
-    order_doors(router, max(last, ~last), doors, ordered)
-    return inside_m, legs_m, steps, doors
-
-
-def route_of(router: Router, members: Ints, effort: float = THOROUGH) -> tuple[Route, float, float]:
-    """The orders' route, its metres from first pick to last, and its other metres."""
-    ordered = np.empty_like(router.doors)
-    inside_m, legs_m, steps, doors = _trace(
-        router, np.array(members, np.int32), float(effort), True, ordered
-    )
-    return (
-        Route(router.walk[:steps].copy(), ordered[:doors][ordered[:doors] != router.depot]),
-        inside_m,
-        legs_m,
-    )
+def route_of(router: Router, members: Ints, effort: float = THOROUGH) -> MeasuredRoute:
+    """The route of these orders as one batch."""
+    doors = np.empty_like(router.doors)
+    orders = np.array(members, np.int32)
+    made = _tour_with_doors(router, orders, float(effort), needs_walk=True, doors=doors)
+    doors = doors[: made.door_count]
+    route = Route(router.walk[: made.step_count].copy(), doors[doors != router.depot])
+    return MeasuredRoute(route, made.inside_m, made.legs_m)
 
 
 @kernel
 def legs_m(router: Router, members: Ints, first: int, last: int) -> float:
-    """The shortest way from the depot to the first point, and from the last past the orders' drop-offs and back."""
-    return distance_m(router, router.depot, first) + home_m(
-        router, last, gather_doors(router, members)
-    )
+    """The shortest way from the depot to the first point, and home from the last by the doors."""
+    door_count = gather_doors(router, members)
+    return distance_m(router, router.depot, first) + home_m(router, last, door_count)
+
+
+@subkernel
+def tour(router: Router, members: Ints, effort: float, needs_walk: bool) -> Tour:
+    """Route the orders into `router.walk`.
+
+    Without `needs_walk`, the walk may be left unwritten, and only the sum of the lengths is right.
+    """
+    stop_count = gather_stops(router, members)
+    door_count = gather_doors(router, members)
+    if router.method == BLOCK:
+        length_m, column_count = block_length_m(router, stop_count)
+        if not needs_walk:
+            return Tour(length_m, 0.0, stop_count, door_count)
+        step_count = write_block_walk(router, column_count)
+    elif router.method == LOCAL_SEARCH or router.method == AISLE_BY_AISLE:
+        write_sweep(router, stop_count, door_count)
+        if router.method == LOCAL_SEARCH and effort >= QUICK:
+            shorten_walk(router, stop_count, door_count, effort)
+        step_count = stop_count
+    else:
+        step_count = follow_rule(router, stop_count)
+    return _measure_walk(router, step_count, door_count)
+
+
+@inlined
+def _measure_walk(router: Router, step_count: int, door_count: int) -> Tour:
+    point = router.depot
+    walked_m = first_pick_m = last_pick_m = 0.0
+    has_picked = False
+    for step in router.walk[:step_count]:
+        walked_m += distance_m(router, point, point_of(step))
+        point = point_of(step)
+        if step >= 0:
+            if not has_picked:
+                first_pick_m = walked_m
+                has_picked = True
+            last_pick_m = walked_m
+    inside_m = last_pick_m - first_pick_m
+    outside_m = walked_m - inside_m + home_m(router, point, door_count)
+    return Tour(inside_m, outside_m, step_count, door_count)
+
+
+@kernel
+def _tour_with_doors(
+    router: Router, members: Ints, effort: float, needs_walk: bool, doors: Ints
+) -> Tour:
+    """As `tour`, and write the drop-offs into `doors` in their order."""
+    made = tour(router, members, effort, needs_walk)
+    order_doors(router, point_of(router.walk[made.step_count - 1]), made.door_count, doors)
+    return made

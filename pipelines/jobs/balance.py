@@ -114,7 +114,7 @@ def _lines_per_hour(
 
 
 def _first_fit_rate(site: Site, lines: pd.Series, model: PickerModel, settings: Settings) -> float:
-    from pickwise.optimize.batching.published.matusiak.variants import today
+    from pickwise.optimize.batching.construct.today import todays_plan
 
     orders = site.tables["orders"]
     untimed = orders.rows[lines.to_numpy()].drop(columns=["release", "due"], errors="ignore")
@@ -122,7 +122,7 @@ def _first_fit_rate(site: Site, lines: pd.Series, model: PickerModel, settings: 
     problem = batching.Problem.of(
         zone, model, batching.PlanRules(**settings.plan.model_dump(include=CART_RULES))
     )
-    return float(HOUR_S * lines.sum() / score(problem, today(problem).plan).total_time_s)
+    return float(HOUR_S * lines.sum() / score(problem, todays_plan(problem)).total_time_s)
 
 
 def _headlines(figures: dict[str, Any], result: Result) -> list[str]:

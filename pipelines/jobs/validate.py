@@ -7,7 +7,7 @@ from pickwise.models import PickerModel
 from pickwise.optimize.assignment import problem as assignment
 from pickwise.optimize.balancing import problem as balancing
 from pickwise.optimize.batching.picks.prepare import picks_of
-from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.batching.prepare.build import build_problem
 from pickwise.pipelines.cli import console
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.settings import Settings
@@ -124,7 +124,7 @@ def _job_faults(site: Site, model: PickerModel | None, settings: Settings) -> li
                 )
             if site.tables["orders"].rows.empty:
                 return faults
-            Problem.of_picks(picks, model, settings.plan)
+            build_problem(picks, model, settings.plan)
     with collecting(faults):
         lacks_bins = "orders" in site.tables and without_bin(site.tables["orders"].rows).any()
         if "order_sets" in site.tables or ("trucks" in site.tables and not lacks_bins):

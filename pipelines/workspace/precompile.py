@@ -1,7 +1,6 @@
 """Fill the kernels' cache by planning a tiny day. A first run does this on the core that early stages leave idle."""
 
 import os
-from dataclasses import replace
 
 from pickwise.models import PickerModel
 from pickwise.optimize import batching
@@ -18,7 +17,7 @@ def compile_kernels() -> None:
     timed = batching.Problem.of(site, model, batching.PlanRules(iterations=50, workers=1))
     balancing.solve(Problem.of(site, BalanceRules(iterations=1, workers=1)))
     batching.solve(timed)
-    batching.solve(replace(timed, clock=None))
+    batching.solve(timed.without_clock())
 
 
 if __name__ == "__main__":

@@ -1,24 +1,25 @@
 """Small planning problems, and their optima by trying everything."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
 
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import PlanRules, Problem
-from pickwise.optimize.batching.evaluate.arrays import router_of
+from pickwise.optimize.batching.evaluate.build import router_of
 from pickwise.optimize.batching.plan import Batch
 from pickwise.optimize.batching.score import score
-from pickwise.optimize.routing.tours import route_of
+from pickwise.optimize.routing.tours import THOROUGH, route_of
 from tests.sites import layout_of, site_of, tables_of
 
 BLOCK = layout_of([0, 4, 8, 12, 16], [0, 20])
 ONE_WAY = layout_of(
     [0, 4, 8, 12, 16],
     [0, 10, 20],
-    (8, 0),
-    ["up", "down"] * 2 + ["up"],
-    {"D1": (2, 0), "D2": (14, 0)},
+    depot=(8, 0),
+    directions=["up", "down", "up", "down", "up"],
+    drop_offs={"D1": (2, 0), "D2": (14, 0)},
 )
 MODEL = PickerModel(
     format=1,
@@ -40,49 +41,45 @@ MODEL = PickerModel(
 
 
 def day(orders, layout=BLOCK, shifts=None, model=None, **rules):
+    """The problem of these orders. Where the layout has drop-offs, orders take turns at two."""
     drop_offs = [f"D{n % 2 + 1}" for n in range(len(orders))] if layout.drop_offs else None
-    return Problem.of(
-        site_of(layout, **tables_of(orders, drop_offs, shifts)), model, PlanRules(**rules)
-    )
+    site = site_of(layout, **tables_of(orders, drop_offs, shifts))
+    return Problem.of(site, model, PlanRules(**rules))
 
 
 def batchings(problem, orders=None):
     """Every way to put the orders on carts."""
-    orders = list(range(len(problem.orders))) if orders is None else orders
+    if orders is None:
+        orders = list(range(len(problem.orders)))
     if not orders:
         yield []
         return
-    for rest in batchings(problem, orders[1:]):
-        yield [orders[:1], *rest]
-        for n, group in enumerate(rest):
-            if (problem.loads[[orders[0], *group]].sum(axis=0) <= problem.limits).all():
-                yield [*rest[:n], [orders[0], *group], *rest[n + 1 :]]
+    first, *others = orders
+    for rest in batchings(problem, others):
+        yield [[first], *rest]
+        for place, group in enumerate(rest):
+            if (problem.loads[[first, *group]].sum(axis=0) <= problem.carts.limits).all():
+                yield [*rest[:place], [first, *group], *rest[place + 1 :]]
 
 
 def brute_force(problem):
     """The least value of the objective, or infinity. Each batch is timed by the scorer."""
-    shifts_s = [np.inf] if problem.shifts_s is None else problem.shifts_s.tolist()
-    router, times_s, best = router_of(problem), {}, np.inf
+    crew = problem.roster.calling_in(1)
+    max_batches = np.inf if crew.is_open else problem.rules.max_batches or np.inf
+    router = router_of(problem)
+
+    @cache
+    def time_s(group, picker):
+        route = route_of(router, group, 8 * THOROUGH).route
+        plan = [Batch(picker, np.arange(len(group)), route)]
+        return score(problem.only(np.array(group)), plan).total_time_s
+
+    best_s = np.inf
     for groups in batchings(problem):
-        for group in map(tuple, groups):
-            if group not in times_s:
-                alone, route = problem.only(np.array(group)), route_of(router, group, 8.0)[0]
-                times_s[group] = [
-                    score(alone, [Batch(p, np.arange(len(group)), route)]).total_time_s
-                    for p in range(len(shifts_s))
-                ]
-        for pickers in product(range(len(shifts_s)), repeat=len(groups)):
-            worked_s = np.bincount(
-                pickers,
-                [times_s[tuple(g)][p] for g, p in zip(groups, pickers, strict=True)],
-                len(shifts_s),
-            )
-            allowed = problem.shifts_s is None or np.bincount(pickers).max() <= (
-                problem.rules.max_batches or np.inf
-            )
-            if allowed and (worked_s <= shifts_s).all():
-                best = min(
-                    best,
-                    worked_s.max() if problem.rules.objective == "makespan" else worked_s.sum(),
-                )
-    return best
+        for pickers in product(range(len(crew)), repeat=len(groups)):
+            times_s = list(map(time_s, map(tuple, groups), pickers))
+            worked_s = np.bincount(pickers, times_s, len(crew))
+            if np.bincount(pickers).max() <= max_batches and (worked_s <= crew.end_s).all():
+                is_makespan = problem.rules.objective == "makespan"
+                best_s = min(best_s, worked_s.max() if is_makespan else worked_s.sum())
+    return best_s

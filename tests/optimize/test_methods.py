@@ -1,16 +1,24 @@
-import numpy as np
+"""Every method of planning, against brute force and against the rules that any plan must keep."""
+
+from typing import get_args
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pickwise.optimize.batching import solve
+from pickwise.optimize.batching.anneal.totals.search import search_totals
 from pickwise.optimize.batching.exact.floor_bound import least_work_s
+from pickwise.optimize.batching.methods import table
+from pickwise.optimize.batching.methods.run import run_method
+from pickwise.optimize.batching.rules import MethodName
+from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse import InputError
 from tests.optimize.days import BLOCK, MODEL, ONE_WAY, brute_force, day
 from tests.sites import floors, random_orders
 
-METHODS = ["search", "alns", "first-fit", "savings", "vns", "fastest-first"]
+HEURISTICS = ["search", "alns", "first-fit", "savings", "vns", "fastest-first"]
 WAVES = {
     "walking": {"max_units": 12, "max_orders": 6},
     "mass and volume": {"max_mass_kg": 13, "max_volume_m3": 0.12, "setup_s": 20, "layout": ONE_WAY},
@@ -30,106 +38,106 @@ WAVES = {
 }
 
 
+def test_every_name_that_the_settings_accept_has_a_method():
+    assert list(table.METHODS) == list(get_args(MethodName))
+
+
 @pytest.mark.parametrize("wave", WAVES)
 @pytest.mark.parametrize("seed", [1, 2])
-def test_search_and_exact_reach_the_optimum_of_brute_force(wave, seed):
-    orders = random_orders(seed, 6)
-    optimum = brute_force(day(orders, **WAVES[wave]))
-    proves = wave.startswith("makespan")  # the search hands a small wave to the exact method
-    for method, status in (("search", "optimal" if proves else "feasible"), ("exact", "optimal")):
-        problem = day(orders, method=method, **WAVES[wave])
-        result = solve(problem)
-        assert (result.status, result.score.value(problem.rules.objective)) == (
-            status,
-            pytest.approx(optimum),
-        )
-    assert result.lower_bound == pytest.approx(optimum)
-    assert least_work_s(problem) <= result.score.total_time_s + 1e-9
+def test_annealing_and_exact_reach_the_optimum_of_brute_force(wave, seed):
+    problem = day(random_orders(seed, 6), **WAVES[wave])
+    objective = problem.rules.objective
+    optimum = brute_force(problem)
+
+    # `solve` would hand so small a makespan problem to the exact method, so anneal it directly.
+    annealed = score(problem, search_totals(problem, Budget()).plan)
+    assert annealed.feasible
+    assert annealed.value(objective) == pytest.approx(optimum)
+
+    exact = solve(problem.with_rules(method="exact"))
+    assert exact.status == "optimal"
+    assert exact.score.value(objective) == pytest.approx(optimum)
+    assert exact.lower_bound == pytest.approx(optimum)
+    assert least_work_s(problem) <= exact.score.total_time_s + 1e-9
+
+
+@pytest.mark.parametrize(("wave", "status"), [("walking", "feasible"), ("makespan", "optimal")])
+def test_the_default_method_proves_only_a_small_makespan(wave, status):
+    problem = day(random_orders(1, 6), **WAVES[wave])
+    result = solve(problem)
+    assert result.status == status
+    assert result.score.value(problem.rules.objective) == pytest.approx(brute_force(problem))
 
 
 @settings(max_examples=40)
 @given(
-    floors(stops=(1, 14)),
-    st.sampled_from(METHODS),
-    st.integers(1, 4),
-    st.booleans(),
-    st.booleans(),
-    st.booleans(),
+    drawn=floors(stops=(1, 14)),
+    method=st.sampled_from(HEURISTICS),
+    max_orders=st.integers(1, 4),
+    model=st.sampled_from([None, MODEL]),
+    shifts=st.sampled_from([None, {"agile": 1e5, "strong": 300, "idle": 0}]),
+    objective=st.sampled_from(["total_time", "makespan"]),
 )
-def test_every_method_plans_on_any_floor(drawn, method, max_orders, learned, rostered, makespan):
-    """The scorer refuses a plan that breaks a rule."""
+def test_every_method_plans_on_any_floor(drawn, method, max_orders, model, shifts, objective):
+    """The method is run on its own, so that no fall-back to first fit can hide an empty plan."""
     layout, stops = drawn
-    layout = layout.model_copy(
-        update={
-            "drop_offs": {"D1": layout.depot, "D2": next(iter(layout.drop_offs.values()))}
-            if layout.drop_offs
-            else {}
-        }
-    )
-    orders = [stops[n : n + 2] for n in range(len(stops))]
-    rules = {
-        "method": method,
-        "max_orders": max_orders,
-        "max_units": 5,
-        "objective": "makespan" if makespan else "total_time",
-    }
-    shifts = {"agile": 1e5, "strong": 300, "idle": 0} if rostered else None
-    result = solve(
-        day(orders, layout, shifts, MODEL if learned else None, iterations=3000, **rules)
-    )
-    assert result.status == "feasible" or (result.status, method, makespan) == (
-        "optimal",
-        "search",
-        True,
-    )
-    assert len(result.score.stops) == sum(map(len, orders))
+    if layout.drop_offs:
+        drop_offs = {"D1": layout.depot, "D2": next(iter(layout.drop_offs.values()))}
+        layout = layout.model_copy(update={"drop_offs": drop_offs})
+    orders = [stops[first : first + 2] for first in range(len(stops))]
+    rules = {"method": method, "max_orders": max_orders, "max_units": 5, "objective": objective}
+    problem = day(orders, layout, shifts, model, **rules)
+
+    proposal = run_method(table.METHODS[method], problem, Budget(iterations=3000))
+    scored = score(problem, proposal.plan)  # which refuses a plan that breaks a rule
+    assert scored.feasible
+    assert len(scored.stops) == sum(map(len, orders))
+
+
+SKILLED_CREW = {
+    "model": MODEL,
+    "shifts": {"agile": 2000, "strong": 2000, "new": 1e5},
+    "layout": ONE_WAY,
+}
 
 
 @pytest.mark.parametrize(
-    ("method", "count", "learned"),
-    [("search", 40, False), ("search", 200, True), ("alns", 40, True)],
+    ("method", "order_count", "crew", "iterations"),
+    [
+        ("search", 40, {}, 4_000_000),
+        ("search", 200, SKILLED_CREW, 30_000),
+        ("alns", 40, SKILLED_CREW, 30_000),
+    ],
 )
-def test_a_seed_and_iterations_give_the_same_plan(method, count, learned):
-    def plan(seed):
-        crew = (
-            {
-                "model": MODEL,
-                "shifts": {"agile": 2000, "strong": 2000, "new": 1e5},
-                "layout": ONE_WAY,
-            }
-            if learned
-            else {}
-        )
-        iterations = 30_000 if learned else 4_000_000
+def test_a_seed_and_iterations_give_the_same_plan(method, order_count, crew, iterations):
+    def stops_and_trace(seed):
+        problem = day(random_orders(0, order_count), method=method, seed=seed, max_units=14, **crew)
         budget = Budget(iterations=iterations)
-        result = solve(
-            day(random_orders(0, count), method=method, seed=seed, max_units=14, **crew), budget
-        )
-        return result.score.stops[["batch", "location"]].to_numpy().tolist(), budget.trace
+        stops = solve(problem, budget).score.stops
+        return stops[["batch", "location"]].to_numpy().tolist(), budget.trace
 
-    first = plan(1)
-    assert first == plan(1)
-    assert first != plan(2)
+    first = stops_and_trace(seed=1)
+    assert stops_and_trace(seed=1) == first
+    assert stops_and_trace(seed=2) != first
 
 
 def test_the_search_beats_the_papers_methods_which_beat_today():
-    shifts, orders = {"agile": 2500, "strong": 2500, "new": 4000}, random_orders(3, 90)
-    times_s = [
-        solve(
-            day(orders, ONE_WAY, shifts, MODEL, method=method, iterations=200_000)
-        ).score.total_time_s
+    shifts = {"agile": 2500, "strong": 2500, "new": 4000}
+    problem = day(random_orders(3, 90), ONE_WAY, shifts, MODEL, iterations=200_000)
+    search_s, alns_s, savings_s, first_fit_s = (
+        solve(problem.with_rules(method=method)).score.total_time_s
         for method in ("search", "alns", "savings", "first-fit")
-    ]
-    assert times_s == sorted(set(times_s))
+    )
+    assert search_s < alns_s < savings_s < first_fit_s
 
 
 def test_tight_shifts_are_kept():
     orders = random_orders(4, 160)
-    free_s = solve(day(orders, iterations=300_000)).score.total_time_s
-    result = solve(
-        day(orders, shifts={str(n): 1.04 * free_s / 8 for n in range(8)}, iterations=1_000_000)
-    )
-    assert (result.status, result.score.overtime_s) == ("feasible", 0)
+    unlimited_s = solve(day(orders, iterations=300_000)).score.total_time_s
+    shifts = {str(number): 1.04 * unlimited_s / 8 for number in range(8)}
+    result = solve(day(orders, shifts=shifts, iterations=1_000_000))
+    assert result.status == "feasible"
+    assert result.score.overtime_s == 0
 
 
 def test_with_no_roster_there_are_as_many_pickers_as_it_takes():
@@ -138,20 +146,18 @@ def test_with_no_roster_there_are_as_many_pickers_as_it_takes():
     assert scored.batches["picker_id"].nunique() <= scored.total_time_s / 300 + 2
 
 
-@pytest.mark.parametrize("method", [*METHODS, "exact"])
+@pytest.mark.parametrize("method", [*HEURISTICS, "exact"])
 def test_too_little_time_is_infeasible_by_what_is_missing(method):
-    result = solve(
-        day([[(0, 10)], [(0, 15)]], shifts={"a": 20}, max_orders=1, method=method, iterations=1000)
-    )
-    assert (result.status, result.score.overtime_s) == ("infeasible", 30)
+    orders = [[(0, 10)], [(0, 15)]]
+    result = solve(day(orders, shifts={"a": 20}, max_orders=1, method=method, iterations=1000))
+    assert result.status == "infeasible"
+    assert result.score.overtime_s == 30
 
 
-def test_only_a_proof_makes_a_day_infeasible():
-    statuses = [
-        solve(day([[(0, 10)]] * 3, shifts={"a": 35, "b": 35}, max_orders=1, method=method)).status
-        for method in ("search", "exact")
-    ]
-    assert statuses == ["no_solution", "infeasible"]
+@pytest.mark.parametrize(("method", "status"), [("search", "no_solution"), ("exact", "infeasible")])
+def test_only_a_proof_makes_a_day_infeasible(method, status):
+    problem = day([[(0, 10)]] * 3, shifts={"a": 35, "b": 35}, max_orders=1, method=method)
+    assert solve(problem).status == status
 
 
 @pytest.mark.parametrize("method", ["search", "alns", "vns"])
@@ -169,8 +175,15 @@ def test_exact_refuses_a_large_wave():
         solve(day(random_orders(0, 100), method="exact"))
 
 
-def test_a_wave_picked_at_the_depot_takes_no_time():
-    for method in [*METHODS, "exact"]:
-        assert np.isclose(
-            solve(day([[(0, 0)]] * 5, method=method, iterations=200_000)).score.total_time_s, 0
-        )
+@pytest.mark.parametrize("method", [*HEURISTICS, "exact"])
+def test_a_wave_picked_at_the_depot_takes_no_time(method):
+    result = solve(day([[(0, 0)]] * 5, method=method, iterations=200_000))
+    assert result.score.total_time_s == pytest.approx(0)
+
+
+def test_a_problem_keeps_the_attributes_that_programs_read():
+    problem = day([[(0, 5)]], shifts={"a": 50, "b": 70}, max_units=9)
+    assert problem.shifts_s.to_dict() == {"a": 50, "b": 70}
+    assert problem.limits[:2] == pytest.approx([3, 9])
+    assert problem.clock is None
+    assert day([[(0, 5)]]).shifts_s is None

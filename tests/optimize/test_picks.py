@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import datetime
 from functools import cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -36,20 +37,28 @@ def site(orders, stock, **more):
     return site_of(BLOCK, locations=BINS, **tables)
 
 
+class Taken(NamedTuple):
+    picks: str  # order:bin:quantity for each
+    unplanned: list[list]  # the order, the quantity and the reason
+
+
 def taken(orders, stock, packs=None, **rules):
-    """The picks as text, and what is unplanned."""
     picks = picks_of(site(orders, stock, **({"packs": packs} if packs else {})), PlanRules(**rules))
     lines = picks.site.tables["orders"].rows.to_dict("records")
     listed = " ".join(
         f"{line['order_id']}:{line['location']}:{line['quantity']:g}" for line in lines
     )
-    return listed, picks.unplanned[["order_id", "quantity", "reason"]].to_numpy().tolist()
+    unplanned = picks.unplanned[["order_id", "quantity", "reason"]]
+    return Taken(listed, unplanned.to_numpy().tolist())
 
 
-DATED = (
-    "sku,location,quantity,expiry,received x,A1,9,2031-09-01,2026-02-01 x,E9,2,2031-03-01,2026-03-01 "
-    "x,C9,2,2031-06-01,2026-01-01 x,A2,9,,"
-)
+DATED = """
+    sku,location,quantity,expiry,received
+    x,A1,9,2031-09-01,2026-02-01
+    x,E9,2,2031-03-01,2026-03-01
+    x,C9,2,2031-06-01,2026-01-01
+    x,A2,9,,
+"""
 
 
 @pytest.mark.parametrize(
@@ -62,54 +71,64 @@ DATED = (
     ],
 )
 def test_the_stock_rule_goes_before_distance(rule, picks):
-    assert taken("order_id,sku,quantity 1,x,3", DATED, stock_rule=rule) == (picks, [])
+    served = taken("order_id,sku,quantity 1,x,3", DATED, stock_rule=rule)
+    assert served.picks == picks
+    assert served.unplanned == []
 
 
 def test_a_rule_needs_its_dates_and_an_article_with_no_expiry_goes_first_in():
     with pytest.raises(InputError, match=r"column received: plan\.stock_rule is first_in"):
         taken("order_id,sku,quantity 1,x,3", "sku,location,quantity x,A1,9", stock_rule="first_in")
     assert (
-        taken("order_id,sku,quantity 1,y,1", f"{DATED} y,A1,1,,2026-02-01 y,D9,1,,2026-01-01")[0]
+        taken("order_id,sku,quantity 1,y,1", f"{DATED} y,A1,1,,2026-02-01 y,D9,1,,2026-01-01").picks
         == "1:D9:1"
     )
 
 
 def test_stock_that_is_blocked_or_has_expired_is_not_picked():
-    stock = "sku,location,quantity,pickable,expiry x,A1,9,0,2031-01-01 x,A2,9,1,2026-03-31 x,E9,2,1,2026-04-01"
-    assert taken("order_id,sku,quantity 1,x,3", stock, start=datetime(2026, 4, 1, 6)) == (
-        "1:E9:2",
-        [["1", 1, "short of stock; more is blocked; more has expired"]],
-    )
+    stock = """
+        sku,location,quantity,pickable,expiry
+        x,A1,9,0,2031-01-01
+        x,A2,9,1,2026-03-31
+        x,E9,2,1,2026-04-01
+    """
+    served = taken("order_id,sku,quantity 1,x,3", stock, start=datetime(2026, 4, 1, 6))
+    assert served.picks == "1:E9:2"
+    assert served.unplanned == [["1", 1, "short of stock; more is blocked; more has expired"]]
 
 
 def test_a_line_takes_the_bin_on_the_way_to_its_order_s_other_stops():
     stock = "sku,location,quantity x,A9,9 x,E9,9 far,E18,1"
     assert (
-        taken("order_id,sku,quantity 1,x,1 2,x,1 2,far,1", stock.replace("A9", "B9"))[0]
+        taken("order_id,sku,quantity 1,x,1 2,x,1 2,far,1", stock.replace("A9", "B9")).picks
         == "1:B9:1 2:E9:1 2:E18:1"
     )
     assert (
-        taken("order_id,sku,location,quantity 1,x,,1 1,other,E18,1", stock.replace("A9", "B9"))[0]
+        taken(
+            "order_id,sku,location,quantity 1,x,,1 1,other,E18,1", stock.replace("A9", "B9")
+        ).picks
         == "1:E9:1 1:E18:1"
     )
 
 
 def test_one_bin_that_holds_enough_goes_before_several_that_do_not():
     assert (
-        taken("order_id,sku,quantity 1,x,5", "sku,location,quantity x,A1,3 x,A2,3 x,C9,5")[0]
+        taken("order_id,sku,quantity 1,x,5", "sku,location,quantity x,A1,3 x,A2,3 x,C9,5").picks
         == "1:C9:5"
     )
 
 
 def test_scarce_stock_goes_to_named_bins_then_named_lots_then_the_earliest_due():
-    orders = (
-        "order_id,sku,location,lot,quantity,due late,x,,,2,2026-04-01T12:00 soon,x,,,2,2026-04-01T08:00 "
-        "lot,x,,L2,1,2026-04-01T18:00 bin,x,A1,,2,2026-04-01T18:00"
-    )
-    assert taken(orders, "sku,location,lot,quantity x,A1,L1,4 x,B1,L2,2") == (
-        "late:B1:1 soon:A1:2 lot:B1:1 bin:A1:2",
-        [["late", 1, "short of stock"]],
-    )
+    orders = """
+        order_id,sku,location,lot,quantity,due
+        late,x,,,2,2026-04-01T12:00
+        soon,x,,,2,2026-04-01T08:00
+        lot,x,,L2,1,2026-04-01T18:00
+        bin,x,A1,,2,2026-04-01T18:00
+    """
+    served = taken(orders, "sku,location,lot,quantity x,A1,L1,4 x,B1,L2,2")
+    assert served.picks == "late:B1:1 soon:A1:2 lot:B1:1 bin:A1:2"
+    assert served.unplanned == [["late", 1, "short of stock"]]
 
 
 def test_a_named_bin_is_picked_whatever_stock_says():
@@ -122,18 +141,16 @@ def test_a_named_bin_is_picked_whatever_stock_says():
 
 def test_cartons_stay_whole_and_stock_has_its_own_unit():
     stock, packs = "sku,location,quantity,unit x,A1,30,EA x,B1,1.5,CTN", "sku,unit,pieces x,CTN,24"
-    assert taken("order_id,sku,quantity,unit 1,x,3,CTN 2,x,18,EA", stock, packs) == (
-        "1:A1:1 1:B1:1 2:A1:6 2:B1:12",
-        [["1", 1, "short of stock"]],
-    )
+    served = taken("order_id,sku,quantity,unit 1,x,3,CTN 2,x,18,EA", stock, packs)
+    assert served.picks == "1:A1:1 1:B1:1 2:A1:6 2:B1:12"
+    assert served.unplanned == [["1", 1, "short of stock"]]
 
 
 def test_a_negative_row_comes_off_its_bin():
     stock = "sku,location,lot,quantity x,A1,L1,5 x,A1,,-3 x,B1,L1,-9 x,C1,L1,1"
-    assert taken("order_id,sku,quantity 1,x,4", stock) == (
-        "1:A1:2 1:C1:1",
-        [["1", 1, "short of stock"]],
-    )
+    served = taken("order_id,sku,quantity 1,x,4", stock)
+    assert served.picks == "1:A1:2 1:C1:1"
+    assert served.unplanned == [["1", 1, "short of stock"]]
 
 
 SKUS, AMOUNTS = st.sampled_from("xyz"), st.sampled_from([0.1, 0.25, 1, 2, 3, 7.5])
@@ -241,7 +258,7 @@ def test_a_piece_that_no_cart_carries_and_an_absurd_quantity_are_set_apart():
 
 
 def test_split_freely_each_cart_keeps_to_one_side():
-    """Whole, both orders cross the floor. Split, one cart stays at the depot's aisle, though it has four stops."""
+    """Whole, both orders cross the floor. Split, one cart has four stops in the depot's aisle."""
     orders = [[(0, 1), (0, 2), (4, 1), (4, 2)], [(0, 3), (0, 4), (4, 3), (4, 4)]]
     rules = {"max_orders": 2, "max_units": 4, "iterations": 20_000}
     assert solve(day(orders, **rules)).score.travel_m == (4 + 32 + 4) + (8 + 32 + 8)
@@ -283,20 +300,25 @@ def test_no_proof_is_claimed_past_a_choice_of_bins_or_of_parts():
         solved("sku,location,quantity x,A1,9 x,B1,9"),
         solved("sku,location,quantity x,A1,9", max_units=1),
     ):
-        assert (result.status, result.lower_bound) == ("feasible", None)
+        assert result.status == "feasible"
+        assert result.lower_bound is None
         assert "No bound or proof is given" in result.notices[-1]
 
 
 def test_pieces_do_not_break_the_last_carton_where_there_is_enough_for_all():
     orders, packs = "order_id,sku,quantity,unit 1,x,5,EA 2,x,1,CTN", "sku,unit,pieces x,CTN,24"
-    assert taken(orders, "sku,location,quantity x,A1,24 x,E9,10", packs) == ("1:E9:5 2:A1:1", [])
+    served = taken(orders, "sku,location,quantity x,A1,24 x,E9,10", packs)
+    assert served.picks == "1:E9:5 2:A1:1"
+    assert served.unplanned == []
     # else the first order goes first
-    assert taken(orders, "sku,location,quantity x,A1,24", packs)[0] == "1:A1:5"
+    assert taken(orders, "sku,location,quantity x,A1,24", packs).picks == "1:A1:5"
 
 
 def test_with_no_start_the_first_due_time_tells_what_has_expired():
     stock = "sku,location,quantity,expiry x,A1,9,2026-03-31 x,E9,9,2026-04-01"
-    assert taken("order_id,sku,quantity,due 1,x,1,2026-04-01T09:00", stock) == ("1:E9:1", [])
+    served = taken("order_id,sku,quantity,due 1,x,1,2026-04-01T09:00", stock)
+    assert served.picks == "1:E9:1"
+    assert served.unplanned == []
 
 
 def test_a_result_tells_of_short_lines_and_of_articles_that_stock_spells_otherwise():

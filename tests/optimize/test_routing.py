@@ -1,17 +1,21 @@
+"""Routing, against tours worked by hand, brute force and an integer programme."""
+
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 from pickwise.optimize.batching import PlanRules, Problem
-from pickwise.optimize.batching.evaluate.arrays import router_of
+from pickwise.optimize.batching.evaluate.build import router_of
 from pickwise.optimize.batching.plan import Batch
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.kernels import kernel
-from pickwise.optimize.routing.outline import bound_m, outlines_of
+from pickwise.optimize.routing.outline import bound_m, new_merged_outline, outlines_of
 from pickwise.optimize.routing.proof import is_shortest, least_tour_m
+from pickwise.optimize.routing.route import Route
 from pickwise.optimize.routing.router import BLOCK
 from pickwise.optimize.routing.tours import SWEEP, THOROUGH, route_of
 from pickwise.warehouse import InputError
@@ -26,15 +30,20 @@ def problem_of(layout, orders, routing="best", drop_offs=None):
     )
 
 
+class Walked(NamedTuple):
+    route: Route
+    travel_m: float
+    locations: list[str]
+
+
 def walked(problem, effort=THOROUGH):
-    """All the orders as one batch, as the scorer sees it. The router's own lengths must be the same."""
+    """All the orders as one batch, as the scorer sees it. The router's own lengths must agree."""
     members = np.arange(len(problem.orders))
-    route, inside_m, legs_m = route_of(router_of(problem), members, effort)
-    scored = score(problem, [Batch(0, members, route)])
-    assert [inside_m, inside_m + legs_m] == pytest.approx(
-        scored.batches.loc[0, ["travel_m", "tour_m"]].tolist()
-    )
-    return scored, route
+    measured = route_of(router_of(problem), members, effort)
+    scored = score(problem, [Batch(0, members, measured.route)])
+    assert measured.inside_m == pytest.approx(scored.batches["travel_m"][0])
+    assert measured.tour_m == pytest.approx(scored.travel_m)
+    return Walked(measured.route, scored.travel_m, scored.stops["location"].tolist())
 
 
 def spread_over(stops, doors):
@@ -48,7 +57,7 @@ def test_one_block_and_dead_ends_are_routed_exactly(drawn):
     layout, stops = drawn
     problem = problem_of(layout, [stops])
     assert router_of(problem).method == BLOCK
-    assert walked(problem)[0].travel_m == pytest.approx(Ruler(layout, stops).shortest_tour(stops))
+    assert walked(problem).travel_m == pytest.approx(Ruler(layout, stops).shortest_tour(stops))
 
 
 @settings(max_examples=150)
@@ -57,9 +66,10 @@ def test_any_floor_gets_its_shortest_tour_and_the_proof_agrees(drawn):
     layout, stops = drawn
     doors = list(layout.drop_offs)
     problem = problem_of(layout, spread_over(stops, doors), drop_offs=doors)
-    scored, route = walked(problem, 8 * THOROUGH)
+    tour = walked(problem, 8 * THOROUGH)
+    route = tour.route
     shortest_m = Ruler(layout, stops).shortest_tour(stops, doors)
-    assert scored.travel_m == pytest.approx(shortest_m)
+    assert tour.travel_m == pytest.approx(shortest_m)
     assert least_tour_m(problem.floor, route.walk, route.doors, Budget()) == pytest.approx(
         shortest_m, abs=1e-5
     )
@@ -69,8 +79,8 @@ def test_long_tours_in_three_blocks_are_shortest_and_a_sweep_is_not():
     layout = layout_of([0, 3, 6, 9, 12, 15], [0, 10, 20, 30], (7, 0))
     for seed in range(3):
         problem = problem_of(layout, random_orders(seed, 7, aisles=6, depth=30))
-        assert is_shortest(problem.floor, walked(problem)[1], Budget())
-        assert not is_shortest(problem.floor, walked(problem, SWEEP)[1], Budget())
+        assert is_shortest(problem.floor, walked(problem).route, Budget())
+        assert not is_shortest(problem.floor, walked(problem, SWEEP).route, Budget())
 
 
 # Aisles 10 m long at x = 0, 3 and 6, and the depot in front of the first.
@@ -90,21 +100,21 @@ BY_HAND = [(0, 2), (1, 1), (1, 8), (2, 4)]
     ],
 )
 def test_routing_rules_by_hand(routing, stops, tour_m, order):
-    scored = walked(problem_of(layout_of([0, 3, 6], [0, 10]), [stops], routing))[0]
-    assert scored.travel_m == tour_m
-    assert " ".join(scored.stops["location"]) == order
+    tour = walked(problem_of(layout_of([0, 3, 6], [0, 10]), [stops], routing))
+    assert tour.travel_m == tour_m
+    assert " ".join(tour.locations) == order
     mirrored = [(aisle, 10 - y) for aisle, y in stops]
     assert (
-        walked(problem_of(layout_of([0, 3, 6], [0, 10], (0, 10)), [mirrored], routing))[0].travel_m
+        walked(problem_of(layout_of([0, 3, 6], [0, 10], (0, 10)), [mirrored], routing)).travel_m
         == tour_m
     )
 
 
 def test_aisle_by_aisle_follows_the_arrows_and_takes_the_shorter_sweep():
     layout = layout_of([0, 4], [0, 10], directions=["down", "up"])
-    scored = walked(problem_of(layout, [[(0, 2), (0, 7), (1, 3), (1, 6)]], "aisle_by_aisle"))[0]
-    assert scored.stops["location"].tolist() == ["1@3", "1@6", "0@7", "0@2"]
-    assert scored.travel_m == 28
+    tour = walked(problem_of(layout, [[(0, 2), (0, 7), (1, 3), (1, 6)]], "aisle_by_aisle"))
+    assert tour.locations == ["1@3", "1@6", "0@7", "0@2"]
+    assert tour.travel_m == 28
 
 
 def test_a_rule_that_the_floor_does_not_allow_is_refused():
@@ -118,17 +128,14 @@ def test_a_rule_that_the_floor_does_not_allow_is_refused():
 def test_drop_offs_come_in_their_best_order(count):
     doors = {f"D{n}": (2 * (n * 7 % count) + 1, 0) for n in range(count)}
     layout = layout_of([0, 30], [0, 10], drop_offs=doors)
-    assert (
-        walked(problem_of(layout, [[(1, 5)]] * count, drop_offs=list(doors)))[0].travel_m == 2 * 35
-    )
+    assert walked(problem_of(layout, [[(1, 5)]] * count, drop_offs=list(doors))).travel_m == 2 * 35
     if count < 6:
         ruler = Ruler(layout, [(0, 5)])
         best_m = min(
             ruler.length("depot", (0, 5), *order, "depot") for order in permutations(doors)
         )
         assert (
-            walked(problem_of(layout, [[(0, 5)]] * count, drop_offs=list(doors)))[0].travel_m
-            == best_m
+            walked(problem_of(layout, [[(0, 5)]] * count, drop_offs=list(doors))).travel_m == best_m
         )
 
 
@@ -144,6 +151,6 @@ def test_the_outline_is_a_lower_bound(routing, drawn):
     problem = problem_of(layout, spread_over(stops, range(3)), routing)
     router = router_of(problem)
     bound = outline_bound(
-        outlines_of(router), router.method, np.arange(3, dtype=np.int32), np.zeros(256, np.float32)
+        outlines_of(router), router.method, np.arange(3, dtype=np.int32), new_merged_outline()
     )
-    assert bound <= walked(problem)[0].travel_m + 1e-4
+    assert bound <= walked(problem).travel_m + 1e-4

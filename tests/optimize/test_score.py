@@ -1,3 +1,5 @@
+"""The scorer, against plans worked by hand and plans that break a rule."""
+
 import math
 
 import numpy as np
@@ -29,13 +31,16 @@ def test_time_with_no_model_by_hand():
     scored = score(problem, [batch(problem, 0, [0], "0@5 1@5"), batch(problem, 0, [1], "1@9")])
     assert scored.batches["time_s"].tolist() == [28 / 2 + 7 + 6, 26 / 2 + 7 + 3]
     assert scored.batches["start_s"].tolist() == [0, 27]
-    assert (scored.makespan_s, scored.travel_m, scored.overtime_s) == (50, 54, 0)
+    assert scored.makespan_s == 50
+    assert scored.travel_m == 54
+    assert scored.overtime_s == 0
 
 
 def test_time_with_a_model_by_hand():
     problem = day(ORDERS, ONE_WAY, {"new": 100}, MODEL)
     scored = score(problem, [batch(problem, 0, [0, 1], "0@5 1@9 1@5", ["D1", "D2"])])
-    inside_m, legs_m = (5 + 4 + 1) + 4, (8 + 5) + (5 + 2) + 12 + 6
+    inside_m = (5 + 4 + 1) + 4
+    legs_m = (8 + 5) + (5 + 2) + 12 + 6
     expected_s = math.exp(2.5) * 3**0.6 * inside_m**0.2 * 1.05 + legs_m
     assert scored.total_time_s == pytest.approx(expected_s)
     assert scored.overtime_s == pytest.approx(max(expected_s - 100, 0))
@@ -66,10 +71,9 @@ def test_a_skipped_drop_off_is_caught():
 
 @pytest.mark.parametrize("limit", [{"max_units": 2}, {"max_mass_kg": 2.5}, {"max_volume_m3": 0.02}])
 def test_an_order_too_big_for_a_cart_is_named(limit):
-    with pytest.raises(
-        InputError,
-        match=rf"orders\.csv, row 2, column order_id: order 'O0' is too big.*raise {next(iter(limit))}",
-    ):
+    (setting,) = limit
+    place = r"orders\.csv, row 2, column order_id"
+    with pytest.raises(InputError, match=f"{place}: order 'O0' is too big.*raise {setting}"):
         day(ORDERS, split_orders="never", **limit)
 
 

@@ -187,7 +187,8 @@ def test_a_failed_write_leaves_the_earlier_result_whole(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("module", "heavy"), [("cli", "numpy pandas pydantic"), ("cli.commands", "numba mlflow dvc pyomo")]
+    ("module", "heavy"),
+    [("cli", "numpy pandas pydantic"), ("cli.commands", "numba mlflow dvc pyomo")],
 )
 def test_heavy_libraries_load_only_when_needed(program, tmp_path, module, heavy):
     code = (

@@ -6,13 +6,12 @@ import shutil
 import subprocess
 from itertools import chain
 from pathlib import Path
-from typing import get_args
 
 import pandas as pd
 import pytest
 
-from pickwise.optimize.batching.options import OPTIONS
-from pickwise.optimize.batching.rules import Method
+from pickwise.optimize.batching.methods.options import OPTIONS
+from pickwise.optimize.batching.methods.table import METHODS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -93,7 +92,7 @@ def test_the_table_of_options_is_that_of_the_code():
     ]
     (_, *columns), _, *rows = filter(None, rows)
     methods = [re.findall("`(.+?)`", column) for column in columns]
-    assert sorted(chain(*methods)) == sorted(get_args(Method))
+    assert sorted(chain(*methods)) == sorted(METHODS)
     unhonoured = {
         name: {
             method
@@ -106,7 +105,8 @@ def test_the_table_of_options_is_that_of_the_code():
         if "note" in cells
     }
     assert unhonoured == {
-        option.name: set(get_args(Method)) - set(option.methods) for option in OPTIONS
+        option.name: {name for name, method in METHODS.items() if option not in method.honours}
+        for option in OPTIONS
     }
 
 

@@ -1,60 +1,99 @@
-"""The arrays that the annealing kernels work on."""
+"""The arrays that both annealing kernels work on."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.arrays import BATCH, Day, new_memory
-from pickwise.optimize.routing.outline import MOST_AISLES, Outlines
-from pickwise.optimize.routing.router import records
-from pickwise.warehouse.arrays import Floats, Ints, Records
-
-# Rows of `Worker.crew`, which has a column for each picker.
-WORKED, PRICE, WALL, OFFER, ROOM = range(5)
-DIALS = records(
-    "worker spare closable",
-    "temperature effort hours_weight stiffness wall_weight overload_weight most_overload",
+from pickwise.optimize.batching.evaluate.batches import (
+    BatchRow,
+    BatchRows,
+    Groups,
+    row_of_each_order,
+    rows_for,
 )
-STAGES = 3  # of an estimate: the old routes' lengths, quick routes, and the routes that count
+from pickwise.optimize.batching.evaluate.day import Day
+from pickwise.optimize.batching.evaluate.routes import RouteMemory, new_route_memory
+from pickwise.optimize.chance import dice
+from pickwise.optimize.records import Record, RecordArray
+from pickwise.optimize.routing.outline import Outlines, new_merged_outline
+from pickwise.warehouse.arrays import Floats, Ints
+
+# A move changes two batches.
+FIRST = 0
+SECOND = 1
+SIDES = 2
+
+# Small arrays get unused entries at their end, so that two threads never write to one cache line.
+PADDED_RECORDS = 4
+PADDING_ENTRIES = 32
 
 
 class Solution(NamedTuple):
-    """Shared by the workers, each of whom touches only the orders that `owner` gives them, and their batches."""
+    """The batches. All workers share them, but each touches only those of its own orders."""
 
-    batches: Records
-    members: Ints
-    batch_of: Ints
-    owner: Ints
-    neighbours: Ints
+    batches: BatchRows
+    members: Ints  # a row of orders for each batch
+    batch_of: Ints  # each order's row
+    owner: Ints  # each order's worker in this round
+    neighbours: Ints  # a row of like orders for each order
     outlines: Outlines
 
 
+class Controls(Record):
+    """What the driver sets for a worker before each round."""
+
+    temperature_s: float
+    effort: float  # of routing
+    most_added_overload: float  # a move that adds more is not tried
+    number: int  # of the worker
+    spare_count: int  # how many of its `spare_rows` are left
+    closable: int  # how many more batches it may empty than it opens
+
+
 class Worker(NamedTuple):
-    dials: Records
-    crew: Floats
-    # for each stage, by how much an estimate may miss the threshold and still go on
-    margins: Floats
-    orders: Ints
-    spare_rows: Ints
-    drafts: Records  # the two batches that a move would make
+    """All that belongs to one thread."""
+
+    controls: RecordArray[Controls]  # only the first is used
+    margins_s: Floats  # for each rough estimate of a move, by how much it may miss
+    orders: Ints  # that it owns in this round
+    spare_rows: Ints  # empty rows, for new batches
+    drafts: BatchRows  # the two batches that a move would make
     draft_members: Ints
-    merged: Floats  # their outlines, one at a time
-    memory: Records
-    dice: Ints
+    merged_outline: Floats
+    memory: RouteMemory
+    generator: Ints  # of random numbers
 
 
-def make_worker(day: Day, dice: Ints) -> Worker:
-    orders = len(day.orders)
-    return Worker(
-        # the first is used; the rest keep other threads' data off its cache line
-        dials=np.zeros(4, DIALS),
-        crew=np.zeros((5, day.betas.shape[1] + 16)),
-        margins=np.zeros(16),
-        orders=np.zeros(0, np.int64),
-        spare_rows=np.zeros(orders + 1, np.int64),
-        drafts=np.zeros(4, BATCH),
-        draft_members=np.zeros((2, 2 * day.max_orders + 32), np.int32),
-        merged=np.zeros(3 * MOST_AISLES + 32, np.float32),
-        memory=new_memory(orders),
-        dice=dice,
+def new_solution(
+    day: Day, groups: Groups, worker_count: int, neighbours: Ints, outlines: Outlines
+) -> Solution:
+    """The groups as batches that are yet to be evaluated, with room for every order on its own."""
+    order_count = len(day.orders)
+    batches, members = rows_for(groups, order_count + worker_count, width=day.cart.orders)
+    return Solution(
+        batches=batches,
+        members=members,
+        batch_of=row_of_each_order(groups),
+        owner=np.zeros(order_count, np.int32),
+        neighbours=neighbours,
+        outlines=outlines,
     )
+
+
+def new_workers(day: Day, seed: int, count: int) -> list[Worker]:
+    """That many workers, each with random numbers of its own."""
+    order_count = len(day.orders)
+    return [
+        Worker(
+            controls=Controls.zeros(PADDED_RECORDS),
+            margins_s=np.zeros(PADDING_ENTRIES),
+            orders=np.zeros(0, np.int64),
+            spare_rows=np.zeros(order_count + 1, np.int64),
+            drafts=BatchRow.zeros(PADDED_RECORDS),
+            draft_members=np.zeros((SIDES, 2 * day.cart.orders + PADDING_ENTRIES), np.int32),
+            merged_outline=new_merged_outline(),
+            memory=new_route_memory(order_count),
+            generator=dice(seed, number),
+        )
+        for number in range(count)
+    ]

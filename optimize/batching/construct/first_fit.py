@@ -1,36 +1,46 @@
-"""What sites do today: each order, as it arrives, joins the first cart that has room."""
+"""First-fit batching: each order in turn joins the first cart that has room."""
 
 import numpy as np
 
 from pickwise.optimize.batching.problem.problem import Problem
-from pickwise.optimize.kernels import kernel
+from pickwise.optimize.kernels import inlined, kernel
 from pickwise.warehouse.arrays import Floats, Ints
 
 
 def first_fit(problem: Problem, queue: Ints | None = None) -> list[Ints]:
-    """Batches of the orders, taken in their order of arrival or in that of `queue`."""
-    queue = np.arange(len(problem.orders)) if queue is None else queue
-    loads, batch_of = np.ascontiguousarray(problem.loads[queue]), np.zeros(len(queue), np.int64)
-    _fill_carts(loads, problem.limits, loads.min(axis=0), np.zeros_like(loads), batch_of)
-    return np.split(
-        queue[np.argsort(batch_of, kind="stable")], np.cumsum(np.bincount(batch_of))[:-1]
-    )
+    """Batches of the orders in `queue`, or of all orders as they arrived."""
+    if queue is None:
+        queue = np.arange(len(problem.orders))
+    loads = np.ascontiguousarray(problem.loads[queue])
+    carts = np.zeros_like(loads)
+    cart_of = np.zeros(len(queue), np.int64)
+    _fill_carts(loads, problem.carts.limits, loads.min(axis=0), carts, cart_of)
+
+    by_cart = queue[np.argsort(cart_of, kind="stable")]
+    cart_ends = np.cumsum(np.bincount(cart_of))
+    return np.split(by_cart, cart_ends[:-1])
 
 
 @kernel
 def _fill_carts(
-    loads: Floats, limits: Floats, smallest: Floats, carts: Floats, batch_of: Ints
+    loads: Floats, limits: Floats, smallest: Floats, carts: Floats, cart_of: Ints
 ) -> None:
-    first_open = 0
+    """Add each order's loads to a row of `carts`, and note which in `cart_of`."""
+    first_open = 0  # the carts before it have no room for even the `smallest` loads
     for order in range(len(loads)):
         for cart in range(first_open, len(carts)):
-            has_room, is_full = True, False
-            for load in range(len(limits)):
-                has_room &= carts[cart, load] + loads[order, load] <= limits[load]
-                is_full |= carts[cart, load] + smallest[load] > limits[load]
-            first_open += is_full and cart == first_open
-            if has_room:
-                batch_of[order] = cart
+            if cart == first_open and not _has_room(carts[cart], smallest, limits):
+                first_open += 1
+            if _has_room(carts[cart], loads[order], limits):
+                cart_of[order] = cart
                 for load in range(len(limits)):
                     carts[cart, load] += loads[order, load]
                 break
+
+
+@inlined
+def _has_room(held: Floats, added: Floats, limits: Floats) -> bool:
+    has_room = True
+    for load in range(len(limits)):
+        has_room &= held[load] + added[load] <= limits[load]
+    return has_room

@@ -1,1 +1,1 @@
-"""Methods that prove a plan optimal, and lower bounds."""
+"""Lower bounds, and the proof of a small wave's least makespan."""

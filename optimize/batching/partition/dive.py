@@ -1,95 +1,149 @@
-"""Solve some orders from nothing: relax, choose the surest batches, and do the same again with the orders left."""
+"""A diving heuristic: relax, fix the surest batches, and do the same with the orders left."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.partition.bench import Bench
+from pickwise.optimize.batching.partition.context import Context
 from pickwise.optimize.batching.partition.pool import Pool, best_of_both
 from pickwise.optimize.batching.partition.relaxation import Relaxation
 
-TAIL = 24  # orders: so few are not split again
-# orders: with more, the search stops at DEPTH, as its last choices would be poor
-SEARCHED_TO_THE_END = 60
-DEPTH = 0.55
-KEPT = 0.45
-WIDEST = 16
-NO_GAIN = 1e-4  # of a batch's time
+# Numbers of orders:
+FEWEST_TO_DIVIDE = 25
+MOST_SEARCHED_TO_THE_END = 60  # with more, a beam search's last choices would be poor
+USUAL_SIZE = 100
+
+SEARCH_DEPTH = 0.55  # the share of the orders at which a larger search stops
+FIXED_ORDERS = 0.45  # the share of the orders whose batches are then fixed
+MOST_FIXED_BATCHES = 0.7  # as a share of those chosen
+WIDEST_BEAM = 16
+WHOLE_COUNT = 0.02  # a number of batches this near a whole one needs no branching
+RUNNER_UP_CHANCE = 0.3
+
+# Shares of a typical batch's time:
+LEAST_GAIN = 1e-4
+SETTLED_CHANGE = 0.003  # of the relaxation's value in a round of cuts
+CLOSE_RUNNER_UP = 0.05
+MOST_GAP = 2  # between a relaxation and a partition that is still sought
 
 
-class Effort(NamedTuple):
-    """How much pricing a relaxation gets. Seeds are for each order."""
+class PricingPlan(NamedTuple):
+    """How much pricing a relaxation gets."""
 
-    softnesses: tuple[float, ...]
-    cut_rounds: int  # for 100 orders; with more, each round costs more and there are fewer
-    patient: bool  # whether to go on cutting after a round that changes little
-    held_softnesses: tuple[float, ...]
+    softnesses: tuple[float, ...]  # a round at the centre for each
+    cut_rounds: int  # for the usual size; with more orders each costs more, and there are fewer
+    vertex_seeds: int  # for each order, in a round of cuts
+    stops_when_settled: bool
+    held_softnesses: tuple[float, ...]  # once the number of batches is held
     last_seeds: tuple[float, ...]
 
 
-UNGUIDED = Effort((10, 7, 5, 4, 3, 2, 2, 1.5, 1), 25, True, (2, 1, 1), (4, 6))
-GUIDED = Effort((3, 1.5, 1), 4, False, (1,), (4,))
+FROM_SCRATCH = PricingPlan(
+    softnesses=(10, 7, 5, 4, 3, 2, 2, 1.5, 1),
+    cut_rounds=25,
+    vertex_seeds=2,
+    stops_when_settled=False,
+    held_softnesses=(2, 1, 1),
+    last_seeds=(4, 6),
+)
+FROM_PARENT = PricingPlan(
+    softnesses=(3, 1.5, 1),
+    cut_rounds=4,
+    vertex_seeds=1,
+    stops_when_settled=True,
+    held_softnesses=(1,),
+    last_seeds=(4,),
+)
 
 
 def relax(
-    bench: Bench, anchor: Pool, pool: Pool, guide: Relaxation | None, ceiling_s: float
+    context: Context, incumbent: Pool, pool: Pool, parent: Relaxation | None, ceiling_s: float
 ) -> list[Relaxation]:
-    """Relaxations with a whole number of batches, the lowest first; none if none is under the ceiling."""
-    effort, free = GUIDED if guide else UNGUIDED, Relaxation(bench, anchor, pool, guide)
-    ceiling_s -= NO_GAIN * bench.batch_s
-    for softness in effort.softnesses:
-        free.price_at_centre(softness, 2)
+    """Relaxations of the incumbent's orders with a whole number of batches, the lowest first.
+
+    Only those under the ceiling are returned, so there may be none.
+    """
+    plan = FROM_PARENT if parent else FROM_SCRATCH
+    ceiling_s -= LEAST_GAIN * context.batch_s
+    free = Relaxation(context, incumbent, pool, parent)
+    for softness in plan.softnesses:
+        free.price_at_centre(softness, seeds_per_order=2)
     free.solve()
-    for _ in range(
-        max(effort.cut_rounds * 100 // max(len(free.orders), 100), effort.cut_rounds // 3)
-    ):
-        if not bench.spend(0):
-            return []
-        before_s = free.value_s
-        free.price_at_corner(1 + effort.patient)
-        if free.value_s < ceiling_s:
-            free.add_cuts()
-        free.solve()
-        if not effort.patient and abs(free.value_s - before_s) < 0.003 * bench.batch_s:
-            break
-    held = [free]
-    if abs(free.count - round(free.count)) > 0.02 and free.value_s < ceiling_s:
-        held = [
-            free.held_to(batches) for batches in (math.floor(free.count), math.ceil(free.count))
-        ]
-        for one in held:
-            for softness in effort.held_softnesses:
-                one.price_at_centre(softness, 1)
-            one.solve()
-    held = sorted((one for one in held if one.value_s < ceiling_s), key=lambda one: one.value_s)
-    if guide and len(held) == 2:
-        close = held[1].value_s < held[0].value_s + 0.05 * bench.batch_s
-        held = [held[int(close and bench.random.random() < 0.3)]]
-    for one in held:
-        for seeds in effort.last_seeds:
-            one.price_at_centre(1, seeds)
-    return held
+    if not _add_cuts(free, plan, ceiling_s):
+        return []
+
+    branches = _with_whole_batch_counts(free, plan) if free.value_s < ceiling_s else []
+    hopeful = [branch for branch in branches if branch.value_s < ceiling_s]
+    hopeful.sort(key=lambda branch: branch.value_s)
+    if parent and len(hopeful) > 1:
+        hopeful = [_one_of(*hopeful)]
+    for branch in hopeful:
+        for seeds_per_order in plan.last_seeds:
+            branch.price_at_centre(softness=1, seeds_per_order=seeds_per_order)
+    return hopeful
 
 
-def dive(relaxed: Relaxation, width: int, ceiling_s: float) -> Pool:
-    """A partition of the relaxation's orders. Where none under the ceiling is found, some orders go alone."""
-    bench, count = relaxed.bench, len(relaxed.orders)
-    depth = 1.0 if count <= SEARCHED_TO_THE_END else DEPTH
-    chosen = relaxed.partition(width, min(ceiling_s, relaxed.value_s + 2 * bench.batch_s), depth)
-    whole = chosen + bench.singles[np.setdiff1d(relaxed.orders, chosen.orders)]
-    kept = min(
-        int(np.searchsorted(np.cumsum(chosen.sizes), count * KEPT, "right")),
-        math.ceil(0.7 * len(chosen)),
+def dive(relaxation: Relaxation, width: int, ceiling_s: float) -> Pool:
+    """A partition of the relaxation's orders. If none is under the ceiling, some go alone."""
+    context = relaxation.context
+    order_count = len(relaxation.orders)
+    chosen = relaxation.choose_batches(
+        width,
+        ceiling_s=min(ceiling_s, relaxation.value_s + MOST_GAP * context.batch_s),
+        depth=1.0 if order_count <= MOST_SEARCHED_TO_THE_END else SEARCH_DEPTH,
     )
-    if count <= TAIL or not 0 < kept < len(whole) or not bench.spend(0):
-        return whole
-    head, rest = whole[:kept], whole[kept:]
-    ceiling_s = min(whole.total_s, ceiling_s) - head.total_s
-    for again in relax(
-        bench, rest, relaxed.pool.within(rest.orders, len(bench.fills)), relaxed, ceiling_s
-    ):
-        whole = best_of_both(
-            whole, head + dive(again, max(width, min(2 * width, WIDEST)), ceiling_s)
-        )
-    return whole
+    partition = chosen + context.singles[np.setdiff1d(relaxation.orders, chosen.orders)]
+
+    by_orders = int(np.searchsorted(np.cumsum(chosen.sizes), order_count * FIXED_ORDERS, "right"))
+    fixed_count = min(by_orders, math.ceil(MOST_FIXED_BATCHES * len(chosen)))
+    can_divide = order_count >= FEWEST_TO_DIVIDE and 0 < fixed_count < len(partition)
+    if not can_divide or not context.may_go_on():
+        return partition
+
+    fixed = partition[:fixed_count]
+    rest = partition[fixed_count:]
+    rest_ceiling_s = min(partition.total_s, ceiling_s) - fixed.total_s
+    rest_pool = relaxation.pool.within(rest.orders, context.order_count)
+    wider = max(width, min(2 * width, WIDEST_BEAM))
+    for rest_relaxation in relax(context, rest, rest_pool, relaxation, rest_ceiling_s):
+        partition = best_of_both(partition, fixed + dive(rest_relaxation, wider, rest_ceiling_s))
+    return partition
+
+
+def _add_cuts(relaxation: Relaxation, plan: PricingPlan, ceiling_s: float) -> bool:
+    """Price, cut and solve in rounds. False if the budget ends first."""
+    context = relaxation.context
+    scaled_rounds = plan.cut_rounds * USUAL_SIZE // max(len(relaxation.orders), USUAL_SIZE)
+    for _ in range(max(scaled_rounds, plan.cut_rounds // 3)):
+        if not context.may_go_on():
+            return False
+        before_s = relaxation.value_s
+        relaxation.price_at_vertex(plan.vertex_seeds)
+        if relaxation.value_s < ceiling_s:
+            relaxation.add_cuts()
+        relaxation.solve()
+        has_settled = abs(relaxation.value_s - before_s) < SETTLED_CHANGE * context.batch_s
+        if plan.stops_when_settled and has_settled:
+            break
+    return True
+
+
+def _with_whole_batch_counts(free: Relaxation, plan: PricingPlan) -> list[Relaxation]:
+    """The relaxation itself if its number of batches is whole, and else one for either side."""
+    count = free.batch_count
+    if abs(count - round(count)) <= WHOLE_COUNT:
+        return [free]
+    branches = [free.held_to(math.floor(count)), free.held_to(math.ceil(count))]
+    for branch in branches:
+        for softness in plan.held_softnesses:
+            branch.price_at_centre(softness, seeds_per_order=1)
+        branch.solve()
+    return branches
+
+
+def _one_of(lowest: Relaxation, runner_up: Relaxation) -> Relaxation:
+    """The lowest, or now and then a runner-up that is close."""
+    context = lowest.context
+    is_close = runner_up.value_s < lowest.value_s + CLOSE_RUNNER_UP * context.batch_s
+    return runner_up if is_close and context.random.random() < RUNNER_UP_CHANCE else lowest

@@ -1,108 +1,130 @@
-"""Find batches that are cheap for what their orders are worth, one step away from known ones."""
+"""Pricing: find batches of low reduced cost, one order away from batches that are known.
+
+A batch's reduced cost is its time, less the duals of its orders and of its cuts.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.arrays import (
-    BATCH,
-    Day,
-    fits,
-    load_up,
-    new_memory,
-    recall_route,
-    time_s,
-)
+from pickwise.optimize.batching.evaluate.batch_time import batch_time_s
+from pickwise.optimize.batching.evaluate.batches import PADDING, BatchRow, BatchRows
+from pickwise.optimize.batching.evaluate.day import Day, fits, sum_loads
+from pickwise.optimize.batching.evaluate.routes import RouteMemory, new_route_memory, recall_route
 from pickwise.optimize.batching.partition.cuts import mask_sum
 from pickwise.optimize.kernels import inlined, kernel, spliced
-from pickwise.optimize.routing.outline import MOST_AISLES, Outlines, bound_m
-from pickwise.optimize.routing.router import Router, records
+from pickwise.optimize.records import Key, Record, RecordArray
+from pickwise.optimize.routing.outline import Outlines, bound_m, new_merged_outline
+from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import THOROUGH
-from pickwise.warehouse.arrays import Floats, Ints, Records
+from pickwise.warehouse.arrays import Floats, Ints
 
-FIND = records("", "time_s", "key")
-FOUND, TRIED = range(2)
 MOST_FINDS = 40_000  # in one round
+KNOWN_PLACES = 2**17
+TRIES_PER_ROUTE = 3  # routing a batch takes as long as bounding so many
+ANY_PICKER = 0
+NO_ADDITION = -1
+CACHE_LINE_PADDING = 32
+
+# The rows of `Pricer.drafts`:
+CANDIDATE = 0
+BASE = 1
 
 
-class Worth(NamedTuple):
-    """A batch is worth its orders' duals and its cuts'."""
+class DualPrices(NamedTuple):
+    """The duals, in the form that pricing adds them up."""
 
-    duals: Floats
-    masks: Ints
-    sums: Floats
+    orders_s: Floats
+    masks: Ints  # each order's cuts
+    cut_sums_s: Floats  # for `mask_sum`
 
 
-class Scout(NamedTuple):
-    """Belongs to one thread."""
+class Find(Record):
+    """A batch that pricing has found."""
 
-    drafts: Records
-    members: Ints
-    merged: Floats
-    memory: Records
-    # the keys of batches that need not be found again, each at the place that its last bits give
-    known: Ints
-    finds: Records
+    key: Key
+    time_s: float
+
+
+class Counts(Record):
+    """What a round of pricing has done so far."""
+
+    found: int
+    tried: int
+
+
+class Pricer(NamedTuple):
+    """One thread's room for pricing."""
+
+    drafts: BatchRows
+    members: Ints  # of the candidate
+    merged_outline: Floats
+    memory: RouteMemory
+    known: Ints  # a hash table of the keys of batches that need not be found again
+    finds: RecordArray[Find]
     find_members: Ints
-    tally: Ints
+    counts: RecordArray[Counts]  # only the first is used
 
 
-def make_scout(day: Day) -> Scout:
-    return Scout(
-        drafts=np.zeros(4, BATCH),
-        members=np.zeros(day.max_orders + 32, np.int32),
-        merged=np.zeros(3 * MOST_AISLES + 32, np.float32),
-        memory=new_memory(len(day.orders)),
-        known=np.zeros(1 << 17, np.uint64),
-        finds=np.zeros(MOST_FINDS, FIND),
-        find_members=np.zeros((MOST_FINDS, day.max_orders), np.int32),
-        tally=np.zeros(16, np.int64),
+def new_pricer(day: Day) -> Pricer:
+    """Room to price this day's batches in."""
+    return Pricer(
+        drafts=BatchRow.zeros(4),
+        members=np.zeros(day.cart.orders + CACHE_LINE_PADDING, np.int32),
+        merged_outline=new_merged_outline(),
+        memory=new_route_memory(len(day.orders)),
+        known=np.zeros(KNOWN_PLACES, np.uint64),
+        finds=Find.zeros(MOST_FINDS),
+        find_members=np.zeros((MOST_FINDS, day.cart.orders), np.int32),
+        counts=Counts.zeros(CACHE_LINE_PADDING),
     )
 
 
-@inlined
-def _worth_s(worth: Worth, members: Ints) -> float:
-    total_s, mask = 0.0, 0
-    for order in members:
-        if order < 0:
-            break
-        total_s, mask = (
-            total_s + worth.duals[np.uint64(order)],
-            mask | worth.masks[np.uint64(order)],
-        )
-    return total_s + mask_sum(worth.sums, mask)
+def known_places(keys: Ints) -> Ints:
+    """Where these keys stand in `Pricer.known`."""
+    return np.asarray(keys & np.uint64(KNOWN_PLACES - 1))
 
 
 @kernel
-def reduce_times(members: Ints, worth: Worth, times_s: Floats) -> None:
-    """Take each batch's worth off its time."""
+def subtract_duals(members: Ints, prices: DualPrices, times_s: Floats) -> None:
+    """Turn the times of padded rows of orders into their reduced costs."""
     for row in range(len(members)):
-        times_s[row] -= _worth_s(worth, members[row])
+        duals_s = 0.0
+        mask = 0
+        for order in members[row]:
+            if order == PADDING:
+                break
+            duals_s += prices.orders_s[np.uint64(order)]
+            mask |= prices.masks[np.uint64(order)]
+        times_s[row] -= duals_s + mask_sum(prices.cut_sums_s, mask)
 
 
 @kernel
-def explore(
+def price_neighbours(
     day: Day,
     router: Router,
     outlines: Outlines,
-    scout: Scout,
+    pricer: Pricer,
     seeds: Ints,
     orders: Ints,
-    worth: Worth,
+    prices: DualPrices,
     below_s: float,
 ) -> None:
-    """Try each seed with one order dropped, added from `orders`, or both. Seeds are padded with -1.
+    """Try each padded row of `seeds` with one order dropped, one of `orders` added, or both.
 
-    A batch is a find if its time, less its worth, is below `below_s`.
+    A batch is a find if its reduced cost is below `below_s`.
     """
     for seed in seeds:
-        for dropped in range(len(seed) + 1):
-            if dropped == len(seed) or seed[dropped] >= 0:
-                size = 0
-                for place in range(len(seed)):
-                    if place != dropped and seed[place] >= 0:
-                        scout.members[size], size = seed[place], size + 1
-                _try_additions(day, router, outlines, scout, size, orders, worth, below_s)
+        drops_none = len(seed)
+        for dropped in range(drops_none + 1):
+            if dropped != drops_none and seed[dropped] == PADDING:
+                continue
+            size = 0
+            for place in range(len(seed)):
+                if place != dropped and seed[place] != PADDING:
+                    pricer.members[size] = seed[place]
+                    size += 1
+            _try_additions(day, router, outlines, pricer, size, orders, prices, below_s)
 
 
 @spliced
@@ -110,61 +132,84 @@ def _try_additions(
     day: Day,
     router: Router,
     outlines: Outlines,
-    scout: Scout,
+    pricer: Pricer,
     size: int,
     orders: Ints,
-    worth: Worth,
+    prices: DualPrices,
     below_s: float,
 ) -> None:
-    """Try the first `size` of `scout.members`, and then each order with them."""
-    draft, rest, members, least_s, mask = scout.drafts[0], scout.drafts[1], scout.members, 0.0, 0
-    load_up(day, rest, members[:size])
-    for order in members[:size]:
-        below_s, mask = below_s + worth.duals[order], mask | worth.masks[order]
-    for turn in range(-1 if size else 0, len(orders) if size < day.max_orders else 0):
-        count, ceiling_s = size, below_s + mask_sum(worth.sums, mask)
-        if turn >= 0:
-            members[size], count = orders[turn], size + 1
-            ceiling_s = (
-                below_s
-                + worth.duals[orders[turn]]
-                + mask_sum(worth.sums, mask | worth.masks[orders[turn]])
-            )
-            if ceiling_s <= least_s or not _may_join(day, rest, members[:count]):
+    """Try the base, which is the first `size` of the pricer's members, and then each order with it.
+
+    A candidate is routed only if a lower bound on its time leaves it a chance.
+    """
+    candidate = pricer.drafts[CANDIDATE]
+    base = pricer.drafts[BASE]
+    counts = pricer.counts[0]
+    sum_loads(day, base, pricer.members[:size])
+    base_ceiling_s = below_s
+    base_mask = 0
+    for order in pricer.members[:size]:
+        base_ceiling_s += prices.orders_s[order]
+        base_mask |= prices.masks[order]
+
+    base_bound_s = 0.0  # no batch that holds the base takes less
+    first_addition = NO_ADDITION if size else 0
+    addition_count = len(orders) if size < day.cart.orders else 0
+    for addition in range(first_addition, addition_count):
+        is_base = addition == NO_ADDITION
+        if is_base:
+            members = pricer.members[:size]
+            ceiling_s = base_ceiling_s + mask_sum(prices.cut_sums_s, base_mask)
+        else:
+            added = orders[addition]
+            pricer.members[size] = added
+            members = pricer.members[: size + 1]
+            cuts_s = mask_sum(prices.cut_sums_s, base_mask | prices.masks[added])
+            ceiling_s = base_ceiling_s + prices.orders_s[added] + cuts_s
+            if ceiling_s <= base_bound_s or not _may_join(day, base, members):
                 continue
-        load_up(day, draft, members[:count])
-        is_known = scout.known[draft.key & np.uint64(len(scout.known) - 1)] == draft.key
-        if (turn >= 0 and is_known) or not fits(day, draft):
+        sum_loads(day, candidate, members)
+        is_known = pricer.known[_known_place(candidate)] == candidate.key
+        if (is_known and not is_base) or not fits(day.cart, candidate):
             continue
-        draft.inside_m, draft.legs_m = (
-            bound_m(outlines, router.method, members[:count], scout.merged),
-            0.0,
-        )
-        least_s = time_s(day, draft, 0) if turn < 0 else least_s
-        scout.tally[TRIED] += 1
-        if time_s(day, draft, 0) < ceiling_s and not is_known:
-            recall_route(day, router, scout.memory, draft, members[:count], THOROUGH)
-            draft.time_s = time_s(day, draft, 0)
-            scout.tally[TRIED] += 3
-            if draft.time_s < ceiling_s:
-                _note(scout, draft, members[:count])
+
+        candidate.inside_m = bound_m(outlines, router.method, members, pricer.merged_outline)
+        candidate.legs_m = 0.0
+        bound_s = batch_time_s(day.time_model, candidate, ANY_PICKER)
+        counts.tried += 1
+        if is_base:
+            base_bound_s = bound_s
+        if bound_s < ceiling_s and not is_known:
+            recall_route(day, router, pricer.memory, candidate, members, THOROUGH)
+            candidate.time_s = batch_time_s(day.time_model, candidate, ANY_PICKER)
+            counts.tried += TRIES_PER_ROUTE
+            if candidate.time_s < ceiling_s:
+                _note_find(pricer, candidate, members)
 
 
 @inlined
-def _may_join(day: Day, rest: Records, members: Ints) -> bool:
-    """Whether the last of the members is new to the rest, and its units fit beside theirs."""
+def _known_place(batch: BatchRow) -> np.uint64:
+    return batch.key & np.uint64(KNOWN_PLACES - 1)
+
+
+@inlined
+def _may_join(day: Day, base: BatchRow, members: Ints) -> bool:
+    """Whether the last of the members is new to the base, and its units fit beside the base's."""
     added = members[len(members) - 1]
-    allowed = rest.units + day.orders[added].units <= day.max_units
+    may_join = base.units + day.orders[added].units <= day.cart.units
     for place in range(len(members) - 1):
-        allowed &= members[place] != added
-    return allowed
+        may_join &= members[place] != added
+    return may_join
 
 
 @inlined
-def _note(scout: Scout, batch: Records, members: Ints) -> None:
-    row, place = scout.tally[FOUND], batch.key & np.uint64(len(scout.known) - 1)
-    if row < len(scout.finds):
-        scout.known[place], scout.tally[FOUND] = batch.key, row + 1
-        scout.finds[row].key, scout.finds[row].time_s = batch.key, batch.time_s
-        for column in range(scout.find_members.shape[1]):
-            scout.find_members[row, column] = members[column] if column < len(members) else -1
+def _note_find(pricer: Pricer, batch: BatchRow, members: Ints) -> None:
+    row = pricer.counts[0].found
+    if row == MOST_FINDS:
+        return
+    pricer.counts[0].found += 1
+    pricer.known[_known_place(batch)] = batch.key
+    pricer.finds[row].key = batch.key
+    pricer.finds[row].time_s = batch.time_s
+    for column in range(pricer.find_members.shape[1]):
+        pricer.find_members[row, column] = members[column] if column < len(members) else PADDING

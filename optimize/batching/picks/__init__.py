@@ -1,1 +1,1 @@
-"""From orders as they come to what a problem is built from: picks with their bins, in parts that fit a cart."""
+"""From orders as they come to picks: lines that have their bins, in parts that fit a cart."""

@@ -1,4 +1,4 @@
-"""Serve order lines from stock, one after the other, each from the bins that lengthen its order's tour least."""
+"""Serve order lines from stock in turn, each from the bins that lengthen its order's tour least."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,9 @@ from pickwise.optimize.routing.router import Router, distance_m
 from pickwise.warehouse.arrays import Floats, Ints
 
 ANY = -1  # for a line's bin or lot
+NO_ROW = -1
 NOTHING = 1e-9  # pieces
+ROUNDING = 1e-9
 MOST_COMPARED = 500  # of an article's bins in one turn, those nearest to the depot
 MOST_STOPS = 200  # that are remembered of an order's tour
 STOP_M = 1.0  # what one more stop is worth, so that of two bins on the way the fuller is taken
@@ -17,7 +19,7 @@ class Stock(NamedTuple):
     """An entry for each row of the shelves."""
 
     point: Ints
-    turn: Ints
+    turn: Ints  # stock of an earlier turn goes out first
     bin: Ints
     lot: Ints
     last_day: Floats  # before it has expired, as a day's number, or NaN
@@ -45,6 +47,8 @@ class Stops(NamedTuple):
 
 
 class Takes(NamedTuple):
+    """An entry for each time that a line takes pieces from a row of stock."""
+
     need: Ints
     row: Ints
     pieces: Floats
@@ -54,44 +58,65 @@ class Takes(NamedTuple):
 def serve(
     router: Router, stock: Stock, needs: Needs, stops: Stops, tour: Ints, takes: Takes
 ) -> int:
-    """Fill `takes`, and return how many there are. `tour` is room for a tour's points, with the depot at both ends."""
-    count, length = 0, 0
+    """Fill `takes`, and return how many there are. `tour` is room for one order's points."""
+    take_count = 0
+    tour_length = 0
     for need in range(len(needs.order)):
         order = needs.order[need]
         if need == 0 or order != needs.order[need - 1]:
-            tour[0], tour[1], length = router.depot, router.depot, 2
-            for stop in range(stops.first[order], stops.first[order + 1]):
-                length = _insert(router, tour, length, stops.point[stop])
+            tour_length = _start_tour(router, stops, order, tour)
         while needs.pieces[need] > NOTHING:
-            row = _best_row(router, stock, needs, need, tour, length)
-            if row < 0:
+            row = _best_row(router, stock, needs, need, tour, tour_length)
+            if row == NO_ROW:
                 break
             pieces = _on_offer(stock, row, needs, need)
             stock.pieces[row] -= pieces
             needs.pieces[need] -= pieces
-            takes.need[count], takes.row[count], takes.pieces[count] = need, row, pieces
-            count += 1
-            length = _insert(router, tour, length, stock.point[row])
-    return count
+            takes.need[take_count] = need
+            takes.row[take_count] = row
+            takes.pieces[take_count] = pieces
+            take_count += 1
+            tour_length = _insert_stop(router, tour, tour_length, stock.point[row])
+    return take_count
+
+
+@inlined
+def _start_tour(router: Router, stops: Stops, order: int, tour: Ints) -> int:
+    """Write a tour from the depot past the order's stops and back, and return its length."""
+    tour[0] = tour[1] = router.depot
+    length = 2
+    for stop in range(stops.first[order], stops.first[order + 1]):
+        length = _insert_stop(router, tour, length, stops.point[stop])
+    return length
 
 
 @subkernel
 def _best_row(
     router: Router, stock: Stock, needs: Needs, need: int, tour: Ints, length: int
 ) -> int:
-    """Of the earliest turn that has any: a bin that holds enough, or failing that the most for its detour. Or -1."""
-    best, best_is_enough, best_cost, compared = -1, False, FAR, 0
+    """The row to take from next, of the earliest turn that has any.
+
+    A bin that holds enough goes before one that does not. Then the least detour a piece decides.
+    """
+    best = NO_ROW
+    best_is_enough = False
+    best_cost = FAR
+    compared = 0
     for row in range(needs.first[need], needs.end[need]):
-        if best >= 0 and (stock.turn[row] != stock.turn[best] or compared == MOST_COMPARED):
+        if best != NO_ROW and (stock.turn[row] != stock.turn[best] or compared == MOST_COMPARED):
             break
         pieces = _on_offer(stock, row, needs, need)
         is_enough = pieces >= needs.pieces[need] - NOTHING
         if pieces <= NOTHING or (best_is_enough and not is_enough):
             continue
         compared += 1
-        cost = (_detour(router, tour, length, stock.point[row])[0] + STOP_M) / pieces
-        if cost < best_cost * (1 - NOTHING) or (is_enough and not best_is_enough) or best < 0:
-            best, best_is_enough, best_cost = row, is_enough, cost
+        detour_m, _ = _cheapest_insertion(router, tour, length, stock.point[row])
+        cost = (detour_m + STOP_M) / pieces
+        is_first_with_enough = is_enough and not best_is_enough
+        if best == NO_ROW or is_first_with_enough or cost < best_cost * (1 - ROUNDING):
+            best = row
+            best_is_enough = is_enough
+            best_cost = cost
     return best
 
 
@@ -104,30 +129,35 @@ def _on_offer(stock: Stock, row: int, needs: Needs, need: int) -> float:
         return 0.0
     if stock.last_day[row] < needs.due_day[need]:
         return 0.0
-    pieces, pack = stock.pieces[row], needs.pack[need]
+    pieces = stock.pieces[row]
+    pack = needs.pack[need]
     if pack > 0:
         pieces = (pieces + NOTHING) // pack * pack
     return min(pieces, needs.pieces[need])
 
 
 @subkernel
-def _detour(router: Router, tour: Ints, length: int, point: int) -> tuple[float, int]:
+def _cheapest_insertion(router: Router, tour: Ints, length: int, point: int) -> tuple[float, int]:
     """The fewest metres that a stop at the point adds, and its place in the tour then."""
-    least_m, best_place = FAR, 1
+    least_m = FAR
+    best_place = 1
     for place in range(1, length):
-        before, after = tour[place - 1], tour[place]
+        before = tour[place - 1]
+        after = tour[place]
         by_point_m = distance_m(router, before, point) + distance_m(router, point, after)
         added_m = by_point_m - distance_m(router, before, after)
         if added_m < least_m:
-            least_m, best_place = added_m, place
+            least_m = added_m
+            best_place = place
     return least_m, best_place
 
 
 @subkernel
-def _insert(router: Router, tour: Ints, length: int, point: int) -> int:
+def _insert_stop(router: Router, tour: Ints, length: int, point: int) -> int:
+    """Add the point to the tour if there is room, and return the tour's length."""
     if length == len(tour):
         return length
-    place = _detour(router, tour, length, point)[1]
+    _, place = _cheapest_insertion(router, tour, length, point)
     for later in range(length, place, -1):
         tour[later] = tour[later - 1]
     tour[place] = point

@@ -9,104 +9,122 @@ from pickwise.warehouse.arrays import Floats, Ints
 
 MOST_CHOICES = 400  # of a size and a cart, for the integer programme
 MOST_NODES = 200
-ROUNDING = 1e-12  # of a cart
+# Shares of a cart:
+ROUNDING = 1e-12
+BOUND_ROUNDING = 1e-9
 
 
 class Items(NamedTuple):
-    """So many of each, in walking order. `size` has the share of a cart that one fills, in a column for each load."""
+    """The things to pack, in walking order."""
 
-    number: Ints
-    size: Floats
+    number: Ints  # of each
+    size: Floats  # the share of a cart that one fills, in a column for each load
 
 
 def fewest_carts(items: Items) -> Ints:
-    """How many of each item go on each cart, in a row for each item.
+    """How many of each item go on each cart, in a row for each item and a column for each cart.
 
-    Of the packings with equally few carts, one that follows the walk and keeps lines whole is preferred. The number is
-    the least possible, unless proving or finding that is beyond a small integer programme.
+    Of the packings with equally few carts, one that follows the walk and keeps lines whole is
+    preferred. The number is the least possible, unless that is beyond a small integer programme.
     """
-    least, walk = _least_carts(items), np.arange(len(items.number))
+    least = _least_carts(items)
+    walk = np.arange(len(items.number))
     largest_first = np.argsort(-items.size.max(axis=1), kind="stable")
     best = _first_fit(items, walk, whole_lines=True)
     for queue in (walk, largest_first):
-        if best.shape[1] > least:
-            best = min(
-                best,
-                _first_fit(items, queue, whole_lines=False),
-                key=lambda packed: packed.shape[1],
-            )
-    while best.shape[1] > least and (fewer := _onto(items, best.shape[1] - 1)) is not None:
-        best = fewer
+        if _cart_count(best) > least:
+            best = min(best, _first_fit(items, queue, whole_lines=False), key=_cart_count)
+    while _cart_count(best) > least:
+        with_fewer = _pack_onto(items, _cart_count(best) - 1)
+        if with_fewer is None:
+            break
+        best = with_fewer
     return best
 
 
+def _cart_count(packing: Ints) -> int:
+    return int(packing.shape[1])
+
+
 def _least_carts(items: Items) -> int:
-    """By the sum of each load; and, as a cart holds at most n items of over 1 / (n + 1), by their number."""
-    bounds = [np.ceil(items.number @ items.size - 1e-9).max()]
+    """By each load's sum; and by number, as a cart holds at most n items of over 1 / (n + 1)."""
+    bounds = [np.ceil(items.number @ items.size - BOUND_ROUNDING).max()]
     for size in items.size.T:
         largest_first = np.argsort(-size)[: np.count_nonzero(size)]
         per_cart = np.floor((1 + ROUNDING) / size[largest_first]).clip(1)
-        bounds.append(np.ceil(np.cumsum(items.number[largest_first]) / per_cart).max(initial=1))
+        at_least_as_large = np.cumsum(items.number[largest_first])
+        bounds.append(np.ceil(at_least_as_large / per_cart).max(initial=1))
     return int(max(bounds))
 
 
 def _room_for(size: Floats, filled: Floats) -> Floats:
     """How many more of an item each cart holds."""
-    counted = size > 0
-    return (
-        np.floor((1 + ROUNDING - filled[:, counted]) / size[counted])
-        .min(axis=1, initial=np.inf)
-        .clip(0)
-    )
+    counts = size > 0
+    by_load = np.floor((1 + ROUNDING - filled[:, counts]) / size[counts])
+    return np.asarray(by_load.min(axis=1, initial=np.inf).clip(0))
 
 
-def _in_turn(count: int, room: Floats | Ints) -> Floats:
+def _fill_in_turn(count: int, room: Floats | Ints) -> Floats:
     """How many of `count` each cart gets, if each is filled before the next."""
     return np.diff(np.minimum(np.cumsum(room), count), prepend=0.0)
 
 
 def _first_fit(items: Items, queue: Ints, whole_lines: bool) -> Ints:
-    """With `whole_lines`, an item's count is cut only if no cart holds it all."""
-    empty = np.zeros((1, items.size.shape[1]))
-    filled, packed = empty.copy(), list[tuple[int, Floats]]()
+    """With `whole_lines`, an item's number is divided only if no cart holds it all."""
+    empty_cart = np.zeros((1, items.size.shape[1]))
+    filled = empty_cart.copy()
+    on_carts: dict[int, Floats] = {}
     for item in queue.tolist():
-        size, count = items.size[item], items.number[item]
-        room, on_empty = _room_for(size, filled), min(max(_room_for(size, empty)[0], 1), count)
-        if whole_lines and on_empty == count:
+        size = items.size[item]
+        count = items.number[item]
+        room = _room_for(size, filled)
+        on_new_cart = min(max(_room_for(size, empty_cart)[0], 1), count)
+        if whole_lines and on_new_cart == count:
             room = np.where(room >= count, count, 0)
-        new_carts = int(np.ceil(max(count - room.sum(), 0) / on_empty))
-        taken = _in_turn(count, np.append(np.minimum(room, count), np.full(new_carts, on_empty)))
-        filled = np.pad(filled, ((0, new_carts), (0, 0))) + np.outer(taken, size)
-        packed.append((item, taken))
-    counts = np.zeros((len(queue), len(filled)), int)
-    for item, taken in packed:
-        counts[item, : len(taken)] = taken
-    return counts[:, counts.any(axis=0)]
+
+        new_carts = int(np.ceil(max(count - room.sum(), 0) / on_new_cart))
+        room = np.append(np.minimum(room, count), np.full(new_carts, on_new_cart))
+        on_carts[item] = _fill_in_turn(count, room)
+        filled = np.pad(filled, ((0, new_carts), (0, 0))) + np.outer(on_carts[item], size)
+
+    packing = np.zeros((len(queue), len(filled)), int)
+    for item, counts in on_carts.items():
+        packing[item, : len(counts)] = counts
+    return _without_empty_carts(packing)
 
 
-def _onto(items: Items, carts: int) -> Ints | None:
-    """A packing onto so many carts, if an integer programme finds one. Items of one size are one variable a cart."""
-    sizes, kind = np.unique(items.size, axis=0, return_inverse=True)
-    if len(sizes) * carts > MOST_CHOICES:
+def _pack_onto(items: Items, cart_count: int) -> Ints | None:
+    """A packing onto so many carts, if an integer programme finds one.
+
+    It has a variable for each size and cart, so items of one size count as one.
+    """
+    sizes, size_of_item = np.unique(items.size, axis=0, return_inverse=True)
+    if len(sizes) * cart_count > MOST_CHOICES:
         return None
-    totals = np.bincount(kind, items.number)
-    all_packed = scipy.optimize.LinearConstraint(
-        np.kron(np.eye(len(sizes)), np.ones(carts)), totals, totals
-    )
-    none_overloaded = scipy.optimize.LinearConstraint(np.kron(sizes.T, np.eye(carts)), ub=1)
-    found = scipy.optimize.milp(
-        c=np.zeros(len(sizes) * carts),
-        constraints=[all_packed, none_overloaded],
+    totals = np.bincount(size_of_item, items.number)
+    sum_over_carts = np.kron(np.eye(len(sizes)), np.ones(cart_count))
+    loads_of_carts = np.kron(sizes.T, np.eye(cart_count))
+    solution = scipy.optimize.milp(
+        c=np.zeros(len(sizes) * cart_count),
+        constraints=[
+            scipy.optimize.LinearConstraint(sum_over_carts, totals, totals),
+            scipy.optimize.LinearConstraint(loads_of_carts, ub=1),
+        ],
         integrality=1,
         options={"node_limit": MOST_NODES},
     )
-    if found.x is None:
+    if solution.x is None:
         return None
-    of_kinds = found.x.round().astype(int).reshape(len(sizes), carts)
-    if (of_kinds.T @ sizes > 1 + ROUNDING).any():  # the solver has a tolerance, and carts have none
+    by_size = solution.x.round().astype(int).reshape(len(sizes), cart_count)
+    if (by_size.T @ sizes > 1 + ROUNDING).any():  # the solver has a tolerance, and carts have none
         return None
-    counts = np.zeros((len(kind), carts), int)
-    for item, own in enumerate(kind):
-        counts[item] = _in_turn(items.number[item], of_kinds[own])
-        of_kinds[own] -= counts[item]
-    return counts[:, counts.any(axis=0)]
+
+    packing = np.zeros((len(size_of_item), cart_count), int)
+    for item, size in enumerate(size_of_item):
+        packing[item] = _fill_in_turn(items.number[item], by_size[size])
+        by_size[size] -= packing[item]
+    return _without_empty_carts(packing)
+
+
+def _without_empty_carts(packing: Ints) -> Ints:
+    return packing[:, packing.any(axis=0)]

@@ -1,4 +1,4 @@
-"""Parts of order lines."""
+"""Take portions of order lines, as when a line is picked from two bins or onto two carts."""
 
 import pandas as pd
 
@@ -6,27 +6,30 @@ from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.reader.numbers import whole_if_possible
 from pickwise.warehouse.site import PIECE_MEASURES
 
-DECIMALS = 9  # of a quantity: beyond these is the noise of arithmetic
+DECIMALS = 9  # of a quantity; beyond these is the noise of arithmetic
+SCALED_DECIMALS = DECIMALS + 3
 SCALED = ("pieces", *PIECE_MEASURES)  # the columns that go with a line's quantity
+# The columns of `orders` that belong to an order, and how it gets each from its lines.
+ORDER_COLUMNS = {"drop_off": "first", "release": "max", "due": "min"}
 
 
 def portions(lines: pd.DataFrame, line: Ints, quantity: Floats) -> pd.DataFrame:
-    """A row for each `line`, which is a place in `lines` and may repeat, with that `quantity` of it."""
+    """A row for each `line`, with that `quantity` of it. A line is a place, and may repeat."""
     rows = lines.iloc[line]
     share = quantity / rows["quantity"].to_numpy()
-    scaled = {name: (rows[name] * share).round(DECIMALS + 3) for name in SCALED if name in rows}
-    return rows.assign(
-        **scaled, quantity=whole_if_possible(pd.Series(quantity, dtype=float).round(DECIMALS)).array
-    )
+    scaled = {
+        column: (rows[column] * share).round(SCALED_DECIMALS) for column in SCALED if column in rows
+    }
+    rounded = whole_if_possible(pd.Series(quantity, dtype=float).round(DECIMALS))
+    return rows.assign(**scaled, quantity=rounded.array)
 
 
 def with_order_fields(rows: pd.DataFrame) -> pd.DataFrame:
-    """An order keeps its drop-off and its times, though the one line that gives them may not be picked."""
-    of_order = {"drop_off": "first", "release": "max", "due": "min"}
+    """Fill in each line's drop-off and times, as the one line that gives them may not be picked."""
     by_order = rows.groupby("order_id")
     filled = {
-        name: rows[name].fillna(by_order[name].transform(how))
-        for name, how in of_order.items()
-        if name in rows
+        column: rows[column].fillna(by_order[column].transform(how))
+        for column, how in ORDER_COLUMNS.items()
+        if column in rows
     }
     return rows.assign(**filled)

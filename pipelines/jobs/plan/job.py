@@ -5,11 +5,13 @@ from dataclasses import replace
 import pandas as pd
 
 from pickwise.models import PickerModel
-from pickwise.optimize.batching.crews import crew_sizes
-from pickwise.optimize.batching.methods import solve
+from pickwise.optimize.batching import solve
+from pickwise.optimize.batching.methods.crews import crew_sizes
 from pickwise.optimize.batching.picks.prepare import Picks, picks_of
+from pickwise.optimize.batching.prepare.absences import without_absent
+from pickwise.optimize.batching.prepare.build import build_problem
+from pickwise.optimize.batching.prepare.replan import KeptWork, kept_work
 from pickwise.optimize.batching.problem.problem import Problem
-from pickwise.optimize.batching.problem.replan import PLANNED, Kept, kept_of, without_absent
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.pipelines.cli.console import solving
@@ -39,6 +41,7 @@ from pickwise.pipelines.settings import KEY_VARIABLE, Privacy, Settings
 from pickwise.pipelines.workspace.paths import PAGE, WORKBOOK
 from pickwise.warehouse import Site
 from pickwise.warehouse.errors import Fault, InputError
+from pickwise.warehouse.timing.batch_status import PLANNED
 from pickwise.warehouse.units import HOUR_S
 
 HANDED_OUT = ("pick_lists.csv", "batches.csv")
@@ -50,14 +53,14 @@ def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Ou
     """If the site holds an earlier plan, what is done or started in it stays, and the results are for the whole day."""
     site, rules = without_absent(site, settings.plan), settings.plan
     has_earlier_plan = "batches" in site.tables and len(site.tables["batches"].rows)
-    if kept := kept_of(site, rules) if has_earlier_plan else None:
+    if kept := kept_work(site, rules) if has_earlier_plan else None:
         site, rules = kept.site, kept.rules
     site, model, real_ids = _under_pseudonyms(site, model, settings.privacy)
     picks = picks_of(site, rules)
     if picks.site.tables["orders"].rows.empty:
         output = _nothing_to_plan(picks, rules, kept)
     else:
-        problem = Problem.of_picks(picks, model, rules)
+        problem = build_problem(picks, model, rules)
         output = _solved(
             site, kept.carried_into(problem) if kept else problem, settings, real_ids, kept
         )
@@ -84,7 +87,7 @@ def _with_unplanned(output: Output, unplanned: pd.DataFrame) -> Output:
     )
 
 
-def _nothing_to_plan(picks: Picks, rules: PlanRules, kept: Kept | None) -> Output:
+def _nothing_to_plan(picks: Picks, rules: PlanRules, kept: KeptWork | None) -> Output:
     lists, batches = no_pick_lists(picks.site), pd.DataFrame(columns=BATCH_COLUMNS)
     headline = "There is nothing to pick, so the pick lists are empty."
     if kept and len(kept.batches):
@@ -99,7 +102,11 @@ def _nothing_to_plan(picks: Picks, rules: PlanRules, kept: Kept | None) -> Outpu
 
 
 def _solved(
-    site: Site, problem: Problem, settings: Settings, real_ids: dict[str, str], kept: Kept | None
+    site: Site,
+    problem: Problem,
+    settings: Settings,
+    real_ids: dict[str, str],
+    kept: KeptWork | None,
 ) -> Output:
     with solving("Planning", settings.plan) as budget:
         result = solve(problem, budget)
@@ -131,10 +138,12 @@ def _solved(
     return replace(output, files=files, summary=figures, headlines=lines)
 
 
-def _described(site: Site, result: Result, real_ids: dict[str, str], kept: Kept | None) -> Output:
+def _described(
+    site: Site, result: Result, real_ids: dict[str, str], kept: KeptWork | None
+) -> Output:
     problem = result.problem
     batches, usual = (
-        batch_table(problem, result, kept.numbered if kept else 0),
+        batch_table(problem, result, kept.last_batch_number if kept else 0),
         result.baseline.batches,
     )
     timing = clock_report.clock_output(problem, result, batches["batch_id"], kept)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pickwise.optimize.batching.evaluate.risk import drawn_times_s, played_ends_s, spread_of
+from pickwise.optimize.batching.prepare.replan import KeptWork
 from pickwise.optimize.batching.problem.problem import Problem
-from pickwise.optimize.batching.problem.replan import Kept
 from pickwise.optimize.batching.result import Result
+from pickwise.optimize.batching.risk import drawn_times_s, simulated_ends_s, spread_of
 from pickwise.pipelines.jobs.plan.tables import duration
 from pickwise.pipelines.output.write import Output
 from pickwise.warehouse.errors import some_of
@@ -17,7 +17,7 @@ FILES = ("late_orders.csv", "due_times.csv")
 
 
 def clock_output(
-    problem: Problem, result: Result, batch_ids: pd.Series, kept: Kept | None
+    problem: Problem, result: Result, batch_ids: pd.Series, kept: KeptWork | None
 ) -> Output:
     parts = (
         [_lateness(problem, result, batch_ids, kept)]
@@ -32,7 +32,9 @@ def clock_output(
     )
 
 
-def _lateness(problem: Problem, result: Result, batch_ids: pd.Series, kept: Kept | None) -> Output:
+def _lateness(
+    problem: Problem, result: Result, batch_ids: pd.Series, kept: KeptWork | None
+) -> Output:
     clock, scored, batches = problem.clock, result.score, result.score.batches
     assert clock
     batch = scored.stops.groupby("order")["batch"].first().to_numpy()
@@ -52,7 +54,7 @@ def _lateness(problem: Problem, result: Result, batch_ids: pd.Series, kept: Kept
         ["order_id", "batch_id", "due", "end", "delay_s"]
     ].round(1)
 
-    ends_s, rows = played_ends_s(problem, batches, drawn_times_s(problem, batches)), []
+    ends_s, rows = simulated_ends_s(problem, batches, drawn_times_s(problem, batches)), []
     for due_s, due in orders[np.isfinite(orders["due_s"])].groupby("due_s"):
         met = ends_s[:, batch[due.index]] <= due_s + 1e-3
         rows.append(

@@ -8,11 +8,11 @@ import pandas as pd
 
 from pickwise.features.terms import FEATURES
 from pickwise.optimize.batching.exact.floor_bound import least_work_s
-from pickwise.optimize.batching.problem.clock import Clock
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.result import Result
-from pickwise.optimize.batching.score import Score, average_pickers
+from pickwise.optimize.batching.score import Score
 from pickwise.warehouse.errors import some_of
+from pickwise.warehouse.timing.clock import Clock
 from pickwise.warehouse.units import HOUR_S
 
 # Those that `batches.csv` has at any site.
@@ -73,20 +73,12 @@ def picker_hours(problem: Problem, result: Result) -> pd.DataFrame:
         )
 
     planned, usual = day(result.score), day(result.baseline).add_prefix("baseline_")
-    if problem.shifts_s is None:
-        count = max(planned.index.max(), usual.index.max()) + 1
-        roster = pd.DataFrame(
-            {
-                "picker_id": average_pickers(np.arange(count)),
-                "shift_hours": problem.rules.shift_s / HOUR_S,
-            }
-        )
-    else:
-        shifts_s = (
-            problem.free_s(len(problem.shifts_s)) if problem.clock else problem.shifts_s.to_numpy()
-        )
-        hours = np.where(shifts_s < np.inf, shifts_s / HOUR_S, np.nan)
-        roster = pd.DataFrame({"picker_id": problem.shifts_s.index, "shift_hours": hours})
+    crew = problem.roster.calling_in(max(planned.index.max(), usual.index.max()) + 1)
+    shifts_s = np.array([picker.available_s for picker in crew])
+    if crew.is_open:
+        shifts_s[:] = problem.rules.shift_s
+    hours = np.where(shifts_s < np.inf, shifts_s / HOUR_S, np.nan)
+    roster = pd.DataFrame({"picker_id": crew.ids, "shift_hours": hours})
     table = roster.join(planned).join(usual)
     table = table.fillna(
         {
@@ -144,7 +136,7 @@ def summary(
         for name in scores
     }
     figures["not_needed"] = (
-        list(hours["picker_id"][hours["needed"] == "no"]) if problem.shifts_s is not None else []
+        list(hours["picker_id"][hours["needed"] == "no"]) if not problem.roster.is_open else []
     )
     figures["batches_outside_training"] = int((batches["outside_training"].fillna("") != "").sum())
     figures["walking_only"] = problem.model is None and rules.pick_s_per_line == 0
@@ -200,14 +192,13 @@ def failure(problem: Problem, result: Result) -> str:
             f"{opening} each picker to {problem.most_batches} batches within their shift: the closest has {extra} too "
             f"many, and the orders fill at least {problem.fewest_batches}. Add pickers, or raise max_batches."
         )
-    assert problem.shifts_s is not None
     if (over_kg := result.score.overweight_kg) and not result.score.overtime_s:
         said = f"No plan was found that keeps the limits on lifting: the closest has {over_kg:,.1f} kg too much."
         return f"{said} Add pickers, raise max_lifted_kg or plan fewer orders."
     if problem.clock:
         said = f"No plan was found that fits the shifts: the closest has {duration(result.score.overtime_s)} of overtime."
         return f"{said} Add pickers or lengthen their shifts, and check that someone is there after the last release."
-    shifts_s, missing_s = problem.shifts_s.sum(), result.score.overtime_s
+    shifts_s, missing_s = problem.roster.end_s.sum(), result.score.overtime_s
     opening = (
         "No plan fits the shifts"
         if result.status == "infeasible"

@@ -9,7 +9,7 @@ import pandas as pd
 from pickwise.features import CleanedLog
 from pickwise.models.step_down import usable_batches
 from pickwise.optimize.batching import PlanRules
-from pickwise.optimize.batching.problem.carts import LOADS, cart_limits
+from pickwise.optimize.batching.problem.carts import LOADS, Carts
 from pickwise.pipelines.jobs.replay.rules import ReplayRules
 from pickwise.warehouse import Site
 from pickwise.warehouse.table import positions
@@ -97,7 +97,7 @@ def within_carts(lines: pd.DataFrame, carts: PlanRules, notices: list[str]) -> p
         {"order_id": "nunique", "pieces": "sum", **dict.fromkeys(LOADS[2:], "sum")}
     )
     loads = loads.set_axis(LOADS, axis=1)
-    over = loads > cart_limits(carts)
+    over = loads > Carts.of(carts).limits
     limits, left_out = (
         " or ".join(f"plan.max_{load}" for load in over.columns[over.any()]),
         over.any(axis=1),

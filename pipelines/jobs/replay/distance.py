@@ -125,10 +125,10 @@ def _bundled(problem: Problem) -> Problem:
     """With the lines of each stop in bundles, which the search moves far more easily than single pieces."""
     lines = problem.lines
     stop = [lines["point"], problem.orders["door"].to_numpy()[lines["order"]]]
-    filled = pd.Series(cart_shares(lines, problem.limits[1:])).groupby(stop).cumsum()
+    filled = pd.Series(cart_shares(lines, problem.carts.line_limits)).groupby(stop).cumsum()
     bundle = lines.groupby([*stop, filled // BUNDLE], sort=False).ngroup()
     bundles = lines.assign(order=bundle, order_id=bundle.astype("str"))
-    return problem.with_lines(fitting_carts(bundles, problem.limits[1:]))
+    return problem.with_lines(fitting_carts(bundles, problem.carts.line_limits))
 
 
 def _planned(problem: Problem, rules: ReplayRules) -> Score:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pickwise.features import CleanedLog
-from pickwise.optimize.batching.picks.prepare import with_median_measures
+from pickwise.optimize.batching.picks.measures import with_median_measures
 from pickwise.optimize.batching.score import batch_times_s
 from pickwise.pipelines.cli.console import progress
 from pickwise.pipelines.jobs.parallel import each_done

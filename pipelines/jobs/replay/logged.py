@@ -7,7 +7,7 @@ import pandas as pd
 
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import PlanRules, Problem
-from pickwise.optimize.batching.evaluate.arrays import day_of, router_of
+from pickwise.optimize.batching.evaluate.build import day_of, router_of
 from pickwise.optimize.batching.evaluate.routed import Routed, route_all
 from pickwise.optimize.batching.rules import CART_RULES
 from pickwise.optimize.routing.tours import THOROUGH, legs_m
@@ -88,7 +88,7 @@ def with_tours(batches: pd.DataFrame, problem: Problem) -> pd.DataFrame:
 def rerouted(problem: Problem, batches: pd.DataFrame) -> Routed:
     """The logged batches, on the routes of `plan.routing`."""
     groups = problem.lines.groupby("batch_id")["order"].unique()[batches["batch_id"]].tolist()
-    return route_all(day_of(problem, [None]), router_of(problem), groups, THOROUGH)
+    return route_all(day_of(problem), router_of(problem), groups, THOROUGH)
 
 
 def usual_iterations(problem: Problem) -> int:

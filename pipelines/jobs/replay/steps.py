@@ -12,6 +12,7 @@ from pickwise.models.judge import Judge
 from pickwise.models.step_down import FEWEST_BATCHES
 from pickwise.models.validation import random_holdout
 from pickwise.optimize.batching import Problem, solve
+from pickwise.optimize.batching.problem.roster import Picker, Roster
 from pickwise.optimize.batching.score import batch_times_s, score
 from pickwise.pipelines.jobs.replay.days import Day, qualified
 from pickwise.pipelines.jobs.replay.logged import (
@@ -75,9 +76,9 @@ def replay_day(day: Day, number: int, settings: Settings) -> Replayed | None:
 
 def _steps(problem: Problem, logged: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
     """The same batches on better routes; new batches for people who are all alike; and the full plan."""
-    rules, model, crew = settings.replay, problem.model, problem.shifts_s
-    assert model and crew is not None
-    kept = rerouted(problem, logged).given_to(crew.index.get_indexer(logged["picker_id"]))
+    rules, model, crew = settings.replay, problem.model, pd.Index(problem.roster.ids)
+    assert model
+    kept = rerouted(problem, logged).given_to(crew.get_indexer(logged["picker_id"]))
     shift_s = rules.shift_s or (settings.plan.shift_s if rules.virtual else None)
 
     def planned(by: PickerModel, **method: object) -> pd.DataFrame:
@@ -94,9 +95,9 @@ def _steps(problem: Problem, logged: pd.DataFrame, settings: Settings) -> dict[s
         own = problem.rules.model_copy(
             update={"iterations": effort, "time_limit": rules.time_limit, **method}
         )
-        found = solve(
-            replace(problem, model=by, shifts_s=worked_s[crew.index].clip(shift_s), rules=own)
-        ).score
+        shifts_s = worked_s[crew].clip(shift_s)
+        roster = Roster(tuple(Picker(name, end_s=end_s) for name, end_s in shifts_s.items()))
+        found = solve(replace(problem, model=by, roster=roster, rules=own)).score
         return (
             found
             if method or (found.feasible and found.total_time_s < usual.total_time_s)

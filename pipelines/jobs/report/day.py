@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from pickwise.optimize.batching.picks.prepare import UNPLANNED_NOTE
-from pickwise.optimize.batching.problem.replan import DONE, STARTED
 from pickwise.pipelines.jobs.plan.pick_lists import UNPLANNED, description_among
 from pickwise.pipelines.jobs.plan.route_file import FORMAT, ROUTES, Routes
 from pickwise.pipelines.jobs.plan.tables import duration, totals
 from pickwise.pipelines.jobs.report.sources import AGAIN, Source, Sources
 from pickwise.warehouse.documents import read_stored
+from pickwise.warehouse.timing.batch_status import DONE, STARTED
 from pickwise.warehouse.units import DAY_S
 
 LIST_COLUMNS = ("stop", "location", "sku", "quantity", "tote", "order_id")

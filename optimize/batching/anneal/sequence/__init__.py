@@ -1,1 +1,1 @@
-"""Plans against the clock: releases, due times, shifts with breaks, and even work."""
+"""Annealing against the clock, where the order of each picker's batches matters."""

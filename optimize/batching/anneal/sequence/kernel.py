@@ -1,19 +1,55 @@
-"""Annealing on the pickers' sequences of batches. A move changes at most two, and both are timed again in full."""
+"""The annealing kernel on the pickers' sequences of batches.
+
+A move either trades whole batches or rebatches orders. It changes at most two sequences, and both
+are timed again in full.
+"""
 
 import math
 
-from pickwise.optimize.batching.anneal.moves import draw
-from pickwise.optimize.batching.anneal.sequence.timetable import Timetable, cost_of, set_turn
-from pickwise.optimize.batching.anneal.state import Solution, Worker
-from pickwise.optimize.batching.anneal.totals.kernel import adopt
-from pickwise.optimize.batching.evaluate.arrays import Day, recall_route
+from pickwise.optimize.batching.anneal.estimates import (
+    OLD_ROUTES,
+    QUICK_ROUTES,
+    TRUE_ROUTES,
+    assume_old_route,
+    route_draft,
+)
+from pickwise.optimize.batching.anneal.moves import (
+    NO_ROW,
+    PERCENT,
+    adopt_drafts,
+    any_own_order,
+    draw_move,
+)
+from pickwise.optimize.batching.anneal.sequence.timetable import (
+    Timetable,
+    Turn,
+    draft_row,
+    set_turn,
+)
+from pickwise.optimize.batching.anneal.sequence.timing import time_sequence
+from pickwise.optimize.batching.anneal.sequence.trials import (
+    SPARE,
+    draw_place,
+    gain_of_trials,
+    keep_trials,
+    open_turn,
+    place_of,
+    remove_turn,
+    start_trials,
+)
+from pickwise.optimize.batching.anneal.state import FIRST, SECOND, SIDES, Solution, Worker
+from pickwise.optimize.batching.evaluate.day import Day
 from pickwise.optimize.chance import below, uniform
 from pickwise.optimize.kernels import inlined, kernel, spliced, subkernel
+from pickwise.optimize.records import RecordArray
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import QUICK
-from pickwise.warehouse.arrays import Ints, Records
+from pickwise.warehouse.arrays import Ints
 
-TRADES = 35  # of every hundred moves keep their batches whole
+TRADES = 35  # of every hundred moves
+# How many batches a trade gives and takes. Each entry is as likely as the next.
+GIVEN_COUNTS = (2, 1, 1, 1)
+TAKEN_COUNTS = (0, 1, 1, 1, 1, 2)
 
 
 @kernel
@@ -26,247 +62,170 @@ def anneal(
     crew: Ints,
     moves: int,
 ) -> None:
-    """Only the pickers in `crew` and their orders are touched."""
-    for picker in crew:
-        own = table.pickers[picker]
-        own.cost = cost_of(table, solution, worker, picker, table.turns[picker, : own.count])
+    """Try that many moves. Only the pickers in `crew`, and their orders, are touched."""
+    for picker in crew:  # the weights have changed since the last round
+        time_sequence(table, solution, worker, table.tallies[picker], table.turns[picker])
     for _ in range(moves):
-        slack = -worker.dials[0].temperature * math.log(uniform(worker.dice))
-        if below(worker.dice, 100) < TRADES:
-            _trade(day, solution, worker, table, crew, slack)
+        # By the Metropolis rule, the move may cost this much more than it saves.
+        allowance = -worker.controls[0].temperature_s * math.log(uniform(worker.generator))
+        if below(worker.generator, PERCENT) < TRADES:
+            _try_trade(day, solution, worker, table, crew, allowance)
         else:
-            _rebatch(day, router, solution, worker, table, crew, slack)
+            _try_rebatching(day, router, solution, worker, table, crew, allowance)
 
 
 @subkernel
-def _trade(
-    day: Day, solution: Solution, worker: Worker, table: Timetable, crew: Ints, slack: float
+def _try_trade(
+    day: Day, solution: Solution, worker: Worker, table: Timetable, crew: Ints, allowance: float
 ) -> None:
-    """Up to two batches go to another picker, for up to two from about that time; or one moves within its day."""
-    dice, row = (
-        worker.dice,
-        solution.batch_of[worker.orders[below(worker.dice, len(worker.orders))]],
-    )
-    one, other = solution.batches[row].picker, crew[below(dice, len(crew))]
-    here, there = _copy(table, 0, one), _copy(table, 1, other)
-    place = _place_of(table.trial[0], row)
-    if one == other:
-        turns, target = table.trial[0], below(dice, here)
-        table.trial[1, 0] = turns[place]
-        _remove(turns, here, place)
-        _open(turns, here - 1, target)
-        turns[target] = table.trial[1, 0]
-    else:
-        target = _place_near(table.trial[1], there, table.trial[0, place], dice)
-        given = min(1 + (below(dice, 4) == 0), here - place)
-        taken = min((0, 1, 1, 1, 1, 2)[below(dice, 6)], there - target)
-        if max(here - given + taken, there - taken + given) > table.turns.shape[1]:
-            return
-        here = _splice(
-            day,
-            solution,
-            table.trial[0],
-            here,
-            place,
-            given,
-            table.turns[other, target : target + taken],
-            table,
-            one,
-        )
-        there = _splice(
-            day,
-            solution,
-            table.trial[1],
-            there,
-            target,
-            taken,
-            table.turns[one, place : place + given],
-            table,
-            other,
-        )
-    if _gain(table, solution, worker, one, here, other, there) + slack > 0:
-        _keep(table, solution, one, here, other, there)
+    """A batch goes to another picker, or to another place in its own picker's day."""
+    generator = worker.generator
+    row = solution.batch_of[any_own_order(worker)]
+    giver = solution.batches[row].picker
+    taker = crew[below(generator, len(crew))]
+    start_trials(table, giver, taker)
+    place = place_of(table, FIRST, row)
+    if giver == taker:
+        _move_within_day(table, place, generator)
+    elif not _swap_between_pickers(day, solution, table, place, generator):
+        return
+    if gain_of_trials(table, solution, worker) + allowance > 0:
+        keep_trials(table, solution)
 
 
 @inlined
-def _splice(
+def _move_within_day(table: Timetable, place: int, generator: Ints) -> None:
+    new_place = below(generator, table.trials[FIRST].count)
+    table.trial_turns[SPARE, 0] = table.trial_turns[FIRST, place]
+    remove_turn(table, FIRST, place)
+    open_turn(table, FIRST, new_place)
+    table.trial_turns[FIRST, new_place] = table.trial_turns[SPARE, 0]
+
+
+@inlined
+def _swap_between_pickers(
+    day: Day, solution: Solution, table: Timetable, place: int, generator: Ints
+) -> bool:
+    """Swap up to two batches for up to two from about that time. False if there is no room."""
+    giver = table.trials[FIRST]
+    taker = table.trials[SECOND]
+    other_place = draw_place(table, SECOND, table.trial_turns[FIRST, place], generator)
+    given = min(GIVEN_COUNTS[below(generator, len(GIVEN_COUNTS))], giver.count - place)
+    taken = min(TAKEN_COUNTS[below(generator, len(TAKEN_COUNTS))], taker.count - other_place)
+    if max(giver.count - given + taken, taker.count - taken + given) > table.turns.shape[1]:
+        return False
+    given_turns = table.turns[giver.picker, place : place + given]
+    taken_turns = table.turns[taker.picker, other_place : other_place + taken]
+    _replace_turns(day, solution, table, FIRST, place, given, taken_turns)
+    _replace_turns(day, solution, table, SECOND, other_place, taken, given_turns)
+    return True
+
+
+@inlined
+def _replace_turns(
     day: Day,
     solution: Solution,
-    turns: Records,
-    count: int,
-    place: int,
-    lost: int,
-    new: Records,
     table: Timetable,
-    picker: int,
-) -> int:
-    for _ in range(lost):
-        _remove(turns, count, place)
-        count -= 1
-    for step in range(len(new)):
-        _open(turns, count, place + step)
-        row = new[step].row
-        set_turn(
-            day,
-            table,
-            turns[place + step],
-            row,
-            solution.batches[row],
-            solution.members[row],
-            picker,
-        )
-        count += 1
-    return count
+    side: int,
+    place: int,
+    count: int,
+    new_turns: RecordArray[Turn],
+) -> None:
+    """Replace `count` turns of a trial by another picker's, timed for their new picker."""
+    for _ in range(count):
+        remove_turn(table, side, place)
+    picker = table.trials[side].picker
+    for step in range(len(new_turns)):
+        open_turn(table, side, place + step)
+        turn = table.trial_turns[side, place + step]
+        row = new_turns[step].row
+        set_turn(day, table, turn, row, solution.batches[row], solution.members[row], picker)
 
 
 @spliced
-def _rebatch(
+def _try_rebatching(
     day: Day,
     router: Router,
     solution: Solution,
     worker: Worker,
     table: Timetable,
     crew: Ints,
-    slack: float,
+    allowance: float,
 ) -> None:
-    """Orders change batches, which keep their places. It is timed with the old routes, quick ones, then the true."""
-    first, second, _ = draw(day, solution, worker)
-    if first < 0 or worker.drafts[0].key == solution.batches[first].key:
+    """Orders change batches. The batches keep their places, and a new one gets a random place."""
+    first, second, _ = draw_move(day, solution, worker)
+    if first == NO_ROW or worker.drafts[FIRST].key == solution.batches[first].key:
         return
-    opened = solution.batches[second].size == 0
-    if (
-        not opened
-        and table.orders[solution.members[first, 0]].zone
-        != table.orders[solution.members[second, 0]].zone
-    ):
-        return
-    one = solution.batches[first].picker
-    other = crew[below(worker.dice, len(crew))] if opened else solution.batches[second].picker
-    side = int(one != other)
-    here, there = _copy(table, 0, one), _copy(table, 1, other) if side else 0
-    place = _place_of(table.trial[0], first)
-    if not opened:
-        target = _place_of(table.trial[side], second)
-    elif table.pickers[other].count < table.turns.shape[1]:
-        set_turn(
-            day,
-            table,
-            table.trial[2, 0],
-            -2,
-            solution.batches[first],
-            solution.members[first],
-            other,
-        )
-        target = _place_near(
-            table.trial[side], there if side else here, table.trial[2, 0], worker.dice
-        )
-        _open(table.trial[side], there if side else here, target)
-        here, there, place = here + 1 - side, there + side, place + (not side and target <= place)
+    first_picker = solution.batches[first].picker
+    if solution.batches[second].size == 0:
+        second_picker = crew[below(worker.generator, len(crew))]
+        if table.tallies[second_picker].count == table.turns.shape[1]:
+            return
+    elif _zone_of(solution, table, first) == _zone_of(solution, table, second):
+        second_picker = solution.batches[second].picker
     else:
         return
-    if worker.drafts[0].size == 0:
-        _remove(table.trial[0], here, place)
-        here, target = here - 1, target - (not side and place < target)
+    start_trials(table, first_picker, second_picker)
+    first_turn, second_turn = _turns_for_drafts(day, solution, worker, table, first, second)
 
-    effort = worker.dials[0].effort
-    last = 1 if effort <= QUICK else 2
-    for stage in range(last + 1):
-        for number in range(2):
-            draft, members = worker.drafts[number], worker.draft_members[number]
-            if draft.size:
-                if stage == 0:
-                    old = solution.batches[first if number == 0 or opened else second]
-                    draft.inside_m, draft.legs_m = (
-                        old.inside_m * (0.5 if opened else 1.0),
-                        old.legs_m,
-                    )
-                else:
-                    recall_route(
-                        day,
-                        router,
-                        worker.memory,
-                        draft,
-                        members[: draft.size],
-                        effort if stage == last else QUICK,
-                    )
-                turn = table.trial[side, target] if number else table.trial[0, place]
-                set_turn(day, table, turn, -1 - number, draft, members, other if number else one)
-                turn.time_s -= 0.0 if stage == last else min(worker.margins[stage], turn.time_s)
-        if _gain(table, solution, worker, one, here, other, there) + slack <= 0:
+    last_stage = QUICK_ROUTES if worker.controls[0].effort <= QUICK else TRUE_ROUTES
+    for stage in range(last_stage + 1):
+        for side in range(SIDES):
+            if worker.drafts[side].size == 0:
+                continue
+            if stage == OLD_ROUTES:
+                assume_old_route(solution, worker, side, first, second)
+            else:
+                route_draft(day, router, worker, side, stage == last_stage)
+            turn = first_turn if side == FIRST else second_turn
+            _set_draft_turn(day, worker, table, turn, side)
+            if stage < last_stage:  # give a rough estimate the benefit of the doubt
+                turn.time_s -= min(worker.margins_s[stage], turn.time_s)
+        if gain_of_trials(table, solution, worker) + allowance <= 0:
             return
-    table.trial[side, target].row = second
-    if worker.drafts[0].size:
-        table.trial[0, place].row = first
-    adopt(solution, worker, 1, second)
-    adopt(solution, worker, 0, first)
-    _keep(table, solution, one, here, other, there)
 
-
-@subkernel
-def _gain(
-    table: Timetable,
-    solution: Solution,
-    worker: Worker,
-    one: int,
-    here: int,
-    other: int,
-    there: int,
-) -> float:
-    """Of the trial sequences over those that the two pickers have. If the two are one, only the first counts."""
-    table.trial_costs[0] = cost_of(table, solution, worker, one, table.trial[0, :here])
-    gain = table.pickers[one].cost - table.trial_costs[0]
-    if one != other:
-        table.trial_costs[1] = cost_of(table, solution, worker, other, table.trial[1, :there])
-        gain += table.pickers[other].cost - table.trial_costs[1]
-    return gain
-
-
-@subkernel
-def _keep(
-    table: Timetable, solution: Solution, one: int, here: int, other: int, there: int
-) -> None:
-    for side in range(1 + (one != other)):
-        picker, count = (other, there) if side else (one, here)
-        table.pickers[picker].count, table.pickers[picker].cost = count, table.trial_costs[side]
-        for place in range(count):
-            table.turns[picker, place] = table.trial[side, place]
-            solution.batches[table.trial[side, place].row].picker = picker
+    second_turn.row = second
+    if worker.drafts[FIRST].size:
+        first_turn.row = first
+    adopt_drafts(solution, worker, first, second)
+    keep_trials(table, solution)
 
 
 @inlined
-def _copy(table: Timetable, side: int, picker: int) -> int:
-    for place in range(table.pickers[picker].count):
-        table.trial[side, place] = table.turns[picker, place]
-    return table.pickers[picker].count
+def _zone_of(solution: Solution, table: Timetable, row: int) -> int:
+    return table.windows[solution.members[row, 0]].zone
 
 
 @inlined
-def _place_of(turns: Records, row: int) -> int:
-    place = 0
-    while turns[place].row != row:
-        place += 1
-    return place
+def _turns_for_drafts(
+    day: Day, solution: Solution, worker: Worker, table: Timetable, first: int, second: int
+) -> tuple[Turn, Turn]:
+    """The trials' turns that the two drafts go into. An empty first draft's turn is removed."""
+    second_picker = table.trials[SECOND].picker
+    same_picker = table.trials[FIRST].picker == second_picker
+    second_side = FIRST if same_picker else SECOND
+    first_place = place_of(table, FIRST, first)
+
+    if solution.batches[second].size:
+        second_place = place_of(table, second_side, second)
+    else:  # a batch that is split off goes somewhere in the window of the one it came from
+        old_turn = table.trial_turns[SPARE, 0]
+        old_batch = solution.batches[first]
+        set_turn(day, table, old_turn, first, old_batch, solution.members[first], second_picker)
+        second_place = draw_place(table, second_side, old_turn, worker.generator)
+        open_turn(table, second_side, second_place)
+        if same_picker and second_place <= first_place:
+            first_place += 1
+
+    if worker.drafts[FIRST].size == 0:
+        remove_turn(table, FIRST, first_place)
+        if same_picker and first_place < second_place:
+            second_place -= 1
+    return table.trial_turns[FIRST, first_place], table.trial_turns[second_side, second_place]
 
 
 @inlined
-def _place_near(turns: Records, count: int, turn: Records, dice: Ints) -> int:
-    """A random place among those where the turn's window is open, and now and then any place."""
-    low, high = 0, count
-    if below(dice, 10):
-        while low < count and turns[low].end_s < turn.release_s:
-            low += 1
-        while high > low and turns[high - 1].end_s > turn.due_s:
-            high -= 1
-    return low + below(dice, high - low + 1)
-
-
-@inlined
-def _remove(turns: Records, count: int, place: int) -> None:
-    for later in range(place, count - 1):
-        turns[later] = turns[later + 1]
-
-
-@inlined
-def _open(turns: Records, count: int, place: int) -> None:
-    for later in range(count, place, -1):
-        turns[later] = turns[later - 1]
+def _set_draft_turn(day: Day, worker: Worker, table: Timetable, turn: Turn, side: int) -> None:
+    draft = worker.drafts[side]
+    members = worker.draft_members[side]
+    set_turn(day, table, turn, draft_row(side), draft, members, table.trials[side].picker)

@@ -1,1 +1,1 @@
-"""Annealing where only each picker's total hours matter, and not the order of the batches."""
+"""Annealing where only each picker's total hours matter, and not the order of their batches."""

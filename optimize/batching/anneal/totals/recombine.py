@@ -1,82 +1,163 @@
-"""Carry a cooled solution on by set partitioning. Each worker goes its own way, and they pool results near the end."""
+"""Improve annealed batches by set partitioning, where it does not matter who picks a batch.
 
+Each worker goes its own way, and they combine their best batches near the end.
+"""
+
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
 
 import numpy as np
 
-from pickwise.optimize.batching.anneal.meter import Meter, Span
+from pickwise.optimize.batching.anneal.meter import Allowance, Meter
 from pickwise.optimize.batching.anneal.state import Worker
-from pickwise.optimize.batching.anneal.totals.cooling import Cooling, Outcome, Task
-from pickwise.optimize.batching.evaluate.routed import costed
-from pickwise.optimize.batching.partition.bench import Bench
+from pickwise.optimize.batching.anneal.totals.annealer import cool_once
+from pickwise.optimize.batching.anneal.totals.coolings import (
+    FOR_PARTITIONING,
+    MOVES_PER_S,
+    best_cooling,
+    run_coolings,
+)
+from pickwise.optimize.batching.anneal.totals.task import Outcome, Task, best_of
+from pickwise.optimize.batching.evaluate.batch_time import LINEAR
+from pickwise.optimize.batching.evaluate.routes import evaluate_groups
+from pickwise.optimize.batching.partition.context import new_context
 from pickwise.optimize.batching.partition.pool import Pool, best_of_both
 from pickwise.optimize.batching.partition.rebatch import Rebatcher
-from pickwise.optimize.routing.router import twin
+from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.budget import Budget
+from pickwise.optimize.routing.router import for_another_thread
 from pickwise.warehouse.arrays import Floats
 
-WORK_PER_MOVE = 250  # a unit of work takes about this much less time than a move of the annealing
-APART = 0.8  # of the time
-POLISH = 5000  # moves for each order
-POLISH_FROM = 0.5
+# The moves for each order that a budget must have for...
+PARTITION_FROM = 25_000  # partitioning a window of the day at a time
+WHOLE_DAY_FROM = 80_000  # partitioning the whole day as well
+MOST_ORDERS_AS_A_WHOLE = 800
+
+# Shares of the budget:
+ANNEALING_BEFORE_WINDOWS = 0.6
+ANNEALING_BEFORE_WHOLE_DAY = 0.05
+APART = 0.8  # of what is then left, before the workers first combine their results
+
+WORK_PER_MOVE = 250  # units of partitioning work that take as long as one annealing move
+LATER_RESTART = 0.7  # of the first one's time, as that also solves the whole day's relaxation
+POLISH_MOVES_PER_ORDER = 5000
+POLISH_FROM = 0.5  # of the way down from hot to cold
 
 
-class Island:
+def can_partition(task: Task) -> bool:
+    """Whether pricing can bound a batch's time, and the plan's cost is the sum of those times."""
+    has_bounds = len(task.outlines.orders) > 0 and task.day.time_model.form == LINEAR
+    return has_bounds and not task.makespan and task.day.cart.orders > 1
+
+
+def anneal_and_partition(
+    problem: Problem, task: Task, workers: Sequence[Worker], start: Outcome, meter: Meter
+) -> Outcome:
+    """The best batches for one picker with no shift. Partitions if the floor and budget allow."""
+    seed = problem.rules.seed
+    moves_per_order = meter.expected_moves(MOVES_PER_S) / task.order_count
+    if not can_partition(task) or moves_per_order < PARTITION_FROM or start.rank.objective_s <= 0:
+        return best_cooling(task, workers, start, meter, seed)
+
+    whole_day = moves_per_order >= WHOLE_DAY_FROM and task.order_count <= MOST_ORDERS_AS_A_WHOLE
+    annealing = meter.take(ANNEALING_BEFORE_WHOLE_DAY if whole_day else ANNEALING_BEFORE_WINDOWS)
+    coolings = run_coolings(task, workers, start, annealing, seed, FOR_PARTITIONING)
+    best = best_of(*(cooled.best for cooled in coolings))
+    rounds = [pool for cooled in coolings for pool in cooled.met]
+    if not rounds:
+        return best
+
+    met = Pool.joined(rounds)[::-1].distinct()  # the coldest first
+    fills = _cart_fills(problem)
+    partitioners = [
+        _Partitioner(task, worker, best, met, fills, seed=[seed, number])
+        for number, worker in enumerate(workers)
+    ]
+    _partition_side_by_side(partitioners, meter, APART, may_restart=whole_day)
+    partition = _partition_side_by_side(partitioners, meter, 1.0, may_restart=False)
+    return partitioners[0].outcome_of(partition)
+
+
+def _cart_fills(problem: Problem) -> Floats:
+    """Each order's share of a cart, by the load that fills most carts. None is zero."""
+    fills = problem.loads / problem.carts.limits
+    tightest_load = fills.sum(axis=0).argmax()
+    return np.ascontiguousarray(fills[:, tightest_load]) + 1e-12
+
+
+class _Partitioner:
+    """One worker's partitioning, with its work counted against a meter as if it were moves."""
+
     def __init__(
         self, task: Task, worker: Worker, start: Outcome, met: Pool, fills: Floats, seed: list[int]
     ) -> None:
-        self.task, self.worker, self.router = task, worker, twin(task.router)
-        self.meter = Meter(task.budget, Span(0, 0))
-        batch_s, random = float(start.batches["time_s"].mean()), np.random.default_rng(seed)
-        bench = Bench.of(
-            task.day, self.router, task.outlines, task.effort, fills, batch_s, random, self._spend
+        self.task = task
+        self.worker = worker
+        self.meter = Meter(Budget(), Allowance(0, 0))  # each run brings its own
+        self.context = new_context(
+            day=task.day,
+            router=for_another_thread(task.router),
+            outlines=task.outlines,
+            effort=task.effort,
+            fills=fills,
+            batch_s=float(start.batches["time_s"].mean()),
+            random=np.random.default_rng(seed),
+            spend=self._spend,
         )
-        self.rebatcher = Rebatcher(
-            bench, Pool.of(start.groups, start.batches, task.day.max_orders), met, self._polish
-        )
+        self.rebatcher = Rebatcher(self.context, self._pool_of(start), met, polish=self._polish)
 
-    def run(self, meter: Meter, afresh: bool) -> Pool:
-        self.meter, rebatcher, needed = meter, self.rebatcher, 0.0
+    def run(self, meter: Meter, may_restart: bool) -> Pool:
+        """Improve windows of the day, and when that stalls solve all of it anew if time allows."""
+        self.meter = meter
+        rebatcher = self.rebatcher
+        restart_share = 0.0  # of the meter, that a restart is expected to take
         while (share := meter.share) < 1:
-            if afresh and (not rebatcher.roots or rebatcher.stuck) and share + needed < 1:
-                first = not rebatcher.roots
-                rebatcher.start_afresh()
-                needed = (meter.share - share) * (0.7 if first else 1.0)
+            is_first = not rebatcher.root_relaxations
+            if may_restart and (is_first or rebatcher.is_stalled) and share + restart_share < 1:
+                rebatcher.restart()
+                restart_share = (meter.share - share) * (LATER_RESTART if is_first else 1.0)
             else:
-                if rebatcher.stuck:
+                if rebatcher.is_stalled:
                     rebatcher.adopt(rebatcher.best)
-                rebatcher.mend_window()
+                rebatcher.improve_window()
             meter.report(rebatcher.best.total_s)
         return rebatcher.best
 
-    def outcome(self, partition: Pool) -> Outcome:
+    def outcome_of(self, partition: Pool) -> Outcome:
+        """The partition in the annealing's form."""
         groups = partition.groups()
-        return Outcome.of(
-            self.task, groups, costed(self.task.day, self.router, groups, self.task.effort)
-        )
+        batches = evaluate_groups(self.task.day, self.context.router, groups, self.task.effort)
+        return Outcome(groups, batches, self.task.rank(batches))
+
+    def _pool_of(self, outcome: Outcome) -> Pool:
+        return Pool.of(outcome.groups, outcome.batches, width=self.task.day.cart.orders)
 
     def _spend(self, work: float) -> bool:
         self.meter.moves += work / WORK_PER_MOVE
-        return self.meter.share < 1
+        return not self.meter.is_spent
 
     def _polish(self, partition: Pool) -> Pool:
-        meter = self.meter.part(min(POLISH * len(self.task.day.orders), self.meter.left.moves))
-        seed = int(self.rebatcher.bench.random.integers(2**31))
-        cooled = Cooling(self.task, [self.worker], self.outcome(partition), [seed]).run(
-            meter, POLISH_FROM
-        )
+        """The partition after a short cooling."""
+        meter = self.meter.aside(POLISH_MOVES_PER_ORDER * self.task.order_count)
+        seed = int(self.context.random.integers(2**31))
+        start = self.outcome_of(partition)
+        cooled = cool_once(self.task, [self.worker], start, meter, [seed], from_share=POLISH_FROM)
         self.meter.moves += meter.moves
-        return Pool.of(cooled.groups, cooled.batches, self.task.day.max_orders)
+        return self._pool_of(cooled.best)
 
 
-def recombine(islands: list[Island], meter: Meter, afresh: bool) -> Outcome:
-    with ThreadPoolExecutor(len(islands)) as threads:
-        for share, may_start_afresh in ((APART, afresh), (1.0, False)):
-            meters = meter.split(share, len(islands))
-            best, *others = threads.map(
-                Island.run, islands, meters, [may_start_afresh] * len(islands)
-            )
-            for other in others:
-                best = best_of_both(best, other)
-            for island in islands:
-                island.rebatcher.adopt(best)
-    return islands[0].outcome(best)
+def _partition_side_by_side(
+    partitioners: Sequence[_Partitioner], meter: Meter, share: float, may_restart: bool
+) -> Pool:
+    """Run all for this share of the meter. Each then adopts the best of their results."""
+
+    def run(partitioner: _Partitioner, own_meter: Meter) -> Pool:
+        return partitioner.run(own_meter, may_restart)
+
+    meters = meter.take_for_threads(share, len(partitioners))
+    with ThreadPoolExecutor(len(partitioners)) as threads:
+        best = reduce(best_of_both, threads.map(run, partitioners, meters))
+    for partitioner in partitioners:
+        partitioner.rebatcher.adopt(best)
+    return best

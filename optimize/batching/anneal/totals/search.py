@@ -1,234 +1,162 @@
-"""The search from start to end."""
+"""The default method on a day with no clock, from first batches to finished plan.
 
-from concurrent.futures import ThreadPoolExecutor
+Where pickers differ or shifts are tight, batches and pickers are annealed together. Where pickers
+are alike and have time to spare, the batches are found first and handed out afterwards.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pickwise.optimize.batching.anneal.meter import Meter, Span
-from pickwise.optimize.batching.anneal.neighbours import neighbours_of, sketch
-from pickwise.optimize.batching.anneal.state import Worker, make_worker
-from pickwise.optimize.batching.anneal.totals.cooling import FEW_BATCHES, Cooling, Outcome, Task
-from pickwise.optimize.batching.anneal.totals.recombine import Island, recombine
-from pickwise.optimize.batching.construct.first_fit import first_fit
-from pickwise.optimize.batching.construct.hand_out import (
-    crew_of,
-    even_out,
-    fill_shifts,
-    first_free,
-    longest_first,
-    pack,
+from pickwise.optimize.batching.anneal.meter import Meter
+from pickwise.optimize.batching.anneal.neighbours import nearest_neighbours, order_coordinates
+from pickwise.optimize.batching.anneal.schedule import WITHOUT_MODEL, Margins, Ramp, Tuning
+from pickwise.optimize.batching.anneal.state import Worker, new_workers
+from pickwise.optimize.batching.anneal.totals.annealer import FEW_BATCHES
+from pickwise.optimize.batching.anneal.totals.coolings import FROM_COOL, best_cooling
+from pickwise.optimize.batching.anneal.totals.recombine import (
+    MOST_ORDERS_AS_A_WHOLE,
+    anneal_and_partition,
+    can_partition,
 )
-from pickwise.optimize.batching.evaluate.arrays import day_of, router_of, times_of
-from pickwise.optimize.batching.evaluate.routed import affordable_effort, costed, route_all
-from pickwise.optimize.batching.partition.pool import Pool
+from pickwise.optimize.batching.anneal.totals.task import Outcome, Task, best_of
+from pickwise.optimize.batching.construct.crew import crew_for, fill_shifts
+from pickwise.optimize.batching.construct.even_out import even_out
+from pickwise.optimize.batching.construct.first_fit import first_fit
+from pickwise.optimize.batching.construct.hand_out import first_free, longest_first, shift_by_shift
+from pickwise.optimize.batching.evaluate.batch_time import for_pickers, picker_kinds
+from pickwise.optimize.batching.evaluate.batches import BatchRows
+from pickwise.optimize.batching.evaluate.build import day_of, router_of
+from pickwise.optimize.batching.evaluate.effort import affordable_effort
+from pickwise.optimize.batching.evaluate.routed import route_all
+from pickwise.optimize.batching.evaluate.routes import evaluate_groups
 from pickwise.optimize.batching.plan import Proposal
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.chance import dice
 from pickwise.optimize.routing.outline import outlines_of
 from pickwise.optimize.routing.tours import QUICK, THOROUGH
-from pickwise.warehouse.arrays import Ints
 
-MOVES_PER_S = 4e6  # of all workers; only used to divide a time limit
-SHARED_FROM = 150  # orders: with fewer, each worker cools a solution of its own
-# times the orders squared, in moves; a larger budget buys more coolings
-LONG_COOLING, SHORT_COOLING = 150, 30
-COOLING_SHARE = 0.05  # of the budget, before set partitioning
-ENOUGH = 30_000  # times the orders squared, in moves: a time limit is not used beyond this
-ROOMY = 0.9  # work under this share of all shifts is batched first and dealt out afterwards
-MOST_AFRESH = 800  # orders
-# Moves for each order:
-DEFAULT, DEFAULT_WITH_PARTITIONS = 6000, 200_000
-PARTITIONS_FROM, AFRESH_FROM = 25_000, 80_000
-DEFAULT_RANGE = (1_000_000, 100_000_000)
+WITH_MODEL = Tuning(Ramp(0.06, 0.004), Margins(old_routes=0.005, quick_routes=0.002))
+
+# The number of moves, where `iterations` is not set:
+MOVES_PER_ORDER = 6000
+MOVES_PER_ORDER_WITH_PARTITIONING = 200_000
+FEWEST_MOVES = 1_000_000
+MOST_MOVES = 100_000_000
+ENOUGH_MOVES_PER_PAIR = 30_000  # of orders; a time limit is not used beyond this
+FINISH_S_PER_ORDER = 3e-5
+
+ROOMY = 0.9  # work under this share of all shifts can be handed out afterwards
+# The share of the budget for batching, where the hand-out may need annealing of its own:
+BATCHING_BEFORE_MAKESPAN = 0.85
+BATCHING_BEFORE_SHIFTS = 0.95
+
+HASTY_ROUTES = (
+    "The time limit left less time for routing than usual: a longer one may shorten the routes."
+)
 
 
-def search(problem: Problem, budget: Budget) -> Proposal:
-    rules, router = problem.rules, router_of(problem)
-    places = sketch(problem, router)
-    groups = first_fit(problem, np.argsort(places[:, 0], kind="stable"))
-    batches = costed(day_of(problem, [None]), router, groups, QUICK)
-    crew, shifts_s = crew_of(problem, batches)
-    day, makespan = day_of(problem, crew), rules.objective == "makespan"
-    effort, routing_s = affordable_effort(router, groups, budget.seconds, rules.workers)
-    parts = (
-        makespan,
-        places,
-        neighbours_of(places),
-        budget,
-        outlines_of(router),
-        problem.fewest_batches,
+def search_totals(problem: Problem, budget: Budget) -> Proposal:
+    """The best plan that annealing finds within the budget."""
+    rules = problem.rules
+    router = router_of(problem)
+    coordinates = order_coordinates(problem, router)
+    groups = first_fit(problem, queue=np.argsort(coordinates[:, 0], kind="stable"))
+    batches = evaluate_groups(day_of(problem), router, groups, QUICK)
+    crew = crew_for(problem, batches)
+    routing = affordable_effort(router, groups, budget.seconds, rules.workers)
+    task = Task(
+        day=day_of(problem, crew),
+        router=router,
+        effort=routing.effort,
+        shifts_s=crew.end_s,
+        makespan=rules.objective == "makespan",
+        tuning=WITH_MODEL if problem.model else WITHOUT_MODEL,
+        coordinates=coordinates,
+        neighbours=nearest_neighbours(coordinates),
+        outlines=outlines_of(router),
+        fewest_batches=problem.fewest_batches,
     )
-    task = Task(day, router, effort, shifts_s, *parts)
-    meter = Meter(budget, _span(task, budget, routing_s), (0.0, 1.0))
-    workers = [make_worker(day, dice(rules.seed, number)) for number in range(rules.workers)]
+    finish_s = FINISH_S_PER_ORDER * task.order_count
+    meter = Meter.for_search(budget, _move_count(task, budget), routing.seconds, finish_s)
+    workers = new_workers(task.day, rules.seed, rules.workers)
 
-    times_s = times_of(day, batches)
-    alike = (day.betas == day.betas[:, :1]).all() and times_s[:, 0].sum() <= ROOMY * shifts_s.sum()
-    if alike and (not makespan or problem.fewest_batches >= FEW_BATCHES * len(crew)):
-        tireless = day_of(problem, crew[:1])._replace(max_batches=len(problem.orders))
-        anyone = replace(task, day=tireless, shifts_s=np.array([np.inf]), makespan=False)
-        start = _handed_out(anyone, Outcome(groups, batches, ()), np.zeros(len(groups), int))
-        dealt = makespan or problem.shifts_s is not None
-        best = _batch(
-            problem,
-            anyone,
-            workers,
-            start,
-            meter.split(0.85 if makespan else 0.95 if dealt else 1.0)[0],
-        )
-        if dealt:
-            deal = longest_first if makespan else pack
-            best = _evened(
-                task,
-                _handed_out(
-                    task, best, deal(times_of(day, best.batches), shifts_s, day.max_batches)
-                ),
-            )
-            best = (
-                _cool(task, workers, best, meter, [rules.seed], 0.7)
-                if makespan or best.rank[0]
-                else best
-            )
+    if _can_hand_out_afterwards(task, batches):
+        batching = _for_one_picker(task)
+        start = batching.outcome(groups, batches, pickers=np.zeros(len(groups), int))
+        batching_meter = meter.take(_batching_share(problem, task))
+        best = anneal_and_partition(problem, batching, workers, start, batching_meter)
+        best = _handed_out(problem, task, workers, best, meter)
     else:
-        start = _handed_out(
-            task, Outcome(groups, batches, ()), first_free(times_s, shifts_s, day.max_batches)
-        )
-        best = _cool(task, workers, start, meter, [rules.seed])
-    best = _evened(task, best)
-
-    routed, pickers = (
-        route_all(day, router, best.groups, effort, rules.workers),
-        best.batches["picker"],
-    )
-    if problem.shifts_s is None and not makespan:
-        pickers = fill_shifts(problem, times_of(day, routed.batches)[:, 0])
-    hasty = (
-        "The time limit left less time for routing than usual: a longer one may shorten the routes."
-    )
-    return Proposal(routed.given_to(pickers), notices=(hasty,) * (effort < THOROUGH / 2))
+        pickers = first_free(task.times_s(batches), task.shifts_s, task.day.max_batches)
+        start = task.outcome(groups, batches, pickers)
+        best = best_cooling(task, workers, start, meter, rules.seed)
+    if task.makespan:
+        best = _evened_out(task, best)
+    return _proposal(problem, task, best)
 
 
-def _span(task: Task, budget: Budget, routing_s: float) -> Span:
-    orders = len(task.day.orders)
+def _move_count(task: Task, budget: Budget) -> float:
+    if budget.iterations:
+        return budget.iterations
+    enough = ENOUGH_MOVES_PER_PAIR * task.order_count**2
     if budget.seconds is not None:
-        return Span(
-            budget.iterations or ENOUGH * orders**2, budget.left_s - 1.2 * routing_s - 3e-5 * orders
-        )
-    each = DEFAULT_WITH_PARTITIONS if _can_partition(task) and orders <= MOST_AFRESH else DEFAULT
-    return Span(
-        budget.iterations or min(np.clip(each * orders, *DEFAULT_RANGE), ENOUGH * orders**2), np.inf
-    )
+        return enough
+    partitions = can_partition(task) and task.order_count <= MOST_ORDERS_AS_A_WHOLE
+    per_order = MOVES_PER_ORDER_WITH_PARTITIONING if partitions else MOVES_PER_ORDER
+    return min(max(per_order * task.order_count, FEWEST_MOVES), MOST_MOVES, enough)
 
 
-def _can_partition(task: Task) -> bool:
-    return (
-        len(task.outlines.orders) > 0
-        and not task.day.learned
-        and not task.makespan
-        and task.day.max_orders > 1
-    )
+def _can_hand_out_afterwards(task: Task, batches: BatchRows) -> bool:
+    """Whether good batches will do for any pickers."""
+    are_alike = len(picker_kinds(task.day.time_model).examples) == 1
+    has_room = task.times_s(batches)[:, 0].sum() <= ROOMY * task.shifts_s.sum()
+    can_be_evened = task.fewest_batches >= FEW_BATCHES * task.picker_count
+    return are_alike and has_room and (can_be_evened or not task.makespan)
 
 
-def _handed_out(task: Task, outcome: Outcome, pickers: Ints) -> Outcome:
-    batches = outcome.batches.copy()
-    batches["picker"], batches["time_s"] = (
-        pickers,
-        times_of(task.day, batches)[np.arange(len(batches)), pickers],
-    )
-    return Outcome.of(task, outcome.groups, batches)
+def _for_one_picker(task: Task) -> Task:
+    """The task of batching alone: least total time for one picker who has no limits."""
+    time_model = for_pickers(task.day.time_model, np.array([0]))
+    day = task.day._replace(time_model=time_model, max_batches=task.order_count)
+    return replace(task, day=day, shifts_s=np.array([np.inf]), makespan=False)
 
 
-def _evened(task: Task, outcome: Outcome) -> Outcome:
-    if not task.makespan:
+def _batching_share(problem: Problem, task: Task) -> float:
+    if task.makespan:
+        return BATCHING_BEFORE_MAKESPAN
+    return 1.0 if problem.roster.is_open else BATCHING_BEFORE_SHIFTS
+
+
+def _handed_out(
+    problem: Problem, task: Task, workers: Sequence[Worker], batched: Outcome, meter: Meter
+) -> Outcome:
+    """Give the batches to the task's pickers by rule, and anneal further if that is not enough."""
+    if problem.roster.is_open and not task.makespan:
+        return batched  # shifts are filled once the routes are final
+
+    rule = longest_first if task.makespan else shift_by_shift
+    pickers = rule(task.times_s(batched.batches), task.shifts_s, task.day.max_batches)
+    outcome = task.outcome(batched.groups, batched.batches, pickers)
+    if task.makespan:
+        outcome = _evened_out(task, outcome)
+    elif not any(outcome.rank.violations):
         return outcome
-    times_s, pickers = times_of(task.day, outcome.batches), outcome.batches["picker"]
-    evened = _handed_out(
-        task, outcome, even_out(times_s, task.shifts_s, task.day.max_batches, pickers)
-    )
-    return min(outcome, evened, key=lambda each: each.rank)
+    return best_cooling(task, workers, outcome, meter, seed=problem.rules.seed, kind=FROM_COOL)
 
 
-def _moves(meter: Meter) -> float:
-    return max(min(meter.left.moves, meter.left.seconds * MOVES_PER_S), 1.0)
+def _evened_out(task: Task, outcome: Outcome) -> Outcome:
+    times_s = task.times_s(outcome.batches)
+    pickers = even_out(times_s, task.shifts_s, task.day.max_batches, outcome.batches["picker"])
+    return best_of(outcome, task.outcome(outcome.groups, outcome.batches, pickers))
 
 
-def _batch(
-    problem: Problem, task: Task, workers: list[Worker], start: Outcome, meter: Meter
-) -> Outcome:
-    """For a single picker with no shift: cool, and go on by set partitioning where the floor and budget allow."""
-    orders, seed = len(task.day.orders), problem.rules.seed
-    each = _moves(meter) / orders
-    if not _can_partition(task) or each < PARTITIONS_FROM or start.rank[1] <= 0:
-        return _cool(task, workers, start, meter, [seed])
-    afresh = each >= AFRESH_FROM and orders <= MOST_AFRESH
-    coolings = _coolings(
-        task,
-        workers,
-        start,
-        meter.split(COOLING_SHARE if afresh else 0.6)[0],
-        [seed],
-        SHORT_COOLING,
-    )
-    best = min((cooling.best for cooling in coolings), key=lambda outcome: outcome.rank)
-    if not (rounds := [each for cooling in coolings for each in cooling.met]):
-        return best
-    met = Pool.of_rows(
-        *(np.concatenate(part)[::-1] for part in zip(*rounds, strict=True))
-    ).distinct()
-    fills = problem.loads / problem.limits
-    fills = np.ascontiguousarray(fills[:, fills.sum(axis=0).argmax()]) + 1e-12
-    islands = [
-        Island(task, worker, best, met, fills, [seed, number])
-        for number, worker in enumerate(workers)
-    ]
-    return recombine(islands, meter, afresh)
-
-
-def _cool(
-    task: Task,
-    workers: list[Worker],
-    start: Outcome,
-    meter: Meter,
-    seed: list[int],
-    hot: float = 0.0,
-) -> Outcome:
-    """The best of as many coolings as the budget is worth."""
-    bests = (
-        cooling.best for cooling in _coolings(task, workers, start, meter, seed, LONG_COOLING, hot)
-    )
-    return min(bests, key=lambda outcome: outcome.rank)
-
-
-def _coolings(
-    task: Task,
-    workers: list[Worker],
-    start: Outcome,
-    meter: Meter,
-    seed: list[int],
-    length: float,
-    hot: float = 0.0,
-) -> list[Cooling]:
-    """Finished coolings of about `length` times the orders squared moves. Short ones remember the batches they met."""
-    orders = len(task.day.orders)
-    teams = [workers] if orders >= SHARED_FROM else [[worker] for worker in workers]
-    count = int(np.clip(_moves(meter) / len(teams) / (length * orders**2 + 20_000), 1, 200))
-
-    def cool_in_turn(number: int, own: Meter) -> list[Cooling]:
-        done: list[Cooling] = []
-        while len(done) < count and (not done or own.share < 1):
-            cooling = Cooling(
-                task,
-                teams[number],
-                start,
-                [*seed, number, len(done)],
-                remember=length < LONG_COOLING,
-            )
-            cooling.run(own.split(1 / (count - len(done)))[0], hot)
-            done.append(cooling)
-        return done
-
-    with ThreadPoolExecutor(len(teams)) as threads:
-        parts = threads.map(cool_in_turn, range(len(teams)), meter.split(1.0, len(teams)))
-        return [cooling for part in parts for cooling in part]
+def _proposal(problem: Problem, task: Task, best: Outcome) -> Proposal:
+    routed = route_all(task.day, task.router, best.groups, task.effort, problem.rules.workers)
+    if problem.roster.is_open and not task.makespan:
+        pickers = fill_shifts(problem, routed.batches)
+    else:
+        pickers = best.batches["picker"]
+    notices = (HASTY_ROUTES,) if task.effort < THOROUGH / 2 else ()
+    return Proposal(routed.given_to(pickers), notices=notices)

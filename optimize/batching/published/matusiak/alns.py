@@ -1,229 +1,252 @@
-"""Adaptive large neighbourhood search (the paper's section 5.4, with the settings of 6.1).
+"""Adaptive large neighbourhood search: the paper's section 5.4, with the settings of its 6.1.
 
-A worse solution is accepted with chance exp(-(f(s') - f(s)) / T); the paper prints the other sign.
+A worse solution is accepted with chance exp(-(f(s') - f(s)) / T). The paper prints the other sign.
 """
 
 import math
 import time
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.arrays import (
-    EXTRA_BATCH_S,
-    Day,
-    as_groups,
-    as_rows,
-    cost_rows,
-    new_memory,
-    times_of,
-)
-from pickwise.optimize.batching.evaluate.routed import costed
-from pickwise.optimize.batching.published.matusiak.alns_moves import (
-    TALLY,
-    Roster,
-    book,
+from pickwise.optimize.batching.evaluate.batches import BatchRows, groups_in, in_use
+from pickwise.optimize.batching.evaluate.day import EXTRA_BATCH_S, Day
+from pickwise.optimize.batching.published.matusiak.alns_heuristics import (
     destroy,
     empty_picker,
-    hand_over,
     move_all,
     move_batches,
     repair,
 )
-from pickwise.optimize.batching.rules import PlanRules
+from pickwise.optimize.batching.published.matusiak.alns_state import (
+    State,
+    book,
+    rows_in_use,
+    unbook,
+    undo_hand_overs,
+)
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.chance import dice, uniform
-from pickwise.optimize.kernels import FAR, inlined, kernel
-from pickwise.optimize.routing.router import Router, records
-from pickwise.optimize.routing.tours import SWEEP
-from pickwise.warehouse.arrays import Floats, Ints, Records
+from pickwise.optimize.chance import uniform
+from pickwise.optimize.kernels import inlined, kernel
+from pickwise.optimize.records import Record, RecordArray
+from pickwise.optimize.routing.router import Router
+from pickwise.warehouse.arrays import Floats, Ints
 
+# The paper's settings:
 ITERATIONS = 5_000_000
-BEST, BETTER, ACCEPTED = 65.0, 13.0, 9.0  # rho
-DECAY, SEGMENT, COOLING = 0.95, 91, 0.999995  # lambda, delta, phi
-START_WORSE = 0.03  # at the start, a solution worse by this share is accepted half the time
+COOLING_RATE = 0.999995  # phi
+START_WORSE = 0.03  # at the start, a solution that is worse by this share is accepted half the time
+SEGMENT = 91  # delta: the iterations between two updates of the weights
+DECAY = 0.95  # lambda
+# rho: what a heuristic scores for a solution that is...
+NEW_BEST = 65.0
+BETTER = 13.0
+ACCEPTED = 9.0
+REFUSED = 0.0
+
+# The heuristics:
+DESTROY_AT_RANDOM = 0
+DESTROY_BY_SAVINGS = 1
+MOVE_BATCHES = 2
+EMPTY_PICKER = 3
+MOVE_ALL = 4
+HEURISTICS = 5
+
 LEAST_WEIGHT = 1e-3
-RANDOM, SAVINGS, MOVE, EMPTY, MOVE_ALL = range(5)
-STATE = records("makespan since_update", "temperature cost overtime_s best_cost best_overtime_s")
+LEAST_GAIN_S = 1e-6
+ROUNDING_S = 1e-9
+FEWEST_CHUNKS = 1000  # between two of them, the temperature is set and the budget is looked at
+LARGEST_CHUNK = 2000
 
 
-class Run(NamedTuple):
-    state: Records
-    weights: Floats
-    scores: Floats
-    best_batches: Records
+class Costs(Record):
+    """The temperature, and the costs of the current and the best solution."""
+
+    temperature: float
+    cost: float
+    overrun_s: float
+    best_cost: float
+    best_overrun_s: float
+    since_update: int  # iterations since the weights were updated
+    is_makespan: bool
+
+
+class Search(NamedTuple):
+    """What the search has learned, and the best solution that it has met."""
+
+    costs: RecordArray[Costs]
+    weights: Floats  # of each heuristic
+    scores: Floats  # of each heuristic, in this segment
+    best_batches: BatchRows
     best_members: Ints
 
 
-def alns(
+def improve_by_alns(
     day: Day,
     router: Router,
-    groups: Sequence[Ints],
-    pickers: Ints,
-    shifts_s: Floats,
-    rules: PlanRules,
+    state: State,
     budget: Budget,
-    spare_s: float = 0.0,
+    *,
+    makespan: bool,
+    rebatch: bool,
+    reserve_s: float,
 ) -> tuple[list[Ints], Ints]:
-    """The best batches found, and their pickers. `day` has one more picker than `shifts_s`: the average one.
+    """The best batches found from this state, and their pickers.
 
-    The paper's cooling is spread over whatever iterations or time there are, `spare_s` aside.
+    Without `rebatch`, batches only change pickers. The paper's cooling is spread over whatever
+    iterations or time there are, but for `reserve_s`.
     """
-    makespan, rebatch = rules.objective == "makespan", rules.alns_rebatch
-    roster = _roster(day, router, groups, pickers, shifts_s, rules.seed)
-    weights = np.array([rebatch, rebatch, True, True, True], float)
-    run = Run(
-        np.zeros(1, STATE), weights, np.zeros(5), roster.batches.copy(), roster.members.copy()
-    )
-    cost = roster.worked_s.max() if makespan else roster.worked_s.sum()
-    overtime_s = (
-        np.maximum(roster.worked_s - shifts_s, 0) + EXTRA_BATCH_S * np.maximum(-roster.room, 0)
-    ).sum()
-    hottest = START_WORSE * cost / math.log(2) + 1e-9
-    run.state["makespan"], run.state["cost"], run.state["best_cost"] = makespan, cost, cost
-    run.state["overtime_s"] = run.state["best_overtime_s"] = overtime_s
-    iterations, seconds = budget.iterations or ITERATIONS, budget.left_s - spare_s
-    began, done, share = time.perf_counter(), 0, 0.0
-    while share < 1 and budget.left_s > spare_s:
-        run.state["temperature"] = hottest * COOLING ** (ITERATIONS * share)
-        chunk = min(iterations - done, max(min(iterations // 1000, 2000), 1))
-        _iterate(day, router, roster, run, chunk)
-        done += chunk
+    search = _new_search(state, makespan, rebatch)
+    first_temperature = START_WORSE * search.costs["cost"][0] / math.log(2) + 1e-9
+    iterations = budget.iterations or ITERATIONS
+    chunk = max(min(iterations // FEWEST_CHUNKS, LARGEST_CHUNK), 1)
+    seconds = budget.left_s - reserve_s
+    began = time.perf_counter()
+    done = 0
+    share = 0.0
+    while share < 1 and budget.left_s > reserve_s:
+        search.costs["temperature"] = first_temperature * COOLING_RATE ** (ITERATIONS * share)
+        count = min(chunk, iterations - done)
+        _iterate(day, router, state, search, count)
+        done += count
         share = max(done / iterations, (time.perf_counter() - began) / seconds)
-        budget.record(min(share, 1.0), float(run.state["best_cost"][0]))
-    return as_groups(run.best_batches, run.best_members), run.best_batches["picker"][
-        run.best_batches["size"] > 0
-    ]
+        budget.record(min(share, 1.0), float(search.costs["best_cost"][0]))
+    groups = groups_in(search.best_batches, search.best_members)
+    return groups, in_use(search.best_batches)["picker"]
 
 
-def _roster(
-    day: Day, router: Router, groups: Sequence[Ints], pickers: Ints, shifts_s: Floats, seed: int
-) -> Roster:
-    count = len(day.orders)
-    batches, members = as_rows(groups, 2 * count, day.max_orders)
-    batches["picker"][: len(groups)] = pickers
-    cost_rows(day, router, batches, members, np.arange(len(groups)), SWEEP)
-    alone_s = times_of(day, costed(day, router, list(np.arange(count)[:, None]), SWEEP))[
-        :, -1
-    ].copy()
-    savings_s = np.zeros(2 * count)
-    savings_s[: len(groups)] = [alone_s[group].sum() for group in groups] - times_of(
-        day, batches[: len(groups)]
-    )[:, -1]
-    worked_s = np.bincount(pickers, batches["time_s"][: len(groups)], len(shifts_s))
-    return Roster(
-        tally=np.array([(worked_s.sum(), len(groups), 0)], TALLY),
-        rows=np.arange(2 * count),
-        batches=batches,
-        members=members,
-        savings_s=savings_s,
-        alone_s=alone_s,
-        worked_s=worked_s.astype(float),
-        shifts_s=np.minimum(shifts_s, FAR),
-        room=day.max_batches - np.bincount(pickers, minlength=len(shifts_s)),
-        log=np.zeros((count + 6, 2), np.int64),
-        loose=np.zeros(count + 1, np.int32),
-        crew=np.zeros(8, np.int32),
-        memory=new_memory(count),
-        dice=dice(seed),
+def _new_search(state: State, makespan: bool, rebatch: bool) -> Search:
+    cost = state.worked_s.max() if makespan else state.worked_s.sum()
+    overtime_s = np.maximum(state.worked_s - state.shifts_s, 0)
+    overrun_s = (overtime_s + EXTRA_BATCH_S * np.maximum(-state.batches_left, 0)).sum()
+    weights = np.ones(HEURISTICS)
+    if not rebatch:
+        weights[[DESTROY_AT_RANDOM, DESTROY_BY_SAVINGS]] = 0.0
+    costs = Costs.single(
+        cost=cost,
+        overrun_s=overrun_s,
+        best_cost=cost,
+        best_overrun_s=overrun_s,
+        is_makespan=makespan,
     )
+    return Search(costs, weights, np.zeros(HEURISTICS), state.batches.copy(), state.members.copy())
 
 
 @kernel
-def _iterate(day: Day, router: Router, roster: Roster, run: Run, iterations: int) -> None:
-    tally, rows = roster.tally[0], roster.rows
+def _iterate(day: Day, router: Router, state: State, search: Search, iterations: int) -> None:
+    totals = state.totals[0]
     for _ in range(iterations):
-        heuristic, destroyed, made, whole, tally.logged = (
-            _spin(run.weights, roster.dice),
-            0,
-            0,
-            True,
-            0,
-        )
-        if heuristic <= SAVINGS:
-            destroyed = destroy(roster, heuristic == SAVINGS)
-            made, whole = repair(day, router, roster, destroyed)
-        elif heuristic == MOVE:
-            move_batches(day, roster)
+        heuristic = _spin_roulette(search.weights, state.generator)
+        totals.hand_overs = 0
+        destroyed = made = 0
+        succeeded = True
+        if heuristic == MOVE_BATCHES:
+            move_batches(day, state)
+        elif heuristic == EMPTY_PICKER:
+            succeeded = empty_picker(day, state)
+        elif heuristic == MOVE_ALL:
+            succeeded = move_all(day, state)
         else:
-            whole = empty_picker(day, roster) if heuristic == EMPTY else move_all(day, roster)
-        score = _judge(roster, run) if whole and made + tally.logged > 0 else 0.0
-        if score:
-            for place in range(tally.count - destroyed, tally.count - destroyed + made):
-                rows[place], rows[place + destroyed] = rows[place + destroyed], rows[place]
-            tally.count += made - destroyed
+            destroyed = destroy(state, heuristic == DESTROY_BY_SAVINGS)
+            made, succeeded = repair(day, router, state, destroyed)
+
+        has_changed = made > 0 or totals.hand_overs > 0
+        score = _judge(state, search) if succeeded and has_changed else REFUSED
+        if score == REFUSED:
+            _undo(day, state, destroyed, made)
         else:
-            _undo(day, roster, destroyed, made)
-        if score == BEST:
-            _save(roster, run)
-        _adapt(run, heuristic, score)
+            _replace_destroyed(state, destroyed, made)
+        if score == NEW_BEST:
+            _keep_best(state, search)
+        _adapt_weights(search, heuristic, score)
 
 
 @inlined
-def _spin(weights: Floats, state: Ints) -> int:
-    mark = uniform(state) * (weights[0] + weights[1] + weights[2] + weights[3] + weights[4])
-    for heuristic in range(MOVE_ALL):
+def _spin_roulette(weights: Floats, generator: Ints) -> int:
+    """A heuristic, with a chance in proportion to its weight."""
+    total = 0.0
+    for weight in weights:
+        total += weight
+    mark = uniform(generator) * total
+    for heuristic in range(HEURISTICS - 1):
         mark -= weights[heuristic]
         if mark < 0:
             return heuristic
-    return MOVE_ALL
+    return HEURISTICS - 1
 
 
 @inlined
-def _judge(roster: Roster, run: Run) -> float:
-    """The changed roster's score, or 0 if it is refused. A start that overruns shifts may not overrun them more."""
-    state, overtime_s, longest_s = run.state[0], 0.0, 0.0
-    for picker in range(len(roster.shifts_s)):
-        overtime_s += max(roster.worked_s[picker] - roster.shifts_s[picker], 0.0)
-        overtime_s += EXTRA_BATCH_S * max(-roster.room[picker], 0)
-        longest_s = max(longest_s, roster.worked_s[picker])
-    cost = longest_s if state.makespan else roster.tally[0].total_s
-    if overtime_s > state.overtime_s + 1e-9:
-        return 0.0
-    if overtime_s < state.best_overtime_s - 1e-6 or cost < state.best_cost - 1e-6:
-        score, state.best_cost, state.best_overtime_s = BEST, cost, overtime_s
-    elif cost < state.cost - 1e-6:
+def _judge(state: State, search: Search) -> float:
+    """The changed solution's score. A start that overruns shifts may not overrun them more."""
+    costs = search.costs[0]
+    overrun_s = longest_s = 0.0
+    for picker in range(len(state.shifts_s)):
+        overrun_s += max(state.worked_s[picker] - state.shifts_s[picker], 0.0)
+        overrun_s += EXTRA_BATCH_S * max(-state.batches_left[picker], 0)
+        longest_s = max(longest_s, state.worked_s[picker])
+    cost = longest_s if costs.is_makespan else state.totals[0].total_s
+    if overrun_s > costs.overrun_s + ROUNDING_S:
+        return REFUSED
+
+    if overrun_s < costs.best_overrun_s - LEAST_GAIN_S or cost < costs.best_cost - LEAST_GAIN_S:
+        score = NEW_BEST
+        costs.best_cost = cost
+        costs.best_overrun_s = overrun_s
+    elif cost < costs.cost - LEAST_GAIN_S:
         score = BETTER
-    elif uniform(roster.dice) <= math.exp(min(state.cost - cost, 0.0) / state.temperature):
+    elif uniform(state.generator) <= math.exp(min(costs.cost - cost, 0.0) / costs.temperature):
         score = ACCEPTED
     else:
-        return 0.0
-    state.cost, state.overtime_s = cost, overtime_s
+        return REFUSED
+    costs.cost = cost
+    costs.overrun_s = overrun_s
     return score
 
 
 @inlined
-def _undo(day: Day, roster: Roster, destroyed: int, made: int) -> None:
-    tally = roster.tally[0]
-    for place in range(tally.count - destroyed, tally.count + made):
-        book(roster, roster.rows[place], 1.0 if place < tally.count else -1.0)
-    for entry in range(tally.logged - 1, -1, -1):
-        hand_over(day, roster, roster.log[entry, 0], roster.log[entry, 1])
+def _replace_destroyed(state: State, destroyed: int, made: int) -> None:
+    """Move the new batches, which follow the destroyed ones, into their places."""
+    rows = state.rows
+    kept = state.totals[0].batch_count - destroyed
+    for place in range(kept, kept + made):
+        rows[place], rows[place + destroyed] = rows[place + destroyed], rows[place]
+    state.totals[0].batch_count = kept + made
 
 
 @inlined
-def _save(roster: Roster, run: Run) -> None:
-    for place in range(len(run.best_batches) // 2):
-        if place >= roster.tally[0].count and run.best_batches[place].size == 0:
-            break
-        row = roster.rows[place]
-        run.best_batches[place] = roster.batches[row]
-        run.best_batches[place].size *= place < roster.tally[0].count
-        for member in range(run.best_batches[place].size):
-            run.best_members[place, member] = roster.members[row, member]
+def _undo(day: Day, state: State, destroyed: int, made: int) -> None:
+    batch_count = state.totals[0].batch_count
+    for place in range(batch_count - destroyed, batch_count):
+        book(state, state.rows[place])
+    for place in range(batch_count, batch_count + made):
+        unbook(state, state.rows[place])
+    undo_hand_overs(day, state)
 
 
 @inlined
-def _adapt(run: Run, heuristic: int, score: float) -> None:
-    """Equations 13 and 14."""
-    run.scores[heuristic] += score
-    run.state[0].since_update += 1
-    if run.state[0].since_update == SEGMENT:
-        run.state[0].since_update = 0
-        for each in range(len(run.weights)):
-            if run.weights[each] > 0:
-                run.weights[each] = max(
-                    DECAY * run.weights[each] + (1 - DECAY) * run.scores[each], LEAST_WEIGHT
-                )
-            run.scores[each] = 0.0
+def _keep_best(state: State, search: Search) -> None:
+    rows = rows_in_use(state)
+    for place in range(len(rows)):
+        search.best_batches[place] = state.batches[rows[place]]
+        for member in range(search.best_batches[place].size):
+            search.best_members[place, member] = state.members[rows[place], member]
+    left_over = len(rows)  # from an earlier best that had more batches
+    while search.best_batches[left_over].size:
+        search.best_batches[left_over].size = 0
+        left_over += 1
+
+
+@inlined
+def _adapt_weights(search: Search, heuristic: int, score: float) -> None:
+    """Equations 13 and 14. A heuristic that is switched off stays so."""
+    costs = search.costs[0]
+    search.scores[heuristic] += score
+    costs.since_update += 1
+    if costs.since_update < SEGMENT:
+        return
+    costs.since_update = 0
+    for other in range(HEURISTICS):
+        if search.weights[other] > 0:
+            weight = DECAY * search.weights[other] + (1 - DECAY) * search.scores[other]
+            search.weights[other] = max(weight, LEAST_WEIGHT)
+        search.scores[other] = 0.0

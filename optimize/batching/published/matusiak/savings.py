@@ -1,116 +1,149 @@
-"""Savings batching, C&W(i): merge the two batches that save most travel, and work the savings out again."""
+"""Savings batching, C&W(i): merge the two batches that save most travel, and work them out anew."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.arrays import (
-    Day,
-    as_groups,
-    as_rows,
-    cost_rows,
-    fits,
-    load_up,
-    route_up,
+from pickwise.optimize.batching.evaluate.batches import (
+    BatchRow,
+    BatchRows,
+    groups_in,
+    rows_for,
+    single_orders,
 )
+from pickwise.optimize.batching.evaluate.day import Day, fits, sum_loads
+from pickwise.optimize.batching.evaluate.routes import evaluate_rows, measure_route
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.kernels import FAR, inlined, kernel
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import SWEEP
-from pickwise.warehouse.arrays import Floats, Ints, Records
+from pickwise.warehouse.arrays import Flags, Floats, Ints
 
-# remembered for each batch; when all of them are gone, its savings are worked out again
-PARTNERS = 32
+PARTNERS = 32  # listed for each batch; when all of them are gone, its savings are worked out again
+NO_SAVING = -FAR
+LISTING_PROGRESS = 0.7  # of the progress bar; merging takes the rest
+MERGING_TIME = 0.1  # of the time that listing took
 
 
-class Ledger(NamedTuple):
-    """Row r of `partners` lists batches to merge r with. Every merge goes into a new row, so no entry goes stale."""
+class SavingsLists(NamedTuple):
+    """For each batch, the earlier ones that it would save most with, the best first.
 
-    batches: Records
+    Every merge goes into a new row, so no saving that is listed goes stale.
+    """
+
+    batches: BatchRows
     members: Ints
     partners: Ints
     savings_m: Floats
-    cut_off: Ints  # whether the row had more partners than it lists
+    has_more: Flags  # partners than it lists
 
 
 def savings_batches(day: Day, router: Router, budget: Budget, share: float = 1.0) -> list[Ints]:
-    """Stops early, with the merges made so far, when that share of the budget's time is used."""
-    count = len(day.orders)
-    batches, members = as_rows(list(np.arange(count)[:, None]), 2 * count, 2 * day.max_orders)
-    cost_rows(day, router, batches, members, np.arange(count), SWEEP)
-    shape = 2 * count, PARTNERS
-    ledger = Ledger(
-        batches,
-        members,
-        np.zeros(shape, np.int64),
-        np.full(shape, -FAR),
-        np.zeros(2 * count, np.int64),
-    )
-    best_m, spare_s = (
-        np.full(2 * count, -FAR),
-        (1 - share) * budget.left_s if budget.seconds else 0.0,
-    )
-    for row in range(count):
-        if budget.left_s <= spare_s + (budget.elapsed_s / 10 if budget.seconds else 0.0):
+    """The merged batches. When that share of the budget's time is used, the merges so far."""
+    order_count = len(day.orders)
+    lists = _new_lists(day, router)
+    reserve_s = budget.reserve_s(share)
+    best_m = np.full(len(lists.batches), NO_SAVING)  # an upper bound on each row's saving
+    for row in range(order_count):
+        merging_s = MERGING_TIME * budget.elapsed_s if budget.seconds else 0.0
+        if budget.left_s <= reserve_s + merging_s:
             break
-        best_m[row] = _list_partners(day, router, ledger, row)
-        budget.watch(0.7 * row / count)
+        best_m[row] = _list_partners(day, router, lists, row)
+        budget.watch(LISTING_PROGRESS * row / order_count)
 
-    merged = count
-    while best_m[row := int(best_m.argmax())] > -FAR:
-        listed_m = np.where(batches["size"][ledger.partners[row]] > 0, ledger.savings_m[row], -FAR)
-        if listed_m.max() < best_m[row]:
-            relist = listed_m.max() == -FAR and ledger.cut_off[row] and budget.left_s > spare_s
-            best_m[row] = _list_partners(day, router, ledger, row) if relist else listed_m.max()
+    new_row = order_count
+    while best_m.max() > NO_SAVING:
+        row = int(best_m.argmax())
+        is_left = lists.batches["size"][lists.partners[row]] > 0
+        savings_m = np.where(is_left, lists.savings_m[row], NO_SAVING)
+        if savings_m.max() < best_m[row]:  # its best partner has merged with another
+            best_m[row] = savings_m.max()
+            if best_m[row] == NO_SAVING and lists.has_more[row] and budget.left_s > reserve_s:
+                best_m[row] = _list_partners(day, router, lists, row)
             continue
-        pair = [row, int(ledger.partners[row, listed_m.argmax()])]
-        orders = np.concatenate([members[one, : batches["size"][one]] for one in pair])
-        members[merged, : len(orders)], batches["size"][merged] = orders, len(orders)
-        batches["size"][pair], best_m[pair] = 0, -FAR
-        cost_rows(day, router, batches, members, np.array([merged]), SWEEP)
-        if budget.left_s > spare_s:
-            best_m[merged] = _list_partners(day, router, ledger, merged)
-        merged += 1
-        budget.watch(0.7 + 0.3 * (merged - count) / count)
-    return as_groups(batches, members)
+
+        pair = [row, int(lists.partners[row, savings_m.argmax()])]
+        _merge(day, router, lists, pair, new_row)
+        best_m[pair] = NO_SAVING
+        if budget.left_s > reserve_s:
+            best_m[new_row] = _list_partners(day, router, lists, new_row)
+        new_row += 1
+        merged_share = (new_row - order_count) / order_count
+        budget.watch(LISTING_PROGRESS + (1 - LISTING_PROGRESS) * merged_share)
+    return groups_in(lists.batches, lists.members)
+
+
+def _new_lists(day: Day, router: Router) -> SavingsLists:
+    """A row for each order, one for each merge there can be, and a last one to try merges in."""
+    order_count = len(day.orders)
+    row_count = 2 * order_count
+    batches, members = rows_for(single_orders(order_count), row_count, width=2 * day.cart.orders)
+    evaluate_rows(day, router, batches, members, rows=np.arange(order_count), effort=SWEEP)
+    return SavingsLists(
+        batches=batches,
+        members=members,
+        partners=np.zeros((row_count, PARTNERS), np.int64),
+        savings_m=np.full((row_count, PARTNERS), NO_SAVING),
+        has_more=np.zeros(row_count, bool),
+    )
+
+
+def _merge(day: Day, router: Router, lists: SavingsLists, pair: list[int], new_row: int) -> None:
+    sizes = lists.batches["size"]
+    orders = np.concatenate([lists.members[row, : sizes[row]] for row in pair])
+    lists.members[new_row, : len(orders)] = orders
+    sizes[new_row] = len(orders)
+    sizes[pair] = 0
+    evaluate_rows(day, router, lists.batches, lists.members, rows=np.array([new_row]), effort=SWEEP)
 
 
 @kernel
-def _list_partners(day: Day, router: Router, ledger: Ledger, row: int) -> float:
+def _list_partners(day: Day, router: Router, lists: SavingsLists, row: int) -> float:
     """List the best partners among the earlier rows, and return the largest saving."""
-    batches, members, own, trial = (
-        ledger.batches,
-        ledger.members[row],
-        ledger.batches[row],
-        ledger.batches[-1],
-    )
-    savings_m, count = ledger.savings_m[row], 0
+    batch = lists.batches[row]
+    members = lists.members[row]
+    merged = lists.batches[-1]
     for place in range(PARTNERS):
-        savings_m[place] = -FAR
-    for other in range(row):
-        size = own.size + batches[other].size
-        if size == own.size or size > day.max_orders:
+        lists.savings_m[row, place] = NO_SAVING
+
+    partner_count = 0
+    for other_row in range(row):
+        other = lists.batches[other_row]
+        size = batch.size + other.size
+        if other.size == 0 or size > day.cart.orders:
             continue
-        for place in range(batches[other].size):
-            members[own.size + place] = ledger.members[other, place]
-        load_up(day, trial, members[:size])
-        if fits(day, trial):
-            route_up(day, router, trial, members[:size], SWEEP)
-            saving_m = _tour_m(own) + _tour_m(batches[other]) - _tour_m(trial)
-            count += saving_m >= 0
-            place = PARTNERS
-            while saving_m >= 0 and place and savings_m[place - 1] < saving_m:
-                place -= 1
-                if place + 1 < PARTNERS:
-                    savings_m[place + 1], ledger.partners[row, place + 1] = (
-                        savings_m[place],
-                        ledger.partners[row, place],
-                    )
-                savings_m[place], ledger.partners[row, place] = saving_m, other
-    trial.size, ledger.cut_off[row] = 0, count > PARTNERS
-    return savings_m[0]
+        for place in range(other.size):
+            members[batch.size + place] = lists.members[other_row, place]
+        sum_loads(day, merged, members[:size])
+        if not fits(day.cart, merged):
+            continue
+        measure_route(day, router, merged, members[:size], SWEEP)
+        saving_m = _tour_m(batch) + _tour_m(other) - _tour_m(merged)
+        if saving_m >= 0:
+            partner_count += 1
+            _insert_partner(lists, row, other_row, saving_m)
+
+    merged.size = 0
+    lists.has_more[row] = partner_count > PARTNERS
+    return lists.savings_m[row, 0]
 
 
 @inlined
-def _tour_m(batch: Records) -> float:
+def _insert_partner(lists: SavingsLists, row: int, partner: int, saving_m: float) -> None:
+    """Keep the row's list sorted, and drop its last entry."""
+    savings_m = lists.savings_m[row]
+    partners = lists.partners[row]
+    place = PARTNERS
+    while place and savings_m[place - 1] < saving_m:
+        if place < PARTNERS:
+            savings_m[place] = savings_m[place - 1]
+            partners[place] = partners[place - 1]
+        place -= 1
+    if place < PARTNERS:
+        savings_m[place] = saving_m
+        partners[place] = partner
+
+
+@inlined
+def _tour_m(batch: BatchRow) -> float:
     return batch.inside_m + batch.legs_m

@@ -1,197 +1,136 @@
 """Variable neighbourhood search on travel distance, after Albareda-Sambola et al. (2009).
 
-Each neighbourhood takes in the one before: (1) an order moves to another batch; (2) two orders of a batch move, to
-one batch or to two; (3) two orders of different batches move, as a swap or a chain. After a gain the search returns
-to the first, and it ends when the third has none.
+There are three neighbourhoods:
+
+1. An order moves to another batch.
+2. Two orders of a batch move, to one batch or to two.
+3. Two orders of different batches move, as a swap or as a chain.
+
+After a gain the search returns to the first, and it ends when the third has none.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.arrays import (
-    BATCH,
-    Day,
-    as_groups,
-    as_rows,
-    cost_rows,
-    fits,
-    load_up,
-    new_memory,
-    recall_route,
-)
+from pickwise.optimize.batching.evaluate.batches import Groups, groups_in
+from pickwise.optimize.batching.evaluate.day import Day
+from pickwise.optimize.batching.published.matusiak.vns_edits import Batching
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.kernels import FAR, inlined, kernel
 from pickwise.optimize.routing.router import Router
-from pickwise.optimize.routing.tours import SWEEP
-from pickwise.warehouse.arrays import Floats, Ints, Records
+from pickwise.warehouse.arrays import Ints
 
-GAIN_M = 1e-6
-NONE = -1
-
-
-class Board(NamedTuple):
-    """One row is always empty, so an order can start a batch."""
-
-    batches: Records
-    members: Ints
-    batch_of: Ints
-    memory: Records
-    draft: Records
-    draft_members: Ints
+LEAST_GAIN_M = 1e-6
+INSERTIONS_KEPT = 3  # for each order; a move rules out at most two batches
+PASSES_TO_HALF = 10  # of the progress bar, as the number of passes is not known
 
 
-class _Search:
-    def __init__(self, day: Day, router: Router, groups: Sequence[Ints]) -> None:
-        self.day, self.router, count = day, router, len(day.orders)
-        batches, members = as_rows(groups, count + 1, day.max_orders)
-        cost_rows(day, router, batches, members, np.arange(len(groups)), SWEEP)
-        batch_of = np.zeros(count, np.int64)
-        batch_of[np.concatenate(groups)] = np.repeat(
-            np.arange(len(groups)), batches["size"][: len(groups)]
-        )
-        scratch = np.zeros(1, BATCH), np.zeros(day.max_orders + 2, np.int32)
-        self.board = Board(batches, members, batch_of, new_memory(count), *scratch)
-        self.homes: dict[int, tuple[Ints, Floats]] = {}
+class _Insertion(NamedTuple):
+    row: int
+    added_m: float
 
-    def changes_m(
-        self,
-        rows: Ints | int,
-        out: Ints | int = NONE,
-        out_too: int = NONE,
-        into: Ints | int = NONE,
-        into_too: int = NONE,
-    ) -> Floats:
-        """How much longer each row's tour gets with those orders taken out and put in; FAR if they do not fit."""
-        edits = np.column_stack(
-            np.broadcast_arrays(np.atleast_1d(rows), out, out_too, into, into_too)
-        ).astype(np.int64)
-        changes_m = np.empty(len(edits))
-        _try_edits(self.day, self.router, self.board, edits, changes_m)
-        return changes_m
 
-    def others(self, row: int) -> Ints:
-        sizes = self.board.batches["size"]
-        rows = np.append(
-            np.flatnonzero((sizes > 0) & (sizes < self.day.max_orders)), sizes.argmin()
-        )
-        return rows[rows != row]
-
-    def homes_of(self, order: int) -> tuple[Ints, Floats]:
-        """The other batches with room for the order, the cheapest first, and the metres that it adds to each."""
-        if order not in self.homes:
-            rows = self.others(self.board.batch_of[order])
-            added_m = self.changes_m(rows, into=order)
-            best = np.argsort(added_m, kind="stable")[:3]
-            self.homes[order] = rows[best], added_m[best]
-        return self.homes[order]
-
-    def move(self, *moves: tuple[int, int]) -> bool:
-        """Put each order in its new row."""
-        board, rows = (
-            self.board,
-            {int(row) for order, new in moves for row in (self.board.batch_of[order], new)},
-        )
-        for order, row in moves:
-            board.batch_of[order] = row
-        for row in rows:
-            orders = np.flatnonzero(board.batch_of == row)
-            board.batches[row], board.members[row, : len(orders)] = np.zeros((), BATCH), orders
-            board.batches["size"][row] = len(orders)
-            cost_rows(
-                self.day,
-                self.router,
-                board.batches,
-                board.members,
-                np.array([row][: len(orders)], int),
-                SWEEP,
-            )
-        self.homes.clear()
-        return True
-
-    def move_one(self, order: int) -> bool:
-        rows, added_m = self.homes_of(order)
-        gains = self.changes_m(self.board.batch_of[order], order)[0] + added_m[0] < -GAIN_M
-        return bool(gains) and self.move((order, rows[0]))
-
-    def move_two(self, order: int) -> bool:
-        row = self.board.batch_of[order]
-        for mate in self.board.members[row, : self.board.batches["size"][row]].tolist():
-            if mate > order:
-                rows = self.others(row)
-                together_m = self.changes_m(rows, into=order, into_too=mate)
-                choices = [(together_m.min(), rows[together_m.argmin()], rows[together_m.argmin()])]
-                for one, one_m in zip(*self.homes_of(order), strict=True):
-                    choices += [
-                        (one_m + m, one, two)
-                        for two, m in zip(*self.homes_of(mate), strict=True)
-                        if two != one
-                    ]
-                added_m, one, two = min(choices)
-                if self.changes_m(row, order, mate)[0] + added_m < -GAIN_M:
-                    return self.move((order, one), (mate, two))
-        return False
-
-    def exchange(self, order: int) -> bool:
-        """The order takes another's place, and that one takes the order's or goes to a third batch."""
-        row, batch_of = self.board.batch_of[order], self.board.batch_of
-        ousted = np.flatnonzero(batch_of != row)
-        if not len(ousted):
-            return False
-        replaced_m = self.changes_m(batch_of[ousted], ousted, into=order)
-        swaps_m = replaced_m + self.changes_m(row, order, into=ousted)
-        best = int(swaps_m.argmin())
-        change_m, other, target = swaps_m[best], ousted[best], row
-        chains_m = replaced_m + self.changes_m(row, order)[0]
-        for best in np.argsort(chains_m, kind="stable").tolist():
-            if chains_m[best] >= min(change_m, 0):
-                break
-            for third, added_m in zip(*self.homes_of(int(ousted[best])), strict=True):
-                if third != row and chains_m[best] + added_m < change_m:
-                    change_m, other, target = chains_m[best] + added_m, ousted[best], third
-        return bool(change_m < -GAIN_M) and self.move((order, batch_of[other]), (other, target))
+class _PairMove(NamedTuple):
+    added_m: float
+    first_row: int
+    second_row: int
 
 
 def vns_batches(
-    day: Day, router: Router, start: Sequence[Ints], budget: Budget, share: float = 1.0
+    day: Day, router: Router, start: Groups, budget: Budget, share: float = 1.0
 ) -> list[Ints]:
     """Improve the batches `start`. Stops early when that share of the budget's time is used."""
-    search, spare_s = (
-        _Search(day, router, start),
-        (1 - share) * budget.left_s if budget.seconds else 0.0,
-    )
-    neighbourhoods, size, passes = (search.move_one, search.move_two, search.exchange), 0, 0
-    while size < len(neighbourhoods) and budget.left_s > spare_s:
-        gains = [
-            neighbourhoods[size](order)
-            for order in range(len(day.orders))
-            if budget.left_s > spare_s
+    search = _Search(Batching(day, router, start))
+    reserve_s = budget.reserve_s(share)
+    neighbourhoods = (search.move_one, search.move_two, search.exchange)
+    current = 0
+    passes = 0
+    while current < len(neighbourhoods) and budget.left_s > reserve_s:
+        has_gained = False
+        for order in range(len(day.orders)):
+            if budget.left_s > reserve_s:
+                has_gained |= neighbourhoods[current](order)
+        current = 0 if has_gained else current + 1
+        passes += 1
+        budget.watch(passes / (passes + PASSES_TO_HALF))
+    return groups_in(search.batching.batches, search.batching.members)
+
+
+class _Search:
+    """Each neighbourhood makes a gaining move of an order if it finds one, and says if it did."""
+
+    def __init__(self, batching: Batching) -> None:
+        self.batching = batching
+        self._insertions: dict[int, list[_Insertion]] = {}
+
+    def move_one(self, order: int) -> bool:
+        best = self._best_insertions(order)[0]
+        (removed_m,) = self.batching.changes_m(self.batching.row_of[order], out=order)
+        return self._move_if_shorter(removed_m + best.added_m, {order: best.row})
+
+    def move_two(self, order: int) -> bool:
+        row = self.batching.row_of[order]
+        for mate in self.batching.orders_in(row):
+            if mate <= order:
+                continue
+            best = min(self._pair_moves(order, mate))
+            (removed_m,) = self.batching.changes_m(row, out=order, out_too=mate)
+            new_rows = {order: best.first_row, mate: best.second_row}
+            if self._move_if_shorter(removed_m + best.added_m, new_rows):
+                return True
+        return False
+
+    def exchange(self, order: int) -> bool:
+        """The order takes another's place. That one takes the order's, or goes to a third batch."""
+        batching = self.batching
+        row = batching.row_of[order]
+        others = np.flatnonzero(batching.row_of != row)
+        if not len(others):
+            return False
+        replaced_m = batching.changes_m(batching.row_of[others], out=others, into=order)
+
+        swaps_m = replaced_m + batching.changes_m(row, out=order, into=others)
+        change_m = swaps_m.min()
+        ousted = int(others[swaps_m.argmin()])
+        ousted_row = row
+
+        chain_starts_m = replaced_m + batching.changes_m(row, out=order)
+        for place in np.argsort(chain_starts_m, kind="stable").tolist():
+            if chain_starts_m[place] >= min(change_m, 0):
+                break
+            for insertion in self._best_insertions(int(others[place])):
+                chain_m = chain_starts_m[place] + insertion.added_m
+                if insertion.row != row and chain_m < change_m:
+                    change_m = chain_m
+                    ousted = int(others[place])
+                    ousted_row = insertion.row
+        return self._move_if_shorter(change_m, {order: batching.row_of[ousted], ousted: ousted_row})
+
+    def _pair_moves(self, order: int, mate: int) -> list[_PairMove]:
+        """The best batch for both together, and the best pairs of different batches."""
+        rows = self.batching.open_rows(other_than=self.batching.row_of[order])
+        together_m = self.batching.changes_m(rows, into=order, into_too=mate)
+        best_row = int(rows[together_m.argmin()])
+        apart = [
+            _PairMove(first.added_m + second.added_m, first.row, second.row)
+            for first in self._best_insertions(order)
+            for second in self._best_insertions(mate)
+            if first.row != second.row
         ]
-        size, passes = 0 if any(gains) else size + 1, passes + 1
-        budget.watch(passes / (passes + 10))
-    return as_groups(search.board.batches, search.board.members)
+        return [_PairMove(float(together_m.min()), best_row, best_row), *apart]
 
+    def _best_insertions(self, order: int) -> list[_Insertion]:
+        """The other batches to which the order adds least, the cheapest first."""
+        if order not in self._insertions:
+            rows = self.batching.open_rows(other_than=self.batching.row_of[order])
+            added_m = self.batching.changes_m(rows, into=order)
+            best = np.argsort(added_m, kind="stable")[:INSERTIONS_KEPT]
+            self._insertions[order] = [_Insertion(rows[place], added_m[place]) for place in best]
+        return self._insertions[order]
 
-@kernel
-def _try_edits(day: Day, router: Router, board: Board, edits: Ints, changes_m: Floats) -> None:
-    draft = board.draft[0]
-    for number in range(len(edits)):
-        old, size = board.batches[edits[number, 0]], _edited(board, edits[number])
-        load_up(day, draft, board.draft_members[:size])
-        draft.inside_m = draft.legs_m = 0.0
-        if size and fits(day, draft):
-            recall_route(day, router, board.memory, draft, board.draft_members[:size], SWEEP)
-        changes_m[number] = (
-            draft.inside_m + draft.legs_m - old.inside_m - old.legs_m if fits(day, draft) else FAR
-        )
-
-
-@inlined
-def _edited(board: Board, edit: Ints) -> int:
-    size = 0
-    for order in board.members[edit[0], : board.batches[edit[0]].size]:
-        board.draft_members[size], size = order, size + (order != edit[1] and order != edit[2])
-    for order in edit[3:]:
-        board.draft_members[size], size = order, size + (order != NONE)
-    return size
+    def _move_if_shorter(self, change_m: float, new_rows: dict[int, int]) -> bool:
+        if change_m >= -LEAST_GAIN_M:
+            return False
+        self.batching.move(new_rows)
+        self._insertions.clear()
+        return True

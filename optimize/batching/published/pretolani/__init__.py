@@ -1,1 +1,1 @@
-"""Finishing a wave as early as possible: the models of Pretolani and others (2023), our proof, and crew sizes."""
+"""Models M, M1 and M2 of Pretolani, Chou, Loske, Klumpp and Montemanni (2023), as published."""

@@ -1,0 +1,31 @@
+"""How the search compares the solutions that it meets."""
+
+import math
+from typing import NamedTuple
+
+OBJECTIVE_DECIMALS = 6  # solutions that agree so far are equally good, and total time decides
+
+
+class Violations(NamedTuple):
+    """By how many seconds a solution breaks each rule, the gravest rule first."""
+
+    overrun_s: float  # past shifts, and past the limits on batches and on lifting
+    late_s: float = 0.0
+    risk_s: float = 0.0  # inside the buffers before due times
+    uneven_s: float = 0.0
+
+
+class Rank(NamedTuple):
+    """Lower is better, compared field by field."""
+
+    violations: Violations
+    objective_s: float
+    total_s: float
+
+
+def rank_of(violations: Violations, objective_s: float, total_s: float) -> Rank:
+    """A rank in which rounding errors in the objective do not count."""
+    return Rank(violations, round(float(objective_s), OBJECTIVE_DECIMALS), float(total_s))
+
+
+WORST_RANK = Rank(Violations(math.inf), math.inf, math.inf)

@@ -1,0 +1,98 @@
+"""Build an empty timetable for a problem and its crew."""
+
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from pickwise.optimize.batching.anneal.sequence.timetable import (
+    Limits,
+    Tally,
+    Timetable,
+    Turn,
+    Uncertainty,
+    Weights,
+    Window,
+)
+from pickwise.optimize.batching.anneal.sequence.trials import SPARE
+from pickwise.optimize.batching.anneal.state import PADDED_RECORDS
+from pickwise.optimize.batching.evaluate.batches import BatchRows
+from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.batching.problem.roster import Roster
+from pickwise.optimize.batching.risk import pace_variances, spread_of
+from pickwise.optimize.kernels import FAR
+from pickwise.optimize.records import RecordArray
+
+ANY_NUMBER = 10**9  # of batches; it fits a 32-bit field
+# A sequence has room for the longest one at the start, and for this many batches more:
+SPARE_TURNS = 16
+SPARE_TURNS_PER_ORDER = 3  # of a picker's even share
+
+
+def new_timetable(
+    problem: Problem, crew: Roster, batches: BatchRows, longest_sequence: int, batch_s: float
+) -> Timetable:
+    """`batches` are those that the search starts from, and `batch_s` their mean time."""
+    order_count = len(problem.orders)
+    spare_turns = SPARE_TURNS + SPARE_TURNS_PER_ORDER * order_count // len(crew)
+    width = min(order_count, longest_sequence + spare_turns)
+    tallies = Tally.zeros(len(crew))
+    tallies["picker"] = np.arange(len(crew))
+    s_per_kg = batch_s / max(batches["mass_kg"].mean(), 1e-9)
+    return Timetable(
+        windows=_windows(problem),
+        limits=_limits(problem, crew, batches),
+        breaks=crew.break_table(),
+        uncertainty=_uncertainty(problem),
+        weights=Weights.single(work=1.0, s_per_kg=s_per_kg),
+        tallies=tallies,
+        turns=Turn.grid(len(crew), width),
+        trials=Tally.zeros(0),
+        trial_turns=Turn.grid(0, 0),
+    )
+
+
+def for_one_worker(table: Timetable) -> Timetable:
+    """The same timetable, with trials of its own."""
+    width = table.turns.shape[1] + PADDED_RECORDS
+    trial_turns = Turn.grid(SPARE + 1, width)
+    return table._replace(trials=Tally.zeros(PADDED_RECORDS), trial_turns=trial_turns)
+
+
+def _windows(problem: Problem) -> RecordArray[Window]:
+    windows = Window.zeros(len(problem.orders))
+    windows["zone"] = problem.orders["zone"]
+    windows["release_s"] = problem.orders["release_s"].clip(upper=FAR)
+    windows["due_s"] = problem.orders["due_s"].clip(upper=FAR)
+    return windows
+
+
+def _limits(problem: Problem, crew: Roster, batches: BatchRows) -> RecordArray[Limits]:
+    rules = problem.rules
+    max_batches = min(rules.max_batches or ANY_NUMBER, ANY_NUMBER)
+    limits = Limits.zeros(len(crew))
+    limits["begin_s"] = [picker.begin_s for picker in crew]
+    limits["end_s"] = np.minimum(crew.end_s, FAR)
+    limits["least_work_s"] = [picker.min_work_s - picker.worked_s for picker in crew]
+    limits["most_work_s"] = rules.shift_s if crew.is_open else FAR
+    limits["lifting_left_kg"] = [min(picker.lifting_left_kg, FAR) for picker in crew]
+    limits["batches_left"] = [max(max_batches - picker.batches_taken, 0) for picker in crew]
+    if rules.service_level:
+        limits["pace_variance"] = pace_variances(problem, crew, _features_of(batches))
+    return limits
+
+
+def _features_of(batches: BatchRows) -> pd.DataFrame:
+    """The batches as the picker model reads them."""
+    level = batches["level_sum"] / batches["lines"]
+    return pd.DataFrame(batches).assign(travel_m=batches["inside_m"], level=level)
+
+
+def _uncertainty(problem: Problem) -> Uncertainty:
+    service_level = problem.rules.service_level
+    if not service_level:
+        return Uncertainty(normal_quantile=0.0, variation=0.0)
+    return Uncertainty(
+        normal_quantile=NormalDist().inv_cdf(service_level),
+        variation=float(np.sqrt(np.expm1(spread_of(problem) ** 2))),
+    )

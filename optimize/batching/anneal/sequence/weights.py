@@ -1,0 +1,70 @@
+"""Raise the penalties of the sequence kernel as it cools, until its rules hold."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pickwise.optimize.batching.anneal.schedule import SETTLE_FROM, Ramp
+from pickwise.optimize.batching.anneal.sequence.timetable import Timetable
+from pickwise.optimize.batching.problem.roster import Roster
+from pickwise.warehouse.arrays import Floats
+
+
+class Penalty(NamedTuple):
+    """The weight of a second of some violation, against a second of work."""
+
+    cooling: Ramp
+    settling: float
+
+    def at(self, share: float) -> float:
+        """The weight at this share of a cooling."""
+        return self.settling if share >= SETTLE_FROM else self.cooling.at(share)
+
+
+OVERRUN = Penalty(Ramp(0.1, 300.0), settling=1e7)
+LATE = Penalty(Ramp(0.02, 5.0), settling=1e5)
+RISK = Penalty(Ramp(0.02, 2.0), settling=1e3)
+UNEVEN = Penalty(Ramp(0.2, 3.0), settling=30.0)
+# Where there is too little work for everyone's minimum. It is below 1, so no work is invented.
+UNFILLABLE_WEIGHT = 0.9
+
+WORK_WEIGHT_FOR_MAKESPAN = Ramp(0.3, 0.003)
+MAKESPAN_SOFTNESS = Ramp(1.0, 0.01)  # of a batch's time
+ROUNDING_S = 1e-6
+
+
+def set_penalties(table: Timetable, share: float, has_enough_work: bool) -> None:
+    """Set the weights of the violations for this share of a cooling."""
+    table.weights["overrun"] = OVERRUN.at(share)
+    table.weights["late"] = LATE.at(share)
+    table.weights["risk"] = RISK.at(share)
+    table.weights["uneven"] = UNEVEN.at(share) if has_enough_work else UNFILLABLE_WEIGHT
+
+
+def press_on_makespan(table: Timetable, share: float, batch_s: float) -> None:
+    """Shift the cost from total work to the pickers who end last."""
+    table.weights["work"] = WORK_WEIGHT_FOR_MAKESPAN.at(share)
+    table.weights["makespan_s"] = table.tallies["done_s"].max()
+    table.weights["softness_s"] = MAKESPAN_SOFTNESS.at(share) * batch_s
+
+
+def place_band(table: Timetable, crew: Roster, band_s: float) -> None:
+    """Put the band where the hours lie now, and make it each picker's least and most work."""
+    worked_before_s = np.array([picker.worked_s for picker in crew])
+    minimum_s = np.array([picker.min_work_s for picker in crew])
+    available_s = np.array([picker.available_s for picker in crew])
+    hours_s = table.tallies["worked_s"] + worked_before_s
+
+    def least_hours_s(top_s: Floats | float) -> Floats:
+        return np.maximum(np.minimum(top_s, available_s) - band_s, minimum_s)
+
+    # The best band has a picker on one of its edges. Of several, the middle one is taken.
+    tops_s = np.concatenate([hours_s, hours_s + band_s])[:, None]
+    above_s = np.maximum(hours_s - tops_s, 0)
+    below_s = np.maximum(least_hours_s(tops_s) - hours_s, 0)
+    outside_s = (above_s + below_s).sum(axis=1)
+    best_tops_s = tops_s[outside_s <= outside_s.min() + ROUNDING_S]
+    top_s = float(best_tops_s.min() + best_tops_s.max()) / 2
+
+    table.limits["least_work_s"] = least_hours_s(top_s) - worked_before_s
+    table.limits["most_work_s"] = top_s - worked_before_s

@@ -1,0 +1,1 @@
+"""Choose the method that the settings name, run it, and have its plan scored."""

@@ -1,0 +1,120 @@
+"""Solve a problem: run its method, and have the scorer judge the plan beside today's practice."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pickwise.optimize.batching.construct.today import todays_plan
+from pickwise.optimize.batching.exact.floor_bound import least_work_s
+from pickwise.optimize.batching.methods.free_split import solve_with_free_splits
+from pickwise.optimize.batching.methods.options import FREE_SPLIT
+from pickwise.optimize.batching.methods.run import run_method, warm_up
+from pickwise.optimize.batching.methods.table import METHODS, notes_on_ignored_options
+from pickwise.optimize.batching.plan import Plan, Proposal
+from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.batching.result import Result
+from pickwise.optimize.batching.score import TOLERANCE, Score, score
+from pickwise.optimize.budget import Budget
+from pickwise.optimize.solving import Status
+
+# The papers' heuristics are reported as they end. These never do worse than the baseline.
+NEVER_WORSE = ("search", "exact")
+COMPARED_DECIMALS = 5
+OPTIMAL_WITHIN_SHARE = 1e-7
+OPTIMAL_WITHIN_S = 1e-6
+
+FELL_BACK = "The method found nothing better in its time, so this is the first-fit plan."
+STOPPED = "Stopped early; this is the best plan so far."
+
+
+def solve_problem(problem: Problem, budget: Budget) -> Result:
+    """Plan by the method in the problem's rules. The budget's clock starts after compiling."""
+    if FREE_SPLIT.is_set(problem) and FREE_SPLIT in METHODS[problem.rules.method].honours:
+        return solve_with_free_splits(_solve_as_cut, problem, budget)
+    return _solve_as_cut(problem, budget)
+
+
+def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
+    """Plan the problem's orders, or parts of orders, without cutting them any further."""
+    method = METHODS[problem.rules.method]
+    warm_up(method, problem)
+    budget.restart()
+    baseline_plan = todays_plan(problem)
+    baseline = score(problem, baseline_plan)
+    if problem.rules.method == "first-fit":
+        proposal = Proposal(baseline_plan)
+    else:
+        proposal = run_method(method, problem, budget)
+
+    notices = [*problem.notices, *notes_on_ignored_options(problem), *proposal.notices]
+    plan = _by_picker(problem, proposal.plan)
+    scored = score(problem, plan) if plan else None
+    if scored is None or _should_fall_back(problem, scored, baseline):
+        plan = baseline_plan
+        scored = baseline
+        if baseline.feasible:
+            notices.append(FELL_BACK)
+    if budget.interrupt.is_set():
+        notices.append(STOPPED)
+    if problem.presets and proposal.lower_bound is not None:
+        proposal = replace(proposal, lower_bound=None, relaxation=None)
+        notices.append(
+            f"No bound or proof is given: the {' and the '.join(problem.presets)} "
+            "were chosen first, and others might do better."
+        )
+    return Result(
+        status=_status(problem, proposal, scored),
+        problem=problem,
+        plan=plan,
+        score=scored,
+        baseline=baseline,
+        lower_bound=proposal.lower_bound,
+        seconds=budget.elapsed_s,
+        notices=tuple(notices),
+        relaxation=proposal.relaxation,
+        unruled_s=proposal.unruled_s,
+    )
+
+
+def _by_picker(problem: Problem, plan: Plan) -> Plan:
+    """Each picker's batches together. With no clock, they follow the orders' arrival."""
+    if problem.clock:
+        return sorted(plan, key=lambda batch: batch.picker)
+    return sorted(plan, key=lambda batch: (batch.picker, batch.orders.min()))
+
+
+def _should_fall_back(problem: Problem, scored: Score, baseline: Score) -> bool:
+    """Whether the baseline beats the method's plan, on what the two can fairly be compared by."""
+    rules = problem.rules
+    if rules.method not in NEVER_WORSE:
+        return False
+    if problem.model and rules.routing == "best":
+        # The baseline's longer routes can have lower forecasts, and must not win by that alone.
+        return (baseline.overruns, baseline.lateness_s) < (scored.overruns, scored.lateness_s)
+    if rules.service_level or problem.evens_work:
+        # The scorer does not weigh buffers and even hours as the search does.
+        return baseline.overruns < scored.overruns
+
+    def rounded_rank(score: Score) -> list[float]:
+        return list(np.round(score.rank(rules.objective), COMPARED_DECIMALS))
+
+    return rounded_rank(baseline) < rounded_rank(scored)
+
+
+def _status(problem: Problem, proposal: Proposal, scored: Score) -> Status:
+    if not scored.feasible:
+        is_proved = proposal.proved_infeasible or _has_too_few_pickers(problem)
+        return "infeasible" if is_proved and not problem.presets else "no_solution"
+    if proposal.lower_bound is None:
+        return "feasible"
+    highest_optimum_s = proposal.lower_bound * (1 + OPTIMAL_WITHIN_SHARE) + OPTIMAL_WITHIN_S
+    return "optimal" if scored.value(problem.rules.objective) <= highest_optimum_s else "feasible"
+
+
+def _has_too_few_pickers(problem: Problem) -> bool:
+    """Whether the bounds alone show that the roster cannot do the work."""
+    roster = problem.roster
+    if roster.is_open:
+        return False
+    lacks_hours = least_work_s(problem) > roster.end_s.sum() + TOLERANCE
+    return lacks_hours or problem.fewest_batches > len(roster) * problem.most_batches

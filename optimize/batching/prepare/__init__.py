@@ -1,0 +1,1 @@
+"""From a site's tables to a problem: all checking of input happens here, before any method."""

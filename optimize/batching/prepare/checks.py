@@ -1,0 +1,103 @@
+"""The faults that stop a plan, and the notes that go with one, as the settings show them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pickwise.models.picker_model import PickerModel
+from pickwise.optimize.batching.picks.prepare import Picks
+from pickwise.optimize.batching.problem.carts import LOADS
+from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.batching.rules import PlanRules
+from pickwise.warehouse.errors import Fault, some_of
+from pickwise.warehouse.site import PIECE_MEASURES, Site
+from pickwise.warehouse.table import EXAMPLES
+
+REASONS_NAMED = 3
+
+
+def nothing_plannable(picks: Picks) -> Iterator[Fault]:
+    """A fault if there were lines, and every one of them was set apart."""
+    orders = picks.site.tables["orders"]
+    if orders.rows.empty and len(picks.unplanned):
+        reasons = some_of(picks.unplanned["reason"].unique(), REASONS_NAMED)
+        yield Fault(f"no line can be planned ({reasons})", "", orders.source)
+
+
+def missing_measures(
+    site: Site, lines: pd.DataFrame, model: PickerModel | None, rules: PlanRules
+) -> Iterator[Fault]:
+    """A fault for the mass and for the volume, if the plan needs it and the articles lack it."""
+    source = site.tables["articles"].source if "articles" in site.tables else "articles"
+    for measure in PIECE_MEASURES:
+        user = _user_of(measure, site, model, rules)
+        if user and measure not in lines:
+            problem = f"{user} needs this column, and it is missing"
+            remedy = (
+                f"Give each sku its {measure} in an articles table. "
+                f"If its header names no unit, set input.tables.articles.units.{measure}."
+            )
+            yield Fault(problem, remedy, source, column=measure)
+
+
+def _user_of(measure: str, site: Site, model: PickerModel | None, rules: PlanRules) -> str | None:
+    """What in the plan needs this measure, if anything does."""
+    if getattr(rules, f"max_{measure}") is not None:
+        return f"the limit max_{measure}"
+    pickers = site.tables.get("pickers")
+    if measure == "mass_kg" and pickers and pickers.has("max_lifted_kg"):
+        return "max_lifted_kg"
+    if model and measure in model.features:
+        return "the picker model"
+    return None
+
+
+def oversize_orders(site: Site, problem: Problem) -> Iterator[Fault]:
+    """For each load, a fault for each of the first few orders that no cart holds."""
+    table = site.tables["orders"]
+    first_rows = problem.lines.groupby("order")["row"].first()
+    for load, amounts, limit in zip(LOADS, problem.loads.T, problem.carts.limits, strict=True):
+        too_big = np.flatnonzero(amounts > limit)
+        examples = too_big[:EXAMPLES]
+        remedy = f"Set plan.split_orders to oversize, or raise max_{load}."
+        for order in examples:
+            order_id = problem.orders["order_id"][order]
+            sizes = f"{amounts[order]:g} {load}; max_{load} is {limit:g}"
+            text = f"order {order_id!r} is too big for a cart ({sizes})"
+            if order == examples[-1] and len(too_big) > EXAMPLES:
+                text += f", and so are {len(too_big) - EXAMPLES:,} more"
+            file, row = table.place(first_rows[order])
+            yield Fault(text, remedy, file, row, "order_id")
+
+
+def band_without_roster(problem: Problem) -> Iterator[Fault]:
+    """A fault if hours are to be kept even among pickers who are not named."""
+    if problem.rules.band_s is not None and problem.roster.is_open:
+        yield Fault("plan.band_s needs a roster", "Add a pickers table, or remove the setting.")
+
+
+def notices(problem: Problem) -> Iterator[str]:
+    """Notes on input that is sound, but may not give the plan that the user expects."""
+    model = problem.model
+    roster = problem.roster
+    rules = problem.rules
+    if model is None and rules.pick_s_per_line == 0:
+        yield "Times count walking only: there is no picker model, and pick_s_per_line is 0."
+    if model and model.pickers and roster.is_open:
+        yield (
+            "There is no pickers table, so the plan is for average pickers "
+            "and cannot use anyone's strengths."
+        )
+    if model:
+        unknown = [picker.id for picker in roster if picker.id not in model.pickers]
+        if unknown:
+            yield f"The model does not know {some_of(unknown)}: they get the population's forecast."
+    has_endless_shifts = not roster.is_open and np.isinf(roster.end_s).all()
+    if has_endless_shifts and rules.objective == "total_time":
+        yield (
+            "The pickers table has no shift_s, "
+            "so nothing limits how much work the fastest picker gets."
+        )
+    if rules.service_level and np.isinf(problem.orders["due_s"]).all():
+        yield "No order has a due time, so plan.service_level changes nothing."

@@ -1,0 +1,59 @@
+"""The rules that a plan must keep whatever the input. To break one is a fault of the method."""
+
+import numpy as np
+import pandas as pd
+
+from pickwise.optimize.batching.plan import Plan
+from pickwise.optimize.batching.problem.carts import LOADS
+from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.solving import require
+from pickwise.warehouse.arrays import Ints
+
+ROUNDING = 1e-9  # by which a method's sum of loads may differ from the one here
+
+
+def batch_of_each_order(problem: Problem, plan: Plan) -> Ints:
+    """For each order, its batch's place in the plan. Every order must be in exactly one."""
+    orders = np.concatenate([batch.orders for batch in plan])
+    sizes = [len(batch.orders) for batch in plan]
+    every_order = np.arange(len(problem.orders))
+    require(np.array_equal(np.sort(orders), every_order), "an order is missing or planned twice")
+    require(min(sizes) > 0, "a batch is empty")
+    return np.repeat(np.arange(len(plan)), sizes)[np.argsort(orders)]
+
+
+def check_batches(problem: Problem, plan: Plan, batch_of: Ints) -> None:
+    """Each batch fits a cart, keeps to a zone, passes its drop-offs and has a picker on duty."""
+    by_batch = problem.orders.groupby(batch_of)
+    loads = by_batch[list(LOADS)].sum().to_numpy()
+    require((loads <= problem.carts.limits + ROUNDING).all(), "a cart is overloaded")
+    require((by_batch["zone"].nunique() == 1).all(), "a batch is in two zones")
+
+    door_of = problem.orders["door"].to_numpy()
+    picker_count = np.inf if problem.roster.is_open else len(problem.roster)
+    for batch in plan:
+        needed = set(door_of[batch.orders].tolist()) - {problem.floor.depot}
+        passed = batch.route.doors.tolist()
+        require(sorted(needed) == sorted(passed), "a route's drop-offs are not its orders'")
+        require(0 <= batch.picker < picker_count, "a picker is not on the roster")
+
+
+def lines_in_walking_order(problem: Problem, plan: Plan, batch_of: Ints) -> pd.DataFrame:
+    """The problem's lines with their `batch`. Each route must stop at its lines' points, once."""
+    steps = np.concatenate([batch.route.walk for batch in plan])
+    batch_of_step = np.repeat(np.arange(len(plan)), [len(batch.route.walk) for batch in plan])
+    batch_of_line = batch_of[problem.lines["order"]]
+
+    # One number stands for a batch and a point.
+    point_count = len(problem.floor.points.y)
+    is_stop = steps >= 0
+    made = pd.Index((batch_of_step * point_count + steps)[is_stop])
+    needed = batch_of_line * point_count + problem.lines["point"].to_numpy()
+    require(made.is_unique, "a route stops twice at one point")
+    stop_of_line = made.get_indexer(needed)
+    none_is_missed = (stop_of_line >= 0).all()
+    none_is_idle = len(np.unique(stop_of_line)) == len(made)
+    require(none_is_missed and none_is_idle, "a route's stops are not its orders'")
+
+    location_rank, _ = pd.factorize(problem.lines["location"], sort=True)
+    return problem.lines.assign(batch=batch_of_line).iloc[np.lexsort((location_rank, stop_of_line))]
