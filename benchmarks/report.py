@@ -1,4 +1,4 @@
-"""How quickly the report of a large simulated day is written, opens, and draws a batch in Chromium."""
+"""How quickly Chromium opens the report of a large simulated day, and draws one of its batches."""
 
 import argparse
 import shutil
@@ -10,41 +10,58 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.runs import header, row
 from pickwise.pipelines.cli import commands
+from pickwise.pipelines.cli.request import Request
 from pickwise.warehouse.sample import Size, simulate
 
-CLICKS = """async () => {
+ORDERS_PER_PICKER = 60
+NO_NETWORK = ["--disable-background-networking", "--disable-component-update"]
+
+SLOWEST_CLICK_MS = """async () => {
   const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-  let longest = 0;
-  for (const block of [...document.querySelectorAll("#timeline button")].filter((_, number) => number % 7 === 0)) {
+  const blocks = [...document.querySelectorAll("#timeline button")];
+  let slowest = 0;
+  for (const block of blocks.filter((_, number) => number % 7 === 0)) {
     const began = performance.now();
     block.click();
     await painted();
-    longest = Math.max(longest, performance.now() - began);
+    slowest = Math.max(slowest, performance.now() - began);
   }
-  return longest;
+  return slowest;
 }"""
 
 
+def plan_a_day(folder: Path, orders: int) -> Path:
+    """Simulate and plan a day in this folder, and return the folder of its results."""
+    simulate(Size(batches=0, orders=orders, rostered=orders // ORDERS_PER_PICKER)).write(folder)
+    out = folder / "out"
+    commands.plan(Request(data=folder, out=out, settings={"plan.method": "first-fit"}))
+    return out
+
+
 def main(orders: int) -> None:
-    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
-        folder = Path(name)
-        simulate(Size(batches=0, orders=orders, rostered=orders // 60)).write(folder)
-        commands.plan(commands.Request(folder, folder / "out", flags={"plan.method": "first-fit"}))
+    """Print the table, for a day of this many orders."""
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        out = plan_a_day(Path(folder), orders)
         began = time.perf_counter()
-        commands.report(folder / "out", None)
-        written_s, path = time.perf_counter() - began, folder / "out/report.html"
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        page = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=quiet
-        ).new_page()
+        commands.report(out, None)
+        writing_s = time.perf_counter() - began
+
+        report = out / "report.html"
+        chromium = shutil.which("chromium")
+        page = playwright.chromium.launch(executable_path=chromium, args=NO_NETWORK).new_page()
         began = time.perf_counter()
-        page.goto(path.as_uri())
-        opened_s, batches = time.perf_counter() - began, page.locator("#timeline button").count()
-        header(
-            "Batches", "Size, MB", "Written in, s", "Opens in, s", "Slowest choice of a batch, ms"
-        )
-        sizes = f"{path.stat().st_size / 1e6:.1f}", f"{written_s:.1f}", f"{opened_s:.2f}"
-        row([batches, *sizes, f"{page.evaluate(CLICKS):.0f}"])
+        page.goto(report.as_uri())
+        opening_s = time.perf_counter() - began
+
+        columns = {
+            "Batches": page.locator("#timeline button").count(),
+            "Size, MB": f"{report.stat().st_size / 1e6:.1f}",
+            "Written in, s": f"{writing_s:.1f}",
+            "Opens in, s": f"{opening_s:.2f}",
+            "Slowest choice of a batch, ms": f"{page.evaluate(SLOWEST_CLICK_MS):.0f}",
+        }
+        header(*columns)
+        row(list(columns.values()))
 
 
 if __name__ == "__main__":

@@ -1,1 +1,11 @@
-"""Settings, commands, pipeline stages and tracking: all that knows of the terminal, DVC, MLflow and output paths."""
+"""Everything around the solvers that knows of files, the terminal, DVC or MLflow.
+
+Each part imports only those below it:
+
+    cli         the command line, and all printing
+    workspace   a folder with a DVC pipeline: making it, running it, and its stages
+    registry    the models in use, and their record in MLflow
+    jobs        the work behind each command and stage, from a site and settings to an output
+    output      what a job returns, and how that gets to disk
+    settings    params.yaml
+"""

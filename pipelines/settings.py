@@ -1,4 +1,4 @@
-"""Settings come from flags, then from `params.yaml`, then from the defaults."""
+"""The settings of all jobs. They come from flags, then from `params.yaml`, then from defaults."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -26,32 +26,33 @@ SHORTEST_KEY = 16
 
 
 class Privacy(Frozen):
+    """Whether picker ids are replaced by pseudonyms, and where the key for those is kept."""
+
     pseudonyms: bool = False
     key_file: Path | None = None
 
     def key(self, needed_by: str) -> Pseudonyms:
-        """From the environment, or else from the key file."""
-        key = os.environ.get(KEY_VARIABLE, "").strip() or (
-            read_text(self.key_file.expanduser()).strip() if self.key_file else ""
-        )
+        """The key from the environment, or else from the key file."""
+        key = os.environ.get(KEY_VARIABLE, "").strip()
+        if not key and self.key_file:
+            key = read_text(self.key_file.expanduser()).strip()
         if len(key) < SHORTEST_KEY:
-            problem = f"{needed_by} needs a key" + (
-                f" of at least {SHORTEST_KEY} characters" if key else ", and there is none"
-            )
-            raise InputError(
-                Fault(problem, f"Put it in {KEY_VARIABLE}, or name its file in privacy.key_file.")
-            )
+            lack = f" of at least {SHORTEST_KEY} characters" if key else ", and there is none"
+            remedy = f"Put it in {KEY_VARIABLE}, or name its file in privacy.key_file."
+            raise InputError(Fault(f"{needed_by} needs a key{lack}", remedy))
         return Pseudonyms(key.encode())
 
 
-class Gate(Frozen):
+class PromotionRules(Frozen):
+    """The test that a new model must pass to replace the champion."""
+
     gate: bool = True
     holdout_days: PositiveInt = 7
     # the share by which a new model's error may be above the champion's
     tolerance: NonNegativeFloat = 0.0
 
 
-class Thresholds(Frozen):
+class RetrainThresholds(Frozen):
     """A model is outdated when a change reaches one of these."""
 
     articles_changed: PositiveFloat = 0.05  # added and removed, as a share of the assortment
@@ -62,49 +63,65 @@ class Thresholds(Frozen):
 
 
 class Settings(Frozen):
+    """The sections of `params.yaml`."""
+
     input: ReadRules = ReadRules()
     clean: CleaningRules = CleaningRules()
     fit: FitRules = FitRules()
     metamodel: TrainingRules = TrainingRules()
-    promote: Gate = Gate()
+    promote: PromotionRules = PromotionRules()
     assign: AssignRules = AssignRules()
     balance: BalanceRules = BalanceRules()
     plan: PlanRules = PlanRules()
     replay: ReplayRules = ReplayRules()
-    retrain: Thresholds = Thresholds()
+    retrain: RetrainThresholds = RetrainThresholds()
     privacy: Privacy = Privacy()
 
 
 def read_settings(
     path: Path | None, flags: Mapping[str, Any] | None = None, assignments: Sequence[str] = ()
 ) -> Settings:
-    """`flags` are keyed by `section.key`, and None where not given. An assignment reads `section.key=value`."""
-    content = read_yaml(path) if path else None
-    if isinstance(content, dict):
+    """Read a file of settings, and apply the command line on top of it.
+
+    `flags` are keyed by `section.key`, and are None where not given. They win over the
+    `assignments`, each of which reads `section.key=value`.
+    """
+    content = (_read_file(path) if path else Settings()).model_dump()
+    assigned = dict(map(_parse_assignment, assignments))
+    flagged = {name: value for name, value in (flags or {}).items() if value is not None}
+    for name, value in (assigned | flagged).items():
+        _set_nested(content, name, value)
+    return validated(Settings, content, "the command line")
+
+
+def _read_file(path: Path) -> Settings:
+    """An empty file or section has the defaults, and a key file is looked for beside the file."""
+    content = read_yaml(path)
+    if content is None:
+        content = {}
+    elif isinstance(content, dict):
         content = {name: section for name, section in content.items() if section is not None}
-    settings = validated(Settings, {} if content is None else content, str(path))
-    if path and settings.privacy.key_file:
-        key_file = path.parent / settings.privacy.key_file.expanduser()
-        settings = settings.model_copy(
-            update={"privacy": settings.privacy.model_copy(update={"key_file": key_file})}
-        )
-    merged = settings.model_dump()
-    given = {name: value for name, value in (flags or {}).items() if value is not None}
-    for name, value in (dict(map(_parse, assignments)) | given).items():
-        *sections, key = name.split(".")
-        inner = merged
-        for section in sections:
-            inner[section] = inner[section] if isinstance(inner.get(section), dict) else {}
-            inner = inner[section]
-        inner[key] = value
-    return validated(Settings, merged, "the command line")
+    settings = validated(Settings, content, str(path))
+    if not settings.privacy.key_file:
+        return settings
+    key_file = path.parent / settings.privacy.key_file.expanduser()
+    privacy = settings.privacy.model_copy(update={"key_file": key_file})
+    return settings.model_copy(update={"privacy": privacy})
 
 
-def _parse(assignment: str) -> tuple[str, Any]:
+def _parse_assignment(assignment: str) -> tuple[str, Any]:
     name, equals, text = assignment.partition("=")
-    with suppress(InputError):
-        if equals and "." in name:
+    if equals and "." in name:
+        with suppress(InputError):
             return name.strip(), parse_yaml(text, name)
-    raise InputError(
-        Fault(f"--set {assignment} cannot be read", "Write it as in --set plan.max_orders=4.")
-    )
+    remedy = "Write it as in --set plan.max_orders=4."
+    raise InputError(Fault(f"--set {assignment} cannot be read", remedy))
+
+
+def _set_nested(content: dict[str, Any], dotted_name: str, value: Any) -> None:
+    *sections, key = dotted_name.split(".")
+    for section in sections:
+        if not isinstance(content.get(section), dict):
+            content[section] = {}
+        content = content[section]
+    content[key] = value

@@ -32,8 +32,7 @@ providers._get_local_constants = lambda: providers._local_constants
 
 # A long file that started last would keep one process busy while the other is idle.
 LONGEST_FILES = (
-    "pipelines/test_retraining.py",
-    "pipelines/test_workspace.py",
+    "pipelines/test_pipeline.py",
     "pipelines/test_training.py",
 )
 

@@ -1,5 +1,5 @@
-"""The command line."""
+"""The command line, and all that pickwise prints."""
 
-from pickwise.pipelines.cli.app import main
+from pickwise.pipelines.cli.entry import main
 
 __all__ = ["main"]

@@ -1,62 +1,73 @@
-"""The command `what-if`."""
+"""The job `what-if`: predict makespan and staffing for another state, from the metamodel alone."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from pickwise.features.state import FACTORS
-from pickwise.models.metamodel import KINDS, MAKESPAN, Metamodel
-from pickwise.pipelines.cli import console
-from pickwise.pipelines.output.write import Output, write
+from pickwise.models.metamodel import MAKESPAN, Basis, Metamodel
+from pickwise.pipelines.output.result import Output
+from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.assortment import apportion
 from pickwise.warehouse.documents import Frozen, validated
 
+WHAT_IF = "what_if.csv"
+
 
 class State(Frozen):
+    """The state to predict for. Without `demand`, demand is in step with the articles."""
+
     articles: PositiveInt
     slot_capacity: float = Field(ge=0)
     generalist_share: float = Field(ge=0, le=1)
     demand: PositiveFloat | None = None
 
 
-def what_if(path: Path, given: Mapping[str, float | None], out: Path | None) -> None:
-    model = Metamodel.load(path)
-    basis, changed = (
-        model.basis,
-        {name: value for name, value in given.items() if value is not None},
-    )
-    asked = validated(
-        State, {name: basis.state[name] for name in FACTORS} | changed, "the command line"
-    )
-    state = asked.model_dump(exclude_none=True)
-    predicted = {name: rows[0] for name, rows in model.predict(pd.DataFrame([state])).items()}
-    generalists = round(asked.generalist_share * basis.operators)
-    specialists = apportion(
-        basis.operators - generalists, np.array(list(basis.specialist_weights.values()))
-    )
-    rows = [(MAKESPAN, "", *predicted[MAKESPAN])]
-    for kind, people in zip(
-        KINDS, (specialists, np.full(len(specialists), generalists)), strict=True
-    ):
-        for device, count in zip(basis.devices, people, strict=True):
-            rows.append((f"{kind}s", device, *(count * predicted[f"{kind}_share:{device}"])))
-    table = pd.DataFrame(rows, columns=["figure", "device", "predicted", "low", "high"])
+def what_if_output(model: Metamodel, changes: Mapping[str, float | None]) -> Output:
+    """Predict for the site's state with these changes. What is None stays as at the site."""
+    basis = model.basis
+    at_site = {name: basis.state[name] for name in FACTORS}
+    changed = {name: value for name, value in changes.items() if value is not None}
+    state = validated(State, at_site | changed, "the command line")
+    variables = state.model_dump(exclude_none=True)
 
-    lines = [
-        f"For {asked.articles:,} articles, slot capacity {asked.slot_capacity:.0%} and {generalists} generalists "
-        f"among {basis.operators} people, with {model.coverage:.0%} intervals:",
-        table.to_string(index=False, float_format="{:,.2f}".format),
-    ]
-    figures = state | dict(
-        zip((MAKESPAN, "makespan_low_s", "makespan_high_s"), predicted[MAKESPAN], strict=True)
+    predictions = model.predict(pd.DataFrame([variables]))
+    intervals = {target: rows[0] for target, rows in predictions.items()}
+    generalists = round(state.generalist_share * basis.operators)
+    table = _table(intervals, basis, generalists)
+
+    makespan_s, low_s, high_s = intervals[MAKESPAN]
+    heading = (
+        f"For {state.articles:,} articles, slot capacity {state.slot_capacity:.0%} and "
+        f"{generalists} generalists among {basis.operators} people, "
+        f"with {model.coverage:.0%} intervals:"
     )
-    files = {"what_if.csv": table} if out else {}
-    output = Output(
-        files, figures | {"simulated": model.simulated}, lines, tuple(model.warnings(state))
+    return Output(
+        files={WHAT_IF: table},
+        summary={
+            **variables,
+            MAKESPAN: makespan_s,
+            "makespan_low_s": low_s,
+            "makespan_high_s": high_s,
+            "simulated": model.simulated,
+        },
+        headlines=[heading, table.to_string(index=False, float_format="{:,.2f}".format)],
+        notices=tuple(model.warnings(variables)),
     )
-    if out:
-        write(output, out)
-    console.close(output, out or Path())
+
+
+def _table(intervals: Mapping[str, Floats], basis: Basis, generalists: int) -> pd.DataFrame:
+    """The makespan, and the people at each device: the model predicts those as shares."""
+    weights = np.array(list(basis.specialist_weights.values()))
+    specialists = apportion(basis.operators - generalists, weights)
+
+    rows = [(MAKESPAN, "", *intervals[MAKESPAN])]
+    for device, own_specialists in zip(basis.devices, specialists, strict=True):
+        people = own_specialists * intervals[f"specialist_share:{device}"]
+        rows.append(("specialists", device, *people))
+    for device in basis.devices:
+        people = generalists * intervals[f"generalist_share:{device}"]
+        rows.append(("generalists", device, *people))
+    return pd.DataFrame(rows, columns=["figure", "device", "predicted", "low", "high"])

@@ -1,1 +1,1 @@
-"""What a job gives back, and how it gets to disk."""
+"""What a job returns, and how that gets to disk."""

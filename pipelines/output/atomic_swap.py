@@ -1,4 +1,8 @@
-"""Change several files of a folder in one step, so that a kill leaves all the old ones or all the new ones."""
+"""Change several files of a folder in one step, so that a kill leaves all old or all new ones.
+
+The changes are made in a copy of the folder that consists of hard links. Linux can then exchange
+the copy and the folder in a single system call.
+"""
 
 import ctypes
 import os
@@ -9,58 +13,70 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-PREVIOUS, UNFINISHED = "previous", ".writing-"
-MOST_FILES = 200
-AT_FDCWD, RENAME_EXCHANGE = -100, 2
+PREVIOUS = "previous"  # the subfolder for outdated results
+UNFINISHED = ".writing-"  # begins the name of a temporary folder
+MOST_FILES = 200  # a folder with more is changed in place
+
+# arguments of renameat2
+AT_FDCWD = -100
+RENAME_EXCHANGE = 2
 
 
 @contextmanager
-def at_once(folder: Path) -> Iterator[Path]:
-    """A twin of the folder, made of hard links, that takes its place after the block.
+def changing_at_once(folder: Path) -> Iterator[Path]:
+    """Give a copy of the folder that takes its place after the block.
 
-    Where that cannot be done, it is the folder itself: off Linux, on a file system without the means, and for the
-    working folder or one with folders of its own.
+    Where that cannot be done, give the folder itself: off Linux, on a file system without the
+    means, and for the working folder or one with folders of its own.
     """
-    folder, scratch, twin = folder.resolve(), None, None
+    folder = folder.resolve()
+    scratch = None
+    copy = None
     try:
-        with suppress(OSError, AttributeError):
-            if _is_plain(folder):
+        with suppress(OSError, AttributeError):  # AttributeError: the C library lacks renameat2
+            if _may_be_exchanged(folder):
                 scratch = Path(tempfile.mkdtemp(prefix=UNFINISHED, dir=folder.parent))
-                twin = _twin(folder, scratch)
-        yield twin or folder
-        if twin:
-            _exchange(twin, folder)
+                copy = _linked_copy(folder, scratch)
+        yield copy or folder
+        if copy:
+            _exchange(copy, folder)
     finally:
         if scratch:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _is_plain(folder: Path) -> bool:
+def _may_be_exchanged(folder: Path) -> bool:
+    if sys.platform != "linux" or folder.is_mount() or Path.cwd().is_relative_to(folder):
+        return False
     entries = [entry for entry in folder.iterdir() if not entry.name.startswith(UNFINISHED)]
-    flat = len(entries) <= MOST_FILES and all(
-        entry.name == PREVIOUS or not entry.is_dir() for entry in entries
-    )
-    return (
-        sys.platform == "linux"
-        and flat
-        and not folder.is_mount()
-        and not Path.cwd().is_relative_to(folder)
-    )
+    if len(entries) > MOST_FILES:
+        return False
+    return not any(entry.is_dir() and entry.name != PREVIOUS for entry in entries)
 
 
-def _twin(folder: Path, scratch: Path) -> Path:
-    twin, probe, owner = scratch / "twin", scratch / "probe", folder.stat()
-    twin.mkdir()
-    probe.mkdir()
-    _exchange(twin, probe)
-    os.chown(twin, owner.st_uid, owner.st_gid)
-    unfinished = shutil.ignore_patterns(f"{UNFINISHED}*")
+def _linked_copy(folder: Path, scratch: Path) -> Path:
+    """A copy with the same owner. A trial exchange raises early if the file system has none."""
+    copy = scratch / "copy"
+    trial = scratch / "trial"
+    copy.mkdir()
+    trial.mkdir()
+    _exchange(copy, trial)
+
+    owner = folder.stat()
+    os.chown(copy, owner.st_uid, owner.st_gid)
     return shutil.copytree(
-        folder, twin, symlinks=True, ignore=unfinished, copy_function=os.link, dirs_exist_ok=True
+        folder,
+        copy,
+        symlinks=True,
+        ignore=shutil.ignore_patterns(f"{UNFINISHED}*"),
+        copy_function=os.link,
+        dirs_exist_ok=True,
     )
 
 
 def _exchange(one: Path, other: Path) -> None:
-    library = ctypes.CDLL(None, use_errno=True)
-    if library.renameat2(AT_FDCWD, bytes(one), AT_FDCWD, bytes(other), RENAME_EXCHANGE):
-        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+    c_library = ctypes.CDLL(None, use_errno=True)
+    failed = c_library.renameat2(AT_FDCWD, bytes(one), AT_FDCWD, bytes(other), RENAME_EXCHANGE)
+    if failed:
+        number = ctypes.get_errno()
+        raise OSError(number, os.strerror(number))

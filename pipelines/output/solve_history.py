@@ -1,4 +1,8 @@
-"""The training history: every exact solve, a file each, in a folder for each set of devices. It only grows."""
+"""The history of exact assignment solves, from which the metamodel learns.
+
+It has a folder for each set of devices and a file for each solve, and it only grows. A snapshot
+says which of the solves the metamodel is to learn from.
+"""
 
 import json
 import time
@@ -10,19 +14,24 @@ from typing import Any, Literal
 import pandas as pd
 from pydantic import Field
 
-from pickwise.models.metamodel import Basis
-from pickwise.pipelines.output.write import digest, plain, write_whole
-from pickwise.pipelines.settings import Thresholds
+from pickwise.models.metamodel import MAKESPAN, Basis
+from pickwise.pipelines.output.digest import digest
+from pickwise.pipelines.output.formats import json_ready
+from pickwise.pipelines.output.write import write_whole
+from pickwise.pipelines.settings import RetrainThresholds
 from pickwise.warehouse import Site
 from pickwise.warehouse.assortment import Assortment
 from pickwise.warehouse.documents import Frozen, read_stored
 
 FORMAT = 1
 SNAPSHOT = "snapshot.json"
-DAMAGED = "Delete it, and it will be made again."
+SOLVES_FOLDER = "solves"
+IF_DAMAGED = "Delete it, and it will be made again."
 
 
 class Solve(Frozen):
+    """One solve: the state of its instance and, if there is a solution, its results."""
+
     format: Literal[1] = 1
     added_ns: int
     record: dict[str, Any]
@@ -30,46 +39,54 @@ class Solve(Frozen):
 
 @dataclass(frozen=True)
 class History:
+    """The solves for one set of devices and one head count."""
+
     folder: Path
 
     @classmethod
     def of(cls, root: Path, site: Site, assortment: Assortment) -> "History":
-        """How the head count splits into specialists and generalists is a factor of the design, not a new setup."""
-        devices = site.table("devices").rows.drop(
-            columns=["specialists", "generalists"], errors="ignore"
-        )
-        setup = (
-            devices.sort_values("device")
-            .sort_index(axis=1)
-            .to_csv(index=False, lineterminator="\n")
-        )
-        return cls(
-            root / "solves" / digest(setup, f"{assortment.operators} {assortment.efficiency}")
-        )
+        """The history that this site's solves belong to.
+
+        How the head count splits into specialists and generalists is a factor of the design, so
+        another split does not start another history.
+        """
+        devices = site.table("devices").rows
+        devices = devices.drop(columns=["specialists", "generalists"], errors="ignore")
+        devices = devices.sort_values("device").sort_index(axis=1)
+        setup = devices.to_csv(index=False, lineterminator="\n")
+        people = f"{assortment.operators} {assortment.efficiency}"
+        return cls.named(root, digest(setup, people))
+
+    @classmethod
+    def named(cls, root: Path, name: str) -> "History":
+        """The history that a snapshot names."""
+        return cls(root / SOLVES_FOLDER / name)
 
     def names(self) -> set[str]:
+        """The names of all its solves."""
         return {path.stem for path in self.folder.glob("*.json")}
 
     def add(self, name: str, record: dict[str, Any], added_ns: int | None = None) -> None:
-        if not (path := self.folder / f"{name}.json").exists():
-            write_whole(
-                path,
-                Solve(added_ns=added_ns or time.time_ns(), record=plain(record)).model_dump_json(),
-            )
+        """Store a solve, unless one of that name is there."""
+        path = self.folder / f"{name}.json"
+        if not path.exists():
+            solve = Solve(added_ns=added_ns or time.time_ns(), record=json_ready(record))
+            write_whole(path, solve.model_dump_json())
 
-    def solve(self, name: str) -> Solve:
-        return read_stored(Solve, self.folder / f"{name}.json", FORMAT, DAMAGED)
+    def load(self, name: str) -> Solve:
+        """Read one solve."""
+        return read_stored(Solve, self.folder / f"{name}.json", FORMAT, IF_DAMAGED)
 
     def table(self, names: Collection[str]) -> pd.DataFrame:
-        """Those of these solves that have a solution, oldest first."""
-        solves = {name: self.solve(name) for name in sorted(self.names() & set(names))}
+        """A row for each of these solves that has a solution, oldest first."""
+        solves = {name: self.load(name) for name in sorted(self.names() & set(names))}
         oldest_first = sorted(solves, key=lambda name: solves[name].added_ns)
         rows = [{"solve": name} | solves[name].record for name in oldest_first]
-        return pd.DataFrame([row for row in rows if row.get("makespan_s")])
+        return pd.DataFrame([row for row in rows if row.get(MAKESPAN)])
 
 
 class Snapshot(Frozen):
-    """The solves that the metamodel is to learn from, and the assortment that the latest design was drawn around."""
+    """The solves to learn from, and the assortment that the latest design was drawn around."""
 
     format: Literal[1] = 1
     history: str | None = None
@@ -80,36 +97,40 @@ class Snapshot(Frozen):
 
     @classmethod
     def load(cls, root: Path) -> "Snapshot":
-        return (
-            read_stored(cls, root / SNAPSHOT, FORMAT, DAMAGED)
-            if (root / SNAPSHOT).exists()
-            else cls()
-        )
+        """The stored snapshot, or an empty one."""
+        path = root / SNAPSHOT
+        return read_stored(cls, path, FORMAT, IF_DAMAGED) if path.exists() else cls()
 
     def save(self, root: Path) -> None:
+        """Replace the stored snapshot."""
         write_whole(root / SNAPSHOT, self.model_dump_json())
 
-    def changes(
-        self, history: History, assortment: Assortment, thresholds: Thresholds
+    def reasons_for_new_design(
+        self, history: History, assortment: Assortment, thresholds: RetrainThresholds
     ) -> list[str]:
-        """The reasons for a new design."""
+        """How the site has changed since the design was drawn, if by enough to matter."""
+        if not self.history:
+            return ["there are no training solves yet"]
         if self.history != history.folder.name or not self.basis:
-            return [
-                "the devices or the head count changed"
-                if self.history
-                else "there are no training solves yet"
-            ]
+            return ["the devices or the head count changed"]
+
         before, now = pd.Series(self.demand).align(assortment.articles["demand"], fill_value=0.0)
-        added, removed, reasons = int((before == 0).sum()), int((now == 0).sum()), []
+        reasons = []
+        added = int((before == 0).sum())
+        removed = int((now == 0).sum())
         if added + removed >= thresholds.articles_changed * len(self.demand):
             reasons.append(f"{added:,} articles were added and {removed:,} removed")
-        shift = max(abs(now.sum() - before.sum()), (now - before).abs().sum() / 2) / before.sum()
+
+        change_in_total = abs(now.sum() - before.sum())
+        moved_between_articles = (now - before).abs().sum() / 2
+        shift = max(change_in_total, moved_between_articles) / before.sum()
         if shift >= thresholds.demand_shift:
             reasons.append(f"demand shifted by {shift:.0%}")
         return reasons
 
 
 def assortment_digest(assortment: Assortment) -> str:
-    numbers = assortment.articles.to_numpy(float), assortment.pick_s, assortment.replenish_s
+    """A name that changes with the assortment's articles, handling times and people."""
     people = json.dumps([assortment.generalists, assortment.specialists.tolist()])
-    return digest(people, *(array.tobytes() for array in numbers))
+    arrays = (assortment.articles.to_numpy(float), assortment.pick_s, assortment.replenish_s)
+    return digest(people, *(array.tobytes() for array in arrays))

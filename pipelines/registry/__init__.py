@@ -1,1 +1,1 @@
-"""The models in use: tracking, promotion, retraining and rollback."""
+"""The models in use: which they are, when they are outdated or replaced, and MLflow's record."""

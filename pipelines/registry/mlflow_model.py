@@ -1,4 +1,8 @@
-"""A model as MLflow loads it. MLflow stores this file and the model's JSON, so nothing is pickled."""
+"""The loader through which MLflow serves our models.
+
+MLflow stores a copy of this file beside each model's JSON, so nothing is pickled. Those copies
+outlive releases, so what this file takes from `pickwise.models` must keep its name and meaning.
+"""
 
 from typing import Any
 
@@ -10,19 +14,30 @@ from pickwise.models import Metamodel, PickerModel
 
 
 class RegisteredModel(PythonModel):
+    """A picker model or a metamodel, as `mlflow.pyfunc.load_model` gives it."""
+
+    model: Metamodel | PickerModel
+
     def load_context(self, context: Any) -> None:
-        ((kind, path),) = context.artifacts.items()
-        self.model = Metamodel.load(path) if kind == "metamodel" else PickerModel.load(path)
+        """Read the model. It is the only artifact, and is named for its kind."""
+        if "metamodel" in context.artifacts:
+            self.model = Metamodel.load(context.artifacts["metamodel"])
+        else:
+            self.model = PickerModel.load(context.artifacts["picker_model"])
 
     def predict(self, context: Any, model_input: pd.DataFrame, params: Any = None) -> Any:
-        """For batches, their seconds from first to last pick. For states, each target with its interval's ends."""
+        """Predict for each row.
+
+        A picker model gives a batch's seconds from first to last pick. A metamodel gives each
+        target for a state, with the ends of its interval.
+        """
         if isinstance(self.model, PickerModel):
             return self.model.predict(model_input)
-        predicted = self.model.predict(model_input).items()
-        ends = ("", ":low", ":high")
-        return pd.DataFrame(
-            {name + end: rows[:, n] for name, rows in predicted for n, end in enumerate(ends)}
-        )
+        columns: dict[str, Any] = {}
+        for target, rows in self.model.predict(model_input).items():
+            predicted, low, high = rows.T
+            columns |= {target: predicted, f"{target}:low": low, f"{target}:high": high}
+        return pd.DataFrame(columns)
 
 
 set_model(RegisteredModel())

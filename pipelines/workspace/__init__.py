@@ -1,1 +1,1 @@
-"""A workspace: making it, running its pipeline, and its stages."""
+"""A workspace is a folder with a DVC pipeline. This package makes one, runs it and retrains it."""

@@ -1,15 +1,23 @@
-"""The checked copy of `data/raw` that later stages read, in one folder for each group of files that they need."""
+"""The stage `ingest` stores a checked copy of `data/raw`, from which all later stages read.
+
+Every table has a file there, whether the site has it or not, so the pipeline's graph is the same
+for all sites. An absent table is stored with no columns, and an absent document as `null`.
+"""
 
 import json
 from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+from pyarrow import parquet
 
 from pickwise.models import PickerModel
-from pickwise.pipelines.output.write import Output
+from pickwise.pipelines.output.file_names import PARAMS, PICKER_MODEL
+from pickwise.pipelines.output.result import Content, Output
 from pickwise.pipelines.settings import Settings
-from pickwise.pipelines.workspace.params_file import PARAMS, holds_settings
+from pickwise.pipelines.workspace.installation import code_fingerprint
+from pickwise.pipelines.workspace.params_file import holds_settings
 from pickwise.warehouse import Site, read_site
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.floor.layout import Layout
@@ -18,112 +26,128 @@ from pickwise.warehouse.sample.site import MARKER
 from pickwise.warehouse.schema import TABLES
 from pickwise.warehouse.table import DUPLICATE, Table
 
-FORMAT, FORMATS_READ = 2, (1, 2)  # 1 has no stock, no packs and no unread columns
+FORMAT = 2
+FORMATS_READ = (1, 2)  # 1 has no stock, no packs and no unread columns
+
+ABOUT = "about.json"
+LAYOUT = "layout.json"
+ABSENT = "null"
 UNREAD = "unread:"  # begins the name of a column that is stored only to be handed back
-ABOUT, LAYOUT, MODEL = "about.json", "layout.json", "picker_model.json"
 
 
-def ingest_output(raw: Path, settings: Settings, code: str) -> Output:
-    """A table that is absent is written with no columns, and a file that is absent as `null`."""
-    rules = settings.input
-    site = read_site(raw, rules=rules, leave_faulty=settings.plan.leave_faulty)
-    files: dict[str, pd.DataFrame | str] = {
-        f"{name}.parquet": _to_store(site, name) for name in TABLES
-    }
-    files[LAYOUT] = site.layout.model_dump_json() if site.layout else "null"
-    files[MODEL] = PickerModel.load(raw / MODEL).to_json() if (raw / MODEL).exists() else "null"
-    files[ABOUT] = json.dumps(
-        {"format": FORMAT, "code": code, "simulated": (raw / MARKER).exists()}
-    )
+def ingest_output(raw: Path, settings: Settings) -> Output:
+    """Read and check all that is in `raw`, and give the files to store."""
+    site = read_site(raw, rules=settings.input, leave_faulty=settings.plan.leave_faulty)
+    model_file = raw / PICKER_MODEL
+    about = {"format": FORMAT, "code": code_fingerprint(), "simulated": (raw / MARKER).exists()}
+
+    files: dict[str, Content] = {f"{name}.parquet": _rows_to_store(site, name) for name in TABLES}
+    files[LAYOUT] = site.layout.model_dump_json() if site.layout else ABSENT
+    files[PICKER_MODEL] = PickerModel.load(model_file).to_json() if model_file.exists() else ABSENT
+    files[ABOUT] = json.dumps(about)
+
     counts = {name: len(table.rows) for name, table in site.tables.items()}
-    headline = (
-        "Read "
-        + (", ".join(f"{name} ({count:,} rows)" for name, count in counts.items()) or "no tables")
-        + "."
-    )
-    read = (
-        path.relative_to(raw).parts[0] for name in TABLES for path in find_table(raw, name, rules)
-    )
-    known = {*read, "layout.yaml", MODEL, MARKER}
-    if holds_settings(raw / PARAMS, settings):
-        known.add(PARAMS)
-    unread = sorted(
-        path.name
-        for path in raw.iterdir()
-        if path.name not in known and not path.name.startswith(".")
-    )
+    listing = ", ".join(f"{name} ({count:,} rows)" for name, count in counts.items())
     notices = site.notices
-    if unread:
-        advice = "Settings go in the workspace's params.yaml; `pickwise validate` says which table a file looks like."
-        notices += (f"Not read from {raw}: {', '.join(unread)}. {advice}",)
-    return Output(files, {"rows": counts}, [headline], notices)
+    if unread := _unread_files(raw, settings):
+        notices += (
+            f"Not read from {raw}: {', '.join(unread)}. Settings go in the workspace's "
+            "params.yaml; `pickwise validate` says which table a file looks like.",
+        )
+    return Output(files, {"rows": counts}, [f"Read {listing or 'no tables'}."], notices)
 
 
-def _to_store(site: Site, name: str) -> pd.DataFrame:
-    if not (table := site.tables.get(name)):
+@dataclass(frozen=True)
+class StoredSite:
+    """Reads what `ingest` has stored in `folder`. It is a `TableSource`."""
+
+    folder: Path
+
+    def is_simulated(self) -> bool:
+        """Whether this is the simulated sample. It is a fault if nothing readable is stored."""
+        path = self.folder / ABOUT
+        about = json.loads(path.read_text("utf-8")) if path.exists() else {}
+        if about.get("format") not in FORMATS_READ:
+            problem = "the ingest stage has not run with this release"
+            raise InputError(Fault(problem, "Run `pickwise run`.", str(self.folder)))
+        return bool(about["simulated"])
+
+    def has(self, table: str) -> bool:
+        """Whether the site has this table."""
+        path = self._file_of(table)
+        return path.exists() and bool(parquet.read_schema(path).names)
+
+    def read(self, tables: Collection[str]) -> Site:
+        """The site, with those of these tables that it has."""
+        stored = {name: _stored_table(self._file_of(name)) for name in tables if self.has(name)}
+        layout = json.loads((self.folder / LAYOUT).read_text("utf-8"))
+        return Site.of(stored, Layout.model_validate(layout) if layout else None)
+
+    def given_model_text(self) -> str | None:
+        """The text of a picker model that came with the tables."""
+        text = (self.folder / PICKER_MODEL).read_text("utf-8")
+        return None if text == ABSENT else text
+
+    def _file_of(self, table: str) -> Path:
+        return self.folder / f"{table}.parquet"
+
+
+def _unread_files(raw: Path, settings: Settings) -> list[str]:
+    read = {"layout.yaml", PICKER_MODEL, MARKER}
+    for table in TABLES:
+        paths = find_table(raw, table, settings.input)
+        read.update(path.relative_to(raw).parts[0] for path in paths)
+    if holds_settings(raw / PARAMS, settings):
+        read.add(PARAMS)
+    visible = {path.name for path in raw.iterdir() if not path.name.startswith(".")}
+    return sorted(visible - read)
+
+
+def _rows_to_store(site: Site, name: str) -> pd.DataFrame:
+    """One frame with all that a `Table` holds. `_stored_table` takes it apart again."""
+    table = site.tables.get(name)
+    if not table:
         return pd.DataFrame()
     rows = table.rows
-    if name == "pick_log" and site.set_aside:  # each stage sifts the log by the tables that it uses
-        rows = pd.concat([rows, site.set_aside.rows.drop(columns="reason")]).sort_index()
-        rows = rows.assign(**{DUPLICATE: rows[DUPLICATE].eq(True)}) if DUPLICATE in rows else rows
+    if name == "pick_log" and site.set_aside:
+        rows = _whole_log(rows, site.set_aside.rows)
     if table.left_out is not None:
         rows = pd.concat([rows, table.left_out]).sort_index()
     if table.unread is not None:
         rows = rows.join(table.unread.add_prefix(UNREAD))
     rows = rows.rename_axis("row").reset_index()
     rows.attrs = {"source": table.source, "parts": table.parts, "decimal": table.decimal}
-    # an earlier release's dvc.yaml sees new stock only through this
     if name == "orders" and "stock" in site.tables:
+        # An earlier release's dvc.yaml sees new stock only through this.
         rows.attrs["stock"] = str(pd.util.hash_pandas_object(site.tables["stock"].rows).sum())
     return rows
 
 
-def about(folder: Path) -> dict[str, object]:
-    content = json.loads((folder / ABOUT).read_text("utf-8")) if (folder / ABOUT).exists() else {}
-    if content.get("format") not in FORMATS_READ:
-        raise InputError(
-            Fault(
-                "the ingest stage has not run with this release", "Run `pickwise run`.", str(folder)
-            )
-        )
-    return dict(content)
+def _whole_log(usable: pd.DataFrame, set_aside: pd.DataFrame) -> pd.DataFrame:
+    """Each stage decides by the tables that it uses which rows to set aside, so all are stored."""
+    rows = pd.concat([usable, set_aside.drop(columns="reason")]).sort_index()
+    if DUPLICATE in rows:
+        rows[DUPLICATE] = rows[DUPLICATE].eq(True)
+    return rows
 
 
-def stored_site(folder: Path, names: Collection[str]) -> Site:
-    paths = {name: folder / f"{name}.parquet" for name in names}
-    tables = {
-        name: table
-        for name, path in paths.items()
-        if path.exists() and (table := _stored_table(path))
-    }
-    layout = json.loads((folder / LAYOUT).read_text("utf-8"))
-    return Site.of(tables, Layout.model_validate(layout) if layout else None)
-
-
-def _stored_table(path: Path) -> Table | None:
+def _stored_table(path: Path) -> Table:
     rows = pd.read_parquet(path)
-    if not (stored := rows.attrs):
-        return None
+    origin = rows.attrs
     rows.attrs = {}
-    rows, left_out = rows.set_index("row").rename_axis(None), None
+    rows = rows.set_index("row").rename_axis(None)
+
     unread = rows[[name for name in rows if name.startswith(UNREAD)]]
     rows = rows.drop(columns=unread.columns)
+    left_out = None
     if "reason" in rows:
-        rows, left_out = (
-            rows[rows["reason"].isna()].drop(columns="reason"),
-            rows[rows["reason"].notna()],
-        )
+        left_out = rows[rows["reason"].notna()]
+        rows = rows[rows["reason"].isna()].drop(columns="reason")
     return Table(
-        source=stored["source"],
+        source=origin["source"],
         rows=rows,
-        parts=tuple(map(tuple, stored.get("parts", ()))),
-        decimal=stored.get("decimal"),
+        parts=tuple(map(tuple, origin.get("parts", ()))),
+        decimal=origin.get("decimal"),
         unread=unread.rename(columns=lambda name: name.removeprefix(UNREAD)),
         left_out=left_out,
     )
-
-
-def stored_model(folder: Path) -> str | None:
-    """The text of a model that came with the tables."""
-    text = (folder / MODEL).read_text("utf-8")
-    return None if text == "null" else text

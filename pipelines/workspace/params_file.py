@@ -1,119 +1,163 @@
-"""Keep a workspace's `params.yaml` fit for DVC, which refuses a stage unless each setting that it watches is there."""
+"""Keep a workspace's `params.yaml` fit for DVC.
 
+DVC refuses a stage unless each setting that it watches is in the file. So the defaults of missing
+ones are written out, while the user's own values and comments stay.
+"""
+
+from collections.abc import Collection
 from io import StringIO
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML
 
-from pickwise.pipelines.cli import console
+from pickwise.pipelines.jobs.progress import Progress
+from pickwise.pipelines.output.file_names import PARAMS
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.settings import Settings, read_settings
+from pickwise.pipelines.workspace.installation import template
+from pickwise.pipelines.workspace.paths import STAGES_FILE, Workspace
 from pickwise.warehouse.documents import parse_yaml, read_yaml
 from pickwise.warehouse.errors import InputError, some_of
 from pickwise.warehouse.files import read_text
 
-PARAMS = "params.yaml"
+MOST_SECTIONS_NAMED = 12
+NO_WRAPPING = 10_000  # columns
 
 
-def params_to_adopt(workspace: Path, raw: Path) -> Path | None:
-    """Exports may come with settings that say how to read them. A workspace that has none of its own takes those."""
-    own, brought = workspace / PARAMS, raw / PARAMS
-    if not brought.is_file() or (own.exists() and read_settings(own) != Settings()):
-        return None
-    content = read_yaml(brought)
-    says_how_to_read = isinstance(content, dict) and content.get("input")
-    return brought if says_how_to_read and read_settings(brought) != Settings() else None
+class Watched(NamedTuple):
+    """A setting that a stage watches. With an empty key it is the whole section."""
+
+    section: str
+    key: str
+
+    def is_in(self, content: Any) -> bool:
+        """Whether a parsed file of settings has it."""
+        if not isinstance(content, dict) or self.section not in content:
+            return False
+        section = content[self.section]
+        return not self.key or (isinstance(section, dict) and self.key in section)
+
+
+def prepare_params(workspace: Workspace, progress: Progress) -> None:
+    """Before a run, adopt settings that came with the exports, and add those that are missing."""
+    adopted = _params_to_adopt(workspace)
+    complete_params(workspace, read_text(workspace.stages_file), progress, adopted=adopted)
+
+
+def complete_params(
+    workspace: Workspace, stages: str, progress: Progress, *, adopted: Path | None = None
+) -> None:
+    """Add the defaults that the `stages`, the text of a dvc.yaml, watch and the file lacks.
+
+    With `adopted`, that file's settings take the place of the workspace's.
+    """
+    path = workspace.params_file
+    source = adopted or path
+    text = read_text(source) if source.exists() else ""
+    present = parse_yaml(text, str(source)) or {}
+    missing = [setting for setting in _watched_by(stages) if not setting.is_in(present)]
+    if not missing and not adopted:
+        return
+    if text:
+        read_settings(source)  # its faults are for the user to mend first
+
+    completed = _with_defaults(text, missing, present)
+    if path.exists():
+        write_whole(path.with_name(f"{PARAMS}.previous"), read_text(path))
+    write_whole(path, completed)
+
+    if adopted:
+        progress.note(
+            f"The settings in {adopted} are now those of the workspace. "
+            f"From here on, change them in {path}."
+        )
+    else:
+        sections = some_of(_sections_of(missing), MOST_SECTIONS_NAMED)
+        progress.note(f"{path} lacked settings of {sections}, so their defaults are added to it.")
 
 
 def holds_settings(path: Path, settings: Settings) -> bool:
-    """Whether the file is there and says what these settings say. One that cannot be read does not."""
+    """Whether the file is there, can be read, and says what these settings say."""
     try:
         return path.is_file() and read_settings(path) == settings
     except InputError:
         return False
 
 
-def complete_params(
-    workspace: Path, stages: str, defaults: Path, adopted: Path | None = None
-) -> None:
-    """Add the defaults that these stages watch and the file lacks. Its own values and comments stay.
-
-    With `adopted`, that file's settings take the place of the workspace's.
-    """
-    path, usual = workspace / PARAMS, read_yaml(defaults)
-    source = adopted or path
-    text = read_text(source) if source.exists() else ""
-    present = parse_yaml(text, str(source)) or {}
-    lacking = [name for name in _watched(stages, usual) if not _has(present, name)]
-    if not lacking and not adopted:
-        return
-    if text:
-        read_settings(source)  # its faults are for the user to mend first
-    sections = dict.fromkeys(name.partition(".")[0] for name in lacking)
-    new_sections = [section for section in sections if section not in present]
-    if text.lstrip().startswith("{") or len(new_sections) < len(sections):
-        text = _with_defaults(
-            text,
-            [name for name in dict.fromkeys(lacking) if name.partition(".")[0] in present],
-            usual,
-        )
-    written_out = {
-        part.partition(":")[0]: part.rstrip() for part in read_text(defaults).split("\n\n")
-    }
-    _replace(
-        path,
-        "\n\n".join([text.rstrip(), *(written_out[section] for section in new_sections)]).lstrip()
-        + "\n",
-    )
-    if adopted:
-        console.note(
-            f"The settings in {adopted} are now those of the workspace. From here on, change them in {path}."
-        )
-    else:
-        console.note(
-            f"{path} lacked settings of {some_of(sections, 12)}, so their defaults are added to it."
-        )
+def _params_to_adopt(workspace: Workspace) -> Path | None:
+    """Exports may bring settings for reading them, which a workspace with none of its own takes."""
+    own = workspace.params_file
+    exported = workspace.raw / PARAMS
+    if not exported.is_file():
+        return None
+    if own.exists() and read_settings(own) != Settings():
+        return None
+    content = read_yaml(exported)
+    says_how_to_read = isinstance(content, dict) and content.get("input")
+    return exported if says_how_to_read and read_settings(exported) != Settings() else None
 
 
-def _watched(stages: str, usual: dict[str, Any]) -> list[str]:
-    """Those of our sections and settings that the stages name. A user's own stages may watch others."""
-    content = parse_yaml(stages, "dvc.yaml")
-    listed = content.get("stages") or {} if isinstance(content, dict) else {}
-    names = [
-        name
-        for stage in listed.values()
-        if isinstance(stage, dict)
-        for name in stage.get("params") or ()
-    ]
-    return [name for name in names if isinstance(name, str) and _has(usual, name)]
+def _defaults() -> dict[str, Any]:
+    return dict(parse_yaml(template(PARAMS), PARAMS))
 
 
-def _has(settings: Any, name: str) -> bool:
-    section, _, key = name.partition(".")
-    if not isinstance(settings, dict) or section not in settings:
-        return False
-    return not key or (isinstance(settings[section], dict) and key in settings[section])
+def _watched_by(stages: str) -> list[Watched]:
+    """Those of our settings that the stages name. A user's own stages may watch others."""
+    content = parse_yaml(stages, STAGES_FILE)
+    if not isinstance(content, dict):
+        return []
+    names = []
+    for stage in (content.get("stages") or {}).values():
+        if isinstance(stage, dict):
+            names += [name for name in stage.get("params") or () if isinstance(name, str)]
+
+    defaults = _defaults()
+    watched = []
+    for name in dict.fromkeys(names):
+        section, _, key = name.partition(".")
+        watched.append(Watched(section, key))
+    return [setting for setting in watched if setting.is_in(defaults)]
 
 
-def _with_defaults(text: str, names: list[str], usual: dict[str, Any]) -> str:
-    """The text with these single settings added to sections that it has."""
-    editor, written = YAML(), StringIO()
-    editor.preserve_quotes, editor.width = True, 10_000
-    editor.representer.add_representer(
-        type(None), lambda by, _: by.represent_scalar("tag:yaml.org,2002:null", "null")
-    )
-    settings = editor.load(text)
-    settings.fa.set_block_style()
-    for section, _, key in (name.partition(".") for name in names):
-        if settings[section] is None:
-            settings[section] = editor.map()
-        settings[section].insert(0, key, usual[section][key])
-    editor.dump(settings, written)
-    return written.getvalue()
+def _sections_of(settings: list[Watched]) -> list[str]:
+    return list(dict.fromkeys(setting.section for setting in settings))
 
 
-def _replace(path: Path, text: str) -> None:
-    if path.exists():
-        write_whole(path.with_name(f"{PARAMS}.previous"), read_text(path))
-    write_whole(path, text)
+def _with_defaults(text: str, missing: list[Watched], present: Collection[str]) -> str:
+    """Single settings go into the sections that are `present`, and other sections are appended."""
+    single_settings = [setting for setting in missing if setting.section in present]
+    is_in_braces = text.lstrip().startswith("{")  # nothing can be appended to that
+    if single_settings or is_in_braces:
+        text = _with_single_settings(text, single_settings)
+
+    # The template has a paragraph for each section, which brings its comments along.
+    paragraphs = {part.partition(":")[0]: part.rstrip() for part in template(PARAMS).split("\n\n")}
+    appended = [paragraphs[name] for name in _sections_of(missing) if name not in present]
+    return "\n\n".join([text.rstrip(), *appended]).lstrip() + "\n"
+
+
+def _with_single_settings(text: str, settings: list[Watched]) -> str:
+    editor = _editor_that_keeps_comments()
+    document = editor.load(text)
+    document.fa.set_block_style()
+    defaults = _defaults()
+    for section, key in settings:
+        if document[section] is None:
+            document[section] = editor.map()
+        document[section].insert(0, key, defaults[section][key])
+    edited = StringIO()
+    editor.dump(document, edited)
+    return edited.getvalue()
+
+
+def _editor_that_keeps_comments() -> YAML:
+    editor = YAML()
+    editor.preserve_quotes = True
+    editor.width = NO_WRAPPING
+    editor.representer.add_representer(type(None), _spell_out_null)
+    return editor
+
+
+def _spell_out_null(representer: Any, _: None) -> Any:
+    return representer.represent_scalar("tag:yaml.org,2002:null", "null")

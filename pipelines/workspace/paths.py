@@ -1,48 +1,79 @@
-"""Where the stages of the workspace in this folder leave what later stages read."""
+"""Where everything lies in a workspace."""
 
-import json
+from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
+from pickwise.pipelines.output.file_names import PAGE, PARAMS, WORKBOOK  # noqa: F401
+from pickwise.pipelines.registry.model_kind import ModelKind
 
-from pickwise.features import CleanedLog
-from pickwise.pipelines.output.write import SUMMARY, Output, write
+STAGES_FILE = "dvc.yaml"
 
-DATA = Path("data")
-ORDER_SLOTS, PAGE, WORKBOOK = "order_slots.csv", "report.html", "pick_lists.xlsx"
-SITE = DATA / "ingest"
-IN_USE = {
-    "picker_model": DATA / "model/picker_model.json",
-    "metamodel": DATA / "assign_model/metamodel.json",
-}
+# A model in use has a folder of its own, so that a solver's stage depends on nothing else.
+_FOLDERS_OF_MODELS = {ModelKind.PICKER_MODEL: "model", ModelKind.METAMODEL: "assign_model"}
 
 
-def summary(stage: str) -> dict[str, Any]:
-    return dict(json.loads((DATA / stage / SUMMARY).read_text("utf-8")))
+class Stage(StrEnum):
+    """The stages of `dvc.yaml`. Existing workspaces call them by these names."""
+
+    INGEST = "ingest"
+    CLEAN = "clean"
+    FIT = "fit"
+    SOLVE_INSTANCES = "solve_instances"
+    METAMODEL = "metamodel"
+    PROMOTE = "promote"
+    ASSIGN = "assign"
+    BALANCE = "balance"
+    PLAN = "plan"
+    REPLAY = "replay"
+    REPORT = "report"
 
 
-def cleaned_log() -> CleanedLog:
-    return CleanedLog(
-        pd.read_parquet(DATA / "clean/batches.parquet"), tuple(summary("clean")["notices"])
-    )
+@dataclass(frozen=True)
+class Workspace:
+    """The paths of the workspace at `root`. None of them need exist."""
 
+    root: Path
 
-def solves() -> pd.DataFrame:
-    return pd.read_csv(DATA / "solve_instances/solves.csv", dtype={"solve": str})
+    @property
+    def stages_file(self) -> Path:
+        """The pipeline, as DVC reads it."""
+        return self.root / STAGES_FILE
 
+    @property
+    def params_file(self) -> Path:
+        """The settings."""
+        return self.root / PARAMS
 
-def model_text(stage: str, kind: str) -> str:
-    return (DATA / stage / f"{kind}.json").read_text("utf-8")
+    @property
+    def dvc_folder(self) -> Path:
+        """DVC's own settings and cache."""
+        return self.root / ".dvc"
 
+    @property
+    def dvc_lock_file(self) -> Path:
+        """DVC's record of what has run. It is absent before the first run."""
+        return self.root / "dvc.lock"
 
-def hand_over(kind: str, text: str | None) -> None:
-    """A model in use has a folder of its own, so that a solver depends on nothing else."""
-    path = IN_USE[kind]
-    if not text:
-        path.unlink(missing_ok=True)
-    write(Output({path.name: text} if text else {}, {"has_model": bool(text)}, []), path.parent)
+    @property
+    def data(self) -> Path:
+        """The site's tables, and everything that is made from them."""
+        return self.root / "data"
 
+    @property
+    def raw(self) -> Path:
+        """The user's own files. No stage writes here."""
+        return self.data / "raw"
 
-def in_use(kind: str) -> Path | None:
-    return IN_USE[kind] if IN_USE[kind].exists() else None
+    @property
+    def history(self) -> Path:
+        """Training solves and past models. They outlive runs, and are no stage's output."""
+        return self.data / "history"
+
+    def results_of(self, stage: str) -> Path:
+        """The folder that this stage writes."""
+        return self.data / stage
+
+    def model_in_use(self, kind: ModelKind) -> Path:
+        """The file from which the solvers' stages read this kind of model."""
+        return self.data / _FOLDERS_OF_MODELS[kind] / kind.file_name

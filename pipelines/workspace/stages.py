@@ -1,205 +1,155 @@
-"""The stages of `dvc.yaml`. Each runs in the workspace, and calls the same job as the command of its name."""
+"""What each stage of `dvc.yaml` does.
 
-import json
-from collections.abc import Callable
+A stage reads the results of earlier ones, and calls the same job as the command of its name.
+Where the site lacks its tables, it is skipped. A job that brings numba is imported only then.
+"""
+
 from dataclasses import replace
-from pathlib import Path
 
-from pickwise.models import Metamodel, PickerModel
-from pickwise.pipelines.cli import console
-from pickwise.pipelines.jobs import fit as learning
-from pickwise.pipelines.jobs import metamodel as training
+from pickwise.pipelines.jobs import inputs
+from pickwise.pipelines.jobs.clean import clean_output
+from pickwise.pipelines.jobs.fit import fit_output
+from pickwise.pipelines.jobs.metamodel import metamodel_output
+from pickwise.pipelines.jobs.progress import Progress
+from pickwise.pipelines.jobs.solve_instances import instances_output
+from pickwise.pipelines.output.file_names import ORDER_SLOTS, PICKER_MODEL
+from pickwise.pipelines.output.result import Output, skipped
 from pickwise.pipelines.output.solve_history import SNAPSHOT, Snapshot
-from pickwise.pipelines.output.write import SUMMARY, Output, plain, skipped, write
-from pickwise.pipelines.registry import promotion, tracking
 from pickwise.pipelines.registry.champions import LEDGER, Champions
-from pickwise.pipelines.settings import Settings, read_settings
-from pickwise.pipelines.workspace import ingest
-from pickwise.pipelines.workspace import paths as results
-from pickwise.pipelines.workspace.create import HISTORY, RAW, code_fingerprint, has_promotion
-from pickwise.pipelines.workspace.paths import DATA, SITE
-from pickwise.warehouse import Site
-from pickwise.warehouse.demand import needs_log
+from pickwise.pipelines.registry.model_kind import ModelKind
+from pickwise.pipelines.settings import Settings
+from pickwise.pipelines.workspace.checks import has_promote_stage
+from pickwise.pipelines.workspace.ingest import ingest_output
+from pickwise.pipelines.workspace.paths import Stage, Workspace
+from pickwise.pipelines.workspace.results import Results
 from pickwise.warehouse.reader.tables import read_table
-from pickwise.warehouse.site import (
-    DAY_TABLES,
-    DEMAND_SOURCES,
-    DEVICE_TABLES,
-    LOG_TABLES,
-    ZONE_TABLES,
+
+HELD_TO_SLOTS = (
+    "The orders are held to the slots of balance; plan.follow_balance: false frees them."
 )
 
-METRICS = {
-    "clean": ("kept",),
-    "fit": ("r2_conditional", "validation.random.rmse_log", "validation.random.coverage_90"),
-    "metamodel": ("makespan_rmae", "coverage"),
-    "assign": ("makespan_s", "gap"),
-    "balance": ("variance", "range"),
-    "plan": ("total_time_s", "makespan_s", "travel_m", "saving.total_time"),
-    "replay": ("saving.total.share",),
-}
+
+def ingest(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Check and store the site's tables."""
+    # DVC needs these two files to exist, as later stages depend on them and none outputs them.
+    if not (workspace.history / SNAPSHOT).exists():
+        Snapshot().save(workspace.history)
+    if not (workspace.history / LEDGER).exists():
+        Champions().save(workspace.history)
+    with progress.step("Reading"):
+        return ingest_output(workspace.raw, settings)
 
 
-def run_stage(name: str) -> None:
-    settings = read_settings(Path("params.yaml"))
-    if name == "ingest":
-        output = _ingest(settings)
-    else:
-        simulated = ingest.about(SITE)["simulated"]
-        output = JOBS[name](settings)
-        output = replace(output, summary=output.summary | {"simulated": simulated})
-    if name in METRICS:
-        output = replace(output, files={**output.files, "metrics.json": _metrics(name, output)})
-    stale = {path.name for path in (DATA / name).glob("*.*")} - {*output.files, SUMMARY}
-    write(replace(output, outdated=sorted(stale)), DATA / name)
-    if not output.summary.get("skipped"):
-        section = getattr(
-            settings, {"solve_instances": "metamodel", "ingest": "input"}.get(name, name), None
-        )
-        tracking.log_stage(
-            name, section.model_dump(mode="json") if section else {}, output, DATA / name
-        )
-    # DVC stops here, and would leave the last lists to be printed
-    if output.failure and (DATA / "report").is_dir():
-        run_stage("report")
-    console.close(output, DATA / name)
-
-
-def _metrics(stage: str, output: Output) -> str:
-    """The few figures that fit in the tables of `dvc metrics show` and `dvc exp show`."""
-    figures = dict(tracking.numbers(output.summary))
-    return json.dumps(
-        plain(
-            {name.replace(".", "_"): figures[name] for name in METRICS[stage] if name in figures}
-        ),
-        indent=2,
-    )
-
-
-def _ingest(settings: Settings) -> Output:
-    """DVC needs the two files that later stages depend on to exist, though they are no stage's output."""
-    for name, empty in ((SNAPSHOT, Snapshot()), (LEDGER, Champions())):
-        if not (HISTORY / name).exists():
-            empty.save(HISTORY)
-    with console.progress("Reading"):
-        return ingest.ingest_output(RAW, settings, code_fingerprint())
-
-
-def _clean(settings: Settings) -> Output:
-    site = ingest.stored_site(SITE, LOG_TABLES)
-    if "pick_log" not in site.tables:
-        return skipped("there is no pick_log table")
+def clean(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Clean the pick log."""
+    tables = Results(workspace).site
+    if not tables.has("pick_log"):
+        return _no_table("pick_log")
+    site = inputs.site_with_log(tables)
     if not site.log_is_timed:
         return skipped("the pick log has no times to learn from")
-    return learning.clean_output(*learning.cleaned_log(site, settings))
+    return clean_output(site, settings, progress)
 
 
-def _fit(settings: Settings) -> Output:
-    cleaned, given = results.summary("clean"), ingest.stored_model(SITE)
-    if cleaned.get("skipped"):
-        output, model = (
-            skipped(cleaned["skipped"] + ", so plans use the model in data/raw" * bool(given)),
-            given,
-        )
+def fit(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Fit a picker model. A model that came with the tables serves only if there is no log."""
+    results = Results(workspace)
+    model_text = results.site.given_model_text()
+    if reason := results.skip_reason(Stage.CLEAN):
+        if model_text:
+            reason += ", so plans use the model in data/raw"
+        output = skipped(reason)
     else:
-        output = learning.fit_output(results.cleaned_log(), cleaned["key_check"], settings)
-        model = str(output.files[ingest.MODEL])
-        unused = f"Plans use the model learned from the log, and not {RAW / ingest.MODEL}."
-        output = replace(output, notices=output.notices + (unused,) * bool(given))
-    if not has_promotion(Path()):
-        results.hand_over("picker_model", model)
+        output = fit_output(results.cleaned(), settings, progress)
+        if model_text:
+            unused = workspace.raw / PICKER_MODEL
+            notice = f"Plans use the model learned from the log, and not {unused}."
+            output = replace(output, notices=(*output.notices, notice))
+        model_text = str(output.files[PICKER_MODEL])
+    if not has_promote_stage(workspace):
+        results.put_in_use(ModelKind.PICKER_MODEL, model_text)
     return output
 
 
-def _device_site() -> Site | None:
-    site = ingest.stored_site(SITE, DEVICE_TABLES)
-    if "devices" not in site.tables:
-        return None
-    return ingest.stored_site(SITE, (*DEVICE_TABLES, *DEMAND_SOURCES)) if needs_log(site) else site
+def solve_instances(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Bring the metamodel's training solves up to date."""
+    tables = Results(workspace).site
+    if not tables.has("devices"):
+        return _no_table("devices")
+    site = inputs.site_with_devices(tables)
+    return instances_output(site, settings, workspace.history, progress)
 
 
-def _solve_instances(settings: Settings) -> Output:
-    site = _device_site()
-    return (
-        training.instances_output(site, settings, HISTORY)
-        if site
-        else skipped("there is no devices table")
-    )
+def metamodel(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Fit a metamodel to the training solves."""
+    results = Results(workspace)
+    if reason := results.skip_reason(Stage.SOLVE_INSTANCES):
+        return skipped(reason)
+    simulated = results.summary(Stage.SOLVE_INSTANCES)["simulated"]
+    solves = results.solves()
+    return metamodel_output(solves, results.basis(), settings, progress, simulated=simulated)
 
 
-def _metamodel(settings: Settings) -> Output:
-    solved = results.summary("solve_instances")
-    if solved.get("skipped"):
-        return skipped(solved["skipped"])
-    return training.metamodel_output(results.solves(), solved, settings, solved["simulated"])
+def assign(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Assign articles and people to devices, with the metamodel in use."""
+    results = Results(workspace)
+    if not results.site.has("devices"):
+        return _no_table("devices")
+    from pickwise.pipelines.jobs.assign import assign_output
+
+    site = inputs.site_with_devices(results.site)
+    model = results.metamodel()
+    return assign_output(site, model, settings, progress, history_root=workspace.history)
 
 
-def _assign(settings: Settings) -> Output:
-    if not (site := _device_site()):
-        return skipped("there is no devices table")
-    from pickwise.pipelines.jobs.assign import assign_output  # brings numba
-
-    path = results.in_use("metamodel")
-    return assign_output(site, Metamodel.load(path) if path else None, settings, HISTORY)
-
-
-def _picker_model() -> PickerModel | None:
-    path = results.in_use("picker_model")
-    return PickerModel.load(path) if path else None
-
-
-def _balance(settings: Settings) -> Output:
-    site = ingest.stored_site(SITE, ZONE_TABLES)
-    if "trucks" not in site.tables:
-        return skipped("there is no trucks table")
+def balance(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Balance the zones' work over the day."""
+    results = Results(workspace)
+    if not results.site.has("trucks"):
+        return _no_table("trucks")
     from pickwise.pipelines.jobs.balance import balance_output
 
-    return balance_output(site, _picker_model(), settings)
+    site = inputs.site_with_trucks(results.site)
+    return balance_output(site, results.picker_model(), settings, progress)
 
 
-def _plan(settings: Settings) -> Output:
-    site = ingest.stored_site(SITE, DAY_TABLES)
-    if "orders" not in site.tables:
-        return skipped("there is no orders table")
+def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Plan the orders, within the slots from `balance` unless the settings free them."""
+    results = Results(workspace)
+    if not results.site.has("orders"):
+        return _no_table("orders")
     from pickwise.pipelines.jobs.plan.job import plan_output
 
-    if not (
-        settings.plan.follow_balance
-        and (schedule := DATA / "balance" / results.ORDER_SLOTS).exists()
-    ):
-        return plan_output(site, _picker_model(), settings)
-    slots = read_table([schedule], "order_slots", settings.input)
-    output = plan_output(
-        replace(site, tables={**site.tables, "order_slots": slots}), _picker_model(), settings
-    )
-    advice = "\nThe orders are held to the slots of balance; plan.follow_balance: false frees them."
-    return replace(output, failure=output.failure and output.failure + advice)
+    site = inputs.site_with_orders(results.site)
+    slots_file = workspace.results_of(Stage.BALANCE) / ORDER_SLOTS
+    follows_balance = settings.plan.follow_balance and slots_file.exists()
+    if follows_balance:
+        slots = read_table([slots_file], "order_slots", settings.input)
+        site = replace(site, tables={**site.tables, "order_slots": slots})
+    output = plan_output(site, results.picker_model(), settings)
+    if follows_balance and output.failure:
+        return replace(output, failure=f"{output.failure}\n{HELD_TO_SLOTS}")
+    return output
 
 
-def _replay(settings: Settings) -> Output:
-    site = ingest.stored_site(SITE, LOG_TABLES)
-    if "pick_log" not in site.tables:
-        return skipped("there is no pick_log table")
+def replay(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Plan past days of the log again."""
+    results = Results(workspace)
+    if not results.site.has("pick_log"):
+        return _no_table("pick_log")
     from pickwise.pipelines.jobs.replay.job import replay_output
 
-    return replay_output(site, results.cleaned_log() if site.log_is_timed else None, settings)
+    site = inputs.site_with_log(results.site)
+    log = results.cleaned().log if site.log_is_timed else None
+    return replay_output(site, log, settings)
 
 
-def _report(settings: Settings) -> Output:
+def report(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Report on the results of all other stages."""
     from pickwise.pipelines.jobs.report.job import report_output
 
-    return report_output(Path(), workspace=True)
+    return report_output(workspace.root, workspace.results_of)
 
 
-JOBS: dict[str, Callable[[Settings], Output]] = {
-    "clean": _clean,
-    "fit": _fit,
-    "solve_instances": _solve_instances,
-    "metamodel": _metamodel,
-    "promote": promotion.promote,
-    "assign": _assign,
-    "balance": _balance,
-    "plan": _plan,
-    "replay": _replay,
-    "report": _report,
-}
+def _no_table(name: str) -> Output:
+    return skipped(f"there is no {name} table")

@@ -1,14 +1,23 @@
+"""Ways to run pickwise in tests, and a small site to run it on."""
+
 import os
-import socket
 import subprocess
 import sys
 import sysconfig
+from typing import NamedTuple
 from unittest import mock
 
 import pytest
 
-from pickwise.pipelines import cli
+from pickwise.pipelines.cli import main
+from pickwise.pipelines.registry import tracking
 from pickwise.warehouse.sample import Size, simulate
+from tests.pipelines.in_process_dvc import InProcessDvc
+
+
+class Outcome(NamedTuple):
+    status: int
+    printed: str
 
 
 @pytest.fixture
@@ -19,62 +28,76 @@ def command(monkeypatch, capsys):
         capsys.readouterr()
         monkeypatch.setattr(sys, "argv", ["pickwise", *map(str, arguments)])
         with pytest.raises(SystemExit) as end:
-            cli.main()
-        return end.value.code, "".join(capsys.readouterr())
+            main()
+        return Outcome(end.value.code, "".join(capsys.readouterr()))
+
+    return run
+
+
+@pytest.fixture
+def cli(command):
+    """Run `pickwise` in this process, require this exit status, and return what it printed."""
+
+    def run(*arguments, status=0):
+        outcome = command(*arguments)
+        assert outcome.status == status, outcome.printed
+        return outcome.printed
 
     return run
 
 
 @pytest.fixture(scope="session")
 def program():
-    """Run one of this environment's programs, which must end with that status, and return all that it printed."""
+    """Run a program of this environment, require this exit status, and return what it printed."""
 
     def run(*arguments, cwd, status=0):
-        environment = os.environ | {
-            "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
-        }
-        done = subprocess.run(
+        path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+        process = subprocess.run(
             list(map(str, arguments)),
             cwd=cwd,
-            env=environment,
+            env=os.environ | {"PATH": path},
             capture_output=True,
             text=True,
             check=False,
         )
-        assert done.returncode == status, done.stdout + done.stderr
-        return done.stdout + done.stderr
+        printed = process.stdout + process.stderr
+        assert process.returncode == status, printed
+        return printed
 
     return run
 
 
+@pytest.fixture
+def dvc(monkeypatch):
+    """DVC and the stages that it starts run in this process, also for `pickwise run`."""
+    return InProcessDvc(monkeypatch)
+
+
+@pytest.fixture
+def logged_stages(monkeypatch):
+    """Leave MLflow out, and list the stages that would have been logged to it."""
+    stages = []
+    monkeypatch.setattr(tracking, "log_stage", lambda _, run, __: stages.append(run.stage))
+    monkeypatch.setattr(tracking, "point_aliases", lambda *_: True)
+    return stages
+
+
 @pytest.fixture(scope="session")
 def small_site():
-    return simulate(
-        Size(batches=900, regular_pickers=6, occasional_pickers=2, orders=30, rostered=4)
-    )
+    size = Size(batches=900, regular_pickers=6, occasional_pickers=2, orders=30, rostered=4)
+    return simulate(size)
 
 
 @pytest.fixture
 def data(tmp_path, small_site):
+    """A folder with the small site's tables."""
     small_site.write(tmp_path / "data")
     (tmp_path / "data/params.yaml").write_text("plan: {iterations: 20000}\n")
     return tmp_path / "data"
 
 
-@pytest.fixture
-def tracking_is_down(monkeypatch):
-    """The pipeline must work without MLflow, and each stage is then several seconds quicker."""
-    with socket.socket() as not_listening:
-        not_listening.bind(("127.0.0.1", 0))
-        monkeypatch.setenv(
-            "MLFLOW_TRACKING_URI", f"http://127.0.0.1:{not_listening.getsockname()[1]}"
-        )
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        yield
-
-
 @pytest.fixture(autouse=True)
 def own_environment():
-    """MLflow writes its addresses into the environment, where the next test's commands would find them."""
+    """MLflow writes its addresses into the environment, where the next test would find them."""
     with mock.patch.dict(os.environ):
         yield

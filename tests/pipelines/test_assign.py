@@ -1,8 +1,10 @@
+"""The command `assign`, on assortments that are small enough to work by hand."""
+
 import pandas as pd
 import pytest
 
 from tests.optimize.assortments import DEVICES
-from tests.pipelines.workspaces import summary
+from tests.pipelines.files import cells, summary, text_table
 from tests.sites import csv, write_folder
 
 TABLES = {
@@ -13,67 +15,52 @@ LOG = "timestamp,picker_id,batch_id,order_id,sku,location,quantity "
 
 
 @pytest.fixture
-def assign(command, tmp_path):
-    def run(*flags, settings=None, **tables):
-        texts = {name: text for name, text in (TABLES | tables).items() if text}
-        folder = write_folder(
-            tmp_path / "site",
-            None,
-            {name: csv(text) for name, text in texts.items()},
-            assign=settings,
-        )
-        return command("assign", folder, "--out", tmp_path / "out", *flags)
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+@pytest.fixture
+def assign(cli, tmp_path, out):
+    """Run the command on `TABLES`, with these in their place. A table of None is left out."""
+
+    def run(*flags, settings=None, status=0, **replaced):
+        tables = {name: csv(text) for name, text in (TABLES | replaced).items() if text}
+        folder = write_folder(tmp_path / "site", None, tables, assign=settings)
+        return cli("assign", folder, "--out", out, *flags, status=status)
 
     return run
 
 
-def read(path):
-    return pd.read_csv(path, dtype={"sku": str})
+def test_the_files_of_an_assignment(assign, out):
+    assign("--gap", 0, "--time-limit", 30, "--seed", 3, "--iterations", 99)
+    columns = list(text_table(out / "assignment.csv"))
+    assert columns == ["sku", "device", "share", "slots", "replenishments"]
+    assert pd.read_csv(out / "staffing.csv")["busy_s"].tolist() == pytest.approx([520 / 11] * 2)
+    assert text_table(out / "people.csv")["person"].tolist() == ["F-specialist-1", "S-specialist-1"]
+    assert summary(out)["status"] == "optimal"
+    assert summary(out)["gap"] == 0
+    assert summary(out)["solve_s"] < 30
 
 
-def test_the_files_of_an_assignment_and_of_the_next_mornings(assign, tmp_path):
-    out = tmp_path / "out"
-    assert assign("--gap", 0, "--time-limit", 30, "--seed", 3, "--iterations", 99)[0] == 0
-    assert list(read(out / "assignment.csv")) == [
-        "sku",
-        "device",
-        "share",
-        "slots",
-        "replenishments",
-    ]
-    assert read(out / "staffing.csv")["busy_s"].tolist() == pytest.approx([520 / 11] * 2)
-    assert read(out / "people.csv")["person"].tolist() == ["F-specialist-1", "S-specialist-1"]
-    assert (summary(out)["status"], summary(out)["gap"], summary(out)["solve_s"] < 30) == (
-        "optimal",
-        0,
-        True,
-    )
+def test_the_next_morning_starts_from_the_last_assignment(assign, out):
+    assign("--gap", 0)
+    flags = ("--current", out / "assignment.csv", "--max-moves", 0)
+    printed = assign(*flags, demand="sku,demand,size 007,1,1 new,90,1")
+    assert summary(out)["makespan_s"] == 900
+    assert summary(out)["moved"] == 0
+    moves = text_table(out / "moves.csv")
+    assert cells(moves[["action", "sku"]]) == [["free", "7"], ["place", "new"]]
+    assert "With any number of moves it would take 83 s" in printed
 
-    status, said = assign(
-        "--current",
-        out / "assignment.csv",
-        "--max-moves",
-        0,
-        demand="sku,demand,size 007,1,1 new,90,1",
-    )
-    assert (status, summary(out)["makespan_s"], summary(out)["moved"]) == (0, 900, 0)
-    assert read(out / "moves.csv")[["action", "sku"]].to_numpy().tolist() == [
-        ["free", "7"],
-        ["place", "new"],
-    ]
-    assert "With any number of moves it would take 83 s" in said
-    assert assign()[0] == 0
+    assign()
     assert not (out / "moves.csv").exists()
 
 
-def test_handling_overrides_a_devices_own_times_cell_by_cell(assign, tmp_path):
-    status, said = assign(
-        handling="sku,device,pick_s,eligible 007,F,,no 7,F,30, 0007,F,1,1",
-        settings={"generalists": 1},
-    )
-    assert (status, "outside the assortment: 0007" in said) == (0, True)
-    assert read(tmp_path / "out/staffing.csv")["work_s"].tolist() == pytest.approx([60, 500])
-    assert summary(tmp_path / "out")["makespan_s"] == pytest.approx(500 / 1.9)
+def test_handling_overrides_a_devices_own_times_cell_by_cell(assign, out):
+    handling = "sku,device,pick_s,eligible 007,F,,no 7,F,30, 0007,F,1,1"
+    assert "outside the assortment: 0007" in assign(handling=handling, settings={"generalists": 1})
+    assert pd.read_csv(out / "staffing.csv")["work_s"].tolist() == pytest.approx([60, 500])
+    assert summary(out)["makespan_s"] == pytest.approx(500 / 1.9)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +71,7 @@ def test_handling_overrides_a_devices_own_times_cell_by_cell(assign, tmp_path):
         ({"peak_s": 3600, "demand_days": 3}, 50),
     ],
 )
-def test_demand_comes_from_the_logs_window_and_peak_hours(assign, tmp_path, settings, work_s):
+def test_demand_comes_from_the_logs_window_and_peak_hours(assign, out, settings, work_s):
     picks = [
         ("01T23:30", "a", 100),
         ("08T23:30", "a", 4),
@@ -92,32 +79,33 @@ def test_demand_comes_from_the_logs_window_and_peak_hours(assign, tmp_path, sett
         ("09T12:00", "a", 50),
         ("09T23:00", "a", 2),
     ]
-    log = LOG + " ".join(f"2026-04-{when},P,B,O,{sku},L,{pieces}" for when, sku, pieces in picks)
-    tables = {
-        "devices": DEVICES + "A,9,999,1,1,1,0",
-        "articles": "sku,size a,1 b,2 unsold,XL",
-        "pick_log": log,
-    }
-    status, said = assign(demand=None, settings=settings, **tables)
-    assert (status, summary(tmp_path / "out")["makespan_s"]) == (0, pytest.approx(work_s))
-    assert "Demand is the log's mean in the" in said
-
-
-def test_no_feasible_assignment_exits_with_3_and_puts_the_old_one_aside(assign, tmp_path):
-    assign()
-    status, said = assign(settings={"peak_s": 40})
-    assert (status, summary(tmp_path / "out")["status"], "7 s more than its 40 s" in said) == (
-        3,
-        "infeasible",
-        True,
+    rows = [f"2026-04-{time},P,B,O,{sku},L,{pieces}" for time, sku, pieces in picks]
+    printed = assign(
+        settings=settings,
+        demand=None,
+        devices=DEVICES + "A,9,999,1,1,1,0",
+        articles="sku,size a,1 b,2 unsold,XL",
+        pick_log=LOG + " ".join(rows),
     )
-    assert [path.parent.name for path in (tmp_path / "out").rglob("assignment.csv")] == ["previous"]
+    assert summary(out)["makespan_s"] == pytest.approx(work_s)
+    assert "Demand is the log's mean in the" in printed
+
+
+def test_no_feasible_assignment_exits_with_3_and_puts_the_old_one_aside(assign, out):
+    assign()
+    assert "7 s more than its 40 s" in assign(settings={"peak_s": 40}, status=3)
+    assert summary(out)["status"] == "infeasible"
+    assert list(out.rglob("assignment.csv")) == [out / "previous/assignment.csv"]
+
+
+def test_a_site_with_no_devices_is_refused(assign, out):
+    assert "there is no devices table" in assign(devices=None, status=2)
+    assert not out.exists()
 
 
 @pytest.mark.parametrize(
-    ("given", "said"),
+    ("given", "fault"),
     [
-        ({"devices": None}, "there is no devices table"),
         ({"demand": None}, "there are no demand figures"),
         (
             {"demand": "sku,demand,size a,1,1 b,1,0"},
@@ -155,32 +143,25 @@ def test_no_feasible_assignment_exits_with_3_and_puts_the_old_one_aside(assign, 
         ({"settings": {"generalist_efficiency": 90}}, "assign.generalist_efficiency is not valid"),
     ],
 )
-def test_bad_input_is_named_and_nothing_is_written(assign, command, tmp_path, given, said):
-    status, printed = assign(**given)
-    assert (status, said in printed, (tmp_path / "out").exists()) == (2, True, False), printed
-    assert (
-        given == {"devices": None}
-        or said in command("validate", tmp_path / "site", "--out", tmp_path)[1]
-    )
+def test_bad_input_is_named_and_nothing_is_written(assign, cli, tmp_path, out, given, fault):
+    assert fault in assign(**given, status=2)
+    assert not out.exists()
+    assert fault in cli("validate", tmp_path / "site", "--out", tmp_path, status=2)
 
 
-def test_each_table_can_come_from_elsewhere(assign, tmp_path):
-    texts = {
-        "devices": DEVICES + "X,9,9,1,1,1,0",
-        "demand": "sku,demand a,5",
-        "articles": "sku,size a,1",
+def test_each_table_can_come_from_elsewhere(assign, tmp_path, out):
+    tables = {
+        "devices": csv(DEVICES + "X,9,9,1,1,1,0"),
+        "demand": csv("sku,demand a,5"),
+        "articles": csv("sku,size a,1"),
+        "handling": csv("sku,device,pick_s a,X,3"),
     }
-    other = write_folder(
-        tmp_path / "other",
-        None,
-        {n: csv(t) for n, t in (texts | {"handling": "sku,device,pick_s a,X,3"}).items()},
-    )
-    assert assign(*(part for path in other.iterdir() for part in (f"--{path.stem}", path)))[0] == 0
-    assert summary(tmp_path / "out")["makespan_s"] == 15
+    elsewhere = write_folder(tmp_path / "elsewhere", None, tables)
+    assign(*(f"--{name}={elsewhere / name}.csv" for name in tables))
+    assert summary(out)["makespan_s"] == 15
 
 
-def test_sizes_in_words_do_not_stop_a_plan(command, data, tmp_path):
-    pd.read_csv(data / "articles.csv", dtype=str).assign(size="XL").to_csv(
-        data / "articles.csv", index=False
-    )
-    assert command("plan", data, "--out", tmp_path / "out", "--method", "first-fit")[0] == 0
+def test_sizes_in_words_do_not_stop_a_plan(cli, data, out):
+    articles = pd.read_csv(data / "articles.csv", dtype=str)
+    articles.assign(size="XL").to_csv(data / "articles.csv", index=False)
+    cli("plan", data, "--out", out, "--method", "first-fit")

@@ -1,12 +1,15 @@
+"""The command `balance`, on days of two slots."""
+
 import json
 
 import pandas as pd
 import pytest
 
-from tests.pipelines.workspaces import summary
+from tests.pipelines.files import cells, summary, text_table
 from tests.sites import csv, layout_of, write_folder
 
-TRUCKS, SETS = "truck,release_slot,deadline_slot ", "truck,zone,lines "
+TRUCKS = "truck,release_slot,deadline_slot "
+SETS = "truck,zone,lines "
 ORDERS = "order_id,sku,location,quantity,truck "
 TABLES = {
     "trucks": TRUCKS + "01,1,2 02,1,2 empty,2,2",
@@ -20,72 +23,66 @@ FROM_ORDERS = {
 
 
 @pytest.fixture
-def balance(command, tmp_path):
-    def run(*flags, settings=None, **tables):
-        read = {name: csv(text) for name, text in (TABLES | tables).items() if text}
-        folder = write_folder(
-            tmp_path / "site", layout_of([0], [0]), read, balance={"slots": 2} | (settings or {})
-        )
-        return command("balance", folder, "--out", tmp_path / "out", *flags)
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+@pytest.fixture
+def balance(cli, tmp_path, out):
+    """Run the command on `TABLES`, with these in their place. A table of None is left out."""
+
+    def run(*flags, settings=None, status=0, **replaced):
+        tables = {name: csv(text) for name, text in (TABLES | replaced).items() if text}
+        rules = {"slots": 2} | (settings or {})
+        folder = write_folder(tmp_path / "site", layout_of([0], [0]), tables, balance=rules)
+        return cli("balance", folder, "--out", out, *flags, status=status)
 
     return run
 
 
 @pytest.mark.parametrize("method", ["search", "ils", "mip"])
-def test_the_files_of_a_balanced_day(balance, tmp_path, method):
-    flags = "--method", method, "--objective", "range", "--seed", 2, "--time-limit", 20
-    assert balance(*flags, settings={"lines_per_hour": 80, "slot_s": 1800})[0] == 0
-    figures, load = summary(tmp_path / "out"), pd.read_csv(tmp_path / "out/zone_load.csv")
-    assert [figures[key] for key in ("status", "method", "variance", "range")] == [
-        "optimal",
-        method,
-        0,
-        0,
-    ]
-    assert (figures["before"], figures["peak_pickers"]) == (
-        {"variance": 8100, "range": 180},
-        {"before": 5, "after": 3},
-    )
-    assert load[load["zone"] == "Y"].to_numpy().tolist() == [
-        ["Y", 1, 0, 90, 0, 3],
-        ["Y", 2, 180, 90, 5, 3],
-    ]
-    schedule = pd.read_csv(tmp_path / "out/schedule.csv", dtype=str)
-    assert schedule.drop(columns="slot").to_numpy().tolist() == [
-        ["01", "Y", "90"],
-        ["02", "Y", "90"],
-        ["02", "Z", "0"],
-    ]
+def test_the_files_of_a_balanced_day(balance, out, method):
+    flags = ("--method", method, "--objective", "range", "--seed", 2, "--time-limit", 20)
+    balance(*flags, settings={"lines_per_hour": 80, "slot_s": 1800})
+    figures = summary(out)
+    assert figures["status"] == "optimal"
+    assert figures["method"] == method
+    assert figures["variance"] == 0
+    assert figures["range"] == 0
+    assert figures["before"] == {"variance": 8100, "range": 180}
+    assert figures["peak_pickers"] == {"before": 5, "after": 3}
+
+    load = pd.read_csv(out / "zone_load.csv")
+    assert cells(load[load["zone"] == "Y"]) == [["Y", 1, 0, 90, 0, 3], ["Y", 2, 180, 90, 5, 3]]
+    sets = text_table(out / "schedule.csv").drop(columns="slot")
+    assert cells(sets) == [["01", "Y", "90"], ["02", "Y", "90"], ["02", "Z", "0"]]
 
 
-def test_sets_come_from_orders_and_people_from_the_model(balance, tmp_path):
-    """Any batch takes 1 s from first pick to last. Y's two lines are 10 m there and back, and Z's one is 90 m."""
+def test_sets_come_from_orders_and_people_from_the_model(balance, tmp_path, out):
+    """Any batch takes 1 s to pick. Y's two lines are 10 m there and back, and Z's one is 90 m."""
     model = {"format": 1, "population": {"coefficients": {"intercept": 0}, "smearing": 1}}
     (tmp_path / "model.json").write_text(json.dumps(model))
-    assert (
-        balance("--model", tmp_path / "model.json", settings={"split_factor": 9}, **FROM_ORDERS)[0]
-        == 0
-    )
-    assert summary(tmp_path / "out")["lines_per_hour"]["zones"] == pytest.approx(
-        {"Y": 7200 / 11, "Z": 3600 / 91}
-    )
-    assert pd.read_csv(tmp_path / "out/schedule.csv")["lines"].tolist() == [1, 1, 1]
+    balance("--model", tmp_path / "model.json", settings={"split_factor": 9}, **FROM_ORDERS)
+    rates = summary(out)["lines_per_hour"]["zones"]
+    assert rates == pytest.approx({"Y": 7200 / 11, "Z": 3600 / 91})
+    assert pd.read_csv(out / "schedule.csv")["lines"].tolist() == [1, 1, 1]
 
 
 def test_with_order_sets_people_come_from_the_pace_of_the_models_log(
-    balance, command, data, tmp_path
+    balance, cli, data, tmp_path, out
 ):
-    assert "set balance.lines_per_hour" in balance()[1]
-    command("fit", data, "--out", tmp_path / "fit")
-    command("clean", data, "--out", tmp_path / "fit")
-    assert balance("--model", tmp_path / "fit/picker_model.json")[0] == 0
-    kept = pd.read_parquet(tmp_path / "fit/batches.parquet").query("rule in ('kept', 'picker_out')")
-    pace = 3600 * kept["lines"].sum() / kept["time_s"].sum()
-    assert summary(tmp_path / "out")["lines_per_hour"]["zones"]["Y"] == pytest.approx(pace)
+    assert "set balance.lines_per_hour" in balance()
+    cli("fit", data, "--out", tmp_path / "fit")
+    cli("clean", data, "--out", tmp_path / "fit")
+    balance("--model", tmp_path / "fit/picker_model.json")
+    batches = pd.read_parquet(tmp_path / "fit/batches.parquet")
+    ordinary = batches[batches["rule"].isin(["kept", "picker_out"])]
+    pace = 3600 * ordinary["lines"].sum() / ordinary["time_s"].sum()
+    assert summary(out)["lines_per_hour"]["zones"]["Y"] == pytest.approx(pace)
 
 
 @pytest.mark.parametrize(
-    ("given", "said"),
+    ("given", "fault"),
     [
         (
             {"trucks": TRUCKS + "01,2,1 02,1,2"},
@@ -125,6 +122,6 @@ def test_with_order_sets_people_come_from_the_pace_of_the_models_log(
         ({"settings": {"slots": 10**6}}, "balance.slots is not valid"),
     ],
 )
-def test_bad_input_is_named_and_nothing_is_written(balance, tmp_path, given, said):
-    status, printed = balance(**given)
-    assert (status, said in printed, (tmp_path / "out").exists()) == (2, True, False), printed
+def test_bad_input_is_named_and_nothing_is_written(balance, out, given, fault):
+    assert fault in balance(**given, status=2)
+    assert not out.exists()

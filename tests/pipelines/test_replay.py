@@ -16,7 +16,7 @@ from pickwise.pipelines.jobs.replay.rules import ReplayRules
 from pickwise.pipelines.jobs.replay.saving import by_pace, over_days, split_s
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse.sample import Size, simulate
-from tests.pipelines.workspaces import summary
+from tests.pipelines.files import summary
 from tests.sites import Ruler, site_of_sample
 
 QUICK = "--days", 2, "--iterations", 5000, "--set", "replay.workers=1"

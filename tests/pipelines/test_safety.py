@@ -1,175 +1,217 @@
+"""Hostile or huge input, failing disks and servers, and what a stage must never touch."""
+
 import errno
+import gc
 import gzip
 import os
-import shutil
 import socket
-import subprocess
 import sys
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from pickwise.pipelines.output.write import Output, write
-from pickwise.pipelines.registry import tracking
-from pickwise.pipelines.workspace.create import CODE
+from pickwise.pipelines.cli.terminal import TERMINAL
+from pickwise.pipelines.output.result import Output
+from pickwise.pipelines.output.write import write
+from pickwise.pipelines.registry import connection, tracking
+from pickwise.pipelines.workspace.installation import CODE_FOLDERS, PACKAGE_ROOT
 from pickwise.warehouse import InputError
-from tests.pipelines.workspaces import edit, summary
+from tests.pipelines.files import edit, summary
 from tests.sites import layout_of, tables_of, write_folder
 
-ROOT = Path(__file__).parents[2]
-MAIN = "from pickwise.pipelines.cli import main; main()"
+INSTALLATION = tuple(str(PACKAGE_ROOT / folder) for folder in CODE_FOLDERS)
+
+WITH_CAPPED_MEMORY = """
+import resource
+
+resource.setrlimit(resource.RLIMIT_DATA, (1_500_000_000, 1_500_000_000))
+from pickwise.pipelines.cli import main
+
+main()
+"""
+
+# Each step is an event that Python audits. A child is killed at its first, then its second, ...
+KILLED_AT_EACH_STEP = """
+import itertools, os, sys
+from pathlib import Path
+
+from pickwise.pipelines.output.result import Output
+from pickwise.pipelines.output.write import write
+
+for fatal_step in itertools.count():
+    out = Path(str(fatal_step))
+    write(Output({"a.csv": "old", "b.csv": "old", "mine.csv": "mine"}), out)
+    if os.fork() == 0:
+        steps = itertools.count()
+        sys.addaudithook(lambda *_: next(steps) == fatal_step and os._exit(9))
+        write(Output({"a.csv": "new", "b.csv": "new"}), out)
+        os._exit(0)
+    _, status = os.wait()
+    if status == 0:
+        break
+"""
+
+WATCHED_STAGES = f"""
+import os, sys
 
 
-def test_validate_shows_each_column_and_draws_the_floor_also_where_it_is_cut_off(command, tmp_path):
-    layout = layout_of([0, 3], [0], directions=["both", "up"], drop_offs={"<b>": (3, 0)})
-    data = write_folder(tmp_path / "data", layout, tables_of([[(0, 5), (1, 5)]]))
-    (data / "articles.csv").write_text("MATNR;Weight (g);Colour\nA;5;red\n")
-    (data / "pickers.csv").write_text("pickr_id\nP\n")
-    status, said = command("validate", data, "--out", tmp_path)
-    assert status == 2
-    for part in (
-        "semicolon",
-        "sku from 'MATNR'",
-        "mass_kg from 'Weight (g)' in g",
-        "not read: Colour",
-        "'pickr_id' is it",
-    ):
-        assert part in said
-    assert "'1@5' has no way back" in said
-    picture = ElementTree.parse(tmp_path / "floor.svg").getroot()
-    assert "<b>" in picture.itertext()
-    assert [shape.get("d") for shape in picture if shape.get("stroke") == "#c62828"] == ["M3 -5h0"]
+def watch(event, arguments):
+    connects = event in ("socket.connect", "socket.getaddrinfo", "socket.sendto")
+    writes = event == "os.mkdir" or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR))
+    if connects or (writes and str(arguments[0]).startswith({INSTALLATION})):
+        print(event, arguments, flush=True)
+        os._exit(9)
 
 
-def test_clean_lists_the_rows_that_were_set_aside(command, data, small_site, tmp_path):
-    log = small_site.tables["pick_log"].drop_duplicates()
-    pd.concat([log, log.tail(2)]).to_parquet(data / "pick_log.parquet")
-    assert "duplicate scan 2" in command("clean", data, "--out", tmp_path)[1]
-    assert summary(tmp_path)["set_aside"] == {"duplicate scan": 2}
-    assert pd.read_csv(tmp_path / "set_aside.csv")["row"].tolist() == [len(log) + 1, len(log) + 2]
+sys.addaudithook(watch)
+from pickwise.pipelines.cli import main
+
+for stage in ("ingest", "plan"):
+    sys.argv = ["pickwise", "stage", stage]
+    try:
+        main()
+    except SystemExit as end:
+        assert not end.code
+"""
 
 
-def test_text_is_no_formula_in_a_report_and_exact_in_a_file_for_import(command, tmp_path):
-    data = write_folder(
-        tmp_path / "data", layout_of([0], [0]), tables_of([[(0, 5)]], shifts={"=1+1": 100})
-    )
-    assert command("plan", data, "--out", tmp_path)[0] == 0
+def test_text_is_no_formula_in_a_report_and_exact_in_a_file_for_import(cli, tmp_path):
+    tables = tables_of([[(0, 5)]], shifts={"=1+1": 100})
+    cli("plan", write_folder(tmp_path / "data", layout_of([0], [0]), tables), "--out", tmp_path)
     assert pd.read_csv(tmp_path / "pick_lists.csv")["picker_id"].tolist() == ["=1+1"]
     assert pd.read_csv(tmp_path / "picker_hours.csv")["picker_id"].tolist() == ["'=1+1"]
 
 
-def test_no_setting_reaches_a_shell_and_yaml_builds_no_objects(command, tmp_path):
-    assert "${" not in (ROOT / "dvc.yaml").read_text()
-    (tmp_path / "params.yaml").write_text(
-        f"plan: !!python/object/apply:os.mkdir ['{tmp_path}/made']"
-    )
-    assert (command("plan", tmp_path)[0], (tmp_path / "made").exists()) == (2, False)
+def test_no_setting_reaches_a_shell_and_yaml_builds_no_objects(cli, tmp_path):
+    assert "${" not in (PACKAGE_ROOT / "dvc.yaml").read_text()
+    made = tmp_path / "made"
+    (tmp_path / "params.yaml").write_text(f"plan: !!python/object/apply:os.mkdir ['{made}']")
+    cli("plan", tmp_path, status=2)
+    assert not made.exists()
 
 
-def bomb(folder, kind):
-    if kind == "bytes unpacked":
-        (folder / "orders.csv.gz").write_bytes(gzip.compress(b"0" * 50_000_000) * 41)
-    elif kind == "rows":
-        (folder / "orders.csv.gz").write_bytes(
-            gzip.compress(b"order_id\n" + b"1\n" * 30_000_001, 1)
-        )
-    elif kind == "cells in a sheet":
-        book = Workbook()
-        book.active["A1"] = book.active["XFD1048576"] = "x"
-        book.save(folder / "orders.xlsx")
-    elif kind == "values with its aliases":
-        levels = [f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]" for n in range(12)]
-        (folder / "params.yaml").write_text("\n".join(["a0: &a0 [x]", *levels]))
-    else:
-        (folder / "params.yaml").write_text("balance: {slots: 1000000000}")
+def huge_when_unpacked(folder):
+    (folder / "orders.csv.gz").write_bytes(gzip.compress(b"0" * 50_000_000) * 41)
 
 
+def huge_sheet(folder):
+    book = Workbook()
+    book.active["A1"] = "x"
+    book.active["XFD1048576"] = "x"
+    book.save(folder / "orders.xlsx")
+
+
+def nested_aliases(folder):
+    lines = ["a0: &a0 [x]"]
+    for level in range(1, 13):
+        references = ", ".join([f"*a{level - 1}"] * 9)
+        lines.append(f"a{level}: &a{level} [{references}]")
+    (folder / "params.yaml").write_text("\n".join(lines))
+
+
+def huge_setting(folder):
+    (folder / "params.yaml").write_text("balance: {slots: 1000000000}")
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    "kind",
-    ["bytes unpacked", "rows", "cells in a sheet", "values with its aliases", "equal to 1440"],
+    ("write_input", "limit"),
+    [
+        (huge_when_unpacked, "bytes unpacked"),
+        (huge_sheet, "cells in a sheet"),
+        (nested_aliases, "values with its aliases"),
+        (huge_setting, "equal to 1440"),
+    ],
 )
-def test_past_a_limit_comes_a_refusal_within_a_memory_cap(program, tmp_path, kind):
-    bomb(tmp_path, kind)
-    capped = "import resource; resource.setrlimit(resource.RLIMIT_DATA, (1_500_000_000,) * 2); "
-    assert kind in program(
-        sys.executable, "-c", capped + MAIN, "validate", ".", cwd=tmp_path, status=2
-    )
+def test_past_a_limit_comes_a_refusal_within_a_memory_cap(program, tmp_path, write_input, limit):
+    write_input(tmp_path)
+    capped = (sys.executable, "-c", WITH_CAPPED_MEMORY)
+    assert limit in program(*capped, "validate", ".", cwd=tmp_path, status=2)
+
+
+def test_too_many_rows_are_refused_before_they_are_parsed(cli, tmp_path, monkeypatch):
+    for name, module in list(sys.modules.items()):
+        if name.startswith("pickwise.warehouse") and hasattr(module, "MOST_ROWS"):
+            monkeypatch.setattr(module, "MOST_ROWS", 1000)
+    monkeypatch.setattr(pd, "read_csv", None)
+    monkeypatch.setattr("pyarrow.csv.read_csv", None)
+    (tmp_path / "orders.csv.gz").write_bytes(gzip.compress(b"order_id\n" + b"1\n" * 1001))
+    assert "1,000 rows" in cli("validate", tmp_path, "--out", tmp_path, status=2)
 
 
 def contents(folder):
     return {path.name: path.read_text() for path in folder.glob("*.csv")}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs renameat2")
-def test_a_kill_at_any_step_of_writing_leaves_all_old_files_or_all_new(tmp_path):
-    code = """if True:
-        import itertools, os, sys
-        from pathlib import Path
-        from pickwise.pipelines.output.write import Output, write
-        for step in itertools.count():
-            out, steps = Path(str(step)), itertools.count()
-            write(Output({"a.csv": "old", "b.csv": "old", "mine.csv": "mine"}, {}, []), out)
-            if not os.fork():
-                sys.addaudithook(lambda *_: next(steps) == step and os._exit(9))
-                write(Output({"a.csv": "new", "b.csv": "new"}, {}, []), out)
-                os._exit(0)
-            if not os.wait()[1]:
-                break
-    """
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
-    found = {tuple(sorted(contents(out).items())) for out in tmp_path.glob("[0-9]*")}
-    assert found == {
-        (("a.csv", age), ("b.csv", age), ("mine.csv", "mine")) for age in ("old", "new")
-    }
+def test_a_kill_at_any_step_of_writing_leaves_all_old_files_or_all_new(program, tmp_path):
+    program(sys.executable, "-c", KILLED_AT_EACH_STEP, cwd=tmp_path)
+    all_old = {"a.csv": "old", "b.csv": "old", "mine.csv": "mine"}
+    all_new = {"a.csv": "new", "b.csv": "new", "mine.csv": "mine"}
+    outcomes = [contents(out) for out in tmp_path.glob("[0-9]*")]
+    assert all_old in outcomes
+    assert all_new in outcomes
+    assert [files for files in outcomes if files not in (all_old, all_new)] == []
 
 
 def test_a_full_disk_leaves_the_earlier_result(tmp_path, monkeypatch):
-    def full(_):
+    def fail_at_second_file(_):
         if len(list(tmp_path.glob(".*/*"))) > 1:
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    write(Output({"a.csv": "old", "b.csv": "old"}, {}, []), tmp_path)
-    monkeypatch.setattr(os, "fsync", full)
+    write(Output({"a.csv": "old", "b.csv": "old"}), tmp_path)
+    monkeypatch.setattr(os, "fsync", fail_at_second_file)
     with pytest.raises(InputError, match="No space left"):
-        write(Output({"a.csv": "new", "b.csv": "new"}, {}, []), tmp_path)
-    assert (contents(tmp_path), len(list(tmp_path.iterdir()))) == (
-        {"a.csv": "old", "b.csv": "old"},
-        3,
-    )
+        write(Output({"a.csv": "new", "b.csv": "new"}), tmp_path)
+    assert contents(tmp_path) == {"a.csv": "old", "b.csv": "old"}
+    assert {path.name for path in tmp_path.iterdir()} == {"a.csv", "b.csv", "summary.json"}
+
+
+def test_a_failed_move_leaves_the_earlier_result_whole(tmp_path):
+    write(Output({"a.csv": "old", "b.csv": "old"}, {"run": 1}), tmp_path)
+    (tmp_path / "c.csv").mkdir()
+    with pytest.raises(InputError, match="cannot be written"):
+        write(Output({"a.csv": "new", "b.csv": "new", "c.csv": "new"}, {"run": 2}), tmp_path)
+    assert (tmp_path / "a.csv").read_text() == "old"
+    assert (tmp_path / "b.csv").read_text() == "old"
+    assert summary(tmp_path)["run"] == 1
+    assert len(list(tmp_path.iterdir())) == 4
 
 
 def test_a_tracking_server_that_never_answers_costs_a_warning(tmp_path, monkeypatch, capsys):
     with socket.create_server(("127.0.0.1", 0)) as silent:
-        monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{silent.getsockname()[1]}")
+        _, port = silent.getsockname()
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(tracking, "KNOCK_S", 0.1)
-        tracking.log_stage("plan", {}, Output({}, {}, []), tmp_path)
+        monkeypatch.setattr(connection, "ANSWER_WITHIN_S", 0.1)
+        tracking.log_stage(tmp_path, tracking.StageRun("plan", {}, Output(), tmp_path), TERMINAL)
     assert "not logged to MLflow (timed out)" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_stage_writes_nothing_into_the_installation_and_opens_no_connection(
-    program, command, tmp_path, monkeypatch
+    program, cli, tmp_path, monkeypatch
 ):
-    installed, site = tmp_path / "lib/pickwise", tmp_path / "entrepôt nº 1"
-    for name in CODE:
-        shutil.copytree(ROOT / name, installed / name, ignore=shutil.ignore_patterns("__pycache__"))
-    command("init", site)
+    site = tmp_path / "entrepôt nº 1"
+    cli("init", site)
     write_folder(site / "data/raw", layout_of([0], [0]), tables_of([[(0, 5)]]))
-    # it compiles kernels too, and fewer
     edit(site / "params.yaml", "search             # or alns", "first-fit  #")
-    monkeypatch.setenv("PYTHONPATH", str(installed.parent))
-    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     monkeypatch.delenv("MLFLOW_DISABLE_TELEMETRY")
-    before = set(installed.rglob("*"))
-    events = ("socket.connect", "socket.getaddrinfo", "socket.sendto")
-    watched = (
-        f"import os, sys; sys.addaudithook(lambda event, _: event in {events} and os._exit(9)); "
-    )
-    for stage in ("ingest", "plan"):
-        assert "not logged" not in program(
-            sys.executable, "-c", watched + MAIN, "stage", stage, cwd=site
-        )
-    assert (summary(site / "data/plan")["travel_m"], set(installed.rglob("*"))) == (10, before)
+    no_bytecode = "-B"
+    assert "not logged" not in program(sys.executable, no_bytecode, "-c", WATCHED_STAGES, cwd=site)
+    assert summary(site / "data/plan")["travel_m"] == 10
+
+
+def test_no_kernel_is_cached_in_the_installation():
+    """The test above sees kernels being stored only when the cache is cold."""
+    from numba.core.registry import CPUDispatcher
+
+    from pickwise.pipelines.workspace import precompile  # noqa: F401 (it brings the kernels)
+
+    kernels = [item for item in gc.get_objects() if type(item) is CPUDispatcher]
+    folders = {kernel.stats.cache_path for kernel in kernels} - {None}
+    assert folders
+    assert [name for name in folders if str(Path(name)).startswith(INSTALLATION)] == []

@@ -1,4 +1,6 @@
-import subprocess
+"""Solving the metamodel's training instances, and using the metamodel."""
+
+import shutil
 import sys
 import threading
 import time
@@ -6,20 +8,25 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
 
 from pickwise.optimize.assignment import training
+from pickwise.pipelines.output.solve_history import History
 from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortment
-from tests.pipelines.workspaces import edit, summary
+from tests.pipelines.files import edit, summary
 from tests.sites import write_folder
+
+pytestmark = pytest.mark.slow
+
+DESIGN_SIZE = 27
+ONE_WORKER = ("--set", "metamodel.workers=1")
+INTERRUPTED = 130  # the exit status after Ctrl-C
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     tables = assortment_tables(draw_assortment(np.random.default_rng(1), 400))
-    return write_folder(
-        tmp_path_factory.mktemp("site"), None, tables, metamodel={"replications": 1, "gap": 0.02}
-    )
+    rules = {"replications": 1, "gap": 0.02}
+    return write_folder(tmp_path_factory.mktemp("site"), None, tables, metamodel=rules)
 
 
 @pytest.fixture(scope="module")
@@ -29,135 +36,150 @@ def trained(site, program, tmp_path_factory):
     return out
 
 
-def solves(folder):
-    return list(folder.glob("history/solves/*/*.json"))
+def count_solves(out):
+    return len(list(out.glob("history/solves/*/*.json")))
 
 
-def same_results(one, other):
-    return all(
-        (one / name).read_text() == (other / name).read_text()
-        for name in ("solves.csv", "metamodel.json")
-    )
+def history_in(out):
+    [folder] = out.glob("history/solves/*")
+    return History(folder)
 
 
-def test_a_metamodel_serves_assign_and_what_if(site, trained, command, tmp_path):
-    assert (summary(trained)["solves"], len(pd.read_csv(trained / "accuracy.csv"))) == (
-        27,
-        1 + 4 * 6,
-    )
-    assert (
-        command("assign", site, "--metamodel", trained / "metamodel.json", "--out", tmp_path)[0]
-        == 0
-    )
+def start_with_solves(count, trained, out):
+    """Give `out` the first solves of the design, so that only the rest take time."""
+    shutil.copytree(trained / "history/solves", out / "history/solves")
+    history = history_in(out)
+    for name in history.table(history.names())["solve"][count:]:
+        (history.folder / f"{name}.json").unlink()
+
+
+def assert_same_results(one, other):
+    for name in ("solves.csv", "metamodel.json"):
+        assert (one / name).read_text() == (other / name).read_text()
+
+
+def test_a_metamodel_serves_assign_and_foresees_its_makespan(site, trained, cli, tmp_path):
+    model = trained / "metamodel.json"
+    assert summary(trained)["solves"] == DESIGN_SIZE
+    assert len(pd.read_csv(trained / "accuracy.csv")) == 1 + 4 * 6
+
+    cli("assign", site, "--metamodel", model, "--out", tmp_path)
     solved = summary(tmp_path)
-    assert (solved["method"], solved["learned"], solved["gap"] < 0.01) == ("mccormick", True, True)
+    assert solved["method"] == "mccormick"
+    assert solved["learned"]
+    assert solved["gap"] < 0.01
 
-    assert command("what-if", trained / "metamodel.json", "--out", tmp_path)[0] == 0
-    own, table = summary(tmp_path), pd.read_csv(tmp_path / "what_if.csv")
-    assert own["makespan_low_s"] < solved["makespan_s"] < own["makespan_high_s"]
-    assert table.groupby("figure")["predicted"].sum()[
-        ["specialists", "generalists"]
-    ].tolist() == pytest.approx([6, 6], 0.1)
-    for flags, rises in ((("--articles", 500), True), (("--slot-capacity", 0.7), False)):
-        command("what-if", trained / "metamodel.json", *flags, "--out", tmp_path)
-        assert (summary(tmp_path)["makespan_s"] > own["makespan_s"]) == rises
-    assert (
-        "demand is 1e+06, outside"
-        in command("what-if", trained / "metamodel.json", "--demand", 10**6)[1]
-    )
-    assert command("what-if", trained / "metamodel.json", "--generalist-share", 50)[0] == 2
+    cli("what-if", model, "--out", tmp_path)
+    predicted = summary(tmp_path)
+    assert predicted["makespan_low_s"] < solved["makespan_s"] < predicted["makespan_high_s"]
+    people = pd.read_csv(tmp_path / "what_if.csv").groupby("figure")["predicted"].sum()
+    assert people["specialists"] == pytest.approx(6, rel=0.1)
+    assert people["generalists"] == pytest.approx(6, rel=0.1)
 
 
-def test_what_if_loads_no_solver(trained):
-    code = "import sys, pickwise.pipelines.jobs.what_if; print({'pyomo', 'highspy', 'numba', 'statsmodels'} & set(sys.modules))"
-    assert (
-        subprocess.run(
-            [sys.executable, "-c", code], capture_output=True, text=True, check=True
-        ).stdout
-        == "set()\n"
-    )
+def test_what_if_follows_a_change_and_knows_its_limits(trained, cli, tmp_path):
+    model = trained / "metamodel.json"
+
+    def makespan_s(*flags):
+        cli("what-if", model, *flags, "--out", tmp_path)
+        return summary(tmp_path)["makespan_s"]
+
+    assert makespan_s("--articles", 500) > makespan_s()
+    assert makespan_s("--slot-capacity", 0.7) <= makespan_s()
+    assert "demand is 1e+06, outside" in cli("what-if", model, "--demand", 10**6)
+    cli("what-if", model, "--generalist-share", 50, status=2)
 
 
-def test_an_interrupted_run_resumes_and_the_history_grows(
-    site, trained, command, tmp_path, monkeypatch
-):
-    def run(*flags):
-        return command("metamodel", site, "--out", tmp_path, "--set", "metamodel.workers=1", *flags)
+def test_an_interrupted_run_resumes(site, trained, cli, tmp_path, monkeypatch):
+    solve_point = training.solve_point
+    calls = []
 
-    def counted(*arguments):
-        calls.append(1)
-        if len(calls) == 11:
+    def interrupted_at_third_call(*arguments):
+        calls.append(arguments)
+        if len(calls) == 3:
             raise KeyboardInterrupt
         return solve_point(*arguments)
 
-    calls, solve_point = [], training.solve_point
-    monkeypatch.setattr(training, "solve_point", counted)
-    assert (run()[0], len(solves(tmp_path))) == (130, 10)
-    assert (run()[0], len(calls), same_results(tmp_path, trained)) == (0, 28, True)
-    assert (run()[0], len(calls)) == (0, 28)
+    monkeypatch.setattr(training, "solve_point", interrupted_at_third_call)
+    start_with_solves(22, trained, tmp_path)
+    arguments = ("metamodel", site, "--out", tmp_path, *ONE_WORKER)
+    cli(*arguments, status=INTERRUPTED)
+    assert count_solves(tmp_path) == 24
 
-    for method, count in (("sequential", 27), ("exact", 28), ("exact", 28)):
-        command(
-            "assign",
-            site,
-            "--method",
-            method,
-            "--gap",
-            0.01,
-            "--history",
-            tmp_path / "history",
-            "--out",
-            tmp_path / "a",
-        )
-        assert len(solves(tmp_path)) == count
-    (tmp_path / "devices.csv").write_text((site / "devices.csv").read_text())
-    edit(tmp_path / "devices.csv", "50.0", "55.0")
-    assert (run("--devices", tmp_path / "devices.csv")[0], summary(tmp_path)["solves"]) == (0, 27)
-    assert (len(solves(tmp_path)), len(list(tmp_path.glob("history/solves/*")))) == (55, 2)
+    cli(*arguments)
+    assert len(calls) == 6
+    assert_same_results(tmp_path, trained)
+    cli(*arguments)
+    assert len(calls) == 6
 
 
-def test_a_site_whose_instances_have_no_solution_gets_no_metamodel(site, command, tmp_path):
-    pd.read_csv(site / "demand.csv").assign(size=999).to_csv(tmp_path / "demand.csv", index=False)
-    flags = "--demand", tmp_path / "demand.csv", "--set", "metamodel.workers=1"
-    status, said = command("metamodel", site, "--out", tmp_path, *flags)
-    assert (status, "only 0 training instances have a solution" in said) == (3, True)
+def test_only_a_new_exact_solve_joins_the_history(site, trained, cli, tmp_path):
+    def solves_after(method):
+        history = ("--history", tmp_path / "history")
+        cli("assign", site, "--method", method, "--gap", 0.01, *history, "--out", tmp_path / "out")
+        return count_solves(tmp_path)
+
+    shutil.copytree(trained / "history", tmp_path / "history")
+    assert solves_after("sequential") == DESIGN_SIZE
+    assert solves_after("exact") == DESIGN_SIZE + 1
+    assert solves_after("exact") == DESIGN_SIZE + 1
 
 
-def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(
-    site, trained, program, tmp_path
-):
-    def kill_one():
-        while len(solves(tmp_path)) < 3 and not over.is_set():
+def test_other_devices_start_a_history_of_their_own(site, trained, cli, tmp_path, monkeypatch):
+    history = history_in(trained)
+    records = (history.load(name).record for name in history.names())
+    monkeypatch.setattr(training, "solve_point", lambda *_: next(records))
+    shutil.copytree(trained / "history", tmp_path / "history")
+    devices = shutil.copy(site / "devices.csv", tmp_path / "devices.csv")
+    edit(devices, "50.0", "55.0")
+
+    cli("metamodel", site, "--devices", devices, "--out", tmp_path, *ONE_WORKER)
+    assert summary(tmp_path)["solves"] == DESIGN_SIZE
+    assert count_solves(tmp_path) == 2 * DESIGN_SIZE
+    assert len(list(tmp_path.glob("history/solves/*"))) == 2
+
+
+def test_a_site_whose_instances_have_no_solution_gets_no_metamodel(site, cli, tmp_path):
+    demand = tmp_path / "demand.csv"
+    pd.read_csv(site / "demand.csv").assign(size=999).to_csv(demand, index=False)
+    printed = cli("metamodel", site, "--demand", demand, "--out", tmp_path, *ONE_WORKER, status=3)
+    assert "only 0 training instances have a solution" in printed
+
+
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(site, trained, cli, tmp_path):
+    from distributed import Client, LocalCluster
+
+    given = 17
+    start_with_solves(given, trained, tmp_path)
+    run_has_ended = threading.Event()
+    solves_at_kill = []
+
+    def kill_a_worker():
+        while count_solves(tmp_path) < given + 2 and not run_has_ended.is_set():
             time.sleep(0.02)
-        killed.append(len(solves(tmp_path)))
+        solves_at_kill.append(count_solves(tmp_path))
         cluster.workers[0].process.process._process.kill()
 
-    over, killed = threading.Event(), []
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "threads_per_worker": 1,
-        "silence_logs": 50,
-    }
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
-        workers, killer = set(client.nthreads()), threading.Thread(target=kill_one)
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
+    )
+    with cluster, Client(cluster) as client:
+        first_workers = set(client.nthreads())
+        killer = threading.Thread(target=kill_a_worker)
         killer.start()
         try:
             setting = f"metamodel.scheduler={cluster.scheduler_address}"
-            program("pickwise", "metamodel", site, "--out", tmp_path, "--set", setting, cwd=site)
+            cli("metamodel", site, "--out", tmp_path, "--set", setting)
         finally:
-            over.set()
+            run_has_ended.set()
             killer.join()
-        assert (killed[0] < 27, len(workers - set(client.nthreads()))) == (True, 1)
-    assert same_results(tmp_path, trained)
+        assert solves_at_kill[0] < DESIGN_SIZE
+        assert len(first_workers - set(client.nthreads())) == 1
+    assert_same_results(tmp_path, trained)
 
 
-def test_a_scheduler_that_cannot_be_used_is_named(site, command, tmp_path, monkeypatch):
-    def said():
-        return command(
-            "metamodel", site, "--out", tmp_path, "--set", "metamodel.scheduler=pigeon://loft"
-        )
-
-    assert (said()[0], "the Dask cluster at pigeon://loft failed" in said()[1]) == (2, True)
+def test_a_scheduler_that_cannot_be_used_is_named(site, cli, tmp_path, monkeypatch):
+    arguments = ("metamodel", site, "--out", tmp_path, "--set", "metamodel.scheduler=pigeon://loft")
+    assert "the Dask cluster at pigeon://loft failed" in cli(*arguments, status=2)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "pickwise[dask]" in said()[1]
+    assert "pickwise[dask]" in cli(*arguments, status=2)

@@ -1,109 +1,76 @@
-"""The job `report`."""
+"""Gather the report's sections from the results, and make its page and its workbook."""
 
-from base64 import b64encode
-from collections.abc import Sequence
-from hashlib import sha256
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, UndefinedError
+from jinja2 import UndefinedError
 
-from pickwise.pipelines.jobs.plan.tables import duration, length
-from pickwise.pipelines.jobs.report import day, sections
+from pickwise.pipelines.jobs.report import day, learning, savings, staffing
+from pickwise.pipelines.jobs.report.doubts import doubts_about
+from pickwise.pipelines.jobs.report.page import render_page
 from pickwise.pipelines.jobs.report.sources import Sources
+from pickwise.pipelines.jobs.report.stored_plan import StoredPlan
+from pickwise.pipelines.jobs.report.timeline import timeline
 from pickwise.pipelines.jobs.report.workbook import workbook
-from pickwise.pipelines.output.write import Output, skipped
-from pickwise.pipelines.workspace.paths import PAGE, WORKBOOK
+from pickwise.pipelines.output.file_names import PAGE, WORKBOOK
+from pickwise.pipelines.output.result import Content, Output, skipped
 from pickwise.warehouse.errors import Fault, InputError
 
-TEMPLATES = Path(__file__).with_name("templates")
+LONGEST_ERROR = 100  # characters
 
 
-def report_output(folder: Path, workspace: bool) -> Output:
-    sources = Sources.of(folder, workspace)
+def report_output(folder: Path, results_of: Callable[[str], Path] | None = None) -> Output:
+    """The report on the results in a folder.
+
+    For a workspace, `results_of` gives the folder of each stage.
+    """
+    if not folder.is_dir():
+        remedy = "Give a workspace or a folder of results."
+        raise InputError(Fault("there is no such folder", remedy, str(folder)))
+    sources = Sources.read(results_of or (lambda job: folder))
     try:
-        planned = day.Planned.of(sources.jobs["plan"])
-        parts, doubts = _parts(sources, planned), list(day.doubts(sources))
-        if not any(parts.values()) and not doubts:
-            return skipped("there are no results to report")
-        notes = {
-            notice
-            for summary in sources.summaries.values()
-            for notice in summary.get("notices", ())
-        }
-        page = _page(
-            **parts, doubts=doubts, notes=sorted(notes - set(doubts)), simulated=sources.simulated
-        )
-        files = {PAGE: page} | ({WORKBOOK: workbook(planned, sources.simulated)} if planned else {})
-    # such as text where a number was
+        return _report(sources)
     except (LookupError, TypeError, ValueError, UndefinedError) as error:
-        problem = f"the results are not as pickwise wrote them ({str(error)[:100]})"
-        raise InputError(
-            Fault(problem, "Run the commands that wrote them again.", str(folder))
-        ) from error
-    figures = {
-        "sections": [name for name, part in parts.items() if part],
-        "simulated": sources.simulated,
-    }
-    private = [WORKBOOK] if planned and planned.under_pseudonyms else []
-    return Output(
-        files,
-        figures,
-        [f"Open {PAGE} in a browser."],
-        private=private,
-        outdated={WORKBOOK} - set(files),
+        # such as text where a number was
+        problem = f"the results are not as pickwise wrote them ({str(error)[:LONGEST_ERROR]})"
+        remedy = "Run the commands that wrote them again."
+        raise InputError(Fault(problem, remedy, str(folder))) from error
+
+
+def _report(sources: Sources) -> Output:
+    plan = StoredPlan.read(sources.of("plan"))
+    sections = _sections(sources, plan)
+    shown = [name for name, section in sections.items() if section]
+    doubts = doubts_about(sources)
+    if not shown and not doubts:
+        return skipped("there are no results to report")
+
+    notes = sorted(sources.notices - set(doubts))
+    page = render_page(sections, doubts=doubts, notes=notes, simulated=sources.simulated)
+    files: dict[str, Content] = {PAGE: page}
+    if plan:
+        files[WORKBOOK] = workbook(plan, simulated=sources.simulated)
+    output = Output(
+        files=files,
+        summary={"sections": shown, "simulated": sources.simulated},
+        headlines=[f"Open {PAGE} in a browser."],
+        private=[WORKBOOK] if plan and plan.is_under_pseudonyms else [],
     )
+    return output.replacing([WORKBOOK])
 
 
-def _parts(sources: Sources, planned: day.Planned | None) -> dict[str, sections.Part]:
-    jobs = sources.jobs
+def _sections(sources: Sources, plan: StoredPlan | None) -> dict[str, object]:
+    """By their names in the templates. Each is None where its job has left no results."""
     return {
-        "answer": day.answer(planned) if planned else None,
-        "unplanned": day.unplanned(jobs["plan"]),
-        "day": day.timeline(planned) if planned else None,
-        "replay": sections.replay(jobs["replay"]),
-        "distance": sections.distance_replay(jobs["replay"]),
-        "zones": sections.zones(jobs["balance"]),
-        "devices": sections.devices(jobs["assign"]),
-        "metamodel": sections.metamodel(jobs["metamodel"]),
-        "cleaning": sections.cleaning(jobs["clean"]),
-        "forecasts": sections.forecasts(jobs["fit"]),
-        "clusters": sections.clusters(jobs["fit"]),
+        "answer": day.answer(plan) if plan else None,
+        "unplanned": day.unplanned_lines(sources.of("plan")),
+        "day": timeline(plan) if plan else None,
+        "replay": savings.saving_in_hours(sources.of("replay")),
+        "distance": savings.saving_in_distance(sources.of("replay")),
+        "zones": staffing.zone_loads(sources.of("balance")),
+        "devices": staffing.device_staffing(sources.of("assign")),
+        "metamodel": learning.metamodel_accuracy(sources.of("metamodel")),
+        "cleaning": learning.cleaning(sources.of("clean")),
+        "forecasts": learning.forecast_accuracy(sources.of("fit")),
+        "clusters": learning.skill_groups(sources.of("fit")),
     }
-
-
-def _page(**parts: Any) -> str:
-    """Its policy lets the browser run our own script and no other, and fetch nothing."""
-    pages = Environment(
-        loader=FileSystemLoader(TEMPLATES),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    pages.filters |= {
-        "n": _number,
-        "percent": _percent,
-        "duration": duration,
-        "km": length,
-        "steps": _steps,
-    }
-    script, style = ((TEMPLATES / name).read_text("utf-8") for name in ("report.js", "report.css"))
-    script_hash = b64encode(sha256(script.encode()).digest()).decode()
-    return pages.get_template("report.html").render(
-        script=script, style=style, script_hash=script_hash, **parts
-    )
-
-
-def _number(value: float, digits: int = 0) -> str:
-    return f"{value:,.{digits}f}"
-
-
-def _percent(share: float, digits: int = 0, sign: str = "") -> str:
-    return f"{100 * share:{sign}z,.{digits}f}\u00a0%".replace("-", "−")
-
-
-def _steps(heights: Sequence[float]) -> str:
-    """The outline of columns that touch, each one wide, as SVG path data."""
-    return "M0 0" + "".join(f"V{-height:g}h1" for height in heights) + "V0z"

@@ -1,19 +1,23 @@
 """Find and read each job's results, in a workspace or in one folder."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from io import StringIO
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from pickwise.pipelines.output.write import FOR_IMPORT, FORMAT, FORMULA_STARTS, SUMMARY
-from pickwise.warehouse.errors import Fault, InputError
+from pickwise.pipelines.output.file_names import FOR_IMPORT, PICK_LISTS, SUMMARY, UNPLANNED
+from pickwise.pipelines.output.formats import unescape_formulas
+from pickwise.pipelines.output.result import Figures
+from pickwise.pipelines.output.write import SUMMARY_FORMAT
+from pickwise.warehouse.errors import Fault, InputError, refuse
 from pickwise.warehouse.files import MOST_BYTES, read_text
 
-# A key that only this job's summary has. In one folder, the summary is that of the job that ran last.
-MARKS = {
+# Several commands may write to one folder, whose summary is then that of the last. A summary does
+# not name its job, so we tell it by a figure that only this job's summary has, in every release.
+IDENTIFYING_FIGURE = {
     "plan": "total_time_s",
     "balance": "variance",
     "assign": "manpower",
@@ -22,102 +26,102 @@ MARKS = {
     "clean": "kept",
     "metamodel": "makespan_rmae",
 }
-NAMES = (
-    "picker_id",
-    "batch_id",
-    "order_id",
-    "sku",
-    "location",
-    "zone",
-    "device",
-    "truck",
-    "person",
-    "drop_off",
+
+# These are read as text, so that an id such as 007 keeps its zeros.
+TEXT_COLUMNS = (
+    *("picker_id", "batch_id", "order_id", "sku", "location", "zone", "device", "truck"),
+    *("person", "drop_off", "drop_offs", "cluster", "status", "start"),
 )
-TEXTS = (*NAMES, "drop_offs", "cluster", "status", "start")
-# they hold the user's own columns, so all but ours are text
-OF_LINES = ("pick_lists.csv", "unplanned.csv")
-NUMBERS_OF_LINES = ("stop", "quantity", "tote")
-AGAIN = "Run the command that wrote it again."
+# Files of order lines hold the user's own columns too, so there all but our numbers are text.
+FILES_OF_LINES = (PICK_LISTS, UNPLANNED)
+NUMBER_COLUMNS_OF_LINES = ("stop", "quantity", "tote")
+
+RUN_AGAIN = "Run the command that wrote it again."
 
 
 @dataclass(frozen=True)
 class Source:
-    folder: Path
-    summary: dict[str, Any]  # empty if another job's lies there
+    """The results of one job."""
 
-    def table(self, name: str, *columns: str) -> pd.DataFrame | None:
-        """None if the file is not there. It must have these columns."""
-        if not (path := self.folder / name).is_file():
+    folder: Path
+    summary: Figures  # empty if the job failed, or if another job's summary lies there
+
+    def table(self, name: str, *required_columns: str) -> pd.DataFrame | None:
+        """One of its CSV files, or None if that is not there."""
+        path = self.folder / name
+        if not path.is_file():
             return None
-        try:
-            text = read_text(path, MOST_BYTES)
-            headers = pd.read_csv(StringIO(text), nrows=0).columns
-            texts = (
-                headers.difference(NUMBERS_OF_LINES)
-                if name in OF_LINES
-                else headers.intersection(TEXTS)
-            )
-            table = pd.read_csv(
-                StringIO(text),
-                dtype=dict.fromkeys(texts, "str"),
-                keep_default_na=False,
-                na_values=[""],
-            )
-        except ValueError as error:
-            raise InputError(
-                Fault("this is not a table that pickwise wrote", AGAIN, str(path))
-            ) from error
-        if missing := [column for column in columns if column not in table]:
-            raise InputError(
-                *(Fault("the column is missing", AGAIN, str(path), column=each) for each in missing)
-            )
-        for column in texts:
-            table[column] = table[column].fillna("")
-            if name not in FOR_IMPORT:
-                guarded = table[column].str.startswith(tuple(f"'{sign}" for sign in FORMULA_STARTS))
-                table[column] = table[column].mask(guarded, table[column].str[1:])
+        table = _read_table(path)
+        refuse(
+            Fault("the column is missing", RUN_AGAIN, str(path), column=column)
+            for column in required_columns
+            if column not in table
+        )
         return table
 
 
 @dataclass(frozen=True)
 class Sources:
-    jobs: dict[str, Source]
-    summaries: dict[Path, dict[str, Any]]  # all that were found, also of jobs that failed
+    """The results of all jobs."""
+
+    folders: dict[str, Path]  # by job
+    summaries: dict[Path, Figures]  # by folder, also of jobs that failed
 
     @classmethod
-    def of(cls, folder: Path, workspace: bool) -> "Sources":
-        if not folder.is_dir():
-            raise InputError(
-                Fault(
-                    "there is no such folder",
-                    "Give a workspace or a folder of results.",
-                    str(folder),
-                )
-            )
-        places = {job: folder / "data" / job if workspace else folder for job in MARKS}
-        read = [*places.values(), *([folder / "data/ingest"] if workspace else [])]
-        summaries = {place: _summary(place / SUMMARY) for place in dict.fromkeys(read)}
-        jobs = {
-            job: Source(at, summaries[at] if MARKS[job] in summaries[at] else {})
-            for job, at in places.items()
-        }
-        return cls(jobs, summaries)
+    def read(cls, results_of: Callable[[str], Path]) -> "Sources":
+        """Read the summaries. That of `ingest` is read only for its notices."""
+        folders = {job: results_of(job) for job in (*IDENTIFYING_FIGURE, "ingest")}
+        distinct = dict.fromkeys(folders.values())
+        return cls(folders, {folder: _read_summary(folder / SUMMARY) for folder in distinct})
+
+    def of(self, job: str) -> Source:
+        """The results of this job."""
+        folder = self.folders[job]
+        summary = self.summaries[folder]
+        return Source(folder, summary if IDENTIFYING_FIGURE[job] in summary else {})
 
     @property
     def simulated(self) -> bool:
+        """Whether any result comes from simulated data."""
         return any(summary.get("simulated") for summary in self.summaries.values())
 
+    @property
+    def notices(self) -> set[str]:
+        """The notices of all jobs."""
+        summaries = self.summaries.values()
+        return {notice for summary in summaries for notice in summary.get("notices", ())}
 
-def _summary(path: Path) -> dict[str, Any]:
+
+def _read_table(path: Path) -> pd.DataFrame:
     try:
-        summary = dict(json.loads(read_text(path))) if path.is_file() else {"format": FORMAT}
+        text = read_text(path, MOST_BYTES)
+        headers = pd.read_csv(StringIO(text), nrows=0).columns
+        if path.name in FILES_OF_LINES:
+            text_columns = headers.difference(NUMBER_COLUMNS_OF_LINES)
+        else:
+            text_columns = headers.intersection(TEXT_COLUMNS)
+        types = dict.fromkeys(text_columns, "str")
+        table = pd.read_csv(StringIO(text), dtype=types, keep_default_na=False, na_values=[""])
+    except ValueError as error:
+        problem = "this is not a table that pickwise wrote"
+        raise InputError(Fault(problem, RUN_AGAIN, str(path))) from error
+
+    for column in text_columns:
+        table[column] = table[column].fillna("")
+        if path.name not in FOR_IMPORT:
+            table[column] = unescape_formulas(table[column])
+    return table
+
+
+def _read_summary(path: Path) -> Figures:
+    if not path.is_file():
+        return {}
+    try:
+        summary = dict(json.loads(read_text(path)))
     except (ValueError, TypeError) as error:
-        raise InputError(
-            Fault("this is not a summary that pickwise wrote", AGAIN, str(path))
-        ) from error
-    if summary.get("format") != FORMAT:
-        raise InputError(
-            Fault(f"its format is {summary.get('format')}, and not {FORMAT}", AGAIN, str(path))
-        )
+        problem = "this is not a summary that pickwise wrote"
+        raise InputError(Fault(problem, RUN_AGAIN, str(path))) from error
+    if summary.get("format") != SUMMARY_FORMAT:
+        problem = f"its format is {summary.get('format')}, and not {SUMMARY_FORMAT}"
+        raise InputError(Fault(problem, RUN_AGAIN, str(path)))
     return summary

@@ -3,67 +3,111 @@
 import re
 from datetime import datetime
 from io import BytesIO
-from itertools import count
+from typing import Any, NamedTuple
 
 import pandas as pd
 from xlsxwriter import Workbook
+from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from pickwise.pipelines.jobs.report.day import Planned
+from pickwise.pipelines.jobs.report.stored_plan import StoredPlan
 
-# Widths are in letters. Those of a page hold for A4 and Letter, and for a wider font than Excel's own.
-PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 68, 93
-LONGEST_CELL, CELL_GAP = 30, 2  # longer text is wrapped
+# Widths are in letters. Those of a page hold for A4 and Letter, and for a wider font than Excel's.
+PORTRAIT_WIDTH = 68
+LANDSCAPE_WIDTH = 93
+LONGEST_CELL = 30  # longer text is wrapped
+CELL_GAP = 2
 MARGIN_INCHES = 0.4
-MOST_PAGES, LONGEST_NAME = 1000, 31  # Excel's limits on a sheet's page breaks and on its name
-UNDATED = datetime(2000, 1, 1)  # so that the same plan gives the same file
+
+# Excel's own rules and codes
+MOST_PAGES_IN_SHEET = 1000
+LONGEST_SHEET_NAME = 31
+NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f]")
+RESERVED_SHEET_NAME = "history"
+MEDIUM_LINE = 2
+HAIRLINE = 7
+
+ROOM_FOR_NUMBER = 8  # at the end of a sheet's name, where that is taken
+CREATED = datetime(2000, 1, 1)  # fixed, so that the same plan gives the same file
 
 
-def workbook(planned: Planned, simulated: bool) -> bytes:
-    """Text is written as text, so that no id can be a formula or a link."""
-    file, taken = BytesIO(), {"history"}  # Excel keeps that name for itself
-    headings = [*planned.printed, "Picked"]
-    widths = [_column_width(planned.printed, name) for name in headings]
+class _Styles(NamedTuple):
+    title: Format
+    heading: Format
+    cell: Format
+
+
+def workbook(plan: StoredPlan, *, simulated: bool) -> bytes:
+    """The content of pick_lists.xlsx."""
+    widths = [_column_width(plan.printed_lists, heading) for heading in plan.headings]
+    # A picker with more batches than a sheet has pages gets further sheets.
+    sheet_number = plan.batches.groupby("picker_id").cumcount() // MOST_PAGES_IN_SHEET
+    taken_names = {RESERVED_SHEET_NAME}
+
+    file = BytesIO()
     with Workbook(file, {"in_memory": True}) as book:
-        book.set_properties({"title": "Pick lists", "created": UNDATED})
-        title, heading = (
-            book.add_format({"bold": True, "font_size": 14}),
-            book.add_format({"bold": True, "bottom": 2}),
-        )
-        cell = book.add_format({"bottom": 7, "align": "left", "valign": "top", "text_wrap": True})
-        turn = planned.batches.groupby("picker_id").cumcount() // MOST_PAGES
-        for (picker_id, _), batches in planned.batches.groupby(["picker_id", turn]):
-            sheet, row, breaks = book.add_worksheet(_sheet_name(picker_id, taken)), 0, []
+        book.set_properties({"title": "Pick lists", "created": CREATED})
+        styles = _add_styles(book)
+        for (picker_id, _), batches in plan.batches.groupby(["picker_id", sheet_number]):
+            name = _free_sheet_name(picker_id, taken_names)
+            taken_names.add(name.lower())
+            sheet = book.add_worksheet(name)
             _fit_across_one_page(sheet, widths)
-            for batch in batches.itertuples():
-                breaks += [row] * bool(row)
-                facts = f"{batch.begins} to {batch.ends}" + f", then to {batch.drop_offs}" * bool(
-                    batch.drop_offs
-                )
-                sheet.write_string(row, 0, f"Batch {batch.batch_id}, {picker_id}", title)
-                sheet.write_string(row + 1, 0, facts + " (simulated data)" * simulated)
-                sheet.write_row(row + 2, 0, headings, heading)
-                row += 3
-                for line in planned.lines[batch.batch_id]:
-                    for column, value in enumerate(line):
-                        (sheet.write_string if isinstance(value, str) else sheet.write_number)(
-                            row, column, value, cell
-                        )
-                    sheet.write_blank(row, len(line), None, cell)
-                    row += 1
-                row += 1
-            sheet.set_h_pagebreaks(breaks)
+            _write_batches(sheet, batches, plan, styles, simulated=simulated)
     return file.getvalue()
 
 
-def _column_width(printed: pd.DataFrame, heading: str) -> int:
-    cells = printed[heading].unique() if heading in printed else ()
+def _add_styles(book: Workbook) -> _Styles:
+    cell = {"bottom": HAIRLINE, "align": "left", "valign": "top", "text_wrap": True}
+    return _Styles(
+        title=book.add_format({"bold": True, "font_size": 14}),
+        heading=book.add_format({"bold": True, "bottom": MEDIUM_LINE}),
+        cell=book.add_format(cell),
+    )
+
+
+def _write_batches(
+    sheet: Worksheet, batches: pd.DataFrame, plan: StoredPlan, styles: _Styles, *, simulated: bool
+) -> None:
+    row = 0
+    page_breaks = []
+    for batch in batches.itertuples():
+        if row > 0:
+            page_breaks.append(row)
+        facts = f"{batch.begins} to {batch.ends}"
+        if batch.drop_offs:
+            facts += f", then to {batch.drop_offs}"
+        if simulated:
+            facts += " (simulated data)"
+        sheet.write_string(row, 0, f"Batch {batch.batch_id}, {batch.picker_id}", styles.title)
+        sheet.write_string(row + 1, 0, facts)
+        sheet.write_row(row + 2, 0, plan.headings, styles.heading)
+        row += 3
+        for line in plan.lines_by_batch[batch.batch_id]:
+            _write_line(sheet, row, line, styles.cell)
+            row += 1
+        row += 1  # an empty one between batches
+    sheet.set_h_pagebreaks(page_breaks)
+
+
+def _write_line(sheet: Worksheet, row: int, line: list[Any], style: Format) -> None:
+    """Text is written as text, so that no id can be a formula or a link."""
+    for column, value in enumerate(line):
+        if isinstance(value, str):
+            sheet.write_string(row, column, value, style)
+        else:
+            sheet.write_number(row, column, value, style)
+    sheet.write_blank(row, len(line), None, style)  # for the picker's tick
+
+
+def _column_width(lists: pd.DataFrame, heading: str) -> int:
+    cells = lists[heading].unique() if heading in lists else ()
     longest = max(len(str(text)) for text in (heading, *cells))
     return min(longest, LONGEST_CELL) + CELL_GAP
 
 
 def _fit_across_one_page(sheet: Worksheet, widths: list[int]) -> None:
-    """Excel's own fitting to the page would drop the page breaks."""
+    """Turn a wide sheet, and then shrink it. Excel's own fitting would drop the page breaks."""
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
     sheet.set_margins(left=MARGIN_INCHES, right=MARGIN_INCHES)
@@ -73,12 +117,12 @@ def _fit_across_one_page(sheet: Worksheet, widths: list[int]) -> None:
         sheet.set_print_scale(100 * LANDSCAPE_WIDTH // sum(widths))
 
 
-def _sheet_name(picker_id: str, taken: set[str]) -> str:
-    plain = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", picker_id) or "_"
-    names = (
-        plain[:LONGEST_NAME] if number == 1 else f"{plain[: LONGEST_NAME - 8]} ({number})"
-        for number in count(1)
-    )
-    name = next(each for each in names if each.lower() not in taken)
-    taken.add(name.lower())
+def _free_sheet_name(picker_id: str, taken_names: set[str]) -> str:
+    """Excel takes two names for the same if they differ only in case."""
+    allowed = NOT_IN_SHEET_NAMES.sub("_", picker_id) or "_"
+    name = allowed[:LONGEST_SHEET_NAME]
+    number = 1
+    while name.lower() in taken_names:
+        number += 1
+        name = f"{allowed[: LONGEST_SHEET_NAME - ROOM_FOR_NUMBER]} ({number})"
     return name

@@ -1,54 +1,92 @@
 "use strict";
+// Shows the chosen batch's route and pick list, and prints pick lists.
 // Users' text only ever goes into the page as text nodes.
+
 const byId = (id) => document.getElementById(id);
-const batches = JSON.parse(byId("batches").textContent);
+
+const BATCHES = JSON.parse(byId("batches").textContent);
 const HEADINGS = JSON.parse(byId("headings").textContent);
-let chosen = 0;
+const IS_SIMULATED = "simulated" in document.body.dataset;
+const END_OF_DOT = "h0"; // in SVG path data, a dot is a move and a line of no length
+
+let chosenNumber = 0;
 
 function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
+  const parent = document.createElement(tag);
+  parent.append(...children);
+  return parent;
+}
+
+function tableRow(cellTag, cells) {
+  return element("tr", ...cells.map((cell) => element(cellTag, cell)));
+}
+
+function nameOf(batch) {
+  return `${batch.id}, ${batch.picker}`;
+}
+
+function titleRow(batch) {
+  const facts = [batch.facts];
+  if (batch.doors) facts.push(`then to ${batch.doors}`);
+  if (IS_SIMULATED) facts.push("simulated data");
+  const title = element("th", element("b", `Batch ${nameOf(batch)}`), facts.join(" · "));
+  title.colSpan = HEADINGS.length;
+  return element("tr", title);
 }
 
 function pickList(batch) {
-  const row = (tag, cells) => element("tr", ...cells.map((cell) => element(tag, cell)));
-  const doors = batch.doors ? ` · then to ${batch.doors}` : "";
-  const simulated = "simulated" in document.body.dataset ? " · simulated data" : "";
-  const title = element("th", element("b", `Batch ${batch.id}, ${batch.picker}`), batch.facts + doors + simulated);
-  title.colSpan = HEADINGS.length;
+  const head = element("thead", titleRow(batch), tableRow("th", HEADINGS));
   const body = element("tbody");
-  for (const line of batch.lines) body.append(row("td", [...line, "☐"]));
-  const table = element("table", element("thead", element("tr", title), row("th", HEADINGS)), body);
+  for (const line of batch.lines) {
+    body.append(tableRow("td", [...line, "☐"]));
+  }
+  const table = element("table", head, body);
   table.className = "picks";
   return table;
 }
 
-function choose(number) {
-  chosen = (number + batches.length) % batches.length;
-  const batch = batches[chosen];
-  document.querySelector("#timeline .chosen")?.classList.remove("chosen");
-  document.querySelector(`[data-batch="${chosen}"]`).classList.add("chosen");
-  byId("chooser").selectedIndex = chosen;
-  byId("facts").textContent = batch.facts;
+// A plan of an older release has no routes, and its page no floor to draw on.
+function drawRoute(batch) {
   const [way, stops] = batch.route ?? ["", ""];
-  const drawn = { way, stops, first: stops.slice(0, stops.indexOf("h0") + 2) };
-  for (const [id, path] of Object.entries(drawn)) byId(id)?.setAttribute("d", path);
+  const firstStop = stops.slice(0, stops.indexOf(END_OF_DOT) + END_OF_DOT.length);
+  byId("way")?.setAttribute("d", way);
+  byId("stops")?.setAttribute("d", stops);
+  byId("first")?.setAttribute("d", firstStop);
+}
+
+// The batch after the last is the first, and the other way round.
+function choose(number) {
+  chosenNumber = (number + BATCHES.length) % BATCHES.length;
+  const batch = BATCHES[chosenNumber];
+
+  document.querySelector("#timeline .chosen")?.classList.remove("chosen");
+  document.querySelector(`[data-batch="${chosenNumber}"]`).classList.add("chosen");
+  byId("chooser").selectedIndex = chosenNumber;
+  byId("facts").textContent = batch.facts;
+  drawRoute(batch);
   byId("list").replaceChildren(pickList(batch));
   byId("list").scrollTop = 0;
 }
 
-function printLists(which) {
-  const own = batches[chosen];
-  const wanted = { all: () => true, picker: (batch) => batch.picker === own.picker, batch: (batch) => batch === own };
-  byId("paper").replaceChildren(...batches.filter(wanted[which]).map(pickList));
+// `scope` is "batch", "picker" or "all".
+function batchesIn(scope) {
+  const chosen = BATCHES[chosenNumber];
+  if (scope === "batch") return [chosen];
+  if (scope === "picker") return BATCHES.filter((batch) => batch.picker === chosen.picker);
+  return BATCHES;
+}
+
+function printLists(scope) {
+  byId("paper").replaceChildren(...batchesIn(scope).map(pickList));
   window.print();
 }
 
-for (const batch of batches) byId("chooser").add(new Option(`${batch.id}, ${batch.picker}`));
+for (const batch of BATCHES) {
+  byId("chooser").add(new Option(nameOf(batch)));
+}
 byId("chooser").addEventListener("change", (event) => choose(event.target.selectedIndex));
-byId("previous").addEventListener("click", () => choose(chosen - 1));
-byId("next").addEventListener("click", () => choose(chosen + 1));
+byId("previous").addEventListener("click", () => choose(chosenNumber - 1));
+byId("next").addEventListener("click", () => choose(chosenNumber + 1));
 byId("day").addEventListener("click", ({ target }) => {
   if (target.dataset.batch) choose(Number(target.dataset.batch));
   if (target.dataset.print) printLists(target.dataset.print);

@@ -1,0 +1,21 @@
+"""What the command line asks of a command that works on a folder of tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+DEFAULT_OUT = Path("out")
+
+
+@dataclass
+class Request:
+    """The flags that were given, sorted by what they are for."""
+
+    data: Path = Path()
+    out: Path = DEFAULT_OUT
+    params: Path | None = None
+    history: Path | None = None
+    assignments: Sequence[str] = ()  # of --set
+    settings: dict[str, Any] = field(default_factory=dict)  # by `section.key`
+    files: dict[str, Path] = field(default_factory=dict)  # by the name of the flag

@@ -1,0 +1,51 @@
+"""Which of a site's tables each job reads, whether they lie in a folder or in a workspace."""
+
+from collections.abc import Collection
+from typing import Protocol
+
+from pickwise.warehouse import Site
+from pickwise.warehouse.demand import needs_log
+from pickwise.warehouse.site import (
+    DAY_TABLES,
+    DEMAND_SOURCES,
+    DEVICE_TABLES,
+    LOG_TABLES,
+    SET_TABLES,
+    ZONE_TABLES,
+)
+
+
+class TableSource(Protocol):
+    """A place that holds a site's tables."""
+
+    def has(self, table: str) -> bool:
+        """Whether this table is there."""
+
+    def read(self, tables: Collection[str]) -> Site:
+        """The site, with those of these tables that are there."""
+
+
+def site_with_log(source: TableSource) -> Site:
+    """The site for `clean`, `fit` and `replay`."""
+    return source.read(LOG_TABLES)
+
+
+def site_with_orders(source: TableSource, earlier_results: Collection[str] = ()) -> Site:
+    """The site for `plan`, with any tables of a schedule or of an earlier plan."""
+    return source.read((*DAY_TABLES, *earlier_results))
+
+
+def site_with_trucks(source: TableSource) -> Site:
+    """The site for `balance`. Orders are read only where there are no order sets."""
+    return source.read(SET_TABLES if source.has("order_sets") else ZONE_TABLES)
+
+
+def site_with_devices(source: TableSource) -> Site:
+    """The site for `assign` and the metamodel.
+
+    The log can be large, so it is read only where demand comes from it.
+    """
+    site = source.read(DEVICE_TABLES)
+    if needs_log(site):
+        return source.read((*DEVICE_TABLES, *DEMAND_SOURCES))
+    return site

@@ -1,0 +1,36 @@
+"""How a job reports on its work while it runs, without knowing who is listening."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from pickwise.optimize.budget import Budget
+from pickwise.optimize.solving import Effort
+
+Watch = Callable[[float], None]  # takes the share of a step's work that is done
+
+
+class Progress:
+    """A listener that shows nothing. The command line has a subclass that draws on the terminal."""
+
+    def say(self, text: str) -> None:
+        """Report something that has been done, or is about to be."""
+
+    def note(self, text: str) -> None:
+        """Warn of something that does not stop the work."""
+
+    @contextmanager
+    def step(self, label: str) -> Iterator[Watch]:
+        """Mark a step that takes a while. The step may tell the watch how far it is."""
+        yield lambda share: None
+
+    @contextmanager
+    def solving(self, label: str, effort: Effort) -> Iterator[Budget]:
+        """Mark a solver's step, and give its budget.
+
+        A subclass may set the budget's `interrupt`, to stop with the best result so far.
+        """
+        with self.step(label) as watch:
+            yield Budget(effort.time_limit, effort.iterations, watch=watch)
+
+
+SILENT = Progress()

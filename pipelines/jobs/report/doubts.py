@@ -1,0 +1,51 @@
+"""What should make a manager look twice before handing out the plan."""
+
+from collections.abc import Iterator
+
+from pickwise.optimize.batching.picks.prepare import UNPLANNED_NOTE
+from pickwise.pipelines.jobs.report.sources import Source, Sources
+from pickwise.pipelines.output.result import Figures
+from pickwise.pipelines.output.wording import duration
+
+SURE_ENOUGH = 0.95  # of orders on time
+FAILED = ("infeasible", "no_solution")
+
+
+def doubts_about(sources: Sources) -> list[str]:
+    """The doubts as sentences, the gravest first."""
+    plan = sources.of("plan")
+    return [*_failed_runs(sources), *_weak_points(plan.summary), *_other_notices(plan)]
+
+
+def _failed_runs(sources: Sources) -> Iterator[str]:
+    for folder, summary in sources.summaries.items():
+        if summary.get("status") not in FAILED:
+            continue
+        doubt = f"The last run in {folder.resolve().name} found nothing that keeps all the rules."
+        if missing_hours := summary.get("missing_hours"):
+            doubt += f" {missing_hours:,.1f} hours of work do not fit."
+        yield doubt
+
+
+def _weak_points(plan: Figures) -> Iterator[str]:
+    on_time = plan.get("expected_on_time", 1)
+    if on_time < SURE_ENOUGH:
+        yield (
+            "Batches often take longer or shorter than forecast, so on a real day expect about "
+            f"{100 * on_time:.0f} % of the orders to be on time. A service level keeps a buffer."
+        )
+    if outside := plan.get("batches_outside_training"):
+        yield f"Batches unlike any in the log, whose times are less sure: {outside:,}."
+    if short_s := plan.get("uneven_s"):
+        yield (
+            f"Pickers are {duration(short_s)} in all short of their minimum hours "
+            "or of an even day."
+        )
+    if plan.get("batches") == 0:
+        yield "There is nothing to pick, so there are no pick lists."
+
+
+def _other_notices(plan: Source) -> list[str]:
+    """The plan's notices, but for that on unplanned lines, which have a section of their own."""
+    notices = plan.summary.get("notices", ())
+    return [notice for notice in notices if not notice.startswith(UNPLANNED_NOTE)]

@@ -1,0 +1,66 @@
+"""Fill the templates, to give one page that needs no other file and no network."""
+
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from hashlib import sha256
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from pickwise.pipelines.output.wording import counted, distance, duration
+
+TEMPLATES = Path(__file__).with_name("templates")
+NO_BREAK_SPACE = "\u00a0"
+MINUS_SIGN = "\u2212"
+
+
+def render_page(
+    sections: Mapping[str, object], *, doubts: list[str], notes: list[str], simulated: bool
+) -> str:
+    """The page. Its policy lets the browser run our own script and no other, and fetch nothing."""
+    script = (TEMPLATES / "report.js").read_text("utf-8")
+    template = _environment().get_template("report.html")
+    return template.render(
+        sections,
+        doubts=doubts,
+        notes=notes,
+        simulated=simulated,
+        style=(TEMPLATES / "report.css").read_text("utf-8"),
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.filters |= {
+        "number": _number,
+        "percent": _percent,
+        "counted": counted,
+        "duration": duration,
+        "distance": distance,
+        "columns_outline": _columns_outline,
+    }
+    return environment
+
+
+def _number(value: float, digits: int = 0) -> str:
+    return f"{value:,.{digits}f}"
+
+
+def _percent(share: float, digits: int = 0, sign: str = "") -> str:
+    number = f"{100 * share:{sign}z,.{digits}f}".replace("-", MINUS_SIGN)
+    return f"{number}{NO_BREAK_SPACE}%"
+
+
+def _columns_outline(heights: Sequence[float]) -> str:
+    """The outline of columns that touch, each one unit wide, as SVG path data."""
+    steps = "".join(f"V{-height:g}h1" for height in heights)
+    return f"M0 0{steps}V0z"

@@ -1,0 +1,47 @@
+"""The real DVC with the real stages, but with no new process for each, which takes seconds."""
+
+import logging
+import os
+import shlex
+import sys
+from contextlib import chdir, nullcontext
+from unittest import mock
+
+from pickwise.pipelines.cli import main
+from pickwise.pipelines.workspace import run
+
+
+class InProcessDvc:
+    def __init__(self, monkeypatch):
+        self.stages_run = []  # by the last call
+        monkeypatch.setattr("dvc.stage.run._run", self._run_stage)
+        # DVC's own handlers keep writing to the output of the test that first imported it.
+        for name in ("dvc", "dvc_data", "dvc_objects"):
+            monkeypatch.setattr(logging.getLogger(name), "handlers", [])
+        monkeypatch.setattr(run, "run_dvc", self._run_dvc)
+        monkeypatch.setattr(run, "compiling_ahead", nullcontext)
+
+    def __call__(self, *arguments, cwd):
+        """Run a command of DVC's that must succeed, and return the stages that it ran."""
+        assert self._run_dvc(list(arguments), cwd, {}) == 0
+        return self.stages_run
+
+    def _run_dvc(self, arguments, folder, environment):
+        from dvc.cli import main as dvc_main
+
+        self.stages_run = []
+        with chdir(folder), mock.patch.dict(os.environ, environment):
+            return dvc_main(arguments)
+
+    def _run_stage(self, _shell, command_line, **_):
+        from dvc.stage.exceptions import StageCmdFailedError
+
+        words = shlex.split(command_line)
+        assert words[:2] == ["pickwise", "stage"]
+        self.stages_run.append(words[-1])
+        try:
+            with mock.patch.object(sys, "argv", words):
+                main()
+        except SystemExit as end:
+            if end.code:
+                raise StageCmdFailedError(command_line, end.code) from None
