@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from benchmarks.runs import header, parser_for, pickwise, row
-from pickwise.pipelines.jobs.replay.rules import VARIANTS
+from pickwise.pipelines.replay.rules import VARIANTS
 from pickwise.warehouse.units import HOUR_S
 
 FLAGS = {"First fit": ["--method=first-fit"]} | {

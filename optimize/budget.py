@@ -9,6 +9,12 @@ from typing import NamedTuple
 
 TRACE_STEP = 0.005  # of the run, between two points of the trace
 
+Watch = Callable[[float], None]  # is told what share of the work is done
+
+
+def unwatched(share: float) -> None:
+    """A watch that ignores what it is told."""
+
 
 class TracePoint(NamedTuple):
     """The cost at one moment of a run."""
@@ -28,7 +34,7 @@ class Budget:
     seconds: float | None = None
     iterations: int | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
-    watch: Callable[[float], None] = lambda share: None
+    watch: Watch = unwatched
     trace: list[TracePoint] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)
 

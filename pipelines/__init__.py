@@ -8,4 +8,6 @@ Each part imports only those below it:
     jobs        the work behind each command and stage, from a site and settings to an output
     output      what a job returns, and how that gets to disk
     settings    params.yaml
+    replay      past days of the log planned again, which draws on both models and solvers
+    parallel    many tasks at once, in processes or on a cluster
 """

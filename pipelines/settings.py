@@ -12,10 +12,10 @@ from pickwise.features import CleaningRules
 from pickwise.models import FitRules
 from pickwise.models.metamodel import TrainingRules
 from pickwise.models.pseudonyms import Pseudonyms
-from pickwise.optimize.assignment.rules import AssignRules
-from pickwise.optimize.balancing.rules import BalanceRules
-from pickwise.optimize.batching.rules import PlanRules
-from pickwise.pipelines.jobs.replay.rules import ReplayRules
+from pickwise.optimize.assignment import AssignRules
+from pickwise.optimize.balancing import BalanceRules
+from pickwise.optimize.batching import PlanRules
+from pickwise.pipelines.replay import ReplayRules
 from pickwise.warehouse import ReadRules
 from pickwise.warehouse.documents import Frozen, parse_yaml, read_yaml, validated
 from pickwise.warehouse.errors import Fault, InputError

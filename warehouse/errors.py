@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+LONGEST_ERROR = 200  # characters
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -16,13 +18,18 @@ class Fault:
     column: str | None = None
 
     def __str__(self) -> str:
-        place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
-        where = ", ".join(part for part in place if part)
-        return f"{where}{': ' if where else ''}{self.problem}. {self.remedy}".rstrip()
+        place = [
+            self.file,
+            f"row {self.row}" if self.row else None,
+            f"column {self.column}" if self.column else None,
+        ]
+        where = ", ".join(filter(None, place))
+        message = f"{self.problem}. {self.remedy}".rstrip()
+        return f"{where}: {message}" if where else message
 
 
 class InputError(Exception):
-    """The input cannot be used. Holds every fault found, so that one round of edits mends them all."""
+    """The input cannot be used. Holds every fault found, so that all can be mended at once."""
 
     def __init__(self, *faults: Fault) -> None:
         super().__init__(*faults)
@@ -50,6 +57,12 @@ def collecting(faults: list[Fault]) -> Iterator[None]:
 def some_of(names: Iterable[object], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     every = list(map(str, names))
-    return ", ".join(every[:most]) + (
-        f" and {len(every) - most:,} more" if len(every) > most else ""
-    )
+    named = ", ".join(every[:most])
+    if len(every) > most:
+        return f"{named} and {len(every) - most:,} more"
+    return named
+
+
+def first_line(error: BaseException) -> str:
+    """As much of a library's error as fits in a sentence of ours."""
+    return str(error).partition("\n")[0][:LONGEST_ERROR]

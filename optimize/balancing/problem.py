@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from pickwise.optimize.balancing.inputs import read_day
-from pickwise.optimize.balancing.inputs import zones_of_lines as zones_of_lines
 from pickwise.optimize.balancing.rules import BalanceRules
 from pickwise.warehouse.arrays import Ints
 from pickwise.warehouse.site import Site

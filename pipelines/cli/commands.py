@@ -16,6 +16,7 @@ from pickwise.pipelines.jobs import clean as cleaning
 from pickwise.pipelines.jobs import inputs
 from pickwise.pipelines.jobs.fit import fit_output
 from pickwise.pipelines.jobs.metamodel import metamodel_with_solves
+from pickwise.pipelines.jobs.replay import replay_output
 from pickwise.pipelines.jobs.solve_instances import instances_output
 from pickwise.pipelines.jobs.what_if import what_if_output
 from pickwise.pipelines.output.result import Output
@@ -37,7 +38,14 @@ def validate(request: Request) -> None:
         settings = data.settings
     with collecting(faults):
         model = data.picker_model()
-    faults += validation.site_faults(request.data, request.files, request.out, model, settings)
+    faults += validation.site_faults(
+        request.data,
+        files=request.files,
+        out=request.out,
+        model=model,
+        settings=settings,
+        progress=TERMINAL,
+    )
     refuse(dict.fromkeys(faults))
     TERMINAL.say("No faults found.")
 
@@ -68,7 +76,7 @@ def plan(request: Request) -> None:
 
     from pickwise.pipelines.jobs.plan.job import plan_output
 
-    _finish(data, site, plan_output(site, model, settings))
+    _finish(data, site, plan_output(site, model, settings, TERMINAL))
 
 
 def balance(request: Request) -> None:
@@ -113,13 +121,11 @@ def what_if(model_file: Path, changes: Mapping[str, float | None], out: Path | N
 
 def replay(request: Request) -> None:
     """Replay past days. Where a stage would skip for lack of days, this reports a fault."""
-    from pickwise.pipelines.jobs.replay.job import replay_output
-
     data = DataFolder(request)
     site = inputs.site_with_log(data)
     site.table("pick_log")  # raises if there is none
     log = cleaning.clean(site, data.settings, TERMINAL).log if site.log_is_timed else None
-    output = replay_output(site, log, data.settings)
+    output = replay_output(site, log, data.settings, TERMINAL)
     if reason := output.skip_reason:
         sentence = f"{reason[0].upper()}{reason[1:]}."
         raise InputError(Fault("there is no day to replay", sentence, str(request.data)))

@@ -12,9 +12,9 @@ from pathlib import Path
 import rich.progress
 from rich.console import Console
 
-from pickwise.optimize.budget import Budget
+from pickwise.optimize.budget import Budget, Watch
 from pickwise.optimize.solving import Effort
-from pickwise.pipelines.jobs.progress import Progress, Watch
+from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.workspace.exit_status import NO_RESULT
 

@@ -3,11 +3,8 @@
 from pathlib import Path
 
 from pickwise.models import Metamodel
-from pickwise.optimize.assignment.methods import Result, solve
-from pickwise.optimize.assignment.problem import Problem
-from pickwise.optimize.assignment.rules import AssignRules
+from pickwise.optimize.assignment import AssignRules, Problem, Result, solve
 from pickwise.optimize.assignment.score import Score
-from pickwise.optimize.assignment.staffing import whole_people
 from pickwise.optimize.assignment.training import record_of
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.result import Figures, Output
@@ -52,7 +49,7 @@ def assign_output(
     files = {
         ASSIGNMENT: score.assignment,
         STAFFING: score.staffing,
-        PEOPLE: whole_people(score.staffing, score.makespan_s),
+        PEOPLE: result.people,
     }
     if problem.current is not None:
         files[MOVES] = score.moves

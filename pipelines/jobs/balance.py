@@ -8,9 +8,9 @@ import pandas as pd
 
 from pickwise.models import PickerModel
 from pickwise.optimize import batching
-from pickwise.optimize.balancing.methods import Result, solve
+from pickwise.optimize.balancing import Problem, Result, solve
+from pickwise.optimize.balancing.inputs import zones_of_lines
 from pickwise.optimize.balancing.orders import order_slots
-from pickwise.optimize.balancing.problem import Problem, zones_of_lines
 from pickwise.optimize.batching.picks.prepare import picks_of
 from pickwise.optimize.batching.rules import CART_RULES
 from pickwise.optimize.batching.score import score
@@ -104,14 +104,14 @@ def _first_fit_rate(
     site: Site, in_zone: pd.Series, model: PickerModel, settings: Settings
 ) -> float:
     """The lines an hour if the order lines `in_zone` are batched as they arrive."""
-    from pickwise.optimize.batching.published.matusiak.variants import today
+    from pickwise.optimize.batching.construct.today import todays_plan
 
     orders = site.tables["orders"]
     lines = orders.rows[in_zone.to_numpy()].drop(columns=["release", "due"], errors="ignore")
     zone = replace(site, tables={**site.tables, "orders": replace(orders, rows=lines)})
     carts = batching.PlanRules(**settings.plan.model_dump(include=CART_RULES))
     problem = batching.Problem.of(zone, model, carts)
-    work_s = score(problem, today(problem).plan).total_time_s
+    work_s = score(problem, todays_plan(problem)).total_time_s
     return float(HOUR_S * in_zone.sum() / work_s)
 
 

@@ -1,12 +1,10 @@
 """How a job reports on its work while it runs, without knowing who is listening."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pickwise.optimize.budget import Budget
+from pickwise.optimize.budget import Budget, Watch, unwatched
 from pickwise.optimize.solving import Effort
-
-Watch = Callable[[float], None]  # takes the share of a step's work that is done
 
 
 class Progress:
@@ -21,7 +19,7 @@ class Progress:
     @contextmanager
     def step(self, label: str) -> Iterator[Watch]:
         """Mark a step that takes a while. The step may tell the watch how far it is."""
-        yield lambda share: None
+        yield unwatched
 
     @contextmanager
     def solving(self, label: str, effort: Effort) -> Iterator[Budget]:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from pickwise.models.metamodel import FEWEST_SOLVES, Basis, TrainingRules
-from pickwise.optimize.assignment.problem import Problem
+from pickwise.optimize.assignment import Problem
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.file_names import SOLVES
@@ -94,7 +94,7 @@ def _solve_design(
     run resumes.
     """
     from pickwise.optimize.assignment.training import design, solve_point  # brings numba
-    from pickwise.pipelines.jobs.parallel import as_completed
+    from pickwise.pipelines.parallel import as_completed
 
     prefix = assortment_digest(assortment)
     points = {

@@ -1,14 +1,17 @@
-"""The command `validate`: say how a folder was read, help with what it lacks, and find its faults."""
+"""The job `validate`: say how a folder was read, help with what it lacks, and find its faults.
+
+Its product is what it says and the faults that it finds, so it returns no `Output`. It writes its
+drawing at once, since that is of most use when there are faults.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
 
 from pickwise.models import PickerModel
-from pickwise.optimize.assignment import problem as assignment
-from pickwise.optimize.balancing import problem as balancing
-from pickwise.optimize.batching.picks.prepare import picks_of
+from pickwise.optimize import assignment, balancing
+from pickwise.optimize.batching.picks.prepare import Picks, picks_of
 from pickwise.optimize.batching.prepare.build import build_problem
-from pickwise.pipelines.cli import console
+from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
@@ -21,112 +24,135 @@ from pickwise.warehouse.schema import TABLES
 from pickwise.warehouse.site import inspect_site
 from pickwise.warehouse.stock import without_bin
 
-FLOOR, LAYOUT = "floor.svg", "layout.yaml"
-# with none of these tables, no job has anything to do
-WORK = {"orders", "pick_log", "order_sets", "devices"}
+DRAWING = "floor.svg"
+LAYOUT = "layout.yaml"
+# With none of these tables, no job has anything to do.
+TABLES_OF_WORK = {"orders", "pick_log", "order_sets", "devices"}
+MOST_REASONS_NAMED = 3
 PASTE_SETTINGS = "Check the settings above, add them to params.yaml, and validate again."
 
 
 def site_faults(
     data: Path,
+    *,
     files: Mapping[str, Path],
     out: Path,
     model: PickerModel | None,
     settings: Settings | None,
+    progress: Progress = SILENT,
 ) -> list[Fault]:
-    """`settings` is None where they have faults of their own."""
+    """All faults in the folder `data`. `settings` is None where they have faults of their own."""
     usable = settings or Settings()
-    with console.progress("Reading"):
+    with progress.step("Reading"):
         site, faults = inspect_site(data, TABLES, files, usable.input, usable.plan.leave_faulty)
         guesses = guess_tables(data, site, usable.input, files)
-    if not site.tables and not faults:
-        remedy = f"Name them {', '.join(TABLES)}; or name their files in input.tables."
-        if guesses:
-            remedy = PASTE_SETTINGS
-        faults.append(
-            Fault("there are no tables here under the names that we know", remedy, str(data))
-        )
-    elif guesses and not faults and not site.tables.keys() & WORK:
-        faults.append(Fault("no orders and no log are read yet", PASTE_SETTINGS, str(data)))
+    faults = faults or _missing_tables(data, site, guesses)
+
     for table in site.tables.values():
-        print(f"{table.source}: {len(table.rows):,} rows; {table.reading}")
+        progress.say(f"{table.source}: {len(table.rows):,} rows; {table.reading}")
     for notice in site.notices:
-        console.note(notice)
+        progress.note(notice)
     if guesses:
-        _offer(guesses, usable)
+        _offer_settings(guesses, usable, progress)
+
     has_floor_file = "layout" in files or (data / LAYOUT).exists() or "walkways" in site.tables
     try:
         if site.surveyed:
-            write_whole(out / FLOOR, FloorMap.of(site.surveyed).svg())
-            print(f"Check the floor by eye in {out / FLOOR}")
-        elif (
-            not has_floor_file
-            and "locations" in site.tables
-            and (draft := draft_layout(site.tables["locations"]))
-        ):
-            _write_draft(draft, out)
-            remedy = f"Check the draft in {out / LAYOUT}, and copy it here."
-            if _needs_floor(site):
-                faults.append(Fault("the site has no floor yet", remedy, str(data)))
+            write_whole(out / DRAWING, FloorMap.of(site.surveyed).svg())
+            progress.say(f"Check the floor by eye in {out / DRAWING}")
+        elif not has_floor_file:
+            faults += _draft_floor(site, data, out, progress)
     except InputError as error:
-        console.note(f"The floor is not drawn. {error}")
-    return faults if faults or not settings else _job_faults(site, model, settings)
+        progress.note(f"The floor is not drawn. {error}")
+
+    if faults or not settings:
+        return faults
+    return _faults_of_jobs(site, model, settings, progress)
 
 
-def _offer(guesses: list[Guess], settings: Settings) -> None:
+def _missing_tables(data: Path, site: Site, guesses: list[Guess]) -> list[Fault]:
+    if not site.tables:
+        problem = "there are no tables here under the names that we know"
+        rename = f"Name them {', '.join(TABLES)}; or name their files in input.tables."
+        return [Fault(problem, PASTE_SETTINGS if guesses else rename, str(data))]
+    if guesses and TABLES_OF_WORK.isdisjoint(site.tables):
+        return [Fault("no orders and no log are read yet", PASTE_SETTINGS, str(data))]
+    return []
+
+
+def _offer_settings(guesses: list[Guess], settings: Settings, progress: Progress) -> None:
     for guess in guesses:
-        columns = ", ".join(f"{column} from {header!r}" for column, header in guess.headers.items())
-        print(f"{guess.file} looks like {guess.table}: {columns}")
-    print("If that is right, put this in params.yaml:\n")
-    print(settings_for(guesses, settings.input))
+        columns = [f"{column} from {header!r}" for column, header in guess.headers.items()]
+        progress.say(f"{guess.file} looks like {guess.table}: {', '.join(columns)}")
+    progress.say("If that is right, put this in params.yaml:\n")
+    progress.say(settings_for(guesses, settings.input))
 
 
-def _needs_floor(site: Site) -> bool:
-    return "orders" in site.tables or "pick_log" in site.tables
+def _draft_floor(site: Site, data: Path, out: Path, progress: Progress) -> list[Fault]:
+    """Draft a floor from the locations, if they allow it. A site that needs one is not ready."""
+    locations = site.tables.get("locations")
+    draft = draft_layout(locations) if locations else None
+    if not draft:
+        return []
+    _write_draft(draft, out, progress)
+    if "orders" not in site.tables and "pick_log" not in site.tables:
+        return []
+    remedy = f"Check the draft in {out / LAYOUT}, and copy it here."
+    return [Fault("the site has no floor yet", remedy, str(data))]
 
 
-def _write_draft(draft: Draft, out: Path) -> None:
+def _write_draft(draft: Draft, out: Path, progress: Progress) -> None:
     """An earlier draft may have been corrected by hand, so it is kept."""
-    if (out / LAYOUT).is_file() and (earlier := read_text(out / LAYOUT)) != draft.text:
+    path = out / LAYOUT
+    if path.is_file() and (earlier := read_text(path)) != draft.text:
         write_whole(out / f"{LAYOUT}.previous", earlier)
-        console.note(f"The earlier {out / LAYOUT} is kept as {LAYOUT}.previous.")
-    write_whole(out / LAYOUT, draft.text)
-    print(f"There is no floor, so {out / LAYOUT} has a draft from the coordinates: {draft.summary}")
+        progress.note(f"The earlier {path} is kept as {LAYOUT}.previous.")
+    write_whole(path, draft.text)
+    progress.say(f"There is no floor, so {path} has a draft from the coordinates: {draft.summary}")
     for notice in draft.notices:
-        console.note(notice)
-    write_whole(out / FLOOR, FloorMap.of(draft.floor()).svg())
-    print(f"Check it by eye in {out / FLOOR}")
+        progress.note(notice)
+    write_whole(out / DRAWING, FloorMap.of(draft.floor()).svg())
+    progress.say(f"Check it by eye in {out / DRAWING}")
 
 
-def _job_faults(site: Site, model: PickerModel | None, settings: Settings) -> list[Fault]:
-    """Those that only a job's own rules show."""
+def _faults_of_jobs(
+    site: Site, model: PickerModel | None, settings: Settings, progress: Progress
+) -> list[Fault]:
+    """The faults that show only when each job builds its problem."""
     faults: list[Fault] = []
-    with collecting(faults):
-        if "pick_log" in site.tables:
-            site.lines("pick_log")
-            if not site.log_is_timed:
-                console.note(
-                    "The pick log has no times: replay states the saving in distance, and fit cannot use it."
-                )
-    with collecting(faults):
-        if "devices" in site.tables:
+    if "pick_log" in site.tables:
+        with collecting(faults):
+            _check_log(site, progress)
+    if "devices" in site.tables:
+        with collecting(faults):
             assignment.Problem.of(site, settings.assign)
-    with collecting(faults):
-        if "orders" in site.tables:
+    if "orders" in site.tables:
+        with collecting(faults):
             picks = picks_of(site, settings.plan)
             site = picks.site
-            for notice in picks.notices:
-                console.note(notice)
-            if len(picks.unplanned):
-                reasons = some_of(picks.unplanned["reason"].unique(), 3)
-                console.note(
-                    f"Lines that would not be planned: {len(picks.unplanned):,} ({reasons})."
-                )
+            _note_what_is_left_out(picks, progress)
             if site.tables["orders"].rows.empty:
                 return faults
             build_problem(picks, model, settings.plan)
-    with collecting(faults):
-        lacks_bins = "orders" in site.tables and without_bin(site.tables["orders"].rows).any()
-        if "order_sets" in site.tables or ("trucks" in site.tables and not lacks_bins):
+    lacks_bins = "orders" in site.tables and without_bin(site.tables["orders"].rows).any()
+    if "order_sets" in site.tables or ("trucks" in site.tables and not lacks_bins):
+        with collecting(faults):
             balancing.Problem.of(site, settings.balance)
     return faults
+
+
+def _check_log(site: Site, progress: Progress) -> None:
+    site.lines("pick_log")  # raises for a line whose location or article is unknown
+    if not site.log_is_timed:
+        progress.note(
+            "The pick log has no times: "
+            "replay states the saving in distance, and fit cannot use it."
+        )
+
+
+def _note_what_is_left_out(picks: Picks, progress: Progress) -> None:
+    for notice in picks.notices:
+        progress.note(notice)
+    if len(picks.unplanned):
+        reasons = some_of(picks.unplanned["reason"].unique(), MOST_REASONS_NAMED)
+        progress.note(f"Lines that would not be planned: {len(picks.unplanned):,} ({reasons}).")

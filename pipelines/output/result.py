@@ -35,6 +35,14 @@ class Output:
         """This output with more figures in its summary."""
         return replace(self, summary=self.summary | figures)
 
+    def followed_by(self, other: "Output") -> "Output":
+        """This output with another's files, figures, headlines and notices after its own."""
+        return replace(
+            self.with_files(other.files).with_figures(**other.summary),
+            headlines=self.headlines + other.headlines,
+            notices=self.notices + other.notices,
+        )
+
     def replacing(self, names: Collection[str]) -> "Output":
         """This output, with those of the files `names` that it lacks marked as outdated."""
         return replace(self, outdated=sorted(set(names) - set(self.files)))

@@ -2,8 +2,6 @@
 
 from pickwise.warehouse.units import HOUR_S
 
-LONGEST_ERROR = 200  # characters
-
 
 def duration(seconds: float) -> str:
     """In hours, or in minutes if it is under an hour."""
@@ -24,8 +22,3 @@ def counted(number: float, singular: str, plural: str | None = None) -> str:
     if number == 1:
         return f"1 {singular}"
     return f"{number:,.0f} {plural or singular + 's'}"
-
-
-def first_line(error: BaseException) -> str:
-    """As much of a library's error as fits in a sentence of ours."""
-    return str(error).partition("\n")[0][:LONGEST_ERROR]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pickwise.models import Metamodel, PickerModel
 from pickwise.models.metamodel import MAKESPAN
-from pickwise.optimize.assignment.problem import Problem
+from pickwise.optimize.assignment import Problem
 from pickwise.pipelines.jobs.clean import clean
 from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.output.solve_history import History, Snapshot

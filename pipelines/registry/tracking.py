@@ -16,9 +16,9 @@ from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.file_names import SUMMARY
 from pickwise.pipelines.output.result import Output
-from pickwise.pipelines.output.wording import first_line
 from pickwise.pipelines.registry.connection import connect
 from pickwise.pipelines.registry.model_kind import ModelKind
+from pickwise.warehouse.errors import first_line
 
 ALIAS = "champion"
 LOADER = Path(__file__).with_name("mlflow_model.py")

@@ -11,6 +11,7 @@ from pickwise.pipelines.jobs.clean import clean_output
 from pickwise.pipelines.jobs.fit import fit_output
 from pickwise.pipelines.jobs.metamodel import metamodel_output
 from pickwise.pipelines.jobs.progress import Progress
+from pickwise.pipelines.jobs.replay import replay_output
 from pickwise.pipelines.jobs.solve_instances import instances_output
 from pickwise.pipelines.output.file_names import ORDER_SLOTS, PICKER_MODEL
 from pickwise.pipelines.output.result import Output, skipped
@@ -126,7 +127,7 @@ def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output
     if follows_balance:
         slots = read_table([slots_file], "order_slots", settings.input)
         site = replace(site, tables={**site.tables, "order_slots": slots})
-    output = plan_output(site, results.picker_model(), settings)
+    output = plan_output(site, results.picker_model(), settings, progress)
     if follows_balance and output.failure:
         return replace(output, failure=f"{output.failure}\n{HELD_TO_SLOTS}")
     return output
@@ -137,11 +138,9 @@ def replay(workspace: Workspace, settings: Settings, progress: Progress) -> Outp
     results = Results(workspace)
     if not results.site.has("pick_log"):
         return _no_table("pick_log")
-    from pickwise.pipelines.jobs.replay.job import replay_output
-
     site = inputs.site_with_log(results.site)
     log = results.cleaned().log if site.log_is_timed else None
-    return replay_output(site, log, settings)
+    return replay_output(site, log, settings, progress)
 
 
 def report(workspace: Workspace, settings: Settings, progress: Progress) -> Output:

@@ -3,5 +3,3 @@
 `kernel` makes the moves, an `annealer` runs it on one thread's schedule, and `search` shares the
 budget between one long cooling and many short reheats.
 """
-
-from pickwise.optimize.balancing.anneal.kernel import anneal as anneal

@@ -1,1 +1,1 @@
-"""The job `plan`, and the tables that it writes."""
+"""The job `plan`. It is run by `job`, and the other modules make its files and sentences."""

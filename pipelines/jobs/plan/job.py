@@ -1,4 +1,4 @@
-"""The job `plan`."""
+"""The job `plan`: batch, route and assign a day's orders."""
 
 from dataclasses import replace
 
@@ -14,194 +14,182 @@ from pickwise.optimize.batching.prepare.replan import KeptWork, kept_work
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.rules import PlanRules
-from pickwise.pipelines.cli.console import solving
-from pickwise.pipelines.jobs.plan import lateness as clock_report
+from pickwise.pipelines.jobs.plan import messages, tables
+from pickwise.pipelines.jobs.plan.crews import CREW_SIZES, crews_output
 from pickwise.pipelines.jobs.plan.pick_lists import (
-    UNPLANNED,
-    no_pick_lists,
+    empty_pick_lists,
     pick_lists,
-    unplanned_headlines,
     unplanned_table,
     with_parts,
 )
+from pickwise.pipelines.jobs.plan.privacy import under_pseudonyms
 from pickwise.pipelines.jobs.plan.route_file import ROUTES, Routes, tours_of_lists, tours_of_plan
-from pickwise.pipelines.jobs.plan.tables import (
-    BATCH_COLUMNS,
-    batch_table,
-    crew_headlines,
-    failure,
-    headlines,
-    picker_hours,
-    summary,
-    totals,
-    with_clock_times,
-)
-from pickwise.pipelines.output.write import Output
-from pickwise.pipelines.settings import KEY_VARIABLE, Privacy, Settings
-from pickwise.pipelines.workspace.paths import PAGE, WORKBOOK
+from pickwise.pipelines.jobs.plan.summary import plan_figures, totals
+from pickwise.pipelines.jobs.plan.timing import DUE_TIMES, LATE_ORDERS, timing_output
+from pickwise.pipelines.jobs.progress import SILENT, Progress
+from pickwise.pipelines.output.file_names import BATCHES, PAGE, PICK_LISTS, UNPLANNED, WORKBOOK
+from pickwise.pipelines.output.result import Output
+from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
-from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.timing.batch_status import PLANNED
 from pickwise.warehouse.units import HOUR_S
 
-HANDED_OUT = ("pick_lists.csv", "batches.csv")
-CREWS = "crew_sizes.csv"
-OPTIONAL = ("picker_hours.csv", "progress.csv", CREWS, ROUTES, PAGE, WORKBOOK, *clock_report.FILES)
+PICKER_HOURS = "picker_hours.csv"
+PROGRESS = "progress.csv"
+# A new plan replaces or removes each of these, so that none is taken for its own.
+FILES_OF_A_PLAN = (
+    *(PICK_LISTS, BATCHES, PICKER_HOURS, PROGRESS, ROUTES),
+    *(CREW_SIZES, LATE_ORDERS, DUE_TIMES),
+    *(PAGE, WORKBOOK),
+)
 
 
-def plan_output(site: Site, model: PickerModel | None, settings: Settings) -> Output:
-    """If the site holds an earlier plan, what is done or started in it stays, and the results are for the whole day."""
-    site, rules = without_absent(site, settings.plan), settings.plan
-    has_earlier_plan = "batches" in site.tables and len(site.tables["batches"].rows)
-    if kept := kept_work(site, rules) if has_earlier_plan else None:
-        site, rules = kept.site, kept.rules
-    site, model, real_ids = _under_pseudonyms(site, model, settings.privacy)
+def plan_output(
+    site: Site, model: PickerModel | None, settings: Settings, progress: Progress = SILENT
+) -> Output:
+    """The pick lists and what goes with them.
+
+    If the site holds an earlier plan, what is done or started in it stays, and the results are for
+    the whole day.
+    """
+    rules = settings.plan
+    site = without_absent(site, rules)
+    kept = None
+    if "batches" in site.tables and len(site.tables["batches"].rows):
+        kept = kept_work(site, rules)
+    if kept:
+        site = kept.site
+        rules = kept.rules
+    site, model, real_ids = under_pseudonyms(site, model, settings.privacy)
+
     picks = picks_of(site, rules)
     if picks.site.tables["orders"].rows.empty:
         output = _nothing_to_plan(picks, rules, kept)
     else:
         problem = build_problem(picks, model, rules)
-        output = _solved(
-            site, kept.carried_into(problem) if kept else problem, settings, real_ids, kept
-        )
+        if kept:
+            problem = kept.carried_into(problem)
+        output = _solved(site, problem, kept, real_ids, progress)
+
     output = _with_unplanned(output, unplanned_table(site, picks.unplanned))
-    private = (*HANDED_OUT, UNPLANNED) if real_ids else ()
-    return replace(output, private=private, outdated={*HANDED_OUT, *OPTIONAL} - set(output.files))
-
-
-def _with_unplanned(output: Output, unplanned: pd.DataFrame) -> Output:
-    """The file is written also with no rows, so that an import never meets an earlier day's."""
-    lines = unplanned_headlines(unplanned)
-    if output.failure:
-        return replace(
-            output,
-            failure="\n".join([output.failure, *lines[:1]]),
-            files={**output.files, UNPLANNED: unplanned},
-        )
-    handed_out = {name: output.files[name] for name in HANDED_OUT}
-    return replace(
-        output,
-        files={**handed_out, UNPLANNED: unplanned, **output.files},
-        summary=output.summary | {"unplanned_lines": len(unplanned)},
-        headlines=lines + output.headlines,
-    )
+    if real_ids:
+        output = replace(output, private=(PICK_LISTS, BATCHES, UNPLANNED))
+    return output.replacing(FILES_OF_A_PLAN)
 
 
 def _nothing_to_plan(picks: Picks, rules: PlanRules, kept: KeptWork | None) -> Output:
-    lists, batches = no_pick_lists(picks.site), pd.DataFrame(columns=BATCH_COLUMNS)
-    headline = "There is nothing to pick, so the pick lists are empty."
     if kept and len(kept.batches):
-        lists, batches = kept.lists, kept.batches.drop(columns="free_s")
-        headline = f"Every {'other ' if len(picks.unplanned) else ''}order is done or under way."
-    figures = {"status": "feasible", "method": rules.method, **totals(batches)}
-    figures |= {"orders": lists["order_id"].nunique(), "lines": len(lists)}
-    notices = picks.notices + (kept.notices if kept else ())
+        lists = kept.lists
+        batches = kept.batches.drop(columns="free_s")
+        which = "other order" if len(picks.unplanned) else "order"
+        headline = f"Every {which} is done or under way."
+    else:
+        lists = empty_pick_lists(picks.site)
+        batches = pd.DataFrame(columns=tables.BATCH_COLUMNS)
+        headline = "There is nothing to pick, so the pick lists are empty."
     return Output(
-        dict(zip(HANDED_OUT, (lists, batches), strict=True)), figures, [headline], notices
+        files={PICK_LISTS: lists, BATCHES: batches},
+        summary={
+            "status": "feasible",
+            "method": rules.method,
+            **totals(batches),
+            "orders": lists["order_id"].nunique(),
+            "lines": len(lists),
+        },
+        headlines=[headline],
+        notices=picks.notices + (kept.notices if kept else ()),
     )
 
 
 def _solved(
     site: Site,
     problem: Problem,
-    settings: Settings,
-    real_ids: dict[str, str],
     kept: KeptWork | None,
+    real_ids: dict[str, str],
+    progress: Progress,
 ) -> Output:
-    with solving("Planning", settings.plan) as budget:
+    rules = problem.rules
+    crews = Output()
+    with progress.solving("Planning", rules) as budget:
         result = solve(problem, budget)
-        crews = (
-            crew_sizes(problem, budget)
-            if settings.plan.crew_sizes or settings.plan.finish_s
-            else None
-        )
-    crew_figures, crew_lines = (
-        ({}, []) if crews is None else crew_headlines(crews, settings.plan.finish_s)
-    )
-    crew_files = {} if crews is None else {CREWS: crews}
-    if not result.score.feasible:
-        figures = {
-            "status": result.status,
-            "method": settings.plan.method,
-            "missing_hours": result.score.overtime_s / HOUR_S,
-        }
-        reason = "\n".join([failure(problem, result), *crew_lines])
-        return Output(crew_files, figures | crew_figures, [], result.notices, failure=reason)
+        if rules.crew_sizes or rules.finish_s:
+            crews = crews_output(crew_sizes(problem, budget), rules.finish_s)
 
-    output = _described(site, result, real_ids, kept)
-    files = {
-        **output.files,
-        "progress.csv": pd.DataFrame(budget.trace, columns=["share_done", "cost_s"]),
-        **crew_files,
-    }
-    figures, lines = output.summary | crew_figures, output.headlines + crew_lines
-    return replace(output, files=files, summary=figures, headlines=lines)
+    if not result.score.feasible:
+        return Output(
+            files=crews.files,
+            summary={
+                "status": result.status,
+                "method": rules.method,
+                "missing_hours": result.score.overtime_s / HOUR_S,
+                **crews.summary,
+            },
+            notices=result.notices,
+            failure="\n".join([messages.why_no_plan(problem, result), *crews.headlines]),
+        )
+    trace = pd.DataFrame(budget.trace, columns=["share_done", "cost_s"])
+    output = _described(site, result, kept, real_ids)
+    return output.with_files({PROGRESS: trace}).followed_by(crews)
 
 
 def _described(
-    site: Site, result: Result, real_ids: dict[str, str], kept: KeptWork | None
+    site: Site, result: Result, kept: KeptWork | None, real_ids: dict[str, str]
 ) -> Output:
+    """A feasible plan's files, figures and headlines, with any kept work before the new."""
     problem = result.problem
-    batches, usual = (
-        batch_table(problem, result, kept.last_batch_number if kept else 0),
-        result.baseline.batches,
-    )
-    timing = clock_report.clock_output(problem, result, batches["batch_id"], kept)
+    batches = tables.batch_table(result, after_number=kept.last_batch_number if kept else 0)
+    baseline = result.baseline.batches
     if real_ids:
-        batches, usual = (
-            each.assign(picker_id=each["picker_id"].map(real_ids)) for each in (batches, usual)
-        )
-    lists, tours, lines = (
-        pick_lists(site, result, batches),
-        tours_of_plan(result.plan, batches["batch_id"]),
-        [],
-    )
+        batches["picker_id"] = batches["picker_id"].map(real_ids)
+        baseline = baseline.assign(picker_id=baseline["picker_id"].map(real_ids))
+    lists = pick_lists(site, result, batches)
+    tours = tours_of_plan(result.plan, batches["batch_id"])
+    timing = timing_output(result, batches["batch_id"], kept)
+
+    on_kept_work = Output()
     if kept:
+        batches = _after(kept.batches, batches.assign(status=PLANNED))
+        lists = _after(kept.lists, lists)
+        baseline = pd.concat([kept.batches, baseline])
         tours |= tours_of_lists(problem.floor, kept.batches, kept.lists)
-        batches, usual = batches.assign(status=PLANNED), pd.concat([kept.batches, usual])
-        batches = pd.concat(
-            [kept.batches.reindex(columns=batches.columns), batches], ignore_index=True
-        )
-        lists = pd.concat([kept.lists.reindex(columns=lists.columns), lists], ignore_index=True)
-        lines = [
+        headline = (
             f"{len(kept.batches):,} of these batches are done or under way, and stay as they were."
-        ]
-    files = dict(
-        zip(
-            HANDED_OUT,
-            (with_parts(lists, batches), with_clock_times(batches, problem.clock)),
-            strict=True,
         )
+        on_kept_work = Output(headlines=[headline], notices=kept.notices)
+
+    hours = tables.picker_hours(result)
+    figures = plan_figures(result, lists=lists, batches=batches, baseline=baseline, hours=hours)
+    output = Output(
+        files={
+            PICK_LISTS: with_parts(lists, batches),
+            BATCHES: tables.with_clock_times(batches, problem.clock),
+            PICKER_HOURS: hours,
+        },
+        summary=figures,
+        headlines=messages.plan_headlines(figures),
+        notices=result.notices,
     )
-    files["picker_hours.csv"] = picker_hours(problem, result)
-    figures = summary(problem, result, files, totals(usual)) | timing.summary
-    notices = result.notices + (kept.notices if kept else ())
-    more = {**timing.files, ROUTES: Routes.of(problem.floor, tours).model_dump_json()}
-    return Output(
-        {**files, **more}, figures, headlines(figures) + lines + timing.headlines, notices
-    )
+    routes = Routes.of(problem.floor, tours).model_dump_json()
+    return output.followed_by(on_kept_work).followed_by(timing).with_files({ROUTES: routes})
 
 
-def _under_pseudonyms(
-    site: Site, model: PickerModel | None, privacy: Privacy
-) -> tuple[Site, PickerModel | None, dict[str, str]]:
-    """The site and the model with the same pseudonyms for their pickers, if either asks for them, and the way back."""
-    marked = model is not None and model.key_check is not None
-    if not marked and not privacy.pseudonyms:
-        return site, model, {}
-    names = privacy.key("a picker model with pseudonyms" if marked else "privacy.pseudonyms")
-    if model and marked and model.key_check != names.check:
-        remedy = f"Put that key in {KEY_VARIABLE} or privacy.key_file, or fit the model again."
-        raise InputError(Fault("this is not the key that the picker model was fitted with", remedy))
-    if model and not marked:
-        model = model.model_copy(
-            update={"pickers": {names.of(name): fit for name, fit in model.pickers.items()}}
-        )
-    if "pickers" not in site.tables:
-        return site, model, {}
-    roster = site.table("pickers")
-    hidden = replace(
-        roster, rows=roster.rows.assign(picker_id=names.of_all(roster.rows["picker_id"]))
+def _after(kept_rows: pd.DataFrame, new_rows: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([kept_rows.reindex(columns=new_rows.columns), new_rows], ignore_index=True)
+
+
+def _with_unplanned(output: Output, unplanned: pd.DataFrame) -> Output:
+    """The file is written also with no rows, so that an import never meets an earlier day's."""
+    headlines = messages.unplanned_headlines(unplanned)
+    if output.failure:
+        failure = "\n".join([output.failure, *headlines[:1]])
+        return replace(output, failure=failure).with_files({UNPLANNED: unplanned})
+    first_files = {
+        PICK_LISTS: output.files[PICK_LISTS],
+        BATCHES: output.files[BATCHES],
+        UNPLANNED: unplanned,
+    }
+    return replace(
+        output.with_figures(unplanned_lines=len(unplanned)),
+        files={**first_files, **output.files},
+        headlines=headlines + output.headlines,
     )
-    real_ids = dict(zip(hidden.rows["picker_id"], roster.rows["picker_id"], strict=True))
-    return replace(site, tables={**site.tables, "pickers": hidden}), model, real_ids

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pickwise.pipelines.jobs.plan.tables import totals
+from pickwise.pipelines.jobs.plan.summary import totals
 from pickwise.pipelines.jobs.report.charts import Row
 from pickwise.pipelines.jobs.report.sources import Source
 from pickwise.pipelines.jobs.report.stored_plan import StoredPlan, printed_quantities

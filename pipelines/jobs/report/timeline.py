@@ -7,13 +7,13 @@ from typing import Any, NamedTuple, TypedDict
 
 import pandas as pd
 
-from pickwise.optimize.batching.problem.replan import DONE, STARTED
 from pickwise.pipelines.jobs.plan.route_file import FORMAT, ROUTES, Routes
 from pickwise.pipelines.jobs.report.charts import Row
 from pickwise.pipelines.jobs.report.sources import RUN_AGAIN
 from pickwise.pipelines.jobs.report.stored_plan import StoredPlan, WallClock
 from pickwise.pipelines.output.wording import counted
 from pickwise.warehouse.documents import read_stored
+from pickwise.warehouse.timing.batch_status import DONE, STARTED
 
 TICK_STEPS_S = (60, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 86_400)
 MOST_TICKS = 9

@@ -8,9 +8,8 @@ from typing import TypeVar
 
 from joblib import Parallel, cpu_count, delayed
 
-from pickwise.pipelines.jobs.progress import Watch
-from pickwise.pipelines.output.wording import first_line
-from pickwise.warehouse.errors import Fault, InputError
+from pickwise.optimize.budget import Watch
+from pickwise.warehouse.errors import Fault, InputError, first_line
 
 Result = TypeVar("Result")
 Tasks = Mapping[str, Callable[[], Result]]  # by name; each must be fit to be pickled
@@ -78,14 +77,3 @@ def _on_cluster(tasks: Tasks[Result], scheduler: str) -> Iterator[tuple[str, Res
         problem = f"the Dask cluster at {scheduler} failed ({first_line(error)})"
         remedy = "Check its scheduler and workers. Finished training solves are kept."
         raise InputError(Fault(problem, remedy)) from error
-
-
-def each_done(
-    job: Callable[..., Result],
-    arguments: Mapping[str, tuple],
-    workers: int | None,
-    scheduler: str | None,
-) -> Iterator[tuple[str, Result]]:
-    """For the jobs that do not use `run_all` yet."""
-    tasks = {name: partial(job, *given) for name, given in arguments.items()}
-    return as_completed(tasks, lambda share: None, workers=workers, scheduler=scheduler)

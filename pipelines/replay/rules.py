@@ -1,12 +1,15 @@
 """The settings of a replay."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
+from pickwise.models import FitRules
+from pickwise.optimize.batching.rules import CART_RULES, PlanRules
 from pickwise.optimize.solving import Effort
 
-# The paper's Figure 3, as settings of a plan.
+# The methods that Matusiak et al. compare in their Figure 3, as settings of a plan.
 Variant = Literal["BF", "CWI", "CWR", "CWF", "VNSI", "VNSR", "VNSF"]
 VARIANTS: dict[Variant, dict[str, object]] = {
     "BF": {"method": "fastest-first"},
@@ -20,7 +23,7 @@ VARIANTS: dict[Variant, dict[str, object]] = {
 
 
 class ReplayRules(Effort):
-    """`iterations` and `time_limit` are for each plan."""
+    """Which days are replayed, and how. `iterations` and `time_limit` are for each plan."""
 
     days: NonNegativeInt = 12
     day_starts_hour: float = Field(default=0.0, ge=0, lt=24)
@@ -32,3 +35,18 @@ class ReplayRules(Effort):
     variants: tuple[Variant, ...] = ()
     workers: PositiveInt | None = None
     scheduler: str | None = None
+
+
+@dataclass(frozen=True)
+class AllRules:
+    """The three sections of the settings that a replay reads."""
+
+    replay: ReplayRules
+    plan: PlanRules
+    fit: FitRules
+
+    @property
+    def for_past_day(self) -> PlanRules:
+        """The site's carts, speed and routing, with none of the rules about today's plan."""
+        kept = self.plan.model_dump(include={*CART_RULES, "routing", "split_orders"})
+        return PlanRules(**kept, seed=self.replay.seed, workers=1)
