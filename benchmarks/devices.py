@@ -1,7 +1,8 @@
-"""Assignment: on given cases, and on the 81 instances of the design of Gössinger, Pishchulov and Dobos."""
+"""Assignment, on given cases or on the 81 instances of Gössinger, Pishchulov and Dobos's design."""
 
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,117 +20,101 @@ from benchmarks.runs import (
     row,
     write_case,
 )
+from pickwise.features.state import FACTORS
+from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.assortment import Assortment
 from pickwise.warehouse.demand import Peak
 from pickwise.warehouse.sample.assortment import assortment_tables, design
 
-METHODS = ("exact", "sequential", "miqcp")
-FACTORS = ["articles", "slot_capacity", "generalist_share"]
+TIME_LIMIT_S = 59
+FACTOR_UNITS = (1000, 1, 1)  # articles count in thousands
+
+Results = dict[str, pd.DataFrame]  # by method, with a row for each instance
 
 
 def cases(folder: Path, patterns: list[str], gap: float, checker: Path | None) -> None:
-    header(
-        "Case",
-        "Makespan, s",
-        "Above the bound, %",
-        "Above best known, %",
-        "Status",
-        "Solve, s",
-        "Command, s",
-        "GB",
-    )
+    """The default method on each case, against its bound and its best known value."""
+    quality = ["Makespan, s", "Above the bound, %", "Above best known, %", "Status"]
+    header("Case", *quality, "Solve, s", "Command, s", "GB")
     for case in cases_in([folder], patterns):
-        run, known = (
-            pickwise("assign", case, "--gap", gap, "--time-limit", 59, checker=checker),
-            reference_of(case),
-        )
-        found = run.summary["makespan_s"]
-        ratios = (
-            above(found, known.get("lower_bound", run.summary["lower_bound"]), 3),
-            above(found, known.get("best_known"), 3),
-        )
-        times = f"{run.summary['solve_s']:.1f}", f"{run.wall_s:.1f}", f"{run.peak_gb:.2f}"
-        row([case.name, f"{found:,.2f}", *ratios, run.summary["status"], *times])
+        run = pickwise("assign", case, "--gap", gap, "--time-limit", TIME_LIMIT_S, checker=checker)
+        known = reference_of(case)
+        makespan_s = run.summary["makespan_s"]
+        bound_s = known.get("lower_bound", run.summary["lower_bound"])
+        excess = [above(makespan_s, bound_s, 3), above(makespan_s, known.get("best_known"), 3)]
+        effort = [f"{run.summary['solve_s']:.1f}", f"{run.wall_s:.1f}", f"{run.peak_gb:.2f}"]
+        row([case.name, f"{makespan_s:,.2f}", *excess, run.summary["status"], *effort])
+
+
+def whole_design(miqcp_s: float, checker: Path | None) -> None:
+    """Three methods on every instance. Each uses one core, so two instances run at a time."""
+    levels, assortments = zip(*design(), strict=True)
+    limits_s = {"exact": TIME_LIMIT_S, "sequential": TIME_LIMIT_S, "miqcp": miqcp_s}
+    results = {}
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as threads:
+        folders = [
+            _written(Path(scratch, str(number)), assortment)
+            for number, assortment in enumerate(assortments)
+        ]
+        for method, limit_s in limits_s.items():
+            solve = partial(_summary, method=method, limit_s=limit_s, checker=checker)
+            summaries = pd.DataFrame(threads.map(solve, folders))
+            results[method] = summaries.reindex(columns=["status", "makespan_s", "solve_s"])
+    _print_methods(results)
+    _print_regressions(results, np.array(levels))
 
 
 def _written(folder: Path, assortment: Assortment) -> Path:
-    people = {"generalists": assortment.generalists, "generalist_efficiency": assortment.efficiency}
-    return write_case(
-        folder, assortment_tables(assortment), assign=people | {"peak_s": Peak().peak_s}
-    )
-
-
-def whole_design(seconds: float, checker: Path | None) -> None:
-    """Every method uses one core, so two instances run at a time."""
-
-    def solved(case: Path) -> list[dict[str, Any]]:
-        limits = [seconds if method == "miqcp" else 59 for method in METHODS]
-        return [
-            pickwise(
-                "assign", case, "--method", method, "--time-limit", limit, checker=checker
-            ).summary
-            for method, limit in zip(METHODS, limits, strict=True)
-        ]
-
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as threads:
-        levels, assortments = zip(*design(), strict=True)
-        drawn = [_written(Path(folder, str(n)), each) for n, each in enumerate(assortments)]
-        results = dict(
-            zip(
-                METHODS,
-                map(pd.DataFrame, zip(*threads.map(solved, drawn), strict=True)),
-                strict=True,
-            )
-        )
-    results = {
-        name: table.reindex(columns=["status", "makespan_s", "solve_s"])
-        for name, table in results.items()
+    settings = {
+        "generalists": assortment.generalists,
+        "generalist_efficiency": assortment.efficiency,
+        "peak_s": Peak().peak_s,
     }
-    header(
-        "Method",
-        "With a solution",
-        "Optimal",
-        "Mean above exact, %",
-        "Worst, %",
-        "Mean solve, s",
-        "Longest, s",
-    )
-    for method, table in results.items():
-        excess = 100 * (table["makespan_s"] / results["exact"]["makespan_s"] - 1)
-        counts = table["makespan_s"].count(), (table["status"] == "optimal").sum()
-        figures = excess.mean(), excess.max(), table["solve_s"].mean(), table["solve_s"].max()
-        row([method, *counts, *(f"{each:.2f}" for each in figures)])
+    return write_case(folder, assortment_tables(assortment), assign=settings)
 
+
+def _summary(case: Path, method: str, limit_s: float, checker: Path | None) -> dict[str, Any]:
+    flags = ("--method", method, "--time-limit", limit_s)
+    return pickwise("assign", case, *flags, checker=checker).summary
+
+
+def _print_methods(results: Results) -> None:
+    quality = ["With a solution", "Optimal", "Mean above exact, %", "Worst, %"]
+    header("Method", *quality, "Mean solve, s", "Longest, s")
+    for method, table in results.items():
+        solved = table["makespan_s"].count()
+        optimal = (table["status"] == "optimal").sum()
+        excess = 100 * (table["makespan_s"] / results["exact"]["makespan_s"] - 1)
+        figures = [excess.mean(), excess.max(), table["solve_s"].mean(), table["solve_s"].max()]
+        row([method, solved, optimal, *(f"{figure:.2f}" for figure in figures)])
+
+
+def _print_regressions(results: Results, levels: Floats) -> None:
     print(
-        "\nTimes are regressed in logarithms, and their coefficients are factors; articles count in thousands.\n"
+        "\nSolve times are regressed in logarithms, and their coefficients are factors. "
+        "Articles count in thousands.\n"
     )
     header("Regressand", "Constant", *FACTORS, "R²")
-    factors = sm.add_constant(np.array(levels) / [1000, 1, 1])
+    factors = sm.add_constant(levels / FACTOR_UNITS)
     for column in ("makespan_s", "solve_s"):
-        ours, theirs = results["exact"][column], results["sequential"][column]
-        for name, values in (
-            ("exact", ours),
-            ("sequential", theirs),
-            ("sequential / exact", theirs / ours),
-        ):
-            fitted = sm.OLS(
-                np.log(values) if column == "solve_s" else values, factors, missing="drop"
-            ).fit()
-            coefficients = np.exp(fitted.params) if column == "solve_s" else fitted.params
-            row(
-                [
-                    f"{column}, {name}",
-                    *(f"{each:.4g}" for each in coefficients),
-                    f"{fitted.rsquared:.3f}",
-                ]
-            )
+        ours = results["exact"][column]
+        theirs = results["sequential"][column]
+        regressands = {"exact": ours, "sequential": theirs, "sequential / exact": theirs / ours}
+        for name, values in regressands.items():
+            if column == "solve_s":
+                fitted = sm.OLS(np.log(values), factors, missing="drop").fit()
+                coefficients = np.exp(fitted.params)
+            else:
+                fitted = sm.OLS(values, factors, missing="drop").fit()
+                coefficients = fitted.params
+            cells = [f"{coefficient:.4g}" for coefficient in coefficients]
+            row([f"{column}, {name}", *cells, f"{fitted.rsquared:.3f}"])
 
 
 if __name__ == "__main__":
     parser = parser_for(__doc__)
-    parser.add_argument(
-        "folder", type=Path, nargs="?", help="a folder of cases; without it, the papers' design"
-    )
+    help_text = "a folder of cases; without it, the papers' design"
+    parser.add_argument("folder", type=Path, nargs="?", help=help_text)
     parser.add_argument("patterns", nargs="*", default=["pharma-*"])
     parser.add_argument("--gap", type=float, default=0.001)
     parser.add_argument("--seconds", type=float, default=10, help="for miqcp")

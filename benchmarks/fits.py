@@ -1,4 +1,4 @@
-"""The time model: accuracy against a known truth, speed on long logs, and selection against default MixedLM fits."""
+"""The time model: accuracy against a known truth, speed, and selection against default MixedLM."""
 
 import argparse
 import tempfile
@@ -6,6 +6,7 @@ import time
 import warnings
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,151 +14,120 @@ from statsmodels.regression.mixed_linear_model import MixedLM
 
 from benchmarks.cases import log
 from benchmarks.runs import header, pickwise, row
-from pickwise.features import clean_log
+from pickwise.features import CleanedLog, clean_log
 from pickwise.features.terms import design
 from pickwise.models import PickerModel, fit_pickers
-from pickwise.models.mixed import Estimate, Shape, estimate_at, maximise
-from pickwise.models.products import Products, Scale
-from pickwise.models.selection import Selection
-from pickwise.models.validation import random_holdout, squared_error
+from pickwise.models.fitting.mixed import Estimate, Shape, estimate_at, maximise
+from pickwise.models.fitting.products import Products
+from pickwise.models.fitting.selection import Fitter, Holdout, Selection
+from pickwise.models.fitting.validation import random_holdout
 from pickwise.warehouse import read_site
+from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.sample import Size, simulate
+from pickwise.warehouse.sample.site import Sample
+
+SEEDS = range(1, 6)
+FRESH_SEED_OFFSET = 100  # for the batches that the forecasts are tested on
+NULL_MODEL = Shape(fixed=("intercept",), random=("intercept",))
 
 
 def accuracy(case: Path | None, checker: Path | None) -> None:
     """Errors are root mean squares of the log of forecast over true expected time."""
-    header(
-        "Log (simulated)",
-        "Error, regular",
-        "Error, occasional",
-        "Bias",
-        "Coverage, random",
-        "Coverage, latest",
-    )
+    errors = ["Error, regular", "Error, occasional", "Bias"]
+    header("Log (simulated)", *errors, "Coverage, random", "Coverage, latest")
     if case:
         run = pickwise("fit", case, checker=checker)
-        errors = [
-            f"{run.checked[name]:.4f}" if run.checked else ""
-            for name in ("error_regular", "error_occasional", "bias")
-        ]
-        row(
-            [
-                case.name,
-                *errors,
-                *(f"{split['coverage_90']:.1%}" for split in run.summary["validation"].values()),
-            ]
-        )
-    for seed in range(1, 6):
+        names = ("error_regular", "error_occasional", "bias")
+        cells = [f"{run.checked[name]:.4f}" if run.checked else "" for name in names]
+        row([case.name, *cells, *_coverages(run.summary)])
+    for seed in SEEDS:
         sample = simulate(Size(), seed)
-        with tempfile.TemporaryDirectory() as scratch:
-            sample.write(Path(scratch))
-            cleaned = clean_log(read_site(Path(scratch)))
-        fitted, fresh = (
-            fit_pickers(cleaned),
-            simulate(Size(), seed + 100).true_batches.query("fault == ''"),
-        )
-        ratio = fitted.model.predict(fresh) / PickerModel.model_validate(sample.true_model).predict(
-            fresh
-        )
-        regular = fresh["picker_id"].isin(cleaned.kept["picker_id"]).to_numpy()
-        errors = [
-            f"{np.sqrt((np.log(ratio[part]) ** 2).mean()):.4f}" for part in (regular, ~regular)
-        ]
-        coverage = (
-            f"{split['coverage_90']:.1%}" for split in fitted.figures["validation"].values()
-        )
-        row([f"sample, seed {seed}", *errors, f"{ratio[regular].mean() - 1:.4f}", *coverage])
+        cleaned = _cleaned(sample)
+        fitted = fit_pickers(cleaned)
+        truth = PickerModel.model_validate(sample.true_model)
+        fresh = simulate(Size(), seed + FRESH_SEED_OFFSET).true_batches.query("fault == ''")
+        ratio = fitted.model.predict(fresh) / truth.predict(fresh)
+        is_regular = fresh["picker_id"].isin(cleaned.kept["picker_id"]).to_numpy()
+        bias = ratio[is_regular].mean() - 1
+        figures = [_log_error(ratio[is_regular]), _log_error(ratio[~is_regular]), bias]
+        cells = [f"{figure:.4f}" for figure in figures]
+        row([f"sample, seed {seed}", *cells, *_coverages(fitted.figures)])
 
 
-def speed(lines: list[int]) -> None:
+def speed(line_counts: list[int]) -> None:
+    """Time the whole command on logs of these lengths."""
     header("Lines (simulated)", "Pickers", "Whole command, s", "Over the first", "Peak memory, GB")
     first_s = 0.0
-    for count in lines:
+    for count in line_counts:
         with tempfile.TemporaryDirectory() as scratch:
             run = pickwise("fit", log(Path(scratch), count))
         first_s = first_s or run.wall_s
-        row(
-            [
-                f"{count:,}",
-                run.summary["pickers"],
-                f"{run.wall_s:.1f}",
-                f"{run.wall_s / first_s:.1f}",
-                f"{run.peak_gb:.2f}",
-            ]
-        )
+        times = [f"{run.wall_s:.1f}", f"{run.wall_s / first_s:.1f}"]
+        row([f"{count:,}", run.summary["pickers"], *times, f"{run.peak_gb:.2f}"])
 
 
 def selection(case: Path | None) -> None:
     """The same stepwise procedure twice, with only the fitting changed."""
-    with tempfile.TemporaryDirectory() as scratch:
-        simulate().write(Path(scratch))
-        cleaned = clean_log(read_site(case or Path(scratch)))
-    held_out = random_holdout(cleaned.kept, 0.2, 1)
-    training, terms = (
-        cleaned.kept[~held_out],
-        [term for name in cleaned.features for term in (name, f"ln_{name}")],
-    )
-    header(
-        "Fitted by",
-        "Seconds",
-        "Over ours",
-        "Models",
-        "Log likelihood of the chosen",
-        "Most below ours on one model",
-    )
-    ours_s, ours = 0.0, {}
-    for name, fitter in (
-        ("pickwise", maximise),
-        ("MixedLM defaults", partial(_default_fit, training)),
-    ):
+    cleaned = clean_log(read_site(case)) if case else _cleaned(simulate())
+    is_held_out = random_holdout(cleaned.kept, share=0.2, seed=1)
+    training = cleaned.kept[~is_held_out]
+    terms = [term for feature in cleaned.features for term in (feature, f"ln_{feature}")]
+    fitters: dict[str, Fitter] = {
+        "pickwise": maximise,
+        "MixedLM defaults": partial(_default_fit, training),
+    }
+
+    likelihoods = ["Log likelihood of the chosen", "Most below ours on one model"]
+    header("Fitted by", "Seconds", "Over ours", "Models", *likelihoods)
+    ours_s = 0.0
+    for name, fitter in fitters.items():
         began = time.perf_counter()
-        products = Products.of(training, Scale.of(training, ["intercept", *terms]))
-        steps = Selection(
-            products,
-            partial(squared_error, training, products, held_out=cleaned.kept[held_out]),
-            True,
-            fitter,
-        )
-        null = fitter(products, Shape(("intercept",), ("intercept",)), None)
+        holdout = Holdout.of(training, cleaned.kept[is_held_out], ["intercept", *terms])
+        search = Selection(holdout, slopes=True, fitter=fitter)
+        null = fitter(holdout.products, NULL_MODEL, None)
         assert null
-        chosen, seconds = steps.run(null, cleaned.features), time.perf_counter() - began
+        chosen = search.run(null, cleaned.features)
+        seconds = time.perf_counter() - began
         ours_s = ours_s or seconds
-        ours = {shape: maximise(products, shape) for shape in steps.fitted}
-        below = [
-            (found.deviance - best.deviance) / 2
-            for shape, found in steps.fitted.items()
-            if found and (best := ours[shape])
-        ]
-        row(
-            [
-                name,
-                f"{seconds:.2f}",
-                f"{seconds / ours_s:.0f}",
-                len(ours),
-                f"{-chosen.deviance / 2:.2f}",
-                f"{max(below):.2f}",
-            ]
-        )
+
+        shortfalls = []
+        for shape, estimate in search.estimates.items():
+            if estimate and (ours := maximise(holdout.products, shape)):
+                shortfalls.append((estimate.deviance - ours.deviance) / 2)
+        times = [f"{seconds:.2f}", f"{seconds / ours_s:.0f}"]
+        likelihoods = [f"{-chosen.deviance / 2:.2f}", f"{max(shortfalls):.2f}"]
+        row([name, *times, len(search.estimates), *likelihoods])
+
+
+def _cleaned(sample: Sample) -> CleanedLog:
+    with tempfile.TemporaryDirectory() as scratch:
+        sample.write(Path(scratch))
+        return clean_log(read_site(Path(scratch)))
+
+
+def _log_error(ratios: Floats) -> float:
+    return float(np.sqrt((np.log(ratios) ** 2).mean()))
+
+
+def _coverages(figures: dict[str, Any]) -> list[str]:
+    return [f"{split['coverage_90']:.1%}" for split in figures["validation"].values()]
 
 
 def _default_fit(
     batches: pd.DataFrame, products: Products, shape: Shape, start: Estimate | None
 ) -> Estimate | None:
     """By maximum likelihood on the raw terms, with every other option left alone."""
-    to_raw = products.scale.to_raw(shape.random)
-    fixed, random = (design(batches, terms) for terms in shape[:2])
+    log_time = np.log(batches["time_s"].to_numpy())
+    picker, _ = pd.factorize(batches["picker_id"])
+    fixed = design(batches, shape.fixed)
+    random = design(batches, shape.random)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            result = MixedLM(
-                np.log(batches["time_s"].to_numpy()),
-                fixed,
-                pd.factorize(batches["picker_id"])[0],
-                random,
-            ).fit(reml=False)
+            result = MixedLM(log_time, fixed, groups=picker, exog_re=random).fit(reml=False)
         except np.linalg.LinAlgError:
             return None
-    to_scaled = np.linalg.inv(to_raw)
+    to_scaled = np.linalg.inv(products.scale.to_raw(shape.random))
     return estimate_at(products, shape, to_scaled @ result.cov_re_unscaled @ to_scaled.T)
 
 
@@ -165,13 +135,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measure", choices=["accuracy", "speed", "selection"])
     parser.add_argument("--case", type=Path, help="a data folder with a pick log")
-    parser.add_argument(
-        "--check", type=Path, help="a script that scores the case's model against its truth"
-    )
+    parser.add_argument("--check", type=Path, help="a script that scores the model by the truth")
     parser.add_argument("--lines", type=int, nargs="+", default=[200_000, 2_000_000])
     given = parser.parse_args()
-    {
-        "accuracy": lambda: accuracy(given.case, given.check),
-        "speed": lambda: speed(given.lines),
-        "selection": lambda: selection(given.case),
-    }[given.measure]()
+    if given.measure == "accuracy":
+        accuracy(given.case, given.check)
+    elif given.measure == "speed":
+        speed(given.lines)
+    else:
+        selection(given.case)

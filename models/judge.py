@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from pickwise.features.cleaning import CleanedLog
-from pickwise.models.diagnostics import against_pooled
-from pickwise.models.fitting import FitRules, Selected, select
-from pickwise.models.forecasts import fit_of
-from pickwise.models.mixed import Shape, estimate_at
+from pickwise.models.fitting.choice import Choice, choose_model
+from pickwise.models.fitting.diagnostics import against_pooled
+from pickwise.models.fitting.forecasts import fit_of
+from pickwise.models.fitting.mixed import Shape, estimate_at
+from pickwise.models.fitting.products import Products
+from pickwise.models.fitting.rules import FitRules
 from pickwise.models.picker_model import Fit, PickerModel
-from pickwise.models.products import Products
 from pickwise.warehouse.arrays import Floats
 
 SIGNIFICANCE_LEVEL = 0.01  # of the test that pickers differ
@@ -31,13 +32,13 @@ class Judge(PickerModel):
         It knows no pickers unless the log shows that they differ: chance patterns must not pass
         for skill.
         """
-        selected = select(log, rules, notices=[])
-        planning_model = selected.model(rules.smearing)
+        choice = choose_model(log, rules, notices=[])
+        planning_model = choice.model(rules.smearing)
         population = planning_model.population.model_copy(update={"covariance": None})
-        test = against_pooled(selected.everything, selected.final)
+        test = against_pooled(choice.all_products, choice.final)
         if not test or test["p_value"] > SIGNIFICANCE_LEVEL:
             return cls(format=1, population=population)
-        return cls(format=1, population=population, pickers=_barely_shrunk_fits(selected))
+        return cls(format=1, population=population, pickers=_barely_shrunk_fits(choice))
 
     def predict(self, batches: pd.DataFrame) -> Floats:
         """Expected seconds for each batch, corrected for the noise in the coefficients.
@@ -52,15 +53,15 @@ class Judge(PickerModel):
         return seconds
 
 
-def _barely_shrunk_fits(selected: Selected) -> dict[str, Fit]:
+def _barely_shrunk_fits(choice: Choice) -> dict[str, Fit]:
     """Each picker's fit, if every coefficient varies between pickers as much as the residuals."""
-    terms = selected.final.shape.fixed
+    terms = choice.final.shape.fixed
     all_random = Shape(fixed=terms, random=terms)
-    estimate = estimate_at(selected.everything, all_random, relative=np.eye(len(terms)))
-    products = Products.of(selected.batches, selected.everything.scale)
+    estimate = estimate_at(choice.all_products, all_random, relative=np.eye(len(terms)))
+    products = Products.of(choice.batches, choice.all_products.scale)
     coefficients, _ = estimate.own(products)
     sampling_errors = estimate.sampling_error(products)
-    lognormal_smearing = np.exp(selected.final.variance / 2)
+    lognormal_smearing = np.exp(choice.final.variance / 2)
     return {
         picker_id: fit_of(
             products.scale,

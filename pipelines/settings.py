@@ -10,7 +10,7 @@ from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
 
 from pickwise.features import CleaningRules
 from pickwise.models import FitRules
-from pickwise.models.metamodel import TrainingRules
+from pickwise.models.metamodel.rules import TrainingRules
 from pickwise.models.pseudonyms import Pseudonyms
 from pickwise.optimize.assignment import AssignRules
 from pickwise.optimize.balancing import BalanceRules

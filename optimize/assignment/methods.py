@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from pickwise.models.metamodel import Metamodel
+from pickwise.models.metamodel.model import Metamodel
 from pickwise.optimize.assignment.eligibility import require_a_device_for_each_article
 from pickwise.optimize.assignment.problem import Problem
 from pickwise.optimize.assignment.result import Result, result_of

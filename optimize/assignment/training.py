@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pickwise.features.state import state_of
-from pickwise.models.metamodel import KINDS, MAKESPAN, TrainingRules, share_target
+from pickwise.models.metamodel.rules import TrainingRules
+from pickwise.models.metamodel.targets import KINDS, MAKESPAN, share_target
 from pickwise.optimize.assignment.methods import solve
 from pickwise.optimize.assignment.problem import Problem
 from pickwise.optimize.assignment.result import Result

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pickwise.models.metamodel import Basis
+from pickwise.models.metamodel.model import Basis
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.file_names import METAMODEL, SOLVES
 from pickwise.pipelines.output.result import Output
@@ -22,18 +22,21 @@ def metamodel_output(
     simulated: bool,
 ) -> Output:
     """The metamodel of these solves, and its accuracy on those that were held out."""
-    from pickwise.models.metamodel_fit import fit_metamodel  # brings statsmodels and scikit-learn
+    # These bring statsmodels and scikit-learn.
+    from pickwise.models.metamodel.accuracy import cross_validate
+    from pickwise.models.metamodel.fit import fit_metamodel
 
     with progress.step("Fitting"):
-        fitted = fit_metamodel(solves, basis, settings.metamodel)
-    model = fitted.model.model_copy(update={"simulated": simulated})
-    figures = fitted.figures
+        model = fit_metamodel(solves, basis, settings.metamodel)
+        accuracy = cross_validate(model, solves, settings.metamodel)
+    model = model.model_copy(update={"simulated": simulated})
+    figures = accuracy.figures
     headline = (
         f"On held-out solves of {len(solves):,}, the makespan is predicted within "
         f"{figures['makespan_rmae']:.1%}, and {figures['coverage']:.1%} of the optima lie in "
         f"their {settings.metamodel.coverage:.0%} intervals."
     )
-    return Output({METAMODEL: model.to_json(), ACCURACY: fitted.accuracy}, figures, [headline])
+    return Output({METAMODEL: model.to_json(), ACCURACY: accuracy.table}, figures, [headline])
 
 
 def metamodel_with_solves(

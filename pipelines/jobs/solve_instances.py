@@ -4,7 +4,8 @@ import time
 from functools import partial
 from pathlib import Path
 
-from pickwise.models.metamodel import FEWEST_SOLVES, Basis, TrainingRules
+from pickwise.models.metamodel.model import Basis
+from pickwise.models.metamodel.rules import FEWEST_SOLVES, TrainingRules
 from pickwise.optimize.assignment import Problem
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.digest import digest

@@ -7,7 +7,8 @@ import pandas as pd
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from pickwise.features.state import FACTORS
-from pickwise.models.metamodel import MAKESPAN, Basis, Metamodel
+from pickwise.models.metamodel.model import Basis, Metamodel
+from pickwise.models.metamodel.targets import MAKESPAN
 from pickwise.pipelines.output.result import Output
 from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.assortment import apportion

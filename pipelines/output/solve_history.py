@@ -14,7 +14,8 @@ from typing import Any, Literal
 import pandas as pd
 from pydantic import Field
 
-from pickwise.models.metamodel import MAKESPAN, Basis
+from pickwise.models.metamodel.model import Basis
+from pickwise.models.metamodel.targets import MAKESPAN
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.formats import json_ready
 from pickwise.pipelines.output.write import write_whole

@@ -15,7 +15,8 @@ import pandas as pd
 
 from pickwise.features import CleanedLog
 from pickwise.models import Metamodel, PickerModel, fit_pickers
-from pickwise.models.metamodel import FEWEST_SOLVES, Basis
+from pickwise.models.metamodel.model import Basis
+from pickwise.models.metamodel.rules import FEWEST_SOLVES
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.wording import counted
 from pickwise.pipelines.registry.champions import Entry
@@ -129,7 +130,9 @@ class MetamodelCandidate(Candidate):
 
     def trial(self, champion: Entry, champion_file: Path) -> Trial | None:
         """Compare them on the latest third of the solves that are new to the champion."""
-        from pickwise.models import metamodel_fit  # brings statsmodels and scikit-learn
+        # These bring statsmodels and scikit-learn.
+        from pickwise.models.metamodel.accuracy import forecast_error
+        from pickwise.models.metamodel.fit import fit_metamodel
 
         champion_model = Metamodel.load(champion_file)
         newer = self._newer_solves(champion)
@@ -137,10 +140,10 @@ class MetamodelCandidate(Candidate):
         earlier = self.solves.drop(held_out.index)
         if held_out.empty or len(earlier) < FEWEST_SOLVES:
             return None
-        copy = metamodel_fit.metamodel_of(earlier, self.basis, self.settings.metamodel)
+        copy = fit_metamodel(earlier, self.basis, self.settings.metamodel)
         return Trial(
-            candidate_error=metamodel_fit.forecast_error(copy, held_out),
-            champion_error=metamodel_fit.forecast_error(champion_model, held_out),
+            candidate_error=forecast_error(copy, held_out),
+            champion_error=forecast_error(champion_model, held_out),
             held_out=f"the last {len(held_out)} solves",
         )
 

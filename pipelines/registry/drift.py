@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pickwise.models import Metamodel, PickerModel
-from pickwise.models.metamodel import MAKESPAN
+from pickwise.models.metamodel.targets import MAKESPAN
 from pickwise.optimize.assignment import Problem
 from pickwise.pipelines.jobs.clean import clean
 from pickwise.pipelines.jobs.progress import Progress

@@ -5,7 +5,7 @@ import pandas as pd
 from pickwise.features import CleanedLog
 from pickwise.features.cleaning import KEPT
 from pickwise.models import PickerModel
-from pickwise.models.validation import accuracy, forecast_table
+from pickwise.models.fitting.validation import accuracy, forecast_table
 from pickwise.pipelines.registry.champions import Entry
 
 

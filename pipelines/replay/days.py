@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pickwise.features import CleanedLog
-from pickwise.models.step_down import usable_batches
+from pickwise.models.fitting.step_down import usable_batches
 from pickwise.optimize.batching import PlanRules
 from pickwise.optimize.batching.problem.carts import LOADS, Carts
 from pickwise.pipelines.replay.result import NothingToReplay

@@ -11,10 +11,10 @@ import pandas as pd
 
 from pickwise.features import CleanedLog
 from pickwise.models import PickerModel
-from pickwise.models.fitting import select
+from pickwise.models.fitting.choice import choose_model
+from pickwise.models.fitting.step_down import FEWEST_BATCHES
+from pickwise.models.fitting.validation import random_holdout
 from pickwise.models.judge import Judge
-from pickwise.models.step_down import FEWEST_BATCHES
-from pickwise.models.validation import random_holdout
 from pickwise.optimize.batching import Problem, solve
 from pickwise.optimize.batching.plan import Plan
 from pickwise.optimize.batching.problem.roster import Picker, Roster
@@ -52,7 +52,8 @@ def replay_day(day: Day, number: int, rules: AllRules) -> ReplayedDay | None:
     is_judges = random_holdout(others, 0.5, rules.replay.seed * DAYS_PER_SEED + number)
     if is_judges.sum() < FEWEST_BATCHES:
         return None
-    model = select(CleanedLog(others[~is_judges]), rules.fit, []).model(rules.fit.smearing)
+    choice = choose_model(CleanedLog(others[~is_judges]), rules.fit, notices=[])
+    model = choice.model(rules.fit.smearing)
     judge = Judge.of(CleanedLog(others[is_judges]), rules.fit)
 
     def problem_of(batches: pd.DataFrame) -> Problem:

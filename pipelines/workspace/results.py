@@ -7,7 +7,7 @@ import pandas as pd
 
 from pickwise.features import CleanedLog
 from pickwise.models import Metamodel, PickerModel
-from pickwise.models.metamodel import Basis
+from pickwise.models.metamodel.model import Basis
 from pickwise.pipelines.jobs.clean import Cleaned
 from pickwise.pipelines.output.file_names import CLEANED_BATCHES, SOLVES, SUMMARY
 from pickwise.pipelines.output.result import Figures, Output

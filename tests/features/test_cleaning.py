@@ -40,13 +40,11 @@ def clean(*batches, tables=None, **rules):
 
 def test_features_by_hand():
     row = clean(batch("x")).batches.iloc[0]
-    assert row[["time_s", "lines", "travel_m", "mass_kg", "level"]].tolist() == [
-        100,
-        3,
-        6 + (2 + 4 + 5),
-        12,
-        2,
-    ]
+    assert row["time_s"] == 100
+    assert row["lines"] == 3
+    assert row["travel_m"] == 6 + (2 + 4 + 5)
+    assert row["mass_kg"] == 12
+    assert row["level"] == 2
     assert row["volume_m3"] == pytest.approx(0.6)
 
 
@@ -68,16 +66,14 @@ BREAKING = {
 @pytest.mark.parametrize("rule", BREAKING)
 def test_each_rule_drops_its_batch_unless_switched_off(rule):
     assert clean(BREAKING[rule], batch("y")).batches["rule"].tolist() == [rule, "kept"]
-    assert clean(BREAKING[rule], batch("y"), skip=[rule]).batches["rule"][0] == (
-        "zeros" if rule == "timestamp" else "kept"
-    )
+    without_rule = clean(BREAKING[rule], batch("y"), skip=[rule])
+    assert without_rule.batches["rule"][0] == ("zeros" if rule == "timestamp" else "kept")
 
 
 def test_batches_at_the_thresholds():
     two_orders = batch("z", quantity=[100, 100, 100], order_id=["1", "1", "2"])
-    assert set(
-        clean(batch("x", (0, 1, 7200)), batch("y", (0, 1, 5)), two_orders).batches["rule"]
-    ) == {"kept"}
+    log = clean(batch("x", (0, 1, 7200)), batch("y", (0, 1, 5)), two_orders)
+    assert set(log.batches["rule"]) == {"kept"}
 
 
 def test_the_first_rule_counts():
@@ -102,7 +98,7 @@ def test_lines_stamped_at_completion_are_timed_by_batch_times():
         {"batch_id": ["x"], "start": [START], "end": [START + pd.Timedelta(seconds=90)]}
     )
     log = clean(batch("x", (90, 90, 90)), tables={"batch_times": times})
-    assert log.batches[["time_s", "rule"]].to_numpy().tolist() == [[90, "kept"]]
+    assert log.kept["time_s"].tolist() == [90]
 
 
 def test_the_simulators_faults_are_found_under_their_own_rules(sample, sample_log):

@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
+from scipy.optimize import OptimizeResult
 from scipy.stats import multivariate_normal
 from statsmodels.api import OLS, MixedLM
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
 from pickwise.features.terms import design
-from pickwise.models import mixed
-from pickwise.models.diagnostics import null_model
-from pickwise.models.mixed import Shape, estimate_at, maximise
-from pickwise.models.products import Products, Scale
+from pickwise.models.fitting import mixed
+from pickwise.models.fitting.diagnostics import null_model
+from pickwise.models.fitting.mixed import Shape, estimate_at, maximise
+from pickwise.models.fitting.products import Products, Scale
 from tests.models.logs import drawn_log
 
 TERMS = ("intercept", "ln_lines", "volume_m3")
@@ -23,49 +24,54 @@ def products_of(batches):
 def test_estimates_agree_with_statsmodels_from_its_own_start():
     batches = drawn_log().batches
     products = products_of(batches)
-    ours, to_raw = maximise(products, SHAPE), products.scale.to_raw(TERMS)
+    ours = maximise(products, SHAPE)
+    to_raw = products.scale.to_raw(TERMS)
     terms = design(batches, TERMS)
-    theirs = MixedLM(
-        np.log(batches["time_s"].to_numpy()), terms, batches["picker_id"], terms[:, :2]
-    ).fit(reml=False, method="powell")
+    log_time = np.log(batches["time_s"].to_numpy())
+    model = MixedLM(log_time, terms, groups=batches["picker_id"], exog_re=terms[:, :2])
+    theirs = model.fit(reml=False, method="powell")
+
     assert -ours.deviance / 2 == pytest.approx(theirs.llf, abs=0.01)
     assert ours.aic == pytest.approx(theirs.aic, abs=0.02)
     assert to_raw @ ours.coefficients == pytest.approx(theirs.fe_params, abs=1e-3)
-    assert np.sqrt(np.diag(to_raw @ ours.covariance @ to_raw.T)) == pytest.approx(
-        theirs.bse_fe, rel=0.02
-    )
+    standard_errors = np.sqrt(np.diag(to_raw @ ours.covariance @ to_raw.T))
+    assert standard_errors == pytest.approx(theirs.bse_fe, rel=0.02)
     assert ours.variance == pytest.approx(theirs.scale, rel=1e-3)
     assert (to_raw @ ours.spread() @ to_raw.T)[:2, :2] == pytest.approx(theirs.cov_re, rel=0.03)
-    effects = (ours.own(products)[0] - ours.coefficients) @ to_raw.T
-    assert effects[:, :2] == pytest.approx(
-        np.array([theirs.random_effects[name] for name in products.pickers]), abs=5e-3
-    )
+    our_effects = (ours.own(products).means - ours.coefficients) @ to_raw.T
+    their_effects = np.array([theirs.random_effects[name] for name in products.pickers])
+    assert our_effects[:, :2] == pytest.approx(their_effects, abs=5e-3)
 
 
 def test_the_likelihood_is_that_of_the_full_normal_distribution():
-    batches, relative = drawn_log(3, 8).batches, np.array([[0.5, 0.1], [0.1, 0.3]])
+    batches = drawn_log(3, 8).batches
+    relative = np.array([[0.5, 0.1], [0.1, 0.3]])
     products = products_of(batches)
-    found, rows = estimate_at(products, SHAPE, relative), products.scale.design(batches, TERMS)
-    same = batches["picker_id"].to_numpy()[:, None] == batches["picker_id"].to_numpy()
-    covariance = found.variance * (np.eye(24) + same * (rows[:, :2] @ relative @ rows[:, :2].T))
-    assert -found.deviance / 2 == pytest.approx(
-        multivariate_normal(rows @ found.coefficients, covariance).logpdf(np.log(batches["time_s"]))
-    )
-    nudged = estimate_at(products, SHAPE, relative + 1e-6)
-    assert (nudged.deviance - found.deviance) / 1e-6 == pytest.approx(found.slope.sum(), rel=1e-3)
+    estimate = estimate_at(products, SHAPE, relative)
+
+    fixed = products.scale.design(batches, TERMS)
+    random = fixed[:, :2]
+    picker = batches["picker_id"].to_numpy()
+    within_pickers = np.where(picker[:, None] == picker, random @ relative @ random.T, 0)
+    covariance = estimate.variance * (np.eye(len(batches)) + within_pickers)
+    normal = multivariate_normal(fixed @ estimate.coefficients, covariance)
+    assert -estimate.deviance / 2 == pytest.approx(normal.logpdf(np.log(batches["time_s"])))
+
+    step = 1e-6
+    nudged = estimate_at(products, SHAPE, relative + step)
+    slope = (nudged.deviance - estimate.deviance) / step
+    assert slope == pytest.approx(estimate.slope.sum(), rel=1e-3)
 
 
 def test_pooled_is_least_squares_and_inflation_is_statsmodels():
-    batches = drawn_log().batches.assign(
-        volume_m3=lambda rows: rows["volume_m3"] + rows["lines"] / 10
-    )
-    products, terms = products_of(batches), design(batches, TERMS)
-    assert -maximise(products, Shape(TERMS, ())).deviance / 2 == pytest.approx(
-        OLS(np.log(batches["time_s"]), terms).fit().llf
-    )
-    assert products.inflation(TERMS) == pytest.approx(
-        [variance_inflation_factor(terms, n) for n in (1, 2)], rel=1e-6
-    )
+    batches = drawn_log().batches
+    batches["volume_m3"] += batches["lines"] / 10
+    products = products_of(batches)
+    terms = design(batches, TERMS)
+    pooled = maximise(products, Shape(TERMS, random=()))
+    assert -pooled.deviance / 2 == pytest.approx(OLS(np.log(batches["time_s"]), terms).fit().llf)
+    inflation = [variance_inflation_factor(terms, column) for column in (1, 2)]
+    assert products.inflation(TERMS) == pytest.approx(inflation, rel=1e-6)
 
 
 def test_the_null_model_matches_the_analysis_of_variance():
@@ -87,8 +93,8 @@ def test_a_start_with_a_collapsed_variance_is_left(monkeypatch):
 
 
 def test_an_optimiser_that_claims_success_at_its_start_is_not_believed(monkeypatch):
-    monkeypatch.setattr(
-        "scipy.optimize.minimize",
-        lambda _, start, **__: type("Result", (), {"x": start, "success": True}),
-    )
+    def staying_put(function, start, **options):
+        return OptimizeResult(x=start, success=True)
+
+    monkeypatch.setattr("scipy.optimize.minimize", staying_put)
     assert maximise(products_of(drawn_log(intercept_sd=2).batches), SHAPE) is None

@@ -51,9 +51,9 @@ def test_an_interval_by_hand_whatever_the_order_of_the_keys(tmp_path):
     }
     model = load(tmp_path, {"format": 1, "population": population, "residual_sd": 0.3})
     reach = 1.644854 * math.sqrt(0.09 + 0.07)
-    assert [end[0] for end in model.interval(BATCHES)] == pytest.approx(
-        [math.exp(3 - reach), math.exp(3 + reach)]
-    )
+    low_s, high_s = model.interval(BATCHES)
+    assert low_s[0] == pytest.approx(math.exp(3 - reach))
+    assert high_s[0] == pytest.approx(math.exp(3 + reach))
 
 
 def test_batches_outside_the_training_range_are_named(tmp_path):

@@ -9,8 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pickwise.features.state import FACTORS, state_of
-from pickwise.models.metamodel import KINDS, Basis, TrainingRules
-from pickwise.models.metamodel_fit import metamodel_of
+from pickwise.models.metamodel.fit import fit_metamodel
+from pickwise.models.metamodel.model import Basis
+from pickwise.models.metamodel.rules import TrainingRules
+from pickwise.models.metamodel.targets import KINDS
 from pickwise.optimize.assignment import solve
 from pickwise.optimize.assignment.published.goessinger.envelopes import Intervals, envelope_model
 from pickwise.optimize.assignment.training import design, instance, solve_point
@@ -24,7 +26,7 @@ RULES = TrainingRules(replications=1)
 @pytest.fixture(scope="module")
 def metamodel():
     solves = pd.DataFrame([solve_point(SITE, point, gap=0.01) for point in design(SITE, RULES)])
-    return metamodel_of(solves, Basis.of(SITE), RULES)
+    return fit_metamodel(solves, Basis.of(SITE), RULES)
 
 
 @pytest.fixture(scope="module")

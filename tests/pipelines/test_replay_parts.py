@@ -129,13 +129,13 @@ def test_neither_model_sees_the_day_or_the_others_batches(small_site, monkeypatc
     seen = []
 
     def spying_on(fit):
-        def spy(log, *arguments):
+        def spy(log, *arguments, **keywords):
             seen.append(log.batches)
-            return fit(log, *arguments)
+            return fit(log, *arguments, **keywords)
 
         return spy
 
-    monkeypatch.setattr(steps, "select", spying_on(steps.select))
+    monkeypatch.setattr(steps, "choose_model", spying_on(steps.choose_model))
     monkeypatch.setattr(steps.Judge, "of", spying_on(steps.Judge.of))
     day = last_day(small_site)
     day_steps = replayed(day, iterations=5000).steps

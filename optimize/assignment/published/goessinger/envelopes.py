@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pickwise.models.metamodel import KINDS
+from pickwise.models.metamodel.targets import KINDS
 from pickwise.optimize.assignment.decomposition.staffing_model import (
     MAKESPAN,
     Bounds,

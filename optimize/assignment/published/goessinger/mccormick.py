@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pickwise.features.state import state_of
-from pickwise.models.metamodel import KINDS, Metamodel
+from pickwise.models.metamodel.model import Metamodel
+from pickwise.models.metamodel.targets import KINDS
 from pickwise.optimize.assignment.bound import makespan_bound_s
 from pickwise.optimize.assignment.decomposition.relaxation import relax
 from pickwise.optimize.assignment.decomposition.search import ROUNDING_SIZES, Search

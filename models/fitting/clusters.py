@@ -7,8 +7,8 @@ import pandas as pd
 import scipy
 
 from pickwise.features.terms import feature_of
-from pickwise.models.mixed import Estimate
-from pickwise.models.products import Products
+from pickwise.models.fitting.mixed import Estimate
+from pickwise.models.fitting.products import Products
 from pickwise.warehouse.arrays import Ints
 
 PACE = "pace"  # log time on the typical batch, less the population's

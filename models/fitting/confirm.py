@@ -9,8 +9,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from pickwise.models.mixed import Estimate, estimate_at
-from pickwise.models.products import Products
+from pickwise.models.fitting.mixed import Estimate, estimate_at
+from pickwise.models.fitting.products import Products
 
 ITERATIONS = 3
 JITTER = 1e-8  # makes a singular covariance positive definite

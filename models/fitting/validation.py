@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pickwise.models.forecasts import Smearing, picker_model
-from pickwise.models.mixed import Estimate, Shape, maximise
+from pickwise.models.fitting.forecasts import Smearing, picker_model
+from pickwise.models.fitting.mixed import Estimate, Shape, maximise
+from pickwise.models.fitting.products import Products, Scale
 from pickwise.models.picker_model import PickerModel
-from pickwise.models.products import Products, Scale
 from pickwise.warehouse.arrays import Flags, Floats
 
 COVERAGE = 0.9

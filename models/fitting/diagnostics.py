@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from pickwise.models.mixed import Estimate, Shape, maximise
-from pickwise.models.products import Products
-from pickwise.models.selection import p_random
+from pickwise.models.fitting.likelihood import p_of_random_effect
+from pickwise.models.fitting.mixed import Estimate, Shape, maximise
+from pickwise.models.fitting.products import Products
 
 INTERCEPT = ("intercept",)
 
@@ -41,7 +41,7 @@ def null_model(products: Products) -> NullModelTest | None:
     return NullModelTest(
         icc=float(variance_ratio / (1 + variance_ratio)),
         likelihood_ratio=max(pooled.deviance - mixed.deviance, 0.0),
-        p_value=p_random(pooled, mixed),
+        p_value=p_of_random_effect(pooled, mixed),
     )
 
 

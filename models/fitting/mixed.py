@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from pickwise.models.products import Products
+from pickwise.models.fitting.products import Products
 from pickwise.warehouse.arrays import Floats, Ints
 
 FLAT = 0.02  # the most that a step may still gain, in deviance, at an accepted optimum

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from pickwise.features.terms import FEATURES
-from pickwise.models.mixed import Estimate
+from pickwise.models.fitting.mixed import Estimate
+from pickwise.models.fitting.products import Products, Scale
 from pickwise.models.picker_model import Fit, PickerModel
-from pickwise.models.products import Products, Scale
 from pickwise.warehouse.arrays import Floats, Ints
 
 Smearing = Literal["shrunk", "own"]
