@@ -16,7 +16,7 @@ FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9
 SECOND_MULTIPLIER = 0x94D049BB133111EB
 
 
-def dice(*seed: int) -> Ints:
+def new_generator(*seed: int) -> Ints:
     """A generator, which is an array that `below` and `uniform` advance."""
     return np.random.SeedSequence(seed).generate_state(STATE_LENGTH, np.uint64)
 

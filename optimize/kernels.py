@@ -21,7 +21,7 @@ from pickwise.optimize.kernel_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-FAR = 1e15  # stands for infinity, which fast arithmetic does not allow
+HUGE = 1e15  # stands for infinity, which fast arithmetic does not allow
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 

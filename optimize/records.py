@@ -14,13 +14,14 @@ subclass of `Record` declares the fields of one, in a form that readers and mypy
 
 import inspect
 from collections.abc import Iterator
-from typing import Any, ClassVar, Protocol, Self, TypeVar, cast, overload
+from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 Key = np.uint64  # the annotation of a field that holds a hash
-_NUMPY_TYPES = {Key: np.uint64, float: np.float64, int: np.int32, bool: np.bool_}
+Long = Annotated[int, "64 bits"]  # that of a whole number that may be large
+_NUMPY_TYPES = {Key: np.uint64, Long: np.int64, int: np.int32, float: np.float64, bool: np.bool_}
 
 _Index = int | np.integer[Any]
 _Record = TypeVar("_Record", bound="Record", covariant=True)

@@ -8,4 +8,3 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
-Records = Any  # a structured array, or one of its elements; kernels read the fields as attributes

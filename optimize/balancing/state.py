@@ -10,43 +10,47 @@ from typing import NamedTuple
 import numpy as np
 
 from pickwise.optimize.balancing.problem import Problem
-from pickwise.optimize.chance import dice
+from pickwise.optimize.chance import new_generator
 from pickwise.optimize.kernels import inlined, kernel
-from pickwise.warehouse.arrays import Ints, Records
+from pickwise.optimize.records import Long, Record, RecordArray
+from pickwise.warehouse.arrays import Ints
 
-PART = np.dtype(
-    [
-        ("slot", np.int32),
-        ("lines", np.int32),
-        ("zone_start", np.int32),  # the first cell of its zone
-        ("first", np.int32),  # the earliest slot allowed
-        ("last", np.int32),  # the latest
-        ("twin", np.int32),  # the other half, or -1
-        ("truck_start", np.int32),  # the first part of its truck
-        ("truck_stop", np.int32),  # one past the last
-        ("max_spread", np.int32),  # in slots, from the truck's other parts
-        ("position", np.int32),  # in `members`
-        ("committed_slot", np.int32),  # whose cell lists it
-    ]
-)
-CELL = np.dtype(
-    [
-        ("load", np.int64),
-        # A load costs the square of its distance from the band between these two. They are zero
-        # for the variance, so that the cost is the sum of squared loads.
-        ("band_low", np.int64),
-        ("band_high", np.int64),
-        ("start", np.int64),  # of its list in `members`
-        ("count", np.int64),  # of the parts in that list
-    ]
-)
+
+class Part(Record):
+    """A truck's lines in one zone, or half of them."""
+
+    slot: int
+    lines: int
+    zone_start: int  # the first cell of its zone
+    first: int  # the earliest slot allowed
+    last: int  # the latest
+    twin: int  # the other half, or -1
+    truck_start: int  # the first part of its truck
+    truck_stop: int  # one past the last
+    max_spread: int  # in slots, from the truck's other parts
+    position: int  # in `members`
+    committed_slot: int  # whose cell lists it
+
+
+class Cell(Record):
+    """One zone in one slot.
+
+    Its cost is the square of its load's distance from a band. For the variance that band is at
+    zero, so that the cost is the sum of squared loads.
+    """
+
+    load: Long
+    band_low: Long
+    band_high: Long
+    start: Long  # of its list in `members`
+    count: Long  # of the parts in that list
 
 
 class State(NamedTuple):
     """The arrays of one search."""
 
-    parts: Records
-    cells: Records  # zone by zone
+    parts: RecordArray[Part]
+    cells: RecordArray[Cell]  # zone by zone
     members: Ints  # the lists of all cells, each with room for every part that may come
     slots: int
     moved: Ints  # the parts that the move under way has changed
@@ -57,7 +61,7 @@ def initial_state(problem: Problem, *seed: int) -> State:
     """A state with every part at its deadline."""
     slots = problem.rules.slots
     parts = _part_records(problem)
-    cells = np.zeros(len(problem.zones) * slots, CELL)
+    cells = Cell.zeros(len(problem.zones) * slots)
     windows_opening = np.bincount(parts["zone_start"] + parts["first"], minlength=len(cells) + 1)
     windows_closed = np.bincount(parts["zone_start"] + parts["last"] + 1, minlength=len(cells) + 1)
     room = np.cumsum(windows_opening - windows_closed)[:-1]
@@ -71,7 +75,7 @@ def initial_state(problem: Problem, *seed: int) -> State:
         slots=slots,
         # Ample for a chain in which every link drags a whole truck along.
         moved=np.zeros(8 * largest_truck + 32, np.int64),
-        random=dice(*seed),
+        random=new_generator(*seed),
     )
     set_schedule(state, problem.column("last"))
     return state
@@ -82,9 +86,9 @@ def schedule_of(state: State) -> Ints:
     return np.array(state.parts["slot"], np.int64)
 
 
-def _part_records(problem: Problem) -> Records:
+def _part_records(problem: Problem) -> RecordArray[Part]:
     rules = problem.rules
-    parts = np.zeros(len(problem.parts), PART)
+    parts = Part.zeros(len(problem.parts))
     for name in ("lines", "first", "last", "twin"):
         parts[name] = problem.parts[name]
     truck = problem.column("truck")
@@ -153,6 +157,6 @@ def _add_to_list(state: State, index: int) -> None:
 
 
 @inlined
-def _cost(cell: Records) -> int:
+def _cost(cell: Cell) -> int:
     outside_band = max(cell.load - cell.band_high, cell.band_low - cell.load, 0)
     return int(outside_band * outside_band)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from numpy import uint64
 
-from pickwise.optimize.kernels import FAR, inlined, vectorised
+from pickwise.optimize.kernels import HUGE, inlined, vectorised
 from pickwise.optimize.routing.router import Column, Grid, Router
 
 
@@ -29,7 +29,7 @@ class PartTours(NamedTuple):
     high: float
     joined: float
     split: float
-    unstarted: float  # 0 before the first column, and FAR after it
+    unstarted: float  # 0 before the first column, and HUGE after it
 
 
 class Covers(NamedTuple):
@@ -41,7 +41,9 @@ class Covers(NamedTuple):
     from_both: float  # leaving out the largest gap
 
 
-BEFORE_FIRST_COLUMN = PartTours(odd=FAR, low=FAR, high=FAR, joined=FAR, split=FAR, unstarted=0.0)
+BEFORE_FIRST_COLUMN = PartTours(
+    odd=HUGE, low=HUGE, high=HUGE, joined=HUGE, split=HUGE, unstarted=0.0
+)
 
 
 @inlined
@@ -83,7 +85,7 @@ def extended(tours: PartTours, across_m: float, covers: Covers) -> PartTours:
         high=min(high, tours.unstarted) + covers.from_high,
         joined=min(odd + covers.through, joined + and_back_m, unjoined + 2 * covers.through),
         split=min(stays_split, becomes_split),
-        unstarted=FAR,
+        unstarted=HUGE,
     )
 
 
@@ -103,9 +105,9 @@ def _gather_columns(router: Router, stop_count: int) -> tuple[int, float]:
     count = 0
     stop = 0
     side_trips_m = 0.0
-    x = -FAR
+    x = -HUGE
     while stop < stop_count or x < grid.depot_x:
-        stop_x = router.points[router.stops[stop]].x if stop < stop_count else FAR
+        stop_x = router.points[router.stops[stop]].x if stop < stop_count else HUGE
         x = min(stop_x, _next_x_near_depot(grid, x, count))
         column = router.columns[count]
         column.x = x
@@ -127,7 +129,7 @@ def _next_x_near_depot(grid: Grid, x: float, column_count: int) -> float:
         return grid.left_x
     if x < grid.depot_x:
         return grid.depot_x
-    return grid.right_x if x < grid.right_x else FAR
+    return grid.right_x if x < grid.right_x else HUGE
 
 
 @inlined
@@ -144,8 +146,8 @@ def _fill_column(router: Router, column: Column, stop: int, stop_count: int) -> 
     grid = router.grid
     x = column.x
     column.first = column.cut = stop
-    lowest_y = highest_y = FAR
-    gap_m = -FAR
+    lowest_y = highest_y = HUGE
+    gap_m = -HUGE
     if x == grid.depot_x and grid.depot_y == grid.low_y:
         lowest_y = highest_y = grid.low_y
     while stop < stop_count and router.points[uint64(router.stops[uint64(stop)])].x == x:
@@ -172,15 +174,15 @@ def _price_covers(
     grid: Grid, column: Column, lowest_y: float, highest_y: float, gap_m: float
 ) -> None:
     depth_m = grid.high_y - grid.low_y
-    has_stops = lowest_y < FAR
+    has_stops = lowest_y < HUGE
     column.through_m = depth_m
     column.from_low_m = 2 * (highest_y - grid.low_y) if has_stops else 0.0
     column.from_high_m = 2 * (grid.high_y - lowest_y) if has_stops else 0.0
-    column.from_both_m = 2 * (depth_m - gap_m) if gap_m >= 0 else FAR
+    column.from_both_m = 2 * (depth_m - gap_m) if gap_m >= 0 else HUGE
 
     is_depot_between_aisles = column.x == grid.depot_x and grid.left_x != grid.right_x
     if is_depot_between_aisles:  # it can be reached only from its own cross aisle
         is_low = grid.depot_y == grid.low_y
-        column.through_m = FAR
-        column.from_low_m = 0.0 if is_low else FAR
-        column.from_high_m = FAR if is_low else 0.0
+        column.through_m = HUGE
+        column.from_low_m = 0.0 if is_low else HUGE
+        column.from_high_m = HUGE if is_low else 0.0

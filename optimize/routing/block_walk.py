@@ -7,7 +7,7 @@ A corner is where a column meets a cross aisle. Its number is twice the column's
 high end.
 """
 
-from pickwise.optimize.kernels import FAR, inlined, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, subkernel
 from pickwise.optimize.routing.router import Column, Router
 from pickwise.optimize.routing.stops import walk_run
 
@@ -106,7 +106,7 @@ def _best_way_into(router: Router, place: int, state: int) -> tuple[int, int, in
         2 * column.through_m,
     )
     best = (UNSTARTED, THROUGH, UNSTARTED)
-    shortest_m = FAR
+    shortest_m = HUGE
     arrivals = range(UNSTARTED) if place else range(UNSTARTED, UNSTARTED + 1)
     for arrival in arrivals:
         # A joined part tour may go on along one cross aisle alone.

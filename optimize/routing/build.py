@@ -3,7 +3,7 @@
 import numpy as np
 
 from pickwise.optimize.chance import STATE_LENGTH
-from pickwise.optimize.kernels import FAR
+from pickwise.optimize.kernels import HUGE
 from pickwise.optimize.records import RecordArray
 from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.routing.router import (
@@ -101,8 +101,8 @@ def _grid_of(layout: Layout) -> Grid:
         depot_x=depot_x,
         depot_y=depot_y,
         stub_m=abs(layout.depot.y - depot_y),
-        left_x=max((aisle.x for aisle in layout.aisles if aisle.x <= depot_x), default=-FAR),
-        right_x=min((aisle.x for aisle in layout.aisles if aisle.x >= depot_x), default=FAR),
+        left_x=max((aisle.x for aisle in layout.aisles if aisle.x <= depot_x), default=-HUGE),
+        right_x=min((aisle.x for aisle in layout.aisles if aisle.x >= depot_x), default=HUGE),
         front_is_low=depot_y - low_y <= high_y - depot_y,
         blocks=_block_count(layout),
     )
@@ -135,5 +135,5 @@ def _points_of(floor: Floor) -> RecordArray[Point]:
 
 
 def _finite(distances_m: Floats) -> Floats:
-    """With FAR for infinity. The junctions' matrix is large, so it is copied only if need be."""
-    return np.minimum(distances_m, FAR) if np.isinf(distances_m).any() else distances_m
+    """With HUGE for infinity. The junctions' matrix is large, so it is copied only if need be."""
+    return np.minimum(distances_m, HUGE) if np.isinf(distances_m).any() else distances_m

@@ -1,6 +1,6 @@
 """The end of a tour: from the last pick past the drop-offs, in their best order, to the depot."""
 
-from pickwise.optimize.kernels import FAR, inlined, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, subkernel
 from pickwise.optimize.routing.router import MOST_EXACT_DOORS, Router, distance_m
 from pickwise.warehouse.arrays import Ints
 
@@ -29,7 +29,7 @@ def gather_doors(router: Router, members: Ints) -> int:
 @inlined
 def home_m(router: Router, point: int, door_count: int) -> float:
     """The metres from the point past all gathered drop-offs to the depot."""
-    shortest_m = FAR
+    shortest_m = HUGE
     for door in range(door_count):
         by_door_m = distance_m(router, point, router.doors[door]) + router.home_from_door_m[door]
         shortest_m = min(shortest_m, by_door_m)
@@ -47,7 +47,7 @@ def order_doors(router: Router, point: int, door_count: int, ordered: Ints) -> N
     left = _set_of_all(door_count)
     for place in range(door_count):
         chosen = place
-        shortest_m = FAR
+        shortest_m = HUGE
         for door in range(door_count):
             if _has(left, door):
                 onward_m = router.door_subsets_m[_without(left, door), door]
@@ -89,7 +89,7 @@ def _held_karp(router: Router, count: int) -> None:
         for door in range(count):
             if _has(subset, door):
                 continue
-            shortest_m = FAR
+            shortest_m = HUGE
             for other in range(count):
                 if _has(subset, other):
                     onward_m = subsets_m[_without(subset, other), other]
@@ -107,7 +107,7 @@ def _nearest_first(router: Router, count: int) -> None:
     length_m = 0.0
     for place in range(count - 1, -1, -1):
         nearest = 0
-        nearest_m = FAR
+        nearest_m = HUGE
         for door in range(place + 1):
             step_m = distance_m(router, doors[door], following)
             if step_m < nearest_m:
@@ -116,7 +116,7 @@ def _nearest_first(router: Router, count: int) -> None:
         doors[place], doors[nearest] = doors[nearest], doors[place]
         following = doors[place]
         length_m += nearest_m
-        router.home_from_door_m[place] = FAR
+        router.home_from_door_m[place] = HUGE
     router.home_from_door_m[0] = length_m
 
 

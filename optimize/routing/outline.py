@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from pickwise.optimize.kernels import FAR, vectorised
+from pickwise.optimize.kernels import HUGE, vectorised
 from pickwise.optimize.routing.block import BEFORE_FIRST_COLUMN, Covers, closed_m, extended
 from pickwise.optimize.routing.router import (
     AISLE_BY_AISLE,
@@ -47,7 +47,7 @@ def outlines_of(router: Router) -> Outlines:
     """The outlines of the router's orders."""
     grid = router.grid
     stops = router.points[router.order_stops]
-    beside_depot = [x for x in (grid.left_x, grid.right_x) if abs(x) < FAR]
+    beside_depot = [x for x in (grid.left_x, grid.right_x) if abs(x) < HUGE]
     aisle_x = np.unique([*stops["x"], *beside_depot])
     has_drop_offs = (router.order_door != router.depot).any()
     has_other_routes = router.method in (LOCAL_SEARCH, AISLE_BY_AISLE)

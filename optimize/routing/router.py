@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.kernels import FAR, inlined
+from pickwise.optimize.kernels import HUGE, inlined
 from pickwise.optimize.records import Record, RecordArray
 from pickwise.warehouse.arrays import Floats, Ints
 
@@ -90,8 +90,8 @@ class Grid(NamedTuple):
     depot_x: float = 0.0  # where the depot joins a cross aisle
     depot_y: float = 0.0
     stub_m: float = 0.0  # from there to the depot
-    left_x: float = -FAR  # the aisles on either side of the depot
-    right_x: float = FAR
+    left_x: float = -HUGE  # the aisles on either side of the depot
+    right_x: float = HUGE
     front_is_low: bool = True  # the front is the outer cross aisle nearer to the depot
     blocks: int = 0
 
@@ -142,7 +142,7 @@ def distance_m(router: Router, start: int, end: int) -> float:
     """The shortest legal distance between two points."""
     a = router.points[start]
     b = router.points[end]
-    shortest_m = FAR
+    shortest_m = HUGE
     if a.aisle == b.aisle and (b.y - a.y) * a.heading >= 0:
         shortest_m = abs(b.y - a.y)
         if router.has_straight_aisles:

@@ -3,7 +3,7 @@
 The front is the outer cross aisle that is nearer to the depot, and the back is the other.
 """
 
-from pickwise.optimize.kernels import FAR, inlined, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, subkernel
 from pickwise.optimize.routing.router import LARGEST_GAP, S_SHAPE, Router, Visit
 from pickwise.optimize.routing.stops import gather_aisles, walk_run
 
@@ -51,7 +51,7 @@ def _largest_gap(router: Router, aisle_count: int) -> int:
 def _first_above_largest_gap(router: Router, visit: Visit) -> int:
     """The gaps to the two cross aisles count too, so the result may be after the last stop."""
     above = visit.first
-    largest_m = -FAR
+    largest_m = -HUGE
     previous_y = router.grid.low_y
     for stop in range(visit.first, visit.last + 2):
         y = router.points[router.stops[stop]].y if stop <= visit.last else router.grid.high_y

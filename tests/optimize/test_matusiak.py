@@ -24,7 +24,7 @@ def batches_of(result):
 
 
 def tour_measure(problem):
-    """A function from some orders to their tour's metres, which are infinite if no cart holds them."""
+    """A function from some orders to their tour's metres: infinite if no cart holds them."""
     router = router_of(problem)
 
     def tour_m(group):

@@ -10,25 +10,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.kernels import FAR, inlined, kernel, subkernel
-from pickwise.warehouse.arrays import Flags, Floats, Ints, Records
+from pickwise.optimize.kernels import HUGE, inlined, kernel, subkernel
+from pickwise.optimize.records import Record, RecordArray
+from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 MOST_NODES = 20_000  # for one article; past them its least cost is only bounded
 TIE = 1e-12  # relative difference under which two costs count as equal
 
-# A device that can take the article. The first option is the one that is cheapest in bulk.
-OPTION = np.dtype(
-    [
-        ("per_slot", np.float64),  # the pieces in a load
-        ("pick_cost", np.float64),  # of one piece
-        ("replenish_cost", np.float64),  # of one load
-        ("slot_cost", np.float64),
-        ("bulk_cost", np.float64),  # of one piece, in whole loads
-        ("loads", np.float64),  # at the current node of the search
-        ("best_pieces", np.float64),  # in the cheapest split so far
-        ("device", np.int64),
-    ]
-)
+
+class Option(Record):
+    """A device that can take the article. The first option is the one that is cheapest in bulk."""
+
+    device: int
+    per_slot: float  # the pieces in a load
+    pick_cost: float  # of one piece
+    replenish_cost: float  # of one load
+    slot_cost: float
+    bulk_cost: float  # of one piece, in whole loads
+    loads: float  # at the current node of the search
+    best_pieces: float  # in the cheapest split so far
 
 
 class Articles(NamedTuple):
@@ -48,7 +48,7 @@ def place_articles(
     data: Articles,
     price_lists: Floats,
     articles: Ints,
-    options: Records,
+    options: RecordArray[Option],
     pieces: Floats,
     slots: Ints,
     least_costs: Floats,
@@ -79,7 +79,9 @@ def place_articles(
 
 
 @subkernel
-def _list_options(data: Articles, article: int, prices: Floats, options: Records) -> int:
+def _list_options(
+    data: Articles, article: int, prices: Floats, options: RecordArray[Option]
+) -> int:
     """List the devices that can take the article, the cheapest in bulk first. Returns how many."""
     count = 0
     cheapest = 0
@@ -97,7 +99,7 @@ def _list_options(data: Articles, article: int, prices: Floats, options: Records
 
 
 @inlined
-def _set_option(option: Records, data: Articles, article: int, device: int, prices: Floats) -> None:
+def _set_option(option: Option, data: Articles, article: int, device: int, prices: Floats) -> None:
     devices = len(prices) // 2
     work_price = prices[device]
     option.device = device
@@ -111,7 +113,7 @@ def _set_option(option: Records, data: Articles, article: int, device: int, pric
 
 
 @inlined
-def _slots_for(option: Records, pieces: float) -> float:
+def _slots_for(option: Option, pieces: float) -> float:
     """The cheapest number of slots for these pieces: a slot saves replenishing one load."""
     if pieces <= 0:
         return 0.0
@@ -125,7 +127,7 @@ def _slots_for(option: Records, pieces: float) -> float:
 
 
 @inlined
-def _cost(option: Records, pieces: float) -> float:
+def _cost(option: Option, pieces: float) -> float:
     """What these pieces cost at the device, with the cheapest number of slots."""
     slots = _slots_for(option, pieces)
     refills = max(pieces / option.per_slot - slots, 0.0)
@@ -133,13 +135,13 @@ def _cost(option: Records, pieces: float) -> float:
 
 
 @subkernel
-def _cheapest_split(options: Records, count: int, demand: float) -> tuple[float, float]:
+def _cheapest_split(options: RecordArray[Option], count: int, demand: float) -> tuple[float, float]:
     """Return the least cost found and a lower bound on it, and leave its `best_pieces`.
 
     The whole loads at all options but the first are counted through like the digits of a number.
     """
     first = options[0]
-    best_cost = FAR
+    best_cost = HUGE
     spent = 0.0
     pieces_left = demand
     for _ in range(MOST_NODES):
@@ -166,7 +168,7 @@ def _cheapest_split(options: Records, count: int, demand: float) -> tuple[float,
 
 
 @inlined
-def _is_dominated(option: Records, first: Records) -> bool:
+def _is_dominated(option: Option, first: Option) -> bool:
     """Whether one more load here is pointless.
 
     It is if the loads after the option's first one would add up to whole loads of the cheapest
@@ -180,7 +182,7 @@ def _is_dominated(option: Records, first: Records) -> bool:
 
 @subkernel
 def _place_the_rest(
-    options: Records, count: int, spent: float, pieces_left: float, best_cost: float
+    options: RecordArray[Option], count: int, spent: float, pieces_left: float, best_cost: float
 ) -> float:
     """Try each way to complete the current node, and return the least cost so far.
 
@@ -208,7 +210,7 @@ def _place_the_rest(
 
 @subkernel
 def _fill_current_slots(
-    options: Records, count: int, demand: float, current_slots: Ints, pieces: Floats
+    options: RecordArray[Option], count: int, demand: float, current_slots: Ints, pieces: Floats
 ) -> float:
     """Share the demand among today's slots, cheapest pieces first, and return the cost.
 
@@ -221,7 +223,7 @@ def _fill_current_slots(
     pieces_left = demand
     while pieces_left > 0:
         cheapest_device = 0
-        least_piece_cost = FAR
+        least_piece_cost = HUGE
         amount = 0.0
         for index in range(count):
             option = options[index]

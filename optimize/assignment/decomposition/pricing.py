@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.assignment.decomposition.knapsack import OPTION, Articles, place_articles
+from pickwise.optimize.assignment.decomposition.knapsack import Articles, Option, place_articles
 from pickwise.optimize.assignment.problem import Problem
 from pickwise.optimize.assignment.solution import Placement
 from pickwise.optimize.assignment.workload import resource_vector, usage_of
@@ -32,7 +32,7 @@ def cheapest_placements(problem: Problem, prices: Floats, articles: Ints | None 
         data=_kernel_arrays(problem),
         price_lists=np.ascontiguousarray(np.atleast_2d(prices)),
         articles=np.ascontiguousarray(articles),
-        options=np.zeros(problem.device_count, OPTION),
+        options=Option.zeros(problem.device_count),
         pieces=placement.pieces,
         slots=placement.slots,
         least_costs=least_costs,

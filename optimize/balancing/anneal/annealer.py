@@ -10,7 +10,7 @@ import numpy as np
 from pickwise.optimize.balancing.anneal.kernel import anneal
 from pickwise.optimize.balancing.problem import Problem
 from pickwise.optimize.balancing.state import initial_state, schedule_of, set_schedule
-from pickwise.optimize.kernels import FAR
+from pickwise.optimize.kernels import HUGE
 from pickwise.warehouse.arrays import Floats, Ints
 
 HOTTEST_SHARE = 0.5  # of the mean square of a part's lines
@@ -33,7 +33,7 @@ class Annealer:
         self._random = np.random.default_rng(seed)
         self._by_range = problem.rules.objective == "range"
         self.best_slots = schedule_of(self._state)
-        self.best_value = FAR
+        self.best_value = HUGE
 
         lines = problem.column("lines")
         has_choice = problem.column("first") < problem.column("last")
@@ -48,7 +48,7 @@ class Annealer:
     def start_from(self, slots: Ints) -> None:
         """Take this schedule as the current and the best one."""
         set_schedule(self._state, slots)
-        self.best_value = FAR
+        self.best_value = HUGE
         self.run(self.movable, moves=0, temperatures=np.ones(1))  # only to measure it
 
     def adopt_best(self, other: "Annealer") -> None:
@@ -103,7 +103,7 @@ class Annealer:
 
     def _narrow_band(self, zone: int) -> None:
         """Let every zone's loads range as they do now at no cost, but this zone's a little less."""
-        cells = self._state.cells.reshape(-1, self._state.slots)
+        cells = np.asarray(self._state.cells).reshape(-1, self._state.slots)
         low = cells["load"].min(axis=1)
         high = cells["load"].max(axis=1)
         largest_step = min(np.sqrt(self._hottest) / 2, (high[zone] - low[zone]) / 2)

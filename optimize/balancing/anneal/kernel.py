@@ -8,7 +8,7 @@ import numpy as np
 
 from pickwise.optimize.balancing.state import State, commit, move_part, undo
 from pickwise.optimize.chance import below, uniform
-from pickwise.optimize.kernels import FAR, inlined, kernel, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, kernel, subkernel
 from pickwise.warehouse.arrays import Floats, Ints
 
 LONGEST_CHAIN = 4
@@ -71,7 +71,7 @@ def _objective(state: State, by_range: bool) -> float:
     load_range = 0.0
     variance = 0.0
     for zone_start in range(0, len(state.cells), state.slots):
-        lowest = FAR
+        lowest = HUGE
         highest = 0.0
         total = 0.0
         squares = 0.0

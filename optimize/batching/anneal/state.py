@@ -13,7 +13,7 @@ from pickwise.optimize.batching.evaluate.batches import (
 )
 from pickwise.optimize.batching.evaluate.day import Day
 from pickwise.optimize.batching.evaluate.routes import RouteMemory, new_route_memory
-from pickwise.optimize.chance import dice
+from pickwise.optimize.chance import new_generator
 from pickwise.optimize.records import Record, RecordArray
 from pickwise.optimize.routing.outline import Outlines, new_merged_outline
 from pickwise.warehouse.arrays import Floats, Ints
@@ -93,7 +93,7 @@ def new_workers(day: Day, seed: int, count: int) -> list[Worker]:
             draft_members=np.zeros((SIDES, 2 * day.cart.orders + PADDING_ENTRIES), np.int32),
             merged_outline=new_merged_outline(),
             memory=new_route_memory(order_count),
-            generator=dice(seed, number),
+            generator=new_generator(seed, number),
         )
         for number in range(count)
     ]

@@ -14,7 +14,7 @@ from pickwise.optimize.batching.evaluate.batch_time import LINEAR, LOG_LINEAR, T
 from pickwise.optimize.batching.evaluate.day import Cart, Day, OrderRow
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import AVERAGE_PICKER, Picker
-from pickwise.optimize.kernels import FAR
+from pickwise.optimize.kernels import HUGE
 from pickwise.optimize.routing.build import make_router
 from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.routing.router import Router
@@ -27,7 +27,7 @@ def day_of(problem: Problem, pickers: Iterable[Picker] = (AVERAGE_PICKER,)) -> D
     for column in ("units", "mass_kg", "volume_m3", "lines", "level_sum"):
         orders[column] = problem.orders[column]
     orders["key"] = np.random.SeedSequence(0).generate_state(len(orders), np.uint64)
-    units, mass_kg, volume_m3 = np.minimum(problem.carts.line_limits, FAR).tolist()
+    units, mass_kg, volume_m3 = np.minimum(problem.carts.line_limits, HUGE).tolist()
     return Day(
         orders=orders,
         cart=Cart(problem.most_orders, units, mass_kg, volume_m3),

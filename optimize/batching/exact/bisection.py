@@ -15,7 +15,7 @@ from pickwise.optimize.batching.exact.sharing import (
     share_out,
 )
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.kernels import FAR
+from pickwise.optimize.kernels import HUGE
 from pickwise.warehouse.arrays import Floats, Ints
 
 FIRST_MARGIN = 0.02  # above the bound, at which a first plan is sought; it doubles until one is
@@ -30,7 +30,7 @@ class Shares(NamedTuple):
     """The outcome of the bisection."""
 
     sets: Ints | None  # each picker's orders, if any way to share them out was found
-    bound_s: float  # on the makespan; FAR if there is no way at all
+    bound_s: float  # on the makespan; HUGE if there is no way at all
 
 
 class Bisection:
@@ -51,8 +51,8 @@ class Bisection:
     def run(self) -> Shares:
         """Go on until the bounds meet, or the budget or the steps end."""
         low_s = max(self.least_s[self.all_orders] / len(self.kind_of), self.hardest_order_s)
-        high_s = FAR
-        longest_s = min(self.shifts_s.max(), self.times_s[self.times_s < FAR].max())
+        high_s = HUGE
+        longest_s = min(self.shifts_s.max(), self.times_s[self.times_s < HUGE].max())
         margin = FIRST_MARGIN
         best = None
         while low_s < high_s - DISTINCT_S and self._may_go_on():
@@ -66,7 +66,7 @@ class Bisection:
                 best = sets
                 high_s = float(self._hours_s(sets).max())
             elif is_exhausted and limit_s >= longest_s:
-                low_s = FAR
+                low_s = HUGE
             elif is_exhausted:  # the makespan is some set's time, so skip to the next of those
                 low_s = float(self.times_s[self.times_s > limit_s].min())
 
@@ -96,7 +96,7 @@ class Bisection:
         limits_s = np.minimum(self.shifts_s + ROUNDING_S, limit_s)
         by_turn = np.lexsort((self.kind_of, -limits_s))
         first_will_do = below_total_s is None
-        total_s = FAR / 2 if below_total_s is None else below_total_s
+        total_s = HUGE / 2 if below_total_s is None else below_total_s
         sharing = self._new_sharing(by_turn, limits_s, total_s)
         progress = sharing.progress
         while progress["depth"][0] != FINISHED and self._may_go_on():

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pickwise.optimize.kernels import FAR, inlined, kernel
+from pickwise.optimize.kernels import HUGE, inlined, kernel
 from pickwise.warehouse.arrays import Floats, Ints
 
 
@@ -83,7 +83,7 @@ class SetTimes:
 
 def _empty_table_s(orders: int) -> Floats:
     """With no batch, only the empty set can be picked."""
-    table_s = np.full(orders + 1, FAR)
+    table_s = np.full(orders + 1, HUGE)
     table_s[0] = 0.0
     return table_s
 

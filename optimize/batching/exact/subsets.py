@@ -21,7 +21,7 @@ from pickwise.optimize.batching.exact.set_times import SetTimes
 from pickwise.optimize.batching.plan import Proposal
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.kernels import FAR
+from pickwise.optimize.kernels import HUGE
 from pickwise.warehouse.arrays import Floats, Ints
 
 MOST_ORDERS = 25
@@ -29,7 +29,7 @@ MOST_BATCHES = 60_000
 MOST_CELLS = 10**8  # of all tables together
 MOST_STEPS = 1e10  # of filling the tables, at a nanosecond or two each
 STEPS_PER_CELL = 10  # to set a table up
-ENDLESS_SHIFT_S = FAR / 1e6  # so that even many of them add up to less than FAR
+ENDLESS_SHIFT_S = HUGE / 1e6  # so that even many of them add up to less than HUGE
 
 
 def is_within_reach(
@@ -74,7 +74,7 @@ def least_makespan(problem: Problem, budget: Budget, most_steps: float = np.inf)
     sets, bound_s = Bisection(set_times, kinds.kind_of, shifts_s, budget, most_steps).run()
 
     is_proved = are_all_shortest(problem, router, routed.routes, budget)
-    if sets is None and bound_s >= FAR:
+    if sets is None and bound_s >= HUGE:
         return Proposal([], proved_infeasible=is_proved)
     lower_bound = bound_s if is_proved else None
     if sets is None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from pickwise.optimize.kernels import FAR, inlined, kernel
+from pickwise.optimize.kernels import HUGE, inlined, kernel
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 MOST_CUTS = 32
@@ -107,7 +107,7 @@ def _grow_sets(
         fill = touched = 0.0
         for step in range(len(fills) - 1):
             growth.joined_at[number, order] = step
-            added_touch[order] = FAR
+            added_touch[order] = HUGE
             fill += fills[order]
             for batch in range(len(values)):
                 if is_in_batch[order, batch]:
@@ -120,7 +120,7 @@ def _grow_sets(
             if violation > growth.violations[number] + ROUNDING:
                 growth.violations[number] = violation
                 growth.sizes[number] = step + 1
-            least = FAR
+            least = HUGE
             for other in range(len(fills)):
                 if added_touch[other] < least:
                     order = other

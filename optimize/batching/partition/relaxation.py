@@ -22,7 +22,7 @@ from pickwise.optimize.batching.partition.pool import Pool
 from pickwise.optimize.batching.partition.pricing import DualPrices, subtract_duals
 from pickwise.optimize.batching.partition.simplex import solved_root
 from pickwise.optimize.batching.partition.tableau import ROOT, Columns, root_solution
-from pickwise.optimize.kernels import FAR
+from pickwise.optimize.kernels import HUGE
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 # Numbers of batches, for each order:
@@ -164,7 +164,7 @@ class Relaxation:
         master = self._master(IN_SIMPLEX)
         lp = solved_root(master.columns, slots=1)
         self.context.spend(lp.nodes["work"][ROOT])
-        if lp.nodes["bound"][ROOT] >= FAR:
+        if lp.nodes["bound"][ROOT] >= HUGE:
             return  # rounding has spoilt the inverse, and the last solution stands
         solution = root_solution(lp, master.columns.costs)
         cut_count = len(self.cut_needs)

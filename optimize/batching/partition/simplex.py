@@ -16,7 +16,7 @@ from pickwise.optimize.batching.partition.tableau import (
     Tableaus,
     new_tableaus,
 )
-from pickwise.optimize.kernels import FAR, inlined, kernel, spliced, vectorised
+from pickwise.optimize.kernels import HUGE, inlined, kernel, spliced, vectorised
 from pickwise.warehouse.arrays import Floats, Ints
 
 NONE = -1
@@ -28,7 +28,7 @@ SPARE_PIVOTS = 100
 WIDENING = 3  # of the near columns' cost, when none of them can enter
 
 
-def solved_root(columns: Columns, slots: int, cutoff: float = FAR) -> Tableaus:
+def solved_root(columns: Columns, slots: int, cutoff: float = HUGE) -> Tableaus:
     """Room for a search, with the relaxation solved in the root's slot."""
     lp = new_tableaus(columns, slots)
     solve_node(lp, ROOT, cutoff)
@@ -51,7 +51,7 @@ def solve_node(lp: Tableaus, slot: int, cutoff: float) -> float:
             return node.bound
 
         has_far_columns = node.near_count < node.column_count
-        entering = _ratio_test(lp, slot, place, near_cost if has_far_columns else FAR)
+        entering = _ratio_test(lp, slot, place, near_cost if has_far_columns else HUGE)
         if entering != NONE:
             _pivot(lp, slot, place, entering)
             node.work += _work_of_pivot(lp, slot)
@@ -61,8 +61,8 @@ def solve_node(lp: Tableaus, slot: int, cutoff: float) -> float:
             bring_near(lp, slot, near_cost)
         else:
             break
-    node.bound = FAR  # infeasible, or cycling
-    return FAR
+    node.bound = HUGE  # infeasible, or cycling
+    return HUGE
 
 
 @inlined
@@ -162,7 +162,7 @@ def _ratio_test(lp: Tableaus, slot: int, place: int, longest_step: float) -> int
     _load_row(lp, lp.inverse[slot, place], 1.0 if value > 0 else -1.0)
 
     chosen = NONE
-    step = FAR
+    step = HUGE
     for position in range(near_count):
         alpha = _alpha(lp, live[position])
         lp.alphas[position] = alpha

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pickwise.optimize.kernels import FAR, inlined, kernel, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, kernel, subkernel
 from pickwise.optimize.routing.router import Router, distance_m
 from pickwise.warehouse.arrays import Floats, Ints
 
@@ -100,7 +100,7 @@ def _best_row(
     """
     best = NO_ROW
     best_is_enough = False
-    best_cost = FAR
+    best_cost = HUGE
     compared = 0
     for row in range(needs.first[need], needs.end[need]):
         if best != NO_ROW and (stock.turn[row] != stock.turn[best] or compared == MOST_COMPARED):
@@ -139,7 +139,7 @@ def _on_offer(stock: Stock, row: int, needs: Needs, need: int) -> float:
 @subkernel
 def _cheapest_insertion(router: Router, tour: Ints, length: int, point: int) -> tuple[float, int]:
     """The fewest metres that a stop at the point adds, and its place in the tour then."""
-    least_m = FAR
+    least_m = HUGE
     best_place = 1
     for place in range(1, length):
         before = tour[place - 1]

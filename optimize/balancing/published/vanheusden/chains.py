@@ -4,25 +4,24 @@ A part moves to another slot and ejects one from there, which moves on in turn. 
 link is a shift, and one whose second link leads back is a swap.
 """
 
-import numpy as np
-
 from pickwise.optimize.balancing.state import State, commit, move_part, undo
 from pickwise.optimize.kernels import inlined, kernel, subkernel
-from pickwise.warehouse.arrays import Records
+from pickwise.optimize.records import Long, Record, RecordArray
 
-LINK = np.dtype(
-    [
-        ("part", np.int64),
-        ("slot", np.int64),  # that the part is trying
-        ("next_member", np.int64),  # of that slot's cell, to be ejected
-        ("change", np.int64),  # in cost, of the chain up to here
-    ]
-)
 NOT_MOVED = -1  # as `next_member`: the part is not in the slot, so it ejects nothing
 
 
+class Link(Record):
+    """One part's move within a chain."""
+
+    part: int
+    slot: int  # that the part is trying
+    next_member: int  # of that slot's cell, to be ejected
+    change: Long  # in cost, of the chain up to here
+
+
 @kernel
-def improve_parts(state: State, start: int, stop: int, chain: Records) -> int:
+def improve_parts(state: State, start: int, stop: int, chain: RecordArray[Link]) -> int:
     """From each part in this range, make the first chain that gains. Returns how many did.
 
     `chain` is scratch, and its length is the most links allowed.
@@ -35,7 +34,7 @@ def improve_parts(state: State, start: int, stop: int, chain: Records) -> int:
 
 
 @subkernel
-def _make_gaining_chain(state: State, first_part: int, chain: Records) -> bool:
+def _make_gaining_chain(state: State, first_part: int, chain: RecordArray[Link]) -> bool:
     """Search depth first for a chain that lowers the cost, and commit it if there is one."""
     depth = 0
     _begin_link(state, chain[0], first_part)
@@ -72,7 +71,7 @@ def _make_gaining_chain(state: State, first_part: int, chain: Records) -> bool:
 
 
 @inlined
-def _begin_link(state: State, link: Records, index: int) -> None:
+def _begin_link(state: State, link: Link, index: int) -> None:
     """Set the link just before the first slot that its part may try."""
     link.part = index
     link.slot = state.parts[index].first - 1

@@ -7,7 +7,7 @@ links, and the perturbation gives a fifth of the trucks a random slot.
 import numpy as np
 
 from pickwise.optimize.balancing.problem import Problem
-from pickwise.optimize.balancing.published.vanheusden.chains import LINK, improve_parts
+from pickwise.optimize.balancing.published.vanheusden.chains import Link, improve_parts
 from pickwise.optimize.balancing.state import State, initial_state, schedule_of, set_schedule
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse.arrays import Ints
@@ -66,7 +66,7 @@ def _descend(state: State, budget: Budget) -> float:
 
 def _sweep(state: State, links: int, budget: Budget) -> bool:
     """Look for a gaining chain from every part in turn, and say whether there was any."""
-    chain = np.zeros(links, LINK)
+    chain = Link.zeros(links)
     gains = 0
     for start in range(0, len(state.parts), PARTS_AT_ONCE):
         if not budget.left_s:

@@ -20,7 +20,7 @@ from pickwise.optimize.batching.evaluate.batches import BatchRows
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import Roster
 from pickwise.optimize.batching.risk import pace_variances, spread_of
-from pickwise.optimize.kernels import FAR
+from pickwise.optimize.kernels import HUGE
 from pickwise.optimize.records import RecordArray
 
 ANY_NUMBER = 10**9  # of batches; it fits a 32-bit field
@@ -62,8 +62,8 @@ def for_one_worker(table: Timetable) -> Timetable:
 def _windows(problem: Problem) -> RecordArray[Window]:
     windows = Window.zeros(len(problem.orders))
     windows["zone"] = problem.orders["zone"]
-    windows["release_s"] = problem.orders["release_s"].clip(upper=FAR)
-    windows["due_s"] = problem.orders["due_s"].clip(upper=FAR)
+    windows["release_s"] = problem.orders["release_s"].clip(upper=HUGE)
+    windows["due_s"] = problem.orders["due_s"].clip(upper=HUGE)
     return windows
 
 
@@ -72,10 +72,10 @@ def _limits(problem: Problem, crew: Roster, batches: BatchRows) -> RecordArray[L
     max_batches = min(rules.max_batches or ANY_NUMBER, ANY_NUMBER)
     limits = Limits.zeros(len(crew))
     limits["begin_s"] = [picker.begin_s for picker in crew]
-    limits["end_s"] = np.minimum(crew.end_s, FAR)
+    limits["end_s"] = np.minimum(crew.end_s, HUGE)
     limits["least_work_s"] = [picker.min_work_s - picker.worked_s for picker in crew]
-    limits["most_work_s"] = rules.shift_s if crew.is_open else FAR
-    limits["lifting_left_kg"] = [min(picker.lifting_left_kg, FAR) for picker in crew]
+    limits["most_work_s"] = rules.shift_s if crew.is_open else HUGE
+    limits["lifting_left_kg"] = [min(picker.lifting_left_kg, HUGE) for picker in crew]
     limits["batches_left"] = [max(max_batches - picker.batches_taken, 0) for picker in crew]
     if rules.service_level:
         limits["pace_variance"] = pace_variances(problem, crew, _features_of(batches))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pickwise.optimize.batching.evaluate.batch_time import batch_time_s, uncertain_time_s
 from pickwise.optimize.batching.evaluate.batches import BatchRow
 from pickwise.optimize.batching.evaluate.day import Day
-from pickwise.optimize.kernels import FAR, inlined, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, subkernel
 from pickwise.optimize.records import Record, RecordArray, RecordGrid
 from pickwise.warehouse.arrays import Floats, Ints
 
@@ -106,7 +106,7 @@ def set_turn(
     turn.time_s = batch_time_s(day.time_model, batch, picker)
     turn.uncertain_s = uncertain_time_s(day.time_model, batch, turn.time_s)
     turn.release_s = 0.0
-    turn.due_s = FAR
+    turn.due_s = HUGE
     for place in range(batch.size):
         window = table.windows[members[place]]
         turn.release_s = max(turn.release_s, window.release_s)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pickwise.optimize.batching.anneal.schedule import FIRM_FROM, SETTLE_FROM, Ramp
 from pickwise.optimize.batching.anneal.totals.hours import Hours
-from pickwise.optimize.kernels import FAR
+from pickwise.optimize.kernels import HUGE
 from pickwise.warehouse.arrays import Floats
 
 STIFFNESS = Ramp(0.01, 0.04)  # the rise in price with one batch more
@@ -26,7 +26,7 @@ class Prices:
 
     def __init__(self, shifts_s: Floats, makespan: bool, batch_s: float, firmness: float) -> None:
         """`batch_s` is a typical batch's time, and `firmness` multiplies the stiffness."""
-        self.shifts_s = np.minimum(shifts_s, FAR)
+        self.shifts_s = np.minimum(shifts_s, HUGE)
         self.makespan = makespan
         self.batch_s = batch_s
         self.firmness = firmness
@@ -51,7 +51,7 @@ class Prices:
         elif share >= SETTLE_FROM:
             overtime_weight = SETTLING_OVERTIME_WEIGHT
             if not self.makespan:  # within the shifts, every second then costs the same
-                prices_now = stiffness * (worked_s - FAR)
+                prices_now = stiffness * (worked_s - HUGE)
 
         # Each worker sees only its own moves. So it gets an equal part of the hours that are left,
         # and its prices rise as if the others moved as it does.

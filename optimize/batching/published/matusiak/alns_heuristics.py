@@ -17,7 +17,7 @@ from pickwise.optimize.batching.published.matusiak.alns_state import (
     unbook,
 )
 from pickwise.optimize.chance import below, uniform
-from pickwise.optimize.kernels import FAR, inlined, spliced, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, spliced, subkernel
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import SWEEP
 
@@ -36,8 +36,8 @@ def destroy(state: State, by_savings: bool) -> int:
     rows = rows_in_use(state)
     wanted = FEWEST_DESTROYED + below(state.generator, MOST_DESTROYED - FEWEST_DESTROYED + 1)
     count = min(wanted, len(rows))
-    most_s = -FAR
-    least_s = FAR
+    most_s = -HUGE
+    least_s = HUGE
     if by_savings:
         for row in rows:
             most_s = max(most_s, state.savings_s[row])
@@ -165,7 +165,7 @@ def empty_picker(day: Day, state: State) -> bool:
         if state.batches[row].picker != giver:
             continue
         taker = NOBODY
-        least_s = FAR
+        least_s = HUGE
         for picker in range(len(state.shifts_s)):
             time_s = batch_time_s(day.time_model, state.batches[row], picker)
             if picker != giver and time_s < least_s and has_time(state, picker, time_s, 1):
@@ -192,13 +192,13 @@ def move_all(day: Day, state: State) -> bool:
     rows = state.loose[:count]
 
     taker = NOBODY
-    least_s = FAR
+    least_s = HUGE
     for picker in range(len(state.shifts_s)):
         total_s = 0.0
         for row in rows:
             total_s += batch_time_s(day.time_model, state.batches[row], picker)
             if total_s >= least_s or not has_time(state, picker, total_s, count):
-                total_s = FAR
+                total_s = HUGE
                 break
         if picker != giver and total_s < least_s:
             taker = picker

@@ -13,8 +13,8 @@ from pickwise.optimize.batching.evaluate.routes import (
     evaluate_rows,
     new_route_memory,
 )
-from pickwise.optimize.chance import dice
-from pickwise.optimize.kernels import FAR, inlined, spliced
+from pickwise.optimize.chance import new_generator
+from pickwise.optimize.kernels import HUGE, inlined, spliced
 from pickwise.optimize.records import Record, RecordArray
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import SWEEP
@@ -86,13 +86,13 @@ def new_state(
         savings_s=savings_s,
         alone_s=alone_s,
         worked_s=worked_s,
-        shifts_s=np.minimum(shifts_s, FAR),
+        shifts_s=np.minimum(shifts_s, HUGE),
         batches_left=day.max_batches - np.bincount(pickers, minlength=len(shifts_s)),
         hand_overs=HandOver.zeros(order_count + 2 * MOST_MOVED),
         loose=np.zeros(order_count + 1, np.int32),
         freed_pickers=np.zeros(MOST_DESTROYED, np.int32),
         memory=new_route_memory(order_count),
-        generator=dice(seed),
+        generator=new_generator(seed),
     )
 
 

@@ -14,13 +14,13 @@ from pickwise.optimize.batching.evaluate.batches import (
 from pickwise.optimize.batching.evaluate.day import Day, fits, sum_loads
 from pickwise.optimize.batching.evaluate.routes import evaluate_rows, measure_route
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.kernels import FAR, inlined, kernel
+from pickwise.optimize.kernels import HUGE, inlined, kernel
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import SWEEP
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 PARTNERS = 32  # listed for each batch; when all of them are gone, its savings are worked out again
-NO_SAVING = -FAR
+NO_SAVING = -HUGE
 LISTING_PROGRESS = 0.7  # of the progress bar; merging takes the rest
 MERGING_TIME = 0.1  # of the time that listing took
 

@@ -18,7 +18,7 @@ from pickwise.optimize.batching.evaluate.routes import (
     new_route_memory,
     recall_route,
 )
-from pickwise.optimize.kernels import FAR, kernel, spliced
+from pickwise.optimize.kernels import HUGE, kernel, spliced
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import SWEEP
 from pickwise.warehouse.arrays import Floats, Ints
@@ -83,7 +83,7 @@ class Batching:
     ) -> Floats:
         """How much longer each row's tour gets with those orders taken out and put in.
 
-        The arguments broadcast against each other. The change is FAR where the orders do not fit.
+        The arguments broadcast against each other. The change is HUGE where the orders do not fit.
         """
         columns = np.broadcast_arrays(np.atleast_1d(rows), out, out_too, into, into_too)
         edits = np.column_stack(columns).astype(np.int64)
@@ -114,7 +114,7 @@ def _measure_edits(
         members = _edited_members(arrays, edits[number])
         sum_loads(day, draft, members)
         if not fits(day.cart, draft):
-            changes_m[number] = FAR
+            changes_m[number] = HUGE
             continue
         draft.inside_m = draft.legs_m = 0.0
         if draft.size:
