@@ -180,9 +180,21 @@ def _price_covers(
     column.from_high_m = 2 * (grid.high_y - lowest_y) if has_stops else 0.0
     column.from_both_m = 2 * (depth_m - gap_m) if gap_m >= 0 else HUGE
 
-    is_depot_between_aisles = column.x == grid.depot_x and grid.left_x != grid.right_x
-    if is_depot_between_aisles:  # it can be reached only from its own cross aisle
-        is_low = grid.depot_y == grid.low_y
+    if column.x == grid.depot_x:
+        _reach_depot_by_its_own_end(grid, column)
+
+
+@inlined
+def _reach_depot_by_its_own_end(grid: Grid, column: Column) -> None:
+    """Rule out the covers of the depot's column that would leave the depot's corner unlinked."""
+    is_low = grid.depot_y == grid.low_y
+    if grid.left_x != grid.right_x:  # it stands between two aisles, so it has none of its own
         column.through_m = HUGE
         column.from_low_m = 0.0 if is_low else HUGE
         column.from_high_m = HUGE if is_low else 0.0
+    elif grid.high_y > grid.low_y:
+        # From the far end to the depot and back is the same as twice through, which has the links.
+        if is_low:
+            column.from_high_m = HUGE
+        else:
+            column.from_low_m = HUGE

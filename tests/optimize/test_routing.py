@@ -1,6 +1,6 @@
 """Routing, against tours worked by hand, brute force and an integer programme."""
 
-from itertools import permutations
+from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +73,18 @@ def test_any_floor_gets_its_shortest_tour_and_the_proof_agrees(drawn):
     assert least_tour_m(problem.floor, route.walk, route.doors, Budget()) == pytest.approx(
         shortest_m, abs=1e-5
     )
+
+
+@pytest.mark.parametrize("depot_y", [0, 10])
+@pytest.mark.parametrize("depot_x", [0, 3, 4])
+def test_picks_at_the_very_ends_of_aisles_are_all_on_the_tour(depot_x, depot_y):
+    layout = layout_of([0, 3, 6], [0, 10], (depot_x, depot_y))
+    ends = list(product(range(3), (0, 10)))
+    orders = [list(stops) for count in (1, 2, 3) for stops in combinations(ends, count)]
+    problem = problem_of(layout, orders)
+    for number, stops in enumerate(orders):
+        tour = walked(problem.only(np.array([number])))
+        assert tour.travel_m == pytest.approx(Ruler(layout, stops).shortest_tour(stops))
 
 
 def test_long_tours_in_three_blocks_are_shortest_and_a_sweep_is_not():
