@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 
-from tests.optimize.assortments import DEVICES
 from tests.pipelines.files import cells, summary, text_table
 from tests.sites import csv, write_folder
 
+DEVICES = "device,slots,slot_length,workplaces,specialists,pick_s,replenish_s "
 TABLES = {
     "devices": DEVICES + "F,1,99,1,1,1,0 S,9,99,2,1,10,0",
     "demand": "sku,demand,size 007,50,1 7,2,1 idle,0,1",

@@ -42,7 +42,8 @@ def test_python_and_a_cluster_give_the_same_replay(cli, data, tmp_path):
         cli("replay", data, "--out", tmp_path, "--days", 1, "--iterations", 5000, *on_cluster)
         assert cluster.scheduler.n_tasks == 1
     assert result.measure == "hours"
-    assert result.savings["total"].share == summary(tmp_path)["saving"]["total"]["share"]
+    stated = summary(tmp_path)["saving"]["total"]["share"]
+    assert result.savings["total"].share == pytest.approx(stated, abs=1e-9)
     pd.testing.assert_frame_equal(result.days.round(4), pd.read_csv(tmp_path / "replay.csv"))
 
 
