@@ -1,4 +1,11 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run and print what it says, and its links lead somewhere.
+
+On a task page, a block's language says what the reader does with it:
+
+- `sh` and `python` are run. `shell` and `py` are only shown, as they need the reader's own data.
+- `text` holds lines that the last block to be run has printed, in that order.
+- `yaml` is added to the tutorial's settings.
+"""
 
 import re
 import shlex
@@ -6,117 +13,170 @@ import shutil
 import subprocess
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple, get_args
 
 import pandas as pd
 import pytest
 
-from pickwise.optimize.batching.methods.options import OPTIONS
-from pickwise.optimize.batching.methods.table import METHODS
+from pickwise.optimize.batching.options import OPTIONS
+from pickwise.optimize.batching.rules import Method
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "data/README.md",
+    *sorted(DOCS.glob("*.md")),
+]
+FILE_TOOLS = ("cat", "cp", "head", "mv")
+EXPECTED_FAULTS = "# not ready yet"
+BAD_INPUT = 2
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+class Block(NamedTuple):
+    language: str
+    text: str
 
 
-def steps(page):
-    """Each block that the reader is to run or to save, and its language."""
-    return re.findall(r"```(sh|yaml|text)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-
-
-def test_the_tutorial_runs_as_written(command, tmp_path, monkeypatch, capsys):
-    """A block of YAML is added to the settings, and a block of text is part of what the commands before it print."""
-    monkeypatch.chdir(tmp_path)
-    page, said = ROOT / "docs/tutorial.md", ""
-    shutil.copytree(ROOT / "docs/example", "docs/example")
-    for language, block in steps(page):
-        if language == "text":
-            assert [line for line in block.splitlines() if line not in said] == []
-        elif language == "yaml":
-            assert block.startswith("plan:") or block in said
-            with Path("site/params.yaml").open("a") as settings:
-                settings.write(block)
-        else:
-            said = "".join(run_line(command, line) for line in block.splitlines())
-    assert all(
-        Path(name).exists()
-        for name in re.findall(r"`((?:results|checked)/\S+)`", page.read_text("utf-8"))
-    )
-    report = Path("results/report.html").read_text("utf-8")
-    assert all(words in report for words in ("Today’s way", "Past tours", "Not planned: 2 lines"))
-
-    exec(blocks(page, "python")[0], {})
-    planned, usual = re.fullmatch(
-        r"feasible: (\S+) h, against (\S+) h\n", capsys.readouterr().out
-    ).groups()
-    assert float(planned) < float(usual)
+def read_blocks(page):
+    """The page's fenced blocks, from top to bottom."""
+    found = re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    return [Block(language, text) for language, text in found]
 
 
 def run_line(command, line):
-    """Only `validate` may find faults, and only where the tutorial says so."""
+    """Run one line of shell, and return what it printed. It may fail only where it says so."""
     program, *arguments = shlex.split(line, comments=True)
-    if program == "cp":
-        subprocess.run([program, *arguments], check=True)
-        return ""
+    if program in FILE_TOOLS:
+        return subprocess.check_output([program, *arguments], text=True)
+    assert program == "pickwise"
     status, said = command(*arguments)
-    assert (program, status) == ("pickwise", 2 if "# not ready yet" in line else 0), said
+    assert status == (BAD_INPUT if EXPECTED_FAULTS in line else 0), said
     return said
 
 
+def check_output(shown, said):
+    """Each line that the page shows was printed, whole and in the same order."""
+    remaining = said.splitlines()
+    for line in shown.splitlines():
+        assert line in remaining, said
+        del remaining[: remaining.index(line) + 1]
+
+
+def add_settings(settings, said):
+    """The reader types the settings of `plan`, and copies any others from the output."""
+    if not settings.startswith("plan:"):
+        assert settings in said
+    with Path("site/params.yaml").open("a") as file:
+        file.write(settings)
+
+
+@pytest.fixture
+def follow(command, tmp_path, monkeypatch, capsys):
+    """Do what a page says, in a folder that has the examples where a clone has them."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(DOCS / "examples", "docs/examples")
+
+    def follow_page(name):
+        blocks = read_blocks(DOCS / name)
+        assert "text" in [block.language for block in blocks]
+        said = ""
+        for block in blocks:
+            if block.language == "sh":
+                said = "".join(run_line(command, line) for line in block.text.splitlines())
+            elif block.language == "python":
+                exec(block.text, {})
+                said = capsys.readouterr().out
+            elif block.language == "text":
+                check_output(block.text, said)
+            elif block.language == "yaml":
+                add_settings(block.text, said)
+
+    return follow_page
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs_as_written(follow):
+    follow("tutorial.md")
+
+    tutorial = (DOCS / "tutorial.md").read_text("utf-8")
+    for name in re.findall(r"`((?:results|checked)/\S+)`", tutorial):
+        assert Path(name).exists()
+    report = Path("results/report.html").read_text("utf-8")
+    assert "Today’s way" in report
+    assert "Past tours" in report
+    assert "Not planned: 2 lines" in report
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["planning.md", "picker-times.md", "devices.md", "balancing.md"])
+def test_a_task_page_runs_as_written(follow, name):
+    follow(name)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("tracking_is_down")
+def test_the_pipeline_page_runs_as_written(follow):
+    follow("pipeline.md")
+
+    assert Path("site/data/report/report.html").exists()
+
+
 def test_two_lines_describe_a_regular_floor(command, tmp_path):
-    layout = "".join(
-        block
-        for block in blocks(ROOT / "docs/input.md", "yaml")
-        if block.startswith(("regular", "codes"))
-    )
+    blocks = read_blocks(DOCS / "reference.md")
+    layout = "".join(block.text for block in blocks if block.text.startswith(("regular", "codes")))
     (tmp_path / "layout.yaml").write_text(layout.replace(", blocks: 2, one_way: true", ""))
     (tmp_path / "locations.csv").write_text("Bin\n02-1-020\n05-2-003\n")
     (tmp_path / "orders.csv").write_text("Order,Article,Location,Quantity\n1,A,02-1-020,1\n")
-    assert command("plan", tmp_path, "--method", "first-fit", "--out", tmp_path / "out")[0] == 0
-    assert pd.read_csv(tmp_path / "out/batches.csv")["tour_m"].tolist() == pytest.approx(
-        [2 * 19.5 * 1.2]
-    )
+
+    status, said = command("plan", tmp_path, "--method", "first-fit", "--out", tmp_path / "out")
+
+    assert status == 0, said
+    to_middle_of_bay_20_m = 19.5 * 1.2
+    tours_m = pd.read_csv(tmp_path / "out/batches.csv")["tour_m"].tolist()
+    assert tours_m == pytest.approx([2 * to_middle_of_bay_20_m])
+
+
+def read_table(page, heading):
+    """The cells of each row of the table under a heading, with the header first."""
+    section = page.read_text("utf-8").partition(heading)[2].partition("\n#")[0]
+    lines = [line for line in section.splitlines() if line.startswith("| ")]
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def find_code_names(cell):
+    return re.findall("`(.+?)`", cell)
 
 
 def test_the_table_of_options_is_that_of_the_code():
-    text = (
-        (ROOT / "docs/planning.md")
-        .read_text("utf-8")
-        .partition("### Which option works with which method")[2]
-    )
-    rows = [
-        [cell.strip() for cell in line.split("|")[1:-1]]
-        for line in text.partition("\n#")[0].splitlines()
-    ]
-    (_, *columns), _, *rows = filter(None, rows)
-    methods = [re.findall("`(.+?)`", column) for column in columns]
-    assert sorted(chain(*methods)) == sorted(METHODS)
-    unhonoured = {
-        name: {
-            method
-            for group, cell in zip(methods, cells, strict=True)
-            if cell == "note"
-            for method in group
-        }
-        for label, *cells in rows
-        for name in re.findall("`(.+?)`", label)
-        if "note" in cells
-    }
-    assert unhonoured == {
-        option.name: {name for name, method in METHODS.items() if option not in method.honours}
-        for option in OPTIONS
-    }
+    header, *rows = read_table(DOCS / "methods.md", "### Which option works with which method")
+    methods_by_column = [find_code_names(cell) for cell in header[1:]]
+    assert sorted(chain(*methods_by_column)) == sorted(get_args(Method))
+
+    ignored_in_manual = {}
+    for label, *cells in rows:
+        for methods, cell in zip(methods_by_column, cells, strict=True):
+            if cell == "note":
+                for option in find_code_names(label):
+                    ignored_in_manual.setdefault(option, set()).update(methods)
+
+    all_methods = set(get_args(Method))
+    ignored_in_code = {option.name: all_methods - set(option.methods) for option in OPTIONS}
+    assert ignored_in_manual == ignored_in_code
+
+
+def read_anchors(page):
+    """The names by which a link can point to the page's headings."""
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_to_a_file_and_a_heading(page):
-    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    for name, anchor in links:
         target = page.parent / name if name else page
         assert target.exists(), name
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [
-                re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
-            ], name
+            assert anchor in read_anchors(target), name
