@@ -10,7 +10,6 @@ On a task page, a block's language says what the reader does with it:
 import re
 import shlex
 import shutil
-import subprocess
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, get_args
@@ -29,7 +28,8 @@ PAGES = [
     ROOT / "data/README.md",
     *sorted(DOCS.glob("*.md")),
 ]
-FILE_TOOLS = ("cat", "cp", "head", "mv")
+# The stages of `pickwise run` print from other processes, which `command` does not capture.
+IN_OWN_PROCESS = ("cat ", "cp ", "head ", "mv ", "pickwise run ")
 EXPECTED_FAULTS = "# not ready yet"
 BAD_INPUT = 2
 
@@ -45,12 +45,12 @@ def read_blocks(page):
     return [Block(language, text) for language, text in found]
 
 
-def run_line(command, line):
+def run_line(command, program, line):
     """Run one line of shell, and return what it printed. It may fail only where it says so."""
-    program, *arguments = shlex.split(line, comments=True)
-    if program in FILE_TOOLS:
-        return subprocess.check_output([program, *arguments], text=True)
-    assert program == "pickwise"
+    name, *arguments = shlex.split(line, comments=True)
+    if line.startswith(IN_OWN_PROCESS):
+        return program(name, *arguments, cwd=Path.cwd())
+    assert name == "pickwise"
     status, said = command(*arguments)
     assert status == (BAD_INPUT if EXPECTED_FAULTS in line else 0), said
     return said
@@ -73,7 +73,7 @@ def add_settings(settings, said):
 
 
 @pytest.fixture
-def follow(command, tmp_path, monkeypatch, capsys):
+def follow(command, program, tmp_path, monkeypatch, capsys):
     """Do what a page says, in a folder that has the examples where a clone has them."""
     monkeypatch.chdir(tmp_path)
     shutil.copytree(DOCS / "examples", "docs/examples")
@@ -84,7 +84,8 @@ def follow(command, tmp_path, monkeypatch, capsys):
         said = ""
         for block in blocks:
             if block.language == "sh":
-                said = "".join(run_line(command, line) for line in block.text.splitlines())
+                lines = block.text.splitlines()
+                said = "".join(run_line(command, program, line) for line in lines)
             elif block.language == "python":
                 exec(block.text, {})
                 said = capsys.readouterr().out
@@ -120,7 +121,7 @@ def test_a_task_page_runs_as_written(follow, name):
 def test_the_pipeline_page_runs_as_written(follow):
     follow("pipeline.md")
 
-    assert Path("site/data/report/report.html").exists()
+    assert Path("daily/data/report/report.html").exists()
 
 
 def test_two_lines_describe_a_regular_floor(command, tmp_path):
