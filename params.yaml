@@ -91,7 +91,7 @@ plan:
   setup_s: 0                 # for each batch
   pick_s_per_line: 0         # used where there is no picker model
   shift_s: 28800             # used where there is no pickers table
-  start: null                # when the plan's clock starts, as 2026-04-01 06:00:00
+  start: null                # when the plan's clock starts, as "2026-04-01 06:00:00"
   service_level: null        # as 0.95: keep a buffer before each due time
   time_spread: null          # of the log of a batch's time; null is the model's own, or else 0.32
   band_s: null               # the most by which two pickers' hours may differ

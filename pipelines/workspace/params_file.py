@@ -1,7 +1,8 @@
 """Keep a workspace's `params.yaml` fit for DVC.
 
 DVC refuses a stage unless each setting that it watches is in the file. So the defaults of missing
-ones are written out, while the user's own values and comments stay.
+ones are written out, while the user's own values and comments stay. DVC also fails on a date that
+is not in quotes.
 """
 
 from collections.abc import Collection
@@ -9,6 +10,7 @@ from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import yaml
 from ruamel.yaml import YAML
 
 from pickwise.pipelines.jobs.progress import Progress
@@ -22,6 +24,7 @@ from pickwise.warehouse.errors import InputError, some_of
 from pickwise.warehouse.files import read_text
 
 MOST_SECTIONS_NAMED = 12
+DATE_TAG = "tag:yaml.org,2002:timestamp"
 NO_WRAPPING = 10_000  # columns
 
 
@@ -43,6 +46,7 @@ def prepare_params(workspace: Workspace, progress: Progress) -> None:
     """Before a run, adopt settings that came with the exports, and add those that are missing."""
     adopted = _params_to_adopt(workspace)
     complete_params(workspace, read_text(workspace.stages_file), progress, adopted=adopted)
+    _quote_dates(workspace.params_file, progress)
 
 
 def complete_params(
@@ -83,6 +87,24 @@ def holds_settings(path: Path, settings: Settings) -> bool:
         return path.is_file() and read_settings(path) == settings
     except InputError:
         return False
+
+
+def _quote_dates(path: Path, progress: Progress) -> None:
+    """Put each bare date in quotes, and change nothing else."""
+    text = read_text(path) if path.exists() else ""
+    scalars = [token for token in yaml.scan(text) if isinstance(token, yaml.ScalarToken)]
+    dates = [scalar for scalar in scalars if _is_bare_date(scalar)]
+    if not dates:
+        return
+    for date in reversed(dates):
+        text = f'{text[: date.start_mark.index]}"{date.value}"{text[date.end_mark.index :]}'
+    write_whole(path, text)
+    progress.note(f"The dates in {path} are now in quotes, as DVC needs them so.")
+
+
+def _is_bare_date(scalar: yaml.ScalarToken) -> bool:
+    tag = yaml.resolver.Resolver().resolve(yaml.ScalarNode, scalar.value, (scalar.plain, False))
+    return bool(tag == DATE_TAG)
 
 
 def _params_to_adopt(workspace: Workspace) -> Path | None:

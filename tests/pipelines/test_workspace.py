@@ -126,3 +126,17 @@ def test_the_wheel_holds_every_module_and_template_and_nothing_else(program, tmp
         expected += (PACKAGE_ROOT / folder).rglob("*.py")
     names = [path.relative_to(PACKAGE_ROOT).as_posix() for path in expected]
     assert in_wheel == {f"pickwise/{name}" for name in names}
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("dvc", "logged_stages")
+def test_a_date_without_quotes_serves_as_it_does_for_a_command(cli, small_site, tmp_path):
+    cli("init", tmp_path)
+    small_site.write(tmp_path / "data/raw")
+    (tmp_path / "data/raw/pick_log.parquet").unlink()
+    settings = "plan:\n  method: first-fit\n  start: 2026-04-01 06:00:00  # früh\n"
+    (tmp_path / "params.yaml").write_text(settings, "utf-8")
+    assert "now in quotes" in cli("run", tmp_path)
+    assert 'start: "2026-04-01 06:00:00"' in (tmp_path / "params.yaml").read_text("utf-8")
+    assert "# früh" in (tmp_path / "params.yaml").read_text("utf-8")
+    assert "now in quotes" not in cli("run", tmp_path)
