@@ -30,7 +30,12 @@ class InProcessDvc:
         from dvc.cli import main as dvc_main
 
         self.stages_run = []
-        with chdir(folder), mock.patch.dict(os.environ, environment):
+        printing = [logging.StreamHandler(sys.stdout)]
+        with (
+            chdir(folder),
+            mock.patch.dict(os.environ, environment),
+            mock.patch.object(logging.getLogger("dvc"), "handlers", printing),
+        ):
             return dvc_main(arguments)
 
     def _run_stage(self, _shell, command_line, **_):

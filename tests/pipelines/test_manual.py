@@ -12,13 +12,13 @@ import shlex
 import shutil
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import pandas as pd
 import pytest
 
-from pickwise.optimize.batching.options import OPTIONS
-from pickwise.optimize.batching.rules import Method
+from pickwise.optimize.batching.methods.options import OPTIONS
+from pickwise.optimize.batching.methods.table import METHODS
 
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
@@ -28,8 +28,7 @@ PAGES = [
     ROOT / "data/README.md",
     *sorted(DOCS.glob("*.md")),
 ]
-# The stages of `pickwise run` print from other processes, which `command` does not capture.
-IN_OWN_PROCESS = ("cat ", "cp ", "head ", "mv ", "pickwise run ")
+SHELL_TOOLS = ("cat", "cp", "head", "mv")
 EXPECTED_FAULTS = "# not ready yet"
 BAD_INPUT = 2
 
@@ -48,7 +47,7 @@ def read_blocks(page):
 def run_line(command, program, line):
     """Run one line of shell, and return what it printed. It may fail only where it says so."""
     name, *arguments = shlex.split(line, comments=True)
-    if line.startswith(IN_OWN_PROCESS):
+    if name in SHELL_TOOLS:
         return program(name, *arguments, cwd=Path.cwd())
     assert name == "pickwise"
     status, said = command(*arguments)
@@ -117,7 +116,7 @@ def test_a_task_page_runs_as_written(follow, name):
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("tracking_is_down")
+@pytest.mark.usefixtures("dvc", "logged_stages")
 def test_the_pipeline_page_runs_as_written(follow):
     follow("pipeline.md")
 
@@ -153,7 +152,7 @@ def find_code_names(cell):
 def test_the_table_of_options_is_that_of_the_code():
     header, *rows = read_table(DOCS / "methods.md", "### Which option works with which method")
     methods_by_column = [find_code_names(cell) for cell in header[1:]]
-    assert sorted(chain(*methods_by_column)) == sorted(get_args(Method))
+    assert sorted(chain(*methods_by_column)) == sorted(METHODS)
 
     ignored_in_manual = {}
     for label, *cells in rows:
@@ -162,8 +161,10 @@ def test_the_table_of_options_is_that_of_the_code():
                 for option in find_code_names(label):
                     ignored_in_manual.setdefault(option, set()).update(methods)
 
-    all_methods = set(get_args(Method))
-    ignored_in_code = {option.name: all_methods - set(option.methods) for option in OPTIONS}
+    ignored_in_code = {
+        option.name: {name for name, method in METHODS.items() if option not in method.honours}
+        for option in OPTIONS
+    }
     assert ignored_in_manual == ignored_in_code
 
 
