@@ -1,26 +1,45 @@
 """The Python interface of planning, as other programs use it."""
 
-from dataclasses import fields
-from typing import Self
+from dataclasses import fields, replace
+from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from pickwise.models.picker_model import PickerModel
 from pickwise.optimize.batching.picks.prepare import picks_of
 from pickwise.optimize.batching.prepare.build import build_problem
 from pickwise.optimize.batching.problem import problem as data
+from pickwise.optimize.batching.problem.roster import OPEN_ROSTER, Picker, Roster
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse.arrays import Floats
+from pickwise.warehouse.floor.distances import Floor
 from pickwise.warehouse.site import Site
 
 
 class Problem(data.Problem):
     """A day to plan, which can be read from a site.
 
-    The methods and the scorer know only the base class, which is data and reads nothing.
+    The methods and the scorer know only the base class, which is data and reads nothing. This one
+    also takes and gives the roster as `shifts_s`, as programs for the first release do.
     """
+
+    def __init__(
+        self,
+        floor: Floor,
+        orders: pd.DataFrame,
+        lines: pd.DataFrame,
+        roster: Roster | pd.Series | None = None,
+        *others: Any,
+        **named: Any,
+    ) -> None:
+        if not isinstance(roster, Roster):
+            roster = _with_shifts(OPEN_ROSTER, roster)
+        if "shifts_s" in named:
+            roster = _with_shifts(roster, named.pop("shifts_s"))
+        super().__init__(floor, orders, lines, roster, *others, **named)
 
     @classmethod
     def of(
@@ -43,6 +62,12 @@ class Problem(data.Problem):
         """The most orders, units, kilograms and cubic metres that a cart holds."""
         return self.carts.limits
 
+    def free_s(self, pickers: int) -> Floats:
+        """The most that each of so many pickers could work by the clock, in the whole day."""
+        if self.roster.is_open or not self.clock:
+            return np.full(pickers, np.inf)
+        return np.array([picker.available_s for picker in self.roster])
+
 
 def solve(problem: data.Problem, budget: Budget | None = None) -> Result:
     """Plan by the method in the problem's rules, within their time limit or iterations.
@@ -54,3 +79,15 @@ def solve(problem: data.Problem, budget: Budget | None = None) -> Result:
 
     rules = problem.rules
     return solve_problem(problem, budget or Budget(rules.time_limit, rules.iterations))
+
+
+def _with_shifts(roster: Roster, shifts_s: pd.Series | None) -> Roster:
+    """A roster of these pickers, in which those that are known already keep their other limits."""
+    if shifts_s is None:
+        return OPEN_ROSTER
+    known = {picker.id: picker for picker in roster}
+    pickers = (
+        replace(known.get(picker_id, Picker(picker_id)), end_s=float(end_s))
+        for picker_id, end_s in shifts_s.items()
+    )
+    return Roster(tuple(pickers))

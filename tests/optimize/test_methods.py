@@ -1,12 +1,15 @@
 """Every method of planning, against brute force and against the rules that any plan must keep."""
 
+from dataclasses import replace
 from typing import get_args
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pickwise.optimize.batching import solve
+from pickwise.optimize.batching import Problem, solve
 from pickwise.optimize.batching.anneal.totals.search import search_totals
 from pickwise.optimize.batching.exact.floor_bound import least_work_s
 from pickwise.optimize.batching.methods import table
@@ -187,3 +190,14 @@ def test_a_problem_keeps_the_attributes_that_programs_read():
     assert problem.limits[:2] == pytest.approx([3, 9])
     assert problem.clock is None
     assert day([[(0, 5)]]).shifts_s is None
+
+
+def test_a_problem_takes_its_shifts_as_in_the_first_release():
+    problem = day([[(0, 5)], [(1, 5)]], shifts={"a": 50, "b": 70}, iterations=100)
+    shifts_s = pd.Series({"c": 500.0})
+    changed = replace(problem, shifts_s=shifts_s)
+    made = Problem(problem.floor, problem.orders, problem.lines, shifts_s, None, problem.rules)
+    for each in (changed, made):
+        assert set(solve(each).score.batches["picker_id"]) == {"c"}
+    assert replace(problem, shifts_s=None).shifts_s is None
+    assert problem.free_s(2).tolist() == [np.inf, np.inf]
