@@ -22,8 +22,8 @@ from benchmarks.runs import (
 )
 from pickwise.features.state import FACTORS
 from pickwise.warehouse.arrays import Floats
-from pickwise.warehouse.assortment import Assortment
-from pickwise.warehouse.demand import Peak
+from pickwise.warehouse.devices.assortment import Assortment
+from pickwise.warehouse.devices.demand import Peak
 from pickwise.warehouse.sample.assortment import assortment_tables, design
 
 TIME_LIMIT_S = 59

@@ -23,7 +23,7 @@ from pickwise.optimize.assignment import AssignRules, Problem, solve
 from pickwise.optimize.assignment.training import design, instance, solve_point
 from pickwise.pipelines.settings import read_settings
 from pickwise.warehouse import read_site
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortment
 
 RULES = TrainingRules()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pickwise.warehouse.arrays import Flags, Floats, Ints
-from pickwise.warehouse.checks.cross_checks import no_times
+from pickwise.warehouse.checks.pick_log import untimed_log_fault
 from pickwise.warehouse.errors import InputError
 from pickwise.warehouse.floor.distances import Floor
 from pickwise.warehouse.site import PIECE_MEASURES, Site
@@ -47,7 +47,9 @@ def logged_batches(site: Site) -> pd.DataFrame:
     """
     lines = site.lines("pick_log")
     if not site.log_is_timed:
-        raise InputError(no_times(site.tables["pick_log"], "nobody's pace can be learned from it"))
+        raise InputError(
+            untimed_log_fault(site.tables["pick_log"], "nobody's pace can be learned from it")
+        )
     batch, batch_ids = pd.factorize(lines["batch_id"])
     stamps = np.zeros(len(lines), "datetime64[us]")
     if "timestamp" in lines:

@@ -14,7 +14,7 @@ from pydantic import NonNegativeInt, PositiveFloat
 
 from pickwise.features.batches import logged_batches
 from pickwise.features.terms import FEATURES
-from pickwise.warehouse.checks.unusable_log_rows import listing
+from pickwise.warehouse.checks.set_aside import list_set_aside
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.site import Site
 
@@ -85,7 +85,7 @@ def clean_log(site: Site, rules: CleaningRules | None = None) -> CleanedLog:
 
     verdicts = _verdicts(batches, features, rules)
     cleaned = batches[["batch_id", "picker_id", "start", "time_s", *features]].assign(rule=verdicts)
-    set_aside = listing(site.set_aside) if site.set_aside else None
+    set_aside = list_set_aside(site.set_aside) if site.set_aside else None
     return CleanedLog(cleaned, tuple(_notices(verdicts, unused)), set_aside)
 
 

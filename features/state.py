@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 # The factors of the design of Gössinger, Pishchulov and Dobos.
 FACTORS = ("articles", "slot_capacity", "generalist_share")

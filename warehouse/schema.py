@@ -6,6 +6,8 @@ from enum import Enum, auto
 
 
 class Kind(Enum):
+    """What the cells of a column are."""
+
     TEXT = auto()
     NUMBER = auto()
     AMOUNT = auto()  # a number, zero or more
@@ -22,18 +24,18 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Column:
-    """A column that is not `required` may be left out; its cells may be empty only if it allows `blanks`."""
+    """One column of a table."""
 
     name: str
     kind: Kind = Kind.TEXT
-    required: bool = True
-    blanks: bool = False
+    required: bool = True  # whether a file must have it
+    blanks: bool = False  # whether its cells may be empty
     unique: bool = False
-    # what one of each is in the column's own
+    # The units that a file may use, each with its worth in the column's own.
     units: Mapping[str, float] = field(default_factory=dict)
     unless: str | None = None  # it is not read from a file that has this column
     unit_column: str | None = None  # the column that may give each row's unit
-    # what it means that an optional column is left out, where that is worth a note
+    # What it means that an optional column is left out, where that is worth a notice.
     if_missing: str | None = None
 
 
@@ -60,14 +62,20 @@ DURATIONS = {"s": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0}
 
 
 def _optional(
-    name: str, kind: Kind = Kind.TEXT, units: Mapping[str, float] | None = None
+    name: str,
+    kind: Kind = Kind.TEXT,
+    units: Mapping[str, float] | None = None,
+    unit_column: str | None = None,
 ) -> Column:
-    return Column(name, kind, required=False, blanks=True, units=units or {})
+    """A column that a file may leave out, or fill in only partly."""
+    return Column(
+        name, kind, required=False, blanks=True, units=units or {}, unit_column=unit_column
+    )
 
 
-# the columns of `orders` that are about a whole order
+# The columns of `orders` that are about a whole order.
 ORDER_FIELDS = ("drop_off", "truck", "release", "due")
-_HANDLING = (
+_HANDLING_TIMES = (
     _optional("pick_s", Kind.AMOUNT, DURATIONS),
     _optional("replenish_s", Kind.AMOUNT, DURATIONS),
 )
@@ -91,27 +99,13 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("one_way", Kind.FLAG),
         Column("aisle", required=False, blanks=True, unique=True),
     ),
-    # `size` stays text until an assortment needs it: to a site with no devices it may mean S, M and L.
+    # `size` stays text until an assortment needs it: with no devices it may mean S, M and L.
     "articles": (
         Column("sku", unique=True),
         _optional("mass_unit"),
         _optional("volume_unit"),
-        Column(
-            "mass_kg",
-            Kind.AMOUNT,
-            required=False,
-            blanks=True,
-            units=MASSES,
-            unit_column="mass_unit",
-        ),
-        Column(
-            "volume_m3",
-            Kind.AMOUNT,
-            required=False,
-            blanks=True,
-            units=VOLUMES,
-            unit_column="volume_unit",
-        ),
+        _optional("mass_kg", Kind.AMOUNT, MASSES, unit_column="mass_unit"),
+        _optional("volume_m3", Kind.AMOUNT, VOLUMES, unit_column="volume_unit"),
         _optional("size"),
         _optional("description"),
     ),
@@ -158,7 +152,8 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("received", Kind.DATE),
         _optional("pickable", Kind.FLAG),
     ),
-    # So many `pieces` make `per` of the unit, or one if that is not given. A row with no pieces gives no size.
+    # So many `pieces` make `per` of the unit, or one if that is not given.
+    # A row with no pieces gives no size.
     "packs": (
         Column("sku"),
         Column("unit"),
@@ -188,14 +183,19 @@ TABLES: dict[str, tuple[Column, ...]] = {
         Column("specialists", Kind.WHOLE),
         Column("generalists", Kind.WHOLE, required=False),
         _optional("automated", Kind.FLAG),
-        *_HANDLING,
+        *_HANDLING_TIMES,
     ),
     "demand": (
         Column("sku", unique=True),
         Column("demand", Kind.AMOUNT, required=False),
         _optional("size", Kind.AMOUNT),
     ),
-    "handling": (Column("sku"), Column("device"), *_HANDLING, _optional("eligible", Kind.FLAG)),
+    "handling": (
+        Column("sku"),
+        Column("device"),
+        *_HANDLING_TIMES,
+        _optional("eligible", Kind.FLAG),
+    ),
     "current": (Column("sku"), Column("device"), Column("slots", Kind.WHOLE)),
 }
 
@@ -212,19 +212,33 @@ HANDED_BACK: dict[str, tuple[Column, ...]] = {
     "pick_lists": (
         Column("picker_id"),
         Column("batch_id"),
-        *(Column(name) for name in ("order_id", "sku", "location")),
+        Column("order_id"),
+        Column("sku"),
+        Column("location"),
         Column("quantity", Kind.QUANTITY),
-        *(Column(name, Kind.COUNT) for name in ("stop", "tote")),
-        *(_optional(name) for name in ("drop_off", "unit", "lot", "part")),
+        Column("stop", Kind.COUNT),
+        Column("tote", Kind.COUNT),
+        _optional("drop_off"),
+        _optional("unit"),
+        _optional("lot"),
+        _optional("part"),
     ),
     "batches": (
         Column("batch_id", unique=True),
         Column("picker_id"),
-        *(Column(name, Kind.AMOUNT) for name in ("start_s", "time_s", "tour_m")),
-        *(Column(name, Kind.COUNT) for name in ("lines", "orders")),
+        Column("start_s", Kind.AMOUNT),
+        Column("time_s", Kind.AMOUNT),
+        Column("tour_m", Kind.AMOUNT),
+        Column("lines", Kind.COUNT),
+        Column("orders", Kind.COUNT),
         Column("units", Kind.QUANTITY),
-        *(_optional(name, Kind.AMOUNT) for name in ("travel_m", "mass_kg", "level", "volume_m3")),
-        *(_optional(name) for name in ("drop_offs", "outside_training", "status")),
+        _optional("travel_m", Kind.AMOUNT),
+        _optional("mass_kg", Kind.AMOUNT),
+        _optional("level", Kind.AMOUNT),
+        _optional("volume_m3", Kind.AMOUNT),
+        _optional("drop_offs"),
+        _optional("outside_training"),
+        _optional("status"),
         _optional("start", Kind.TIME),
     ),
     "batch_status": (
@@ -233,8 +247,14 @@ HANDED_BACK: dict[str, tuple[Column, ...]] = {
         _optional("started", Kind.TIME),
     ),
 }
-OUR_RESULTS = ("order_slots", "pick_lists", "batches")
-# rows that agree, as where they come with each order line
-MAY_REPEAT = ("locations", "articles", "packs", "trucks")
-WITH_UNREAD = ("orders", "pick_lists")  # their other columns are kept, to be handed back
 COLUMNS = TABLES | HANDED_BACK
+
+# The tables that pickwise itself writes.
+OUR_RESULTS = ("order_slots", "pick_lists", "batches")
+# In these, rows may repeat if they agree, as they do where they come with each order line.
+MAY_REPEAT = ("locations", "articles", "packs", "trucks")
+# The other columns of these are kept, to be handed back.
+WITH_UNREAD = ("orders", "pick_lists")
+WITH_BINS = ("orders", "stock", "pick_log")
+# By column, the table that lists all of its values.
+MASTER_TABLES = {"location": "locations", "sku": "articles"}

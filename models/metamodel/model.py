@@ -19,7 +19,7 @@ from pickwise.models.metamodel.targets import (
     within_limits,
 )
 from pickwise.warehouse.arrays import Floats
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 from pickwise.warehouse.documents import Frozen, read_stored
 from pickwise.warehouse.errors import Fault, InputError, refuse
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pickwise.optimize.assignment.solution import Infeasible
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 from pickwise.warehouse.errors import some_of
 
 MOST_NAMED = 10  # articles in one message

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pickwise.optimize.assignment.rules import AssignRules
-from pickwise.warehouse.assortment import pair_faults
+from pickwise.warehouse.devices.handling import pair_faults
 from pickwise.warehouse.errors import Fault, InputError, refuse
 from pickwise.warehouse.site import Site
 

@@ -9,7 +9,7 @@ import pandas as pd
 from pickwise.optimize.assignment.inputs import current_assignment
 from pickwise.optimize.assignment.rules import AssignRules
 from pickwise.warehouse.arrays import Flags, Ints
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import positions
 

@@ -5,8 +5,8 @@ from typing import Literal
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from pickwise.optimize.solving import SolverRules
-from pickwise.warehouse.assortment import MOST_PEOPLE
-from pickwise.warehouse.demand import Peak
+from pickwise.warehouse.devices.assortment import MOST_PEOPLE
+from pickwise.warehouse.devices.demand import Peak
 
 Method = Literal["exact", "mccormick", "sequential", "miqcp"]
 

@@ -12,7 +12,7 @@ import pandas as pd
 from pickwise.optimize.assignment.problem import Problem
 from pickwise.optimize.assignment.solution import Placement, Staffing
 from pickwise.optimize.solving import require
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 TOLERANCE = 1e-6
 PAIR = ["sku", "device"]

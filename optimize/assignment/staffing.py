@@ -9,7 +9,7 @@ import pandas as pd
 
 from pickwise.optimize.assignment.solution import Staffing
 from pickwise.warehouse.arrays import Floats
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 TINY = 1e-12  # stands for zero in a divisor
 SHORTEST_STINT = 1e-7  # of the makespan; anything shorter is a rounding error

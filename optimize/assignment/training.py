@@ -17,7 +17,7 @@ from pickwise.optimize.assignment.result import Result
 from pickwise.optimize.assignment.rules import AssignRules
 from pickwise.optimize.assignment.solution import Staffing
 from pickwise.optimize.assignment.staffing import staffing_shares
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 # The limit on branching for one instance. Unlike a time limit, it gives the same result on every
 # machine.

@@ -9,7 +9,7 @@ import numpy as np
 from pickwise.optimize.assignment.problem import Problem
 from pickwise.optimize.assignment.solution import Placement
 from pickwise.warehouse.arrays import Floats, Ints
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 ALL_ARTICLES = slice(None)
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Protocol
 
 from pickwise.warehouse import Site
-from pickwise.warehouse.demand import needs_log
+from pickwise.warehouse.devices.demand import needs_log
 from pickwise.warehouse.site import (
     DAY_TABLES,
     DEMAND_SOURCES,

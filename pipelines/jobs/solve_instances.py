@@ -15,7 +15,7 @@ from pickwise.pipelines.output.result import Output, skipped
 from pickwise.pipelines.output.solve_history import History, Snapshot, assortment_digest
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 DESIGN_SETTINGS = {"article_spread", "capacity_spread", "share_step", "replications", "gap", "seed"}
 DESIGN_STANDS = (

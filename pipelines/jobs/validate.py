@@ -19,10 +19,11 @@ from pickwise.warehouse.errors import Fault, InputError, collecting, some_of
 from pickwise.warehouse.files import read_text
 from pickwise.warehouse.floor.draft import Draft, draft_layout
 from pickwise.warehouse.floor.drawing import FloorMap
-from pickwise.warehouse.guessing import Guess, guess_tables, settings_for
+from pickwise.warehouse.goods.stock import without_bin
+from pickwise.warehouse.guessing.guess import Guess, guess_tables
+from pickwise.warehouse.guessing.settings import settings_for
+from pickwise.warehouse.loading import inspect_site
 from pickwise.warehouse.schema import TABLES
-from pickwise.warehouse.site import inspect_site
-from pickwise.warehouse.stock import without_bin
 
 DRAWING = "floor.svg"
 LAYOUT = "layout.yaml"

@@ -11,7 +11,7 @@ from pickwise.models.metamodel.model import Basis, Metamodel
 from pickwise.models.metamodel.targets import MAKESPAN
 from pickwise.pipelines.output.result import Output
 from pickwise.warehouse.arrays import Floats
-from pickwise.warehouse.assortment import apportion
+from pickwise.warehouse.devices.assortment import apportion
 from pickwise.warehouse.documents import Frozen, validated
 
 WHAT_IF = "what_if.csv"

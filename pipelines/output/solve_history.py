@@ -21,7 +21,7 @@ from pickwise.pipelines.output.formats import json_ready
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.settings import RetrainThresholds
 from pickwise.warehouse import Site
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 from pickwise.warehouse.documents import Frozen, read_stored
 
 FORMAT = 1

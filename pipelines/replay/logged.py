@@ -13,7 +13,7 @@ from pickwise.optimize.routing.tours import THOROUGH, legs_m
 from pickwise.pipelines.replay.rules import AllRules
 from pickwise.warehouse import Site
 from pickwise.warehouse.floor.distances import Floor
-from pickwise.warehouse.packs import pieces_of
+from pickwise.warehouse.goods.packs import pieces_of
 from pickwise.warehouse.table import Table
 
 ITERATIONS_PER_ORDER = 2000

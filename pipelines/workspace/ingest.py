@@ -24,7 +24,7 @@ from pickwise.warehouse.floor.layout import Layout
 from pickwise.warehouse.reader.finding import find_table
 from pickwise.warehouse.sample.site import MARKER
 from pickwise.warehouse.schema import TABLES
-from pickwise.warehouse.table import DUPLICATE, Table
+from pickwise.warehouse.table import DUPLICATE, Part, Table
 
 FORMAT = 2
 FORMATS_READ = (1, 2)  # 1 has no stock, no packs and no unread columns
@@ -146,7 +146,7 @@ def _stored_table(path: Path) -> Table:
     return Table(
         source=origin["source"],
         rows=rows,
-        parts=tuple(map(tuple, origin.get("parts", ()))),
+        parts=tuple(Part(*part) for part in origin.get("parts", ())),
         decimal=origin.get("decimal"),
         unread=unread.rename(columns=lambda name: name.removeprefix(UNREAD)),
         left_out=left_out,

@@ -5,7 +5,7 @@ import pandas as pd
 from hypothesis import strategies as st
 
 from pickwise.optimize.assignment import AssignRules, Problem
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 from pickwise.warehouse.sample.assortment import draw_assortment
 from tests.sites import csv, site_of
 

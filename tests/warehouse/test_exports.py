@@ -5,7 +5,7 @@ from datetime import date, datetime
 import pytest
 
 from pickwise.warehouse import InputError, ReadRules, read_site
-from pickwise.warehouse.packs import pieces_of
+from pickwise.warehouse.goods.packs import pieces_of
 from tests.exports import as_xlsx, zipped
 
 LINE = "order_id,sku,location,quantity"

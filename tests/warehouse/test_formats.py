@@ -214,7 +214,7 @@ def test_the_limit_on_bytes_holds_unpacked(tmp_path, monkeypatch, form):
         "json": lambda rows: gzip.compress(exports.as_json(rows)),
     }
     content = (FORMS | packed)[form](rows)
-    monkeypatch.setattr(files, "KEPT_UNSEEN", 1000)
+    monkeypatch.setattr(files, "FIRST_READ_BYTES", 1000)
     for module in (files, archive):
         monkeypatch.setattr(module, "MOST_BYTES", 5000)
     assert len(content) < 5000

@@ -3,7 +3,7 @@
 import pytest
 
 from pickwise.warehouse import InputError
-from pickwise.warehouse.packs import pieces_of
+from pickwise.warehouse.goods.packs import pieces_of
 from tests.warehouse.test_exports import LINE, site, table, values
 
 FIRST_LINE_CANCELLED = {

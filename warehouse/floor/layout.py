@@ -1,19 +1,24 @@
-"""A floor of parallel aisles, as `layout.yaml` gives it. Aisles run along y and cross aisles along x, in metres.
+"""A floor of parallel aisles, as `layout.yaml` gives it.
 
-A floor whose aisles run along x has its x and y exchanged as it is read, and only its picture is turned back.
+Aisles run along y and cross aisles along x, in metres. A floor whose aisles run along x has its x
+and y exchanged as it is read, and only its picture is turned back.
 """
 
 from collections import Counter
-from typing import Any, Literal
+from collections.abc import Hashable, Iterable
+from typing import Literal
 
 from pydantic import Field, field_validator
 
 from pickwise.warehouse.documents import Frozen
 
 OTHER_AXIS = {"x": "y", "y": "x"}
+MOST_AISLES = 2000  # of a floor that is worked out, and not listed aisle by aisle
 
 
 class Aisle(Frozen):
+    """An aisle. One that is one-way goes "up" towards greater y, or "down"."""
+
     name: str
     x: float
     direction: Literal["up", "down", "both"] = "both"
@@ -27,6 +32,8 @@ class Door(Frozen):
 
 
 class Layout(Frozen):
+    """The aisles from left to right, the y of each cross aisle, and the doors."""
+
     aisles: tuple[Aisle, ...] = Field(min_length=1)
     cross_aisles: tuple[float, ...] = Field(min_length=1)
     depot: Door
@@ -35,26 +42,22 @@ class Layout(Frozen):
 
     @field_validator("aisles")
     @classmethod
-    def _distinct_from_left_to_right(cls, aisles: tuple[Aisle, ...]) -> tuple[Aisle, ...]:
-        for key in ("name", "x"):
-            value, count = Counter(getattr(aisle, key) for aisle in aisles).most_common(1)[0]
-            if count > 1:
-                raise ValueError(
-                    f"Give each aisle its own {'place' if key == 'x' else key}: {count} have {value!r}"
-                )
+    def _check_and_sort(cls, aisles: tuple[Aisle, ...]) -> tuple[Aisle, ...]:
+        _check_distinct("name", (aisle.name for aisle in aisles))
+        _check_distinct("place", (aisle.x for aisle in aisles))
         return tuple(sorted(aisles, key=lambda aisle: aisle.x))
 
+    @property
+    def aisle_names(self) -> list[str]:
+        """The names from left to right."""
+        return [aisle.name for aisle in self.aisles]
+
     def nearest_cross_aisle(self, door: Door) -> float:
+        """The y of the cross aisle that a door joins."""
         return min(self.cross_aisles, key=lambda y: abs(y - door.y))
 
 
-def with_axes_exchanged(content: Any) -> Any:
-    """A part of `layout.yaml`, with every key x called y and every key y called x. Drop-offs keep their names."""
-    if isinstance(content, list):
-        return [with_axes_exchanged(each) for each in content]
-    if not isinstance(content, dict):
-        return content
-    return {
-        key if isinstance(value, dict) else OTHER_AXIS.get(key, key): with_axes_exchanged(value)
-        for key, value in content.items()
-    }
+def _check_distinct(what: str, values: Iterable[Hashable]) -> None:
+    value, count = Counter(values).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"Give each aisle its own {what}: {count} have {value!r}")

@@ -10,12 +10,12 @@ from pydantic import ConfigDict, Field, field_validator
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.schema import COLUMNS, OUR_RESULTS, Column, Kind
 
-# a value in `where`; None is an empty cell
+# A value in `where`. None stands for an empty cell.
 Wanted = str | bool | int | float | datetime | date | None
 
 
 class Spelling(Frozen):
-    """What is None is told from the file, where the file shows it."""
+    """How a file writes text, numbers and dates. What is None is told from the file itself."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -26,7 +26,7 @@ class Spelling(Frozen):
 
     @field_validator("encoding")
     @classmethod
-    def _known_encoding(cls, name: str | None) -> str | None:
+    def _check_encoding(cls, name: str | None) -> str | None:
         try:
             b"abcd".decode(name or "ascii", "ignore")
         except (LookupError, ValueError) as error:
@@ -35,7 +35,7 @@ class Spelling(Frozen):
 
     @field_validator("time_zone")
     @classmethod
-    def _known_zone(cls, name: str | None) -> str | None:
+    def _check_time_zone(cls, name: str | None) -> str | None:
         try:
             ZoneInfo(name or "UTC")
         except (KeyError, ValueError, OSError) as error:
@@ -44,74 +44,92 @@ class Spelling(Frozen):
 
 
 class TableRules(Spelling):
-    file: str | None = None  # within the data folder; * stands for any text
+    """The settings for one table."""
+
+    # Within the data folder. A * stands for any text.
+    file: str | None = None
     sheet: str | None = None
-    # None leaves one unread
+    # The header or headers of each of our columns. None leaves a column unread.
     columns: dict[str, str | tuple[str, ...] | None] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
-    # only these rows are read
+    # By header, the values of the rows that are read.
     where: dict[str, Wanted | tuple[Wanted, ...]] = Field(default_factory=dict)
 
-    def headers_of(self, column: str) -> tuple[str, ...]:
-        """Those that `columns` gives it."""
+    def headers_for(self, column: str) -> tuple[str, ...]:
+        """The headers that the setting `columns` gives this column."""
         given = self.columns.get(column)
-        return (given,) if isinstance(given, str) else given or ()
+        if isinstance(given, str):
+            return (given,)
+        return given or ()
 
     @property
     def mapped_headers(self) -> list[str]:
-        return [header for column in self.columns for header in self.headers_of(column)]
+        """All headers in the setting `columns`."""
+        return [header for column in self.columns for header in self.headers_for(column)]
 
     @field_validator("file")
     @classmethod
-    def _inside(cls, file: str | None) -> str | None:
-        if file is not None and (
-            PurePath(file).anchor or ".." in PurePath(file).parts or not PurePath(file).parts
-        ):
-            raise ValueError(
-                "Name a file inside the data folder, where the pipeline sees it change"
-            )
+    def _check_file_is_inside(cls, file: str | None) -> str | None:
+        if file is None:
+            return None
+        path = PurePath(file)
+        if path.anchor or ".." in path.parts or not path.parts:
+            remedy = "Name a file inside the data folder, where the pipeline sees it change"
+            raise ValueError(remedy)
         return file
 
 
-def _check_count(column: Column, headers: int) -> None:
-    if column.kind in (Kind.TIME, Kind.DATE) and headers > 2:
-        raise ValueError(f"Give {column.name} one header, or two for a date and a time")
-    if column.kind not in (Kind.TIME, Kind.DATE, Kind.TEXT) and headers > 1:
-        raise ValueError(
-            f"Give {column.name} one header: only an identifier, or a date and a time, can have several"
-        )
-
-
 class ReadRules(Spelling):
+    """The settings for all of a site's files, with those for single tables under `tables`."""
+
     max_set_aside: float = Field(default=0.05, ge=0, le=1)  # the share of the log's rows
     tables: dict[str, TableRules] = Field(default_factory=dict)
 
     @field_validator("tables")
     @classmethod
-    def _known_names(cls, tables: dict[str, TableRules]) -> dict[str, TableRules]:
+    def _check_tables(cls, tables: dict[str, TableRules]) -> dict[str, TableRules]:
         for name, rules in tables.items():
-            if name not in COLUMNS:
-                raise ValueError(f"Replace {name!r} by one of {', '.join(COLUMNS)}")
-            columns = {column.name: column for column in COLUMNS[name]}
-            for key in (*rules.columns, *rules.units):
-                if key not in columns:
-                    raise ValueError(
-                        f"Replace {key!r} in {name} by one of {', '.join(columns)}; your header goes after it"
-                    )
-                _check_count(columns[key], len(rules.headers_of(key)))
-                if (
-                    key in rules.units
-                    and rules.units[key].lower().replace("³", "3") not in columns[key].units
-                ):
-                    raise ValueError(
-                        f"Give {key} one of these units: {', '.join(columns[key].units) or 'none'}"
-                    )
+            _check_table(name, rules)
         return tables
 
     def of(self, table: str) -> TableRules:
         """The table's own settings, and the site's where it has none."""
-        shared = self.model_dump(include=set(Spelling.model_fields))
-        own = self.tables.get(table, TableRules(decimal="point" if table in OUR_RESULTS else None))
-        return own.model_copy(
-            update={key: getattr(own, key) or value for key, value in shared.items()}
+        default = TableRules(decimal="point" if table in OUR_RESULTS else None)
+        own = self.tables.get(table, default)
+        spelling = set(Spelling.model_fields)
+        own_spelling = own.model_dump(include=spelling)
+        site_spelling = self.model_dump(include=spelling)
+        merged = {key: own_spelling[key] or value for key, value in site_spelling.items()}
+        return own.model_copy(update=merged)
+
+
+def _check_table(table: str, rules: TableRules) -> None:
+    if table not in COLUMNS:
+        raise ValueError(f"Replace {table!r} by one of {', '.join(COLUMNS)}")
+    columns = {column.name: column for column in COLUMNS[table]}
+    for name in (*rules.columns, *rules.units):
+        if name not in columns:
+            known = ", ".join(columns)
+            raise ValueError(
+                f"Replace {name!r} in {table} by one of {known}; your header goes after it"
+            )
+        _check_header_count(columns[name], len(rules.headers_for(name)))
+        if name in rules.units:
+            _check_unit(columns[name], rules.units[name])
+
+
+def _check_header_count(column: Column, count: int) -> None:
+    if column.kind in (Kind.TIME, Kind.DATE):
+        if count > 2:
+            raise ValueError(f"Give {column.name} one header, or two for a date and a time")
+    elif column.kind is not Kind.TEXT and count > 1:
+        raise ValueError(
+            f"Give {column.name} one header: "
+            "only an identifier, or a date and a time, can have several"
         )
+
+
+def _check_unit(column: Column, unit: str) -> None:
+    if unit.lower().replace("³", "3") not in column.units:
+        known = ", ".join(column.units) or "none"
+        raise ValueError(f"Give {column.name} one of these units: {known}")

@@ -1,147 +1,161 @@
 """Read a table's files as one table: known columns only, each of its own kind and unit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
-from pickwise.warehouse.checks.faulty_orders import with_way_out, without_faulty_orders
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse, some_of
-from pickwise.warehouse.files import MOST_ROWS, within
-from pickwise.warehouse.reader.cells import converted
-from pickwise.warehouse.reader.finding import passed_over
+from pickwise.warehouse.files import MOST_ROWS, check_limit
+from pickwise.warehouse.reader.columns.matching import Match, Matches
+from pickwise.warehouse.reader.faulty_orders import leave_out_faulty_orders, suggest_leaving_out
+from pickwise.warehouse.reader.finding import find_skipped_files
 from pickwise.warehouse.reader.formats.archive import File, files_in
 from pickwise.warehouse.reader.formats.detect import read_cells
-from pickwise.warehouse.reader.headers import Match
-from pickwise.warehouse.reader.measures import in_our_unit
-from pickwise.warehouse.reader.points import x_and_y
+from pickwise.warehouse.reader.joining import join_tables
+from pickwise.warehouse.reader.one_file import Selection, select_table
 from pickwise.warehouse.reader.rules import ReadRules, TableRules
-from pickwise.warehouse.reader.selection import selected
-from pickwise.warehouse.reader.times import all_at_midnight, has_time_of_day
-from pickwise.warehouse.schema import COLUMNS, MAY_REPEAT
+from pickwise.warehouse.reader.values.convert import convert_columns
+from pickwise.warehouse.reader.values.dates import all_at_midnight, has_time_of_day, time_column
+from pickwise.warehouse.reader.values.measures import convert_to_our_unit
+from pickwise.warehouse.reader.values.points import split_points
+from pickwise.warehouse.schema import COLUMNS, MAY_REPEAT, Column
 from pickwise.warehouse.table import DUPLICATE, Table
-
-MOST_NOTES = 5  # from the files of one table
 
 
 def read_table(
     paths: Sequence[Path], name: str, rules: ReadRules | None = None, leave_faulty: bool = False
 ) -> Table:
-    """Several files are converted together, so that a date in one of them can show the order of all.
+    """Read the table `name` from these files, or raise with every fault in them.
 
-    With `leave_faulty`, an order that has a faulty line goes to the table's `left_out`, and is no fault.
+    Several files are converted together, so that a date in one can show the order of day and month
+    in all. With `leave_faulty`, an order that has a faulty line goes to the table's `left_out`.
     """
-    own, faults = (rules or ReadRules()).of(name), list[Fault]()
+    table_rules = (rules or ReadRules()).of(name)
+    faults: list[Fault] = []
+    selections = _read_files(paths, name, table_rules, faults)
+    if not selections:
+        raise InputError(*faults)
+    _refuse_unlike_files(selections, faults)
+
+    cells = join_tables([selection.table for selection in selections])
+    table = _read_values(cells, name, selections[0].matches, table_rules, faults)
+    if name == "orders":
+        if leave_faulty:
+            table, faults = leave_out_faulty_orders(table, faults)
+        faults = suggest_leaving_out(faults)
+    refuse(faults)
+
+    if skipped := find_skipped_files(paths, name):
+        table = table.noting(
+            f"{paths[0].parent}: {some_of(skipped)} is not read, "
+            "as the folder has files of other kinds."
+        )
+    return replace(table, decimal=table_rules.decimal)
+
+
+def _read_files(
+    paths: Sequence[Path], name: str, rules: TableRules, faults: list[Fault]
+) -> list[Selection]:
     files: list[File] = []
     for path in paths:
         with collecting(faults):
             files += files_in(path, name)
-    read = []
+
+    selections = []
+    row_count = 0
     for file in files:
         with collecting(faults):
-            read.append(selected(read_cells(file, name, own), name, own, as_text=len(files) > 1))
-            within(
-                sum(len(table.rows) for table, _ in read), MOST_ROWS, "rows", Path(file.name).parent
+            selection = select_table(
+                read_cells(file, name, rules), name, rules, as_text=len(files) > 1
             )
-    if not read:
-        raise InputError(*faults)
-    first, matches = read[0]
-    for other, found in read:
-        if {key: each.unit for key, each in found.items()} != {
-            key: each.unit for key, each in matches.items()
-        }:
-            problem = f"its columns or units are not those of {first.source}"
-            raise InputError(
-                *faults, Fault(problem, "Export all the files in the same way.", other.source)
-            )
-    table = _values(_joined([table for table, _ in read]), name, matches, own, faults)
-    if leave_faulty and name == "orders":
-        table, faults = without_faulty_orders(table, faults)
-    refuse(with_way_out(faults) if name == "orders" else faults)
-    if others := passed_over(paths, name):
-        table = table.noting(
-            f"{paths[0].parent}: {some_of(others)} is not read, as the folder has files of other kinds."
-        )
-    return replace(table, decimal=own.decimal)
+            selections.append(selection)
+            row_count += len(selection.table.rows)
+            check_limit(row_count, MOST_ROWS, "rows", Path(file.name).parent)
+    return selections
 
 
-def _values(
-    cells: Table, name: str, matches: dict[str, Match], rules: TableRules, faults: list[Fault]
+def _refuse_unlike_files(selections: list[Selection], earlier_faults: list[Fault]) -> None:
+    def units_by_column(selection: Selection) -> dict[str, str | None]:
+        return {column: match.unit for column, match in selection.matches.items()}
+
+    first, *others = selections
+    for other in others:
+        if units_by_column(other) != units_by_column(first):
+            problem = f"its columns or units are not those of {first.table.source}"
+            remedy = "Export all the files in the same way."
+            raise InputError(*earlier_faults, Fault(problem, remedy, other.table.source))
+
+
+def _read_values(
+    cells: Table, name: str, matches: Matches, rules: TableRules, faults: list[Fault]
 ) -> Table:
-    rows = cells.rows
-    if "point" in rows:
-        rows = rows.drop(columns="point").assign(**x_and_y(cells, faults))
-        for axis in ("x", "y"):
-            unit = matches["point"].unit or rules.units.get(axis, "m").lower()
-            matches = matches | {axis: Match(matches["point"].places, unit)}
-    in_one_column = "timestamp" in rows and "timestamp time" not in rows
-    if in_one_column and (
-        all_at_midnight(rows["timestamp"]) or not has_time_of_day(rows["timestamp"])
-    ):
-        rows = rows.rename(columns={"timestamp": "date"})
-        cells = cells.noting(
-            f"{cells.source}: timestamp holds dates with no time of day. If another column has the times, "
-            "set input.tables.pick_log.columns.timestamp to [DATE, TIME]."
-        )
-    cells = replace(cells, rows=rows)
+    """Convert the cells, and find the rows that repeat."""
+    if "point" in cells.rows:
+        cells = split_points(cells, faults)
+        matches = matches | _matches_for_axes(matches["point"], rules)
+    cells = _rename_timestamp_without_times(cells)
     columns = [
-        each
-        for each in COLUMNS[name]
-        if each.name in rows and (each.required or cells.has(each.name))
+        column
+        for column in COLUMNS[name]
+        if column.name in cells.rows and (column.required or cells.has(column.name))
     ]
-    table = converted(cells, columns, rules, faults)
-    measures = [column for column in columns if column.units]
-    rows = table.rows.assign(
-        **{each.name: in_our_unit(table, each, matches[each.name], faults) for each in measures}
-    )
-    rows = rows.drop(
-        columns=[each.unit_column for each in COLUMNS[name] if each.unit_column in rows]
-    )
-    if DUPLICATE in cells.rows and "timestamp" in rows:
-        twice = rows.assign(others=cells.rows[DUPLICATE]).duplicated()
-        rows = rows.assign(**{DUPLICATE: twice}) if twice.any() else rows
+    table = convert_columns(cells, columns, rules, faults)
+    table = _convert_measures(table, name, columns, matches, faults)
+
+    if DUPLICATE in cells.rows and "timestamp" in table.rows:
+        repeats = table.rows.assign(hash_of_unread=cells.rows[DUPLICATE]).duplicated()
+        if repeats.any():
+            table = table.with_column(DUPLICATE, repeats)
     if name in MAY_REPEAT:
-        rows = rows[~rows.drop(columns="description", errors="ignore").duplicated()]
-    table = replace(table, rows=rows)
-    for key in (column.name for column in columns if column.unique):
-        twice = table.rows[key].duplicated() & table.rows[key].notna()
-        problem = (
-            "{} is listed twice, with other values" if name in MAY_REPEAT else "{} is listed twice"
-        )
-        faults += table.faults(twice, key, problem, "Keep one row for each.")
+        repeats = table.rows.drop(columns="description", errors="ignore").duplicated()
+        table = table.with_rows(table.rows[~repeats])
+    faults += _repeated_key_faults(table, name, columns)
     return table
 
 
-def _joined(tables: Sequence[Table]) -> Table:
-    """Rows are numbered on from one file to the next."""
-    if len(tables) == 1:
-        return tables[0]
-    offsets = np.cumsum(
-        [0, *(table.rows.index.max() if len(table.rows) else 0 for table in tables[:-1])]
-    ).tolist()
+def _matches_for_axes(point: Match, rules: TableRules) -> Matches:
+    """An x and a y that come from one cell have its unit, or else their own in the settings."""
+    return {
+        axis: Match(point.positions, unit=point.unit or rules.units.get(axis, "m").lower())
+        for axis in ("x", "y")
+    }
 
-    def in_one(frames: list[pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat(
-            [frame.set_axis(frame.index + at) for frame, at in zip(frames, offsets, strict=True)]
-        )
 
-    rows = in_one([table.rows for table in tables])
-    unread = [table.unread for table in tables if table.unread is not None]
-    notices = [notice for table in tables for notice in table.notices]
-    if len(notices) > MOST_NOTES:
-        notices[MOST_NOTES:] = [f"There are {len(notices) - MOST_NOTES:,} more notes like these."]
-    return Table(
-        source=str(Path(tables[0].source).parent),
-        rows=rows,
-        reading=f"{len(tables):,} files; the first is {tables[0].reading}",
-        notices=tuple(notices),
-        parts=tuple((table.source, at) for table, at in zip(tables, offsets, strict=True)),
-        numbered={
-            name: frozenset().union(*(each.numbered.get(name, ()) for each in tables))
-            for name in rows
-        },
-        unread=in_one(unread) if unread else None,
-        is_net=tables[0].is_net,
+def _rename_timestamp_without_times(cells: Table) -> Table:
+    """A `timestamp` that holds only dates is the column `date`."""
+    if "timestamp" not in cells.rows or time_column("timestamp") in cells.rows:
+        return cells
+    stamps = cells.rows["timestamp"]
+    if not all_at_midnight(stamps) and has_time_of_day(stamps):
+        return cells
+    return cells.with_rows(cells.rows.rename(columns={"timestamp": "date"})).noting(
+        f"{cells.source}: timestamp holds dates with no time of day. If another column has the "
+        "times, set input.tables.pick_log.columns.timestamp to [DATE, TIME]."
     )
+
+
+def _convert_measures(
+    table: Table, name: str, columns: list[Column], matches: Matches, faults: list[Fault]
+) -> Table:
+    """Bring the measures into our units, and drop the columns that named the file's own."""
+    measures = {}
+    for column in columns:
+        if column.units:
+            match = matches[column.name]
+            measures[column.name] = convert_to_our_unit(
+                table, column, faults, unit=match.unit, unit_in_header=match.unit_in_header
+            )
+    rows = table.rows.assign(**measures)
+    unit_columns = [column.unit_column for column in COLUMNS[name] if column.unit_column in rows]
+    return table.with_rows(rows.drop(columns=unit_columns))
+
+
+def _repeated_key_faults(table: Table, name: str, columns: list[Column]) -> Iterator[Fault]:
+    problem = "{} is listed twice"
+    if name in MAY_REPEAT:
+        problem += ", with other values"
+    for column in columns:
+        if column.unique:
+            keys = table.rows[column.name]
+            repeats = keys.duplicated() & keys.notna()
+            yield from table.faults(repeats, column.name, problem, "Keep one row for each.")

@@ -1,20 +1,22 @@
-"""Simulated assortments like those of Gössinger, Pishchulov and Dobos: six devices and twelve operators.
+"""Simulated assortments like those of Gössinger, Pishchulov and Dobos: six devices, twelve people.
 
 The papers give the design and no data, so the distributions are our own.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pickwise.warehouse.assortment import DEVICE_COLUMNS, Assortment
+from pickwise.warehouse.devices.assortment import DEVICE_COLUMNS, Assortment
 from pickwise.warehouse.sample.store import log_normal, numbered
 
 DEVICES = pd.DataFrame(
     {
-        "automated": [True] * 4 + [False] * 2,
+        "automated": [True, True, True, True, False, False],
         "slots": 1,
         "slot_length": [50.0, 70.0, 90.0, 110.0, 80.0, 100.0],
         "workplaces": [3, 3, 3, 3, 6, 6],
@@ -24,13 +26,24 @@ DEVICES = pd.DataFrame(
     },
     pd.Index(["A1", "A2", "A3", "A4", "M1", "M2"], name="device"),
 )
-EFFICIENCY = 0.9
-ARTICLES, SLOT_CAPACITIES, GENERALIST_SHARES = (
-    (500, 1000, 1500),
-    (0.25, 0.5, 0.75),
-    (0.25, 0.5, 0.75),
-)
+EFFICIENCY = 0.9  # of a generalist
+MEAN_SIZE = 4.5
+MEAN_DEMAND = 29
+BARRED_SHARE = 0.1  # of the articles, from a given automated device
+
+# The levels of the papers' design.
+ARTICLES = (500, 1000, 1500)
+SLOT_CAPACITIES = (0.25, 0.5, 0.75)
+GENERALIST_SHARES = (0.25, 0.5, 0.75)
 REPLICATIONS = 3
+
+
+class DesignPoint(NamedTuple):
+    """The levels of one instance."""
+
+    articles: int
+    slot_capacity: float
+    generalist_share: float
 
 
 def draw_assortment(
@@ -39,35 +52,45 @@ def draw_assortment(
     slot_capacity: float = 0.5,
     generalist_share: float = 0.5,
 ) -> Assortment:
-    """Demand is Poisson about each article's mean. One article in ten is barred from a given automated device."""
-    names = pd.Index(numbered("S", np.arange(skus)) if isinstance(skus, int) else skus, name="sku")
-    count, shape = len(names), (len(names), len(DEVICES))
-    size = log_normal(random, 4.5, 0.5, count).clip(1, 20).round(1)
-    articles = pd.DataFrame(
-        {"demand": 1 + random.poisson(log_normal(random, 29, 0.95, count)), "size": size}, names
-    )
+    """Draw an assortment of these articles, or of so many. The manual devices can hold them all."""
+    names = numbered("S", np.arange(skus)) if isinstance(skus, int) else skus
+    index = pd.Index(names, name="sku")
+    count = len(index)
+    shape = (count, len(DEVICES))
+
+    size = log_normal(random, mean=MEAN_SIZE, log_sd=0.5, count=count).clip(1, 20).round(1)
+    demand = 1 + random.poisson(log_normal(random, mean=MEAN_DEMAND, log_sd=0.95, count=count))
     pick_s = (DEVICES["pick_s"].to_numpy() * random.uniform(0.85, 1.15, shape)).round(2)
-    replenish_s = (DEVICES["replenish_s"].to_numpy() * (0.6 + 0.4 * size[:, None] / 4.5)).round(1)
-    barred = (random.random(shape) < 0.1) & DEVICES["automated"].to_numpy()
-    pick_s[barred] = replenish_s[barred] = np.nan
-    drawn = Assortment(DEVICES[DEVICE_COLUMNS], articles, pick_s, replenish_s, 0, EFFICIENCY)
-    roomy = drawn.devices.assign(slots=np.where(DEVICES["automated"], 1, int(drawn.slots_needed())))
-    return Assortment(roomy, articles, pick_s, replenish_s, 0, EFFICIENCY).varied(
-        slot_capacity, generalist_share
+    bulkiness = 0.6 + 0.4 * size[:, None] / MEAN_SIZE
+    replenish_s = (DEVICES["replenish_s"].to_numpy() * bulkiness).round(1)
+    is_barred = (random.random(shape) < BARRED_SHARE) & DEVICES["automated"].to_numpy()
+    pick_s[is_barred] = np.nan
+    replenish_s[is_barred] = np.nan
+
+    drawn = Assortment(
+        devices=DEVICES[DEVICE_COLUMNS],
+        articles=pd.DataFrame({"demand": demand, "size": size}, index),
+        pick_s=pick_s,
+        replenish_s=replenish_s,
+        generalists=0,
+        efficiency=EFFICIENCY,
     )
+    slots = np.where(DEVICES["automated"], 1, int(drawn.slots_needed()))
+    roomy = replace(drawn, devices=drawn.devices.assign(slots=slots))
+    return roomy.varied(slot_capacity, generalist_share)
 
 
-def design(seed: int = 1) -> Iterator[tuple[tuple[int, float, float], Assortment]]:
-    """The papers' 81 instances, each with its articles, slot capacity and generalist share."""
-    for number, (_, articles, capacity, share) in enumerate(
-        product(range(REPLICATIONS), ARTICLES, SLOT_CAPACITIES, GENERALIST_SHARES)
-    ):
+def design(seed: int = 1) -> Iterator[tuple[DesignPoint, Assortment]]:
+    """The papers' 81 instances, each with its levels."""
+    points = [DesignPoint(*each) for each in product(ARTICLES, SLOT_CAPACITIES, GENERALIST_SHARES)]
+    for number, point in enumerate(points * REPLICATIONS):
         random = np.random.default_rng([seed, number])
-        yield (articles, capacity, share), draw_assortment(random, articles, capacity, share)
+        drawn = draw_assortment(random, point.articles, point.slot_capacity, point.generalist_share)
+        yield point, drawn
 
 
 def assortment_tables(assortment: Assortment) -> dict[str, pd.DataFrame]:
-    """As a site would export it. The generalists are listed at the first device."""
+    """The tables as a site would export them. The generalists are listed at the first device."""
     devices = assortment.devices.astype({"automated": int}).assign(generalists=0)
     devices.loc[devices.index[0], "generalists"] = assortment.generalists
     article, device = np.nonzero(~np.isnan(assortment.pick_s))

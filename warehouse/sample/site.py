@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from pickwise.warehouse.arrays import Ints
 from pickwise.warehouse.floor.layout import Layout
 from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortment
-from pickwise.warehouse.sample.log import draw_log
+from pickwise.warehouse.sample.log import SHIFT_S, draw_log
 from pickwise.warehouse.sample.pickers import as_model, draw_coefficients
 from pickwise.warehouse.sample.store import as_table, draw_lines, make_store
 from pickwise.warehouse.sample.trucks import in_three_shifts, with_trucks
@@ -18,11 +19,16 @@ from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import Table
 
 MARKER = "SIMULATED.txt"
-NOTE = "These tables are simulated, and so is every figure made from them. Remove this file along with them.\n"
+NOTE = (
+    "These tables are simulated, and so is every figure made from them. "
+    "Remove this file along with them.\n"
+)
 
 
 @dataclass(frozen=True)
 class Size:
+    """How much of everything a simulated site has."""
+
     batches: int = 8000  # in the log
     regular_pickers: int = 30
     occasional_pickers: int = 12
@@ -35,29 +41,31 @@ class Size:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """A simulated site, and the truth behind its log."""
+
     layout: Layout
     tables: dict[str, pd.DataFrame]
     true_model: dict[str, Any]
     true_batches: pd.DataFrame  # each logged batch's features, and the fault it was given
 
     def site(self) -> Site:
-        """As if it had been written and read."""
+        """The site as if it had been written and read."""
         tables = {
             name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2)))
             for name, rows in self.tables.items()
         }
-        if "pickers" in tables and tables["pickers"].has("shift_start"):
-            tables["pickers"].rows["shift_start"] = pd.to_timedelta(
-                tables["pickers"].rows["shift_start"] + ":00"
-            )
+        pickers = tables.get("pickers")
+        if pickers and pickers.has("shift_start"):
+            starts = pd.to_timedelta(pickers.rows["shift_start"] + ":00")
+            tables["pickers"] = pickers.with_column("shift_start", starts)
         return Site.of(tables, self.layout)
 
     def write(self, folder: Path) -> None:
+        """Write the layout and the tables, with a file that marks them as simulated."""
         folder.mkdir(parents=True, exist_ok=True)
-        layout = yaml.safe_dump(
-            self.layout.model_dump(mode="json"), sort_keys=False, default_flow_style=None
-        )
-        (folder / "layout.yaml").write_text(layout, "utf-8")
+        layout = self.layout.model_dump(mode="json")
+        layout_text = yaml.safe_dump(layout, sort_keys=False, default_flow_style=None)
+        (folder / "layout.yaml").write_text(layout_text, "utf-8")
         (folder / MARKER).write_text(NOTE, "utf-8")
         for name, table in self.tables.items():
             if name == "pick_log":
@@ -67,34 +75,44 @@ class Sample:
 
 
 def simulate(size: Size | None = None, seed: int = 1) -> Sample:
-    """The same size and seed give the same site. With no batches there is no log."""
+    """Simulate a site. The same size and seed give the same one; with no batches it has no log."""
     size = size or Size()
-    store_random, picker_random, log_random, day_random, device_random, truck_random = (
-        np.random.default_rng(seed).spawn(6)
-    )
-    store, logged = make_store(store_random), size.regular_pickers + size.occasional_pickers
-    ids = [f"P{number + 1:03}" for number in range(max(logged, size.rostered - 1) + 1)]
-    coefficients = draw_coefficients(picker_random, len(ids), size.unlikeness)
-    roster = [*sorted(day_random.choice(ids[:-1], size.rostered - 1, replace=False)), ids[-1]]
+    # Each part has its own stream, so that the size of one does not change the others.
+    streams = np.random.default_rng(seed).spawn(6)
+    store_random, picker_random, log_random, day_random, device_random, truck_random = streams
+    store = make_store(store_random)
+
+    logged_pickers = size.regular_pickers + size.occasional_pickers
+    picker_count = max(logged_pickers, size.rostered - 1) + 1
+    picker_ids = [f"P{number:03}" for number in range(1, picker_count + 1)]
+    coefficients = draw_coefficients(picker_random, picker_count, size.unlikeness)
+    *experienced, newcomer = picker_ids
+    roster = [*sorted(day_random.choice(experienced, size.rostered - 1, replace=False)), newcomer]
+
+    lines = draw_lines(day_random, groups=size.orders, orders_per_group=1)
     tables = {
         "locations": store.locations,
         "articles": store.articles,
-        "orders": as_table(store, draw_lines(day_random, size.orders, 1), "O"),
-        "pickers": pd.DataFrame({"picker_id": roster, "shift_s": 28_800}),
+        "orders": as_table(store, lines, order_prefix="O"),
+        "pickers": pd.DataFrame({"picker_id": roster, "shift_s": SHIFT_S}),
     }
     if size.stocked:
-        tables |= assortment_tables(
-            draw_assortment(device_random, list(store.articles["sku"][: size.stocked]))
-        )
+        skus = list(store.articles["sku"][: size.stocked])
+        tables |= assortment_tables(draw_assortment(device_random, skus))
     if size.trucks:
         tables |= with_trucks(truck_random, tables["orders"], store.locations, size.trucks)
         tables["pickers"] = in_three_shifts(tables["pickers"])
     batches = pd.DataFrame()
     if size.batches:
-        shares = np.append(
-            log_random.uniform(0.7, 1.3, size.regular_pickers),
-            log_random.uniform(0.03, 0.25, size.occasional_pickers),
-        )
-        picker = log_random.choice(logged, size.batches, p=shares / shares.sum())
-        tables["pick_log"], batches = draw_log(log_random, store, picker, coefficients[:logged])
-    return Sample(store.layout, tables, as_model(ids, coefficients), batches)
+        picker = _draw_batch_pickers(log_random, size)
+        log, batches = draw_log(log_random, store, picker, coefficients[:logged_pickers])
+        tables["pick_log"] = log
+    return Sample(store.layout, tables, as_model(picker_ids, coefficients), batches)
+
+
+def _draw_batch_pickers(random: np.random.Generator, size: Size) -> Ints:
+    """Who picks each batch of the log. An occasional picker does far fewer than a regular one."""
+    regular = random.uniform(0.7, 1.3, size.regular_pickers)
+    occasional = random.uniform(0.03, 0.25, size.occasional_pickers)
+    workloads = np.append(regular, occasional)
+    return random.choice(len(workloads), size.batches, p=workloads / workloads.sum())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 Terms = dict[str, float]  # a linear expression: the coefficient of each variable, by name
 MAKESPAN = "makespan"  # the variable that every model minimises

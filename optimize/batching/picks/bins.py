@@ -13,9 +13,9 @@ from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves, day_number
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 from pickwise.warehouse.floor.distances import Floor
-from pickwise.warehouse.packs import BULK, PACK_SIZE, pack_sizes, pieces_of, unit_names
+from pickwise.warehouse.goods.packs import BULK, PACK_SIZE, pack_sizes, pieces_of, unit_names
+from pickwise.warehouse.goods.stock import without_bin
 from pickwise.warehouse.site import Site
-from pickwise.warehouse.stock import without_bin
 from pickwise.warehouse.table import positions
 
 NOT_IN_STOCK = -2  # for a bin or a lot that a line names

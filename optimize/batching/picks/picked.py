@@ -8,9 +8,9 @@ import pandas as pd
 
 from pickwise.optimize.batching.picks.portions import DECIMALS, portions, with_order_fields
 from pickwise.warehouse.errors import Fault, InputError, some_of
-from pickwise.warehouse.packs import PACK_SIZE, sizes_in, unit_names
+from pickwise.warehouse.goods.packs import PACK_SIZE, sizes_in, unit_names
+from pickwise.warehouse.goods.stock import without_bin
 from pickwise.warehouse.site import Site
-from pickwise.warehouse.stock import without_bin
 from pickwise.warehouse.table import Table
 
 LINE = ["order_id", "sku", "unit"]  # what a pick must share with a line to count for it

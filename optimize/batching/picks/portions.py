@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pickwise.warehouse.arrays import Floats, Ints
-from pickwise.warehouse.reader.numbers import whole_if_possible
+from pickwise.warehouse.reader.values.numbers import whole_if_possible
 from pickwise.warehouse.site import PIECE_MEASURES
 
 DECIMALS = 9  # of a quantity; beyond these is the noise of arithmetic

@@ -11,9 +11,9 @@ from pickwise.optimize.batching.picks.portions import with_order_fields
 from pickwise.optimize.batching.problem.carts import LOADS, Carts
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import Fault, InputError, some_of
-from pickwise.warehouse.packs import pack_sizes
+from pickwise.warehouse.goods.packs import pack_sizes
+from pickwise.warehouse.goods.stock import blocked_bins, without_bin
 from pickwise.warehouse.site import Site
-from pickwise.warehouse.stock import blocked_bins, without_bin
 from pickwise.warehouse.table import among
 
 MOST_CARTS = 1000  # for one line; a quantity that needs more is surely a slip

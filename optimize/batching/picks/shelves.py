@@ -10,7 +10,7 @@ from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.floor.distances import Floor
-from pickwise.warehouse.packs import pieces_of
+from pickwise.warehouse.goods.packs import pieces_of
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import Table, among, positions
 

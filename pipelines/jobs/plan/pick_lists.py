@@ -6,8 +6,9 @@ import pandas as pd
 
 from pickwise.optimize.batching.result import Result
 from pickwise.warehouse import Site
-from pickwise.warehouse.reader.names import other_names, plain
+from pickwise.warehouse.reader.columns.names import other_names
 from pickwise.warehouse.table import positions
+from pickwise.warehouse.words import plain
 
 COLUMNS = [
     *("picker_id", "batch_id", "stop", "location"),

@@ -14,7 +14,8 @@ from pickwise.pipelines.jobs.plan.tables import DROP_OFF_SEPARATOR
 from pickwise.warehouse.arrays import Ints
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.floor.distances import Floor
-from pickwise.warehouse.floor.drawing import FloorMap, dots_of, path_of
+from pickwise.warehouse.floor.drawing import FloorMap
+from pickwise.warehouse.floor.svg import dots_of, path_of
 
 ROUTES = "routes.json"
 FORMAT = 1

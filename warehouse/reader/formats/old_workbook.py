@@ -1,4 +1,7 @@
-"""The cells of an .xls workbook. xlrd reads these, as it tells error cells from empty ones and calamine does not."""
+"""The cells of an .xls workbook.
+
+xlrd reads these, as it tells error cells from empty ones and calamine does not.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,43 +10,43 @@ from io import StringIO
 import xlrd
 
 from pickwise.warehouse.errors import Fault, InputError
-from pickwise.warehouse.reader.formats.sheets import Rows, table_in_sheets
+from pickwise.warehouse.reader.formats.sheets import Rows, read_from_sheets
 from pickwise.warehouse.reader.formats.workbook_parts import error_text
 from pickwise.warehouse.reader.rules import TableRules
 from pickwise.warehouse.table import Table
 
 
 def read_old_workbook(content: bytes, source: str, table: str | None, rules: TableRules) -> Table:
+    """Read the cells of the sheet that holds the table."""
     with _refusing_damage(source):
         book = xlrd.open_workbook(
             file_contents=content, logfile=StringIO(), on_demand=True, ragged_rows=True
         )
 
-    def rows_of(name: str) -> Rows:
+    def read_sheet(name: str) -> Rows:
         with _refusing_damage(source):
-            rows = [
-                [_value(cell, book.datemode) for cell in row]
-                for row in book.sheet_by_name(name).get_rows()
-            ]
+            sheet = book.sheet_by_name(name)
+            rows = [[_typed_value(cell, book.datemode) for cell in row] for row in sheet.get_rows()]
             book.unload_sheet(name)
         return rows
 
-    return table_in_sheets(
-        book.sheet_names(), rows_of, kind="workbook", source=source, table=table, rules=rules
+    return read_from_sheets(
+        book.sheet_names(), read_sheet, kind="workbook", source=source, table=table, rules=rules
     )
 
 
-def _value(cell: xlrd.sheet.Cell, date_mode: int) -> object:
+def _typed_value(cell: xlrd.sheet.Cell, date_mode: int) -> object:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return error_text(cell.value)
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
     if cell.ctype != xlrd.XL_CELL_DATE:
         return cell.value
-    moment = xlrd.xldate_as_datetime(cell.value, date_mode)
-    if cell.value < 1:
+    days = cell.value
+    moment = xlrd.xldate_as_datetime(days, date_mode)
+    if days < 1:
         return moment.time()
-    return moment if cell.value % 1 else moment.date()
+    return moment if days % 1 else moment.date()
 
 
 @contextmanager

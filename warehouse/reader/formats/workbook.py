@@ -9,47 +9,50 @@ from lxml.etree import LxmlError
 from python_calamine import CalamineError, CalamineWorkbook
 
 from pickwise.warehouse.files import opening
-from pickwise.warehouse.reader.formats.archive import ZIP_ERRORS, refuse_too_large
-from pickwise.warehouse.reader.formats.sheets import Rows, table_in_sheets
-from pickwise.warehouse.reader.formats.workbook_parts import checked_part
+from pickwise.warehouse.reader.formats.archive import ZIP_ERRORS, refuse_large_archive
+from pickwise.warehouse.reader.formats.sheets import Rows, read_from_sheets
+from pickwise.warehouse.reader.formats.workbook_parts import prepare_part
 from pickwise.warehouse.reader.rules import TableRules
 from pickwise.warehouse.table import Table
 
 
 def read_workbook(content: bytes, source: str, table: str | None, rules: TableRules) -> Table:
-    with opening(source, CalamineError, LxmlError, IndexError, *ZIP_ERRORS), _without_panic():
-        book = CalamineWorkbook.from_filelike(BytesIO(_checked(content, source)))
+    """Read the cells of the sheet that holds the table."""
+    with opening(source, CalamineError, LxmlError, IndexError, *ZIP_ERRORS), _catching_panics():
+        book = CalamineWorkbook.from_filelike(BytesIO(_prepare(content, source)))
 
-        def rows_of(sheet: str) -> Rows:
-            return [
-                list(row) for row in book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-            ]
+        def read_sheet(name: str) -> Rows:
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            return [list(row) for row in rows]
 
-        return table_in_sheets(
-            book.sheet_names, rows_of, kind="workbook", source=source, table=table, rules=rules
+        return read_from_sheets(
+            book.sheet_names, read_sheet, kind="workbook", source=source, table=table, rules=rules
         )
 
 
-def _checked(content: bytes, source: str) -> bytes:
-    """The workbook, if it is within the limits, with its error cells turned into text."""
+def _prepare(content: bytes, source: str) -> bytes:
+    """Check the workbook against the limits, and turn its error cells into text."""
     with zipfile.ZipFile(BytesIO(content)) as archive:
-        refuse_too_large(archive, source)
+        refuse_large_archive(archive, source)
         changed = {}
         for name in archive.namelist():
             part = archive.read(name)
-            if (checked := checked_part(name, part, source)) != part:
-                changed[name] = checked
+            prepared = prepare_part(name, part, source)
+            if prepared != part:
+                changed[name] = prepared
         if not changed:
             return content
-        with zipfile.ZipFile(repacked := BytesIO(), "w") as copy:
+
+        repacked = BytesIO()
+        with zipfile.ZipFile(repacked, "w") as copy:
             for name in dict.fromkeys(archive.namelist()):
                 copy.writestr(name, changed.get(name) or archive.read(name))
     return repacked.getvalue()
 
 
 @contextmanager
-def _without_panic() -> Iterator[None]:
-    """On some damaged files calamine panics, with an exception that can be neither imported nor caught as usual."""
+def _catching_panics() -> Iterator[None]:
+    """calamine panics on some damaged files, with a BaseException that cannot be imported."""
     try:
         yield
     except BaseException as error:

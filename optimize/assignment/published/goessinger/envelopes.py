@@ -15,7 +15,7 @@ from pickwise.optimize.assignment.decomposition.staffing_model import (
     StaffingModel,
 )
 from pickwise.warehouse.arrays import Floats
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 
 @dataclass(frozen=True, eq=False)

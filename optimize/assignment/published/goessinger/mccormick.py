@@ -21,7 +21,7 @@ from pickwise.optimize.assignment.solution import Figures, Infeasible, Proposal
 from pickwise.optimize.assignment.staffing import best_staffing, least_makespan_s, staffing_shares
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse.arrays import Floats
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 WIDENINGS = (0.02, 0.1, 0.4)  # of the learned intervals, in turn; after these, the plain ones
 GAPS_ALLOWED = 3  # the envelopes err by about so many gaps, so closing further gains nothing

@@ -16,7 +16,7 @@ from pickwise.optimize.assignment.workload import device_work_s
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.mip import minimise
 from pickwise.warehouse.arrays import Floats
-from pickwise.warehouse.assortment import Assortment
+from pickwise.warehouse.devices.assortment import Assortment
 
 ROUNDING_ERROR = 1e-9
 # At equal efficiency, this small surcharge keeps generalists from standing in for specialists.

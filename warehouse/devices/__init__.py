@@ -1,0 +1,1 @@
+"""What assigning articles to picking devices needs: demand, handling times, slots and people."""
