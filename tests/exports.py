@@ -30,7 +30,8 @@ def as_xlsx(rows):
         book.active.append(row)
         for cell in book.active[book.active.max_row]:
             if isinstance(cell.value, timedelta):
-                cell.value, cell.number_format = cell.value / timedelta(days=1), "hh:mm"
+                cell.value /= timedelta(days=1)
+                cell.number_format = "hh:mm"
     book.save(saved := io.BytesIO())
     return saved.getvalue()
 
@@ -38,16 +39,16 @@ def as_xlsx(rows):
 def as_xls(rows):
     book = xlwt.Workbook()
     sheet = book.add_sheet("Export")
+    as_time = xlwt.easyxf(num_format_str="hh:mm")
+    as_date = xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
     for number, row in enumerate(rows):
         for column, cell in enumerate(row):
             if cell == ERROR:
                 sheet.row(number).set_cell_error(column, ERROR)
             elif isinstance(cell, timedelta):
-                sheet.write(
-                    number, column, cell / timedelta(days=1), xlwt.easyxf(num_format_str="hh:mm")
-                )
+                sheet.write(number, column, cell / timedelta(days=1), as_time)
             elif isinstance(cell, date):
-                sheet.write(number, column, cell, xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm"))
+                sheet.write(number, column, cell, as_date)
             else:
                 sheet.write(number, column, cell)
     book.save(saved := io.BytesIO())
@@ -85,39 +86,50 @@ def as_ods(rows, more=""):
     )
 
 
+# The kinds of record in [MS-XLSB].
+ROW, ERROR_CELL, NUMBER_CELL, TEXT_CELL = 0, 3, 5, 6
+BEGIN_SHEET, END_SHEET, BEGIN_CELLS, END_CELLS, EXTENT = 129, 130, 145, 146, 148
+BEGIN_BOOK, END_BOOK, BEGIN_SHEETS, END_SHEETS, SHEET, CALCULATION = 131, 132, 143, 144, 156, 157
+REF_ERROR_CODE = b"\x17"
+
+
+def _varint(number):
+    if number < 128:
+        return bytes([number])
+    return bytes([number % 128 + 128]) + _varint(number // 128)
+
+
+def _xlsb_record(kind, body=b""):
+    return _varint(kind) + _varint(len(body)) + body
+
+
+def _xlsb_text(value):
+    return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+
+def _xlsb_cell(column, value):
+    column_and_style = struct.pack("<II", column, 0)
+    if value == ERROR:
+        return _xlsb_record(ERROR_CELL, column_and_style + REF_ERROR_CODE)
+    if isinstance(value, str):
+        return _xlsb_record(TEXT_CELL, column_and_style + _xlsb_text(value))
+    return _xlsb_record(NUMBER_CELL, column_and_style + struct.pack("<d", value))
+
+
 def as_xlsb(rows, first_row=0, first_column=0):
-    """Of text and numbers only. The numbers of the records are those of [MS-XLSB]."""
-
-    def short(number):
-        return (
-            bytes([number]) if number < 128 else bytes([number % 128 + 128]) + short(number // 128)
-        )
-
-    def record(kind, body=b""):
-        return short(kind) + short(len(body)) + body
-
-    def text(value):
-        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
-
-    def cell(column, value):
-        place = struct.pack("<II", column, 0)
-        if value == ERROR:
-            return record(3, place + b"\x17")
-        return (
-            record(6, place + text(value))
-            if isinstance(value, str)
-            else record(5, place + struct.pack("<d", value))
-        )
-
-    cells = b"".join(
-        record(0, struct.pack("<I", number) + bytes(13))
-        + b"".join(cell(*each) for each in enumerate(row, first_column))
-        for number, row in enumerate(rows, first_row)
-    )
+    """The rows may hold only text and numbers."""
     extent = struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1)
-    sheet = record(129) + record(148, extent) + record(145) + cells + record(146) + record(130)
-    listed = record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Export"))
-    book = record(131) + record(143) + listed + record(144) + record(157, bytes(26)) + record(132)
+    sheet = _xlsb_record(BEGIN_SHEET) + _xlsb_record(EXTENT, extent) + _xlsb_record(BEGIN_CELLS)
+    for number, row in enumerate(rows, first_row):
+        sheet += _xlsb_record(ROW, struct.pack("<I", number) + bytes(13))
+        for column, value in enumerate(row, first_column):
+            sheet += _xlsb_cell(column, value)
+    sheet += _xlsb_record(END_CELLS) + _xlsb_record(END_SHEET)
+
+    listed = struct.pack("<II", 0, 1) + _xlsb_text("rId1") + _xlsb_text("Export")
+    book = _xlsb_record(BEGIN_BOOK)
+    book += _xlsb_record(BEGIN_SHEETS) + _xlsb_record(SHEET, listed) + _xlsb_record(END_SHEETS)
+    book += _xlsb_record(CALCULATION, bytes(26)) + _xlsb_record(END_BOOK)
     link = '<Relationships><Relationship Id="rId1" Type="{}" Target="{}"/></Relationships>'
     kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
     return zipped(
@@ -137,8 +149,9 @@ def as_page(rows, encoding="utf-8"):
     body = "".join(
         "<tr>" + "".join(f"<td>&nbsp;<b>{escape(str(cell))}</b>" for cell in row) for row in rows
     )
-    head = f'<html><head><meta charset="{encoding}"></head><body><table><tr><td>Open orders</td></tr></table>'
-    return f"{head}<table>{body}</table></body></html>".encode(encoding)
+    head = f'<head><meta charset="{encoding}"></head>'
+    title = "<table><tr><td>Open orders</td></tr></table>"
+    return f"<html>{head}<body>{title}<table>{body}</table></body></html>".encode(encoding)
 
 
 def as_web_archive(rows):
@@ -153,17 +166,17 @@ def as_xml_sheet(rows, more=""):
     def cell(value):
         if isinstance(value, timedelta):
             value = datetime(1899, 12, 31) + value
-        kind = (
-            "DateTime"
-            if isinstance(value, date)
-            else "String"
-            if isinstance(value, str)
-            else "Number"
-        )
-        shown = (
-            value.strftime("%Y-%m-%dT%H:%M:%S.000") if kind == "DateTime" else escape(str(value))
-        )
-        return f'<Cell><Data ss:Type="{"Error" if value == ERROR else kind}">{shown}</Data></Cell>'
+        shown = escape(str(value))
+        if value == ERROR:
+            kind = "Error"
+        elif isinstance(value, date):
+            kind = "DateTime"
+            shown = value.strftime("%Y-%m-%dT%H:%M:%S.000")
+        elif isinstance(value, str):
+            kind = "String"
+        else:
+            kind = "Number"
+        return f'<Cell><Data ss:Type="{kind}">{shown}</Data></Cell>'
 
     space = "urn:schemas-microsoft-com:office:spreadsheet"
     body = "".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in rows)

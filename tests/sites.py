@@ -1,9 +1,13 @@
-"""Small sites for the tests, and distances worked out with none of the product's code."""
+"""Small sites for the tests, and distances worked out with none of the product's code.
+
+A stop is a tuple of an aisle's number, a y, and perhaps a quantity. An order is a list of stops.
+"""
 
 from dataclasses import replace
 from functools import cache
 from io import StringIO
 from itertools import pairwise, permutations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,12 +20,14 @@ from pickwise.warehouse.table import Table
 
 
 def layout_of(xs, crosses, depot=(0, 0), directions=None, drop_offs=None):
+    """A layout with an aisle at each x. The aisles are named 0, 1, 2 and so on."""
     directions = directions or ["both"] * len(xs)
+    aisles = [
+        {"name": str(number), "x": x, "direction": direction}
+        for number, (x, direction) in enumerate(zip(xs, directions, strict=True))
+    ]
     return Layout(
-        aisles=[
-            {"name": str(n), "x": x, "direction": way}
-            for n, (x, way) in enumerate(zip(xs, directions, strict=True))
-        ],
+        aisles=aisles,
         cross_aisles=crosses,
         depot={"x": depot[0], "y": depot[1]},
         drop_offs={name: {"x": x, "y": y} for name, (x, y) in (drop_offs or {}).items()},
@@ -29,58 +35,57 @@ def layout_of(xs, crosses, depot=(0, 0), directions=None, drop_offs=None):
 
 
 def site_of(layout, **tables):
-    return Site.of(
-        {
-            name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2)))
-            for name, rows in tables.items()
-        },
-        layout,
-    )
+    """A site with these rows, numbered as if they were read from CSV."""
+    numbered = {
+        name: Table(f"{name}.csv", rows.set_axis(range(2, len(rows) + 2)))
+        for name, rows in tables.items()
+    }
+    return Site.of(numbered, layout)
 
 
 def site_of_sample(sample, **replaced):
+    """A simulated site with some tables replaced. None removes one."""
     tables = {name: rows for name, rows in (sample.tables | replaced).items() if rows is not None}
     return replace(sample, tables=tables).site()
 
 
 def csv(text):
     """A table from rows that are set apart by spaces."""
-    names = ("sku", "device", "truck", "zone", "location", "order_id")
-    return pd.read_csv(StringIO("\n".join(text.split())), dtype=dict.fromkeys(names, "str"))
+    identifiers = ("sku", "device", "truck", "zone", "location", "order_id")
+    return pd.read_csv(StringIO("\n".join(text.split())), dtype=dict.fromkeys(identifiers, "str"))
 
 
 def name_of(stop):
-    return f"{stop[0]}@{stop[1]:g}"
+    """The name of a stop's location."""
+    aisle, y = stop[:2]
+    return f"{aisle}@{y:g}"
 
 
 def tables_of(orders, drop_offs=None, shifts=None):
-    """An order is a list of stops, each an aisle's number and a y, and perhaps a quantity. A piece is 1 kg and 10 l."""
-    stops = sorted({stop[:2] for order in orders for stop in order})
-    lines = [
-        (f"O{n}", "A", name_of(stop), (*stop, 1)[2])
-        for n, order in enumerate(orders)
-        for stop in order
-    ]
+    """The tables for these orders. There is one article, whose piece is 1 kg and 10 l."""
+    places = sorted({stop[:2] for order in orders for stop in order})
+    locations = [(name_of((aisle, y)), str(aisle), float(y)) for aisle, y in places]
+    lines = []
+    for number, order in enumerate(orders):
+        for stop in order:
+            quantity = stop[2] if len(stop) > 2 else 1
+            lines.append((f"O{number}", "A", name_of(stop), quantity))
     tables = {
-        "locations": pd.DataFrame(
-            [(name_of(s), str(s[0]), float(s[1])) for s in stops],
-            columns=["location", "aisle", "y"],
-        ),
+        "locations": pd.DataFrame(locations, columns=["location", "aisle", "y"]),
         "articles": pd.DataFrame({"sku": ["A"], "mass_kg": 1.0, "volume_m3": 0.01}),
         "orders": pd.DataFrame(lines, columns=["order_id", "sku", "location", "quantity"]),
     }
     if drop_offs:
-        tables["orders"]["drop_off"] = [
-            drop_offs[n] for n, order in enumerate(orders) for _ in order
-        ]
+        by_line = [drop_offs[number] for number, order in enumerate(orders) for _ in order]
+        tables["orders"]["drop_off"] = by_line
     if shifts:
-        tables["pickers"] = pd.DataFrame(
-            {"picker_id": list(shifts), "shift_s": np.array(list(shifts.values()), float)}
-        )
+        shift_s = np.array(list(shifts.values()), float)
+        tables["pickers"] = pd.DataFrame({"picker_id": list(shifts), "shift_s": shift_s})
     return tables
 
 
 def write_folder(folder, layout, tables, **params):
+    """Write a site as a data folder, with `params.yaml` if there are any settings."""
     folder.mkdir(parents=True, exist_ok=True)
     if layout:
         (folder / "layout.yaml").write_text(yaml.safe_dump(layout.model_dump(mode="json")))
@@ -91,83 +96,94 @@ def write_folder(folder, layout, tables, **params):
     return folder
 
 
+class _Way(NamedTuple):
+    low: tuple
+    high: tuple
+    length: float
+    direction: str = "both"
+
+
 class Ruler:
-    """Floyd and Warshall's distances over every stop, door and crossing. A place is a stop, `depot` or a drop-off."""
+    """Floyd and Warshall's distances over every stop, door and crossing.
+
+    A place is a stop, `depot`, or the name of a drop-off.
+    """
 
     def __init__(self, layout, stops):
+        # The node of the graph at each place.
         self.at = {stop[:2]: (layout.aisles[stop[0]].x, stop[1]) for stop in stops}
-        ways, doors = [], {"depot": layout.depot, **layout.drop_offs}
+        doors = {"depot": layout.depot, **layout.drop_offs}
+        ways = []
         for aisle in layout.aisles:
             ys = sorted({*layout.cross_aisles, *(y for x, y in self.at.values() if x == aisle.x)})
-            ways += [
-                ((aisle.x, low), (aisle.x, high), high - low, aisle.direction)
-                for low, high in pairwise(ys)
-            ]
+            for low, high in pairwise(ys):
+                ways.append(_Way((aisle.x, low), (aisle.x, high), high - low, aisle.direction))
         for left, right in pairwise(sorted({each.x for each in [*layout.aisles, *doors.values()]})):
-            ways += [((left, y), (right, y), right - left, "both") for y in layout.cross_aisles]
+            ways += [_Way((left, y), (right, y), right - left) for y in layout.cross_aisles]
         for name, door in doors.items():
             y = min(layout.cross_aisles, key=lambda y, door=door: abs(y - door.y))
             self.at[name] = ("door", door.x, door.y)
-            ways.append((self.at[name], (door.x, y), abs(y - door.y), "both"))
-        self.number = {
-            node: n
-            for n, node in enumerate(dict.fromkeys(node for way in ways for node in way[:2]))
-        }
-        self.matrix = np.where(np.eye(len(self.number)), 0, np.inf)
-        for low, high, length, direction in ways:
-            if direction != "down":
-                self.matrix[self.number[low], self.number[high]] = length
-            if direction != "up":
-                self.matrix[self.number[high], self.number[low]] = length
-        for via in range(len(self.matrix)):
+            ways.append(_Way(self.at[name], (door.x, y), abs(y - door.y)))
+
+        nodes = dict.fromkeys(node for way in ways for node in (way.low, way.high))
+        self.number = {node: number for number, node in enumerate(nodes)}
+        self.matrix = np.where(np.eye(len(nodes)), 0, np.inf)
+        for way in ways:
+            if way.direction != "down":
+                self.matrix[self.number[way.low], self.number[way.high]] = way.length
+            if way.direction != "up":
+                self.matrix[self.number[way.high], self.number[way.low]] = way.length
+        for via in range(len(nodes)):
             self.matrix = np.minimum(self.matrix, self.matrix[:, [via]] + self.matrix[via])
 
     def length(self, *places):
-        return sum(
-            self.matrix[self.number[self.at[a]], self.number[self.at[b]]]
-            for a, b in pairwise(places)
-        )
+        """The length of a shortest walk along these places, in this order."""
+        nodes = [self.number[self.at[place]] for place in places]
+        return sum(self.matrix[start, end] for start, end in pairwise(nodes))
 
     def shortest_tour(self, stops, drop_offs=()):
+        """The length of the best tour from the depot by all stops, then all drop-offs, and back."""
+
         @cache
         def rest(place, left):
-            if not left:
-                return min(
-                    self.length(place, *order, "depot") for order in permutations(set(drop_offs))
-                )
-            return min(self.length(place, stop) + rest(stop, left - {stop}) for stop in left)
+            if left:
+                return min(self.length(place, stop) + rest(stop, left - {stop}) for stop in left)
+            orders = permutations(set(drop_offs))
+            return min(self.length(place, *order, "depot") for order in orders)
 
         return rest("depot", frozenset(stop[:2] for stop in stops))
 
 
 @st.composite
 def floors(draw, crosses=(1, 4), one_way=True, drop_offs=3, stops=(1, 8)):
-    """A layout and stops on it. Stops may lie on cross aisles and, in two-way aisles, beyond the outer ones."""
+    """A layout and stops on it. `crosses` and `stops` give the fewest and the most of each.
+
+    Stops may lie on cross aisles and, in two-way aisles, beyond the outer ones.
+    """
     xs = np.cumsum(draw(st.lists(st.integers(2, 6), min_size=1, max_size=6))).tolist()
-    ys = [10.0 * n for n in range(draw(st.integers(*crosses)))]
-    ways = st.sampled_from(["both", "up", "down"] if one_way and len(ys) > 1 else ["both"])
-    directions = [draw(ways) for _ in xs]
-    if "both" not in directions and len(set(directions)) == 1:
-        directions[0] = "both"
+    ys = [10.0 * number for number in range(draw(st.integers(*crosses)))]
+    direction = st.sampled_from(["both", "up", "down"] if one_way and len(ys) > 1 else ["both"])
+    directions = [draw(direction) for _ in xs]
+    if len(set(directions)) == 1:
+        directions[0] = "both"  # so that there is a way back
     door = st.tuples(st.integers(0, xs[-1] + 2), st.sampled_from([-2, *ys, ys[-1] + 3]))
-    doors = {f"D{n}": draw(door) for n in range(draw(st.integers(0, drop_offs)))}
-    places = draw(
-        st.lists(
-            st.tuples(st.integers(0, len(xs) - 1), st.integers(-3, int(ys[-1]) + 3)),
-            min_size=stops[0],
-            max_size=stops[1],
-        )
-    )
-    places = [
-        (aisle, y if directions[aisle] == "both" else min(max(y, 0), ys[-1])) for aisle, y in places
-    ]
+    doors = {f"D{number}": draw(door) for number in range(draw(st.integers(0, drop_offs)))}
+
+    stop = st.tuples(st.integers(0, len(xs) - 1), st.integers(-3, int(ys[-1]) + 3))
+    places = []
+    for aisle, y in draw(st.lists(stop, min_size=stops[0], max_size=stops[1])):
+        if directions[aisle] != "both":
+            y = min(max(y, 0), ys[-1])
+        places.append((aisle, y))
     return layout_of(xs, ys, draw(door), directions, doors), places
 
 
 def random_orders(seed, count, aisles=5, depth=20, lines=4):
+    """So many orders, each of up to `lines` stops with one to three pieces."""
     random = np.random.default_rng(seed)
+
+    def draw_stop():
+        return tuple(random.integers(low=(0, 1, 1), high=(aisles, depth, 4)).tolist())
+
     sizes = random.integers(1, lines + 1, count)
-    return [
-        [tuple(map(int, random.integers((0, 1, 1), (aisles, depth, 4)))) for _ in range(size)]
-        for size in sizes
-    ]
+    return [[draw_stop() for _ in range(size)] for size in sizes]

@@ -1,3 +1,5 @@
+"""Distances on floors of aisles and of walkways."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -27,15 +29,14 @@ def test_dead_ends_are_left_the_way_they_were_entered():
 @given(floors())
 def test_distances_equal_those_of_a_full_graph(drawn):
     layout, stops = drawn
-    floor, ruler = site_of(layout, **tables_of([stops])).floor, Ruler(layout, stops)
-    names = {stop: name_of(stop) for stop in stops} | {
-        door: door for door in ("depot", *layout.drop_offs)
-    }
+    floor = site_of(layout, **tables_of([stops])).floor
+    ruler = Ruler(layout, stops)
+    names = {stop: name_of(stop) for stop in stops}
+    names |= {door: door for door in ("depot", *layout.drop_offs)}
     for start in names:
         for end in names:
-            assert between(floor, names[start], names[end]) == pytest.approx(
-                ruler.length(start, end)
-            )
+            expected_m = ruler.length(start, end)
+            assert between(floor, names[start], names[end]) == pytest.approx(expected_m)
 
 
 def test_a_large_site_needs_a_matrix_over_its_junctions_only():

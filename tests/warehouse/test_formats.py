@@ -42,10 +42,8 @@ def test_each_form_is_found_by_its_name_and_gives_the_same_rows(tmp_path, form):
 
 @pytest.mark.parametrize("form", [*SHEETS, "json", "jsonl"])
 def test_a_stored_number_is_not_read_again_by_the_decimal_setting(tmp_path, form):
-    assert (
-        read(tmp_path, FORMS[form]([HEADER, *LINES]), decimal="comma").rows.to_numpy().tolist()
-        == LINES
-    )
+    orders = read(tmp_path, FORMS[form]([HEADER, *LINES]), decimal="comma")
+    assert orders.rows.to_numpy().tolist() == LINES
 
 
 @pytest.mark.parametrize("copies", [1, 2])
@@ -70,9 +68,10 @@ def test_an_error_cell_is_a_fault_and_not_an_empty_cell(tmp_path, form, column):
 @pytest.mark.parametrize("form", [*WITH_TIMES, "csv", "parquet"])
 def test_a_due_with_no_time_of_day_is_a_fault_in_every_form(tmp_path, form):
     rows = [[*HEADER, "due"], ["1", "A", "B", 1, date(2026, 4, 1)]]
-    content = (
-        FORMS[form](rows) if form in FORMS else parquet(**pd.DataFrame(rows[1:], columns=rows[0]))
-    )
+    if form == "parquet":
+        content = parquet(**pd.DataFrame(rows[1:], columns=rows[0]))
+    else:
+        content = FORMS[form](rows)
     with pytest.raises(InputError, match="column due: '2026-04-01' has no time of day"):
         read(tmp_path, content)
 
@@ -83,10 +82,8 @@ def test_midnight_is_said_where_it_may_be_a_bare_date(tmp_path):
         ["1", "A", "B", 1, datetime(2026, 4, 1, 9)],
         ["2", "A", "B", 1, date(2026, 4, 2)],
     ]
-    assert (
-        "read as 00:00, at the start of its day (row 3;"
-        in read(tmp_path, exports.as_xlsx(mixed)).notices[0]
-    )
+    orders = read(tmp_path, exports.as_xlsx(mixed))
+    assert "read as 00:00, at the start of its day (row 3;" in orders.notices[0]
     typed = parquet(order_id=["1"], sku=["A"], quantity=[1], due=[datetime(2026, 4, 2)])
     assert "read as 00:00" in read(tmp_path, typed).notices[0]
 
@@ -98,9 +95,8 @@ def test_a_time_of_24_00_or_more_is_on_the_next_day(tmp_path, form):
         [*HEADER, "Due date", "Due time"],
         *(["1", "A", "B", 1, date(2026, 4, 1), each] for each in times),
     ]
-    assert read(tmp_path, FORMS[form](orders)).rows["due"].tolist() == [
-        datetime(2026, 4, 1) + each for each in times
-    ]
+    dues = read(tmp_path, FORMS[form](orders)).rows["due"]
+    assert dues.tolist() == [datetime(2026, 4, 1) + each for each in times]
     roster = [
         ["picker_id", "shift_end"],
         *([f"P{number}", each] for number, each in enumerate(times)),
@@ -116,10 +112,8 @@ def test_a_page_keeps_its_code_page_and_its_spans(tmp_path):
         "<table><tr><th colspan=4>Today<tr><th>sku<th>location<th colspan=2>note<th>quantity"
         "<tr><td rowspan=2>A<td>B<td><td><td>1<tr><td>C<td colspan=2>two<br>lines<td>2</table>"
     )
-    assert read(tmp_path, spanned.encode(), "stock").rows.to_numpy().tolist() == [
-        ["A", "B", 1],
-        ["A", "C", 2],
-    ]
+    stock = read(tmp_path, spanned.encode(), "stock")
+    assert stock.rows.to_numpy().tolist() == [["A", "B", 1], ["A", "C", 2]]
 
 
 def test_an_xml_sheet_leaves_out_its_empty_cells(tmp_path):
@@ -186,7 +180,8 @@ def test_an_archive_gives_the_files_named_as_the_table_or_else_all(tmp_path):
 
 
 FAR_ODS = (
-    '<table:table-row table:number-rows-repeated="1000000"><table:table-cell table:number-columns-repeated="1000" '
+    '<table:table-row table:number-rows-repeated="1000000">'
+    '<table:table-cell table:number-columns-repeated="1000" '
     'office:value-type="float" office:value="1"/></table:table-row>'
 )
 FAR_XML = (
@@ -229,9 +224,7 @@ def test_a_damaged_file_gives_a_table_or_our_own_error(
 ):
     whole = FORMS[form]([HEADER, *LINES])
     at = int(place * len(whole))
+    rest = b"" if cut_off else whole[at + len(noise) :]
     with suppress(InputError):
-        table = read(
-            tmp_path_factory.getbasetemp(),
-            whole[:at] + noise + (b"" if cut_off else whole[at + len(noise) :]),
-        )
+        table = read(tmp_path_factory.getbasetemp(), whole[:at] + noise + rest)
         assert {"order_id", "sku", "quantity"} <= set(table.rows)
