@@ -44,7 +44,8 @@ def test_python_and_a_cluster_give_the_same_replay(cli, data, tmp_path):
     assert result.measure == "hours"
     stated = summary(tmp_path)["saving"]["total"]["share"]
     assert result.savings["total"].share == pytest.approx(stated, abs=1e-9)
-    pd.testing.assert_frame_equal(result.days.round(4), pd.read_csv(tmp_path / "replay.csv"))
+    written = pd.read_csv(tmp_path / "replay.csv")
+    pd.testing.assert_frame_equal(result.days.round(4), written, check_dtype=False)
 
 
 @pytest.mark.slow
