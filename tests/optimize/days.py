@@ -1,9 +1,10 @@
 """Small planning problems, and their optima by trying everything."""
 
-from functools import cache
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import PlanRules, Problem
@@ -62,24 +63,44 @@ def batchings(problem, orders=None):
                 yield [*rest[:place], [first, *group], *rest[place + 1 :]]
 
 
+def batch_times_by_picker(problem, crew, all_batchings):
+    """The seconds of every group of orders for each picker, by the scorer's arithmetic."""
+    router = router_of(problem)
+    groups = sorted({tuple(group) for batching in all_batchings for group in batching})
+    # One problem holds a copy of each group's orders, so that one plan measures them all.
+    copies = []
+    plan = []
+    order_count = 0
+    for group in groups:
+        lines = problem.lines[problem.lines["order"].isin(group)]
+        copies.append(lines.assign(order=order_count + np.searchsorted(group, lines["order"])))
+        route = route_of(router, group, 8 * THOROUGH).route
+        plan.append(Batch(0, order_count + np.arange(len(group)), route))
+        order_count += len(group)
+    copied = problem.with_lines(pd.concat(copies, ignore_index=True))
+
+    columns = []
+    for picker in range(len(crew)):
+        all_theirs = [replace(batch, picker=picker) for batch in plan]
+        columns.append(score(copied, all_theirs).batches["time_s"])
+    return dict(zip(groups, np.column_stack(columns), strict=True))
+
+
 def brute_force(problem):
-    """The least value of the objective, or infinity. Each batch is timed by the scorer."""
+    """The least value of the objective over every batching and choice of pickers, or infinity."""
     crew = problem.roster.calling_in(1)
     max_batches = np.inf if crew.is_open else problem.rules.max_batches or np.inf
-    router = router_of(problem)
-
-    @cache
-    def time_s(group, picker):
-        route = route_of(router, group, 8 * THOROUGH).route
-        plan = [Batch(picker, np.arange(len(group)), route)]
-        return score(problem.only(np.array(group)), plan).total_time_s
+    all_batchings = list(batchings(problem))
+    times_s = batch_times_by_picker(problem, crew, all_batchings)
 
     best_s = np.inf
-    for groups in batchings(problem):
-        for pickers in product(range(len(crew)), repeat=len(groups)):
-            times_s = list(map(time_s, map(tuple, groups), pickers))
-            worked_s = np.bincount(pickers, times_s, len(crew))
-            if np.bincount(pickers).max() <= max_batches and (worked_s <= crew.end_s).all():
-                is_makespan = problem.rules.objective == "makespan"
-                best_s = min(best_s, worked_s.max() if is_makespan else worked_s.sum())
+    for groups in all_batchings:
+        choices = np.array(list(product(range(len(crew)), repeat=len(groups))))
+        takes = choices[:, :, None] == np.arange(len(crew))  # by choice, batch and picker
+        batch_s = np.array([times_s[tuple(group)] for group in groups])
+        worked_s = np.where(takes, batch_s, 0.0).sum(axis=1)
+        is_allowed = ((takes.sum(axis=1) <= max_batches) & (worked_s <= crew.end_s)).all(axis=1)
+        is_makespan = problem.rules.objective == "makespan"
+        values_s = worked_s.max(axis=1) if is_makespan else worked_s.sum(axis=1)
+        best_s = values_s[is_allowed].min(initial=best_s)
     return best_s

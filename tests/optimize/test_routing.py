@@ -156,13 +156,14 @@ def outline_bound(outlines, method, members, merged):
     return bound_m(outlines, method, members, merged)
 
 
-@pytest.mark.parametrize("routing", ["best", "s_shape", "return", "largest_gap"])
+@pytest.mark.slow
 @given(floors(crosses=(1, 2), one_way=False, drop_offs=0, stops=(3, 14)))
-def test_the_outline_is_a_lower_bound(routing, drawn):
+def test_the_outline_is_a_lower_bound_under_every_routing(drawn):
     layout, stops = drawn
-    problem = problem_of(layout, spread_over(stops, range(3)), routing)
-    router = router_of(problem)
-    bound = outline_bound(
-        outlines_of(router), router.method, np.arange(3, dtype=np.int32), new_merged_outline()
-    )
-    assert bound <= walked(problem).travel_m + 1e-4
+    unrouted = problem_of(layout, spread_over(stops, range(3)))
+    members = np.arange(3, dtype=np.int32)
+    for routing in ("best", "s_shape", "return", "largest_gap"):
+        problem = unrouted.with_rules(routing=routing)
+        router = router_of(problem)
+        bound = outline_bound(outlines_of(router), router.method, members, new_merged_outline())
+        assert bound <= walked(problem).travel_m + 1e-4

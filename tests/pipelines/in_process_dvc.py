@@ -5,16 +5,30 @@ import os
 import shlex
 import sys
 from contextlib import chdir, nullcontext
+from copy import deepcopy
+from functools import cache
 from unittest import mock
+
+from dvc.utils.serialize._yaml import parse_yaml
 
 from pickwise.pipelines.cli import main
 from pickwise.pipelines.workspace import run
+
+parse_once = cache(parse_yaml)
+
+
+def parse_yaml_from_memory(text, path, typ="safe"):
+    """DVC parses params.yaml some seventy times in a run, which is half of its work."""
+    if typ != "safe":
+        return parse_yaml(text, path, typ)
+    return deepcopy(parse_once(text, path))
 
 
 class InProcessDvc:
     def __init__(self, monkeypatch):
         self.stages_run = []  # by the last call
         monkeypatch.setattr("dvc.stage.run._run", self._run_stage)
+        monkeypatch.setattr("dvc.utils.serialize._yaml.parse_yaml", parse_yaml_from_memory)
         # DVC's own handlers keep writing to the output of the test that first imported it.
         for name in ("dvc", "dvc_data", "dvc_objects"):
             monkeypatch.setattr(logging.getLogger(name), "handlers", [])

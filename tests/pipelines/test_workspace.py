@@ -8,8 +8,11 @@ import zipfile
 import pytest
 import yaml
 
+from pickwise.pipelines.jobs.progress import SILENT
+from pickwise.pipelines.settings import read_settings
 from pickwise.pipelines.workspace.installation import CODE_FOLDERS, PACKAGE_ROOT
-from pickwise.pipelines.workspace.paths import Stage
+from pickwise.pipelines.workspace.params_file import prepare_params
+from pickwise.pipelines.workspace.paths import Stage, Workspace
 from tests.pipelines.files import edit, summary
 from tests.pipelines.workspaces import STAGES
 
@@ -91,6 +94,11 @@ def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(
 ):
     cli("init", tmp_path)
     edit(tmp_path / "params.yaml", "search             # or alns", "first-fit  #")
+    edit(
+        tmp_path / "params.yaml",
+        "start: null                # when",
+        "start: 2026-04-01 06:00:00 #",
+    )
     small_site.write(tmp_path / "data/raw")
     (tmp_path / "data/raw/pick_log.parquet").unlink()
     assert cli("run", tmp_path).count("there is no pick_log table") == 3
@@ -128,15 +136,14 @@ def test_the_wheel_holds_every_module_and_template_and_nothing_else(program, tmp
     assert in_wheel == {f"pickwise/{name}" for name in names}
 
 
-@pytest.mark.slow
-@pytest.mark.usefixtures("dvc", "logged_stages")
-def test_a_date_without_quotes_serves_as_it_does_for_a_command(cli, small_site, tmp_path):
+def test_a_bare_date_gets_the_quotes_that_dvc_needs(cli, tmp_path):
     cli("init", tmp_path)
-    small_site.write(tmp_path / "data/raw")
-    (tmp_path / "data/raw/pick_log.parquet").unlink()
-    settings = "plan:\n  method: first-fit\n  start: 2026-04-01 06:00:00  # früh\n"
-    (tmp_path / "params.yaml").write_text(settings, "utf-8")
-    assert "now in quotes" in cli("run", tmp_path)
-    assert 'start: "2026-04-01 06:00:00"' in (tmp_path / "params.yaml").read_text("utf-8")
-    assert "# früh" in (tmp_path / "params.yaml").read_text("utf-8")
-    assert "now in quotes" not in cli("run", tmp_path)
+    params = tmp_path / "params.yaml"
+    edit(params, "start: null                # when", "start: 2026-04-01 06:00:00  # früh, when")
+    bare = params.read_text("utf-8")
+    settings = read_settings(params)
+    for _ in range(2):
+        prepare_params(Workspace(tmp_path), SILENT)
+        quoted = bare.replace("start: 2026-04-01 06:00:00", 'start: "2026-04-01 06:00:00"')
+        assert params.read_text("utf-8") == quoted
+    assert read_settings(params) == settings
