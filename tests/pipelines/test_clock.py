@@ -88,6 +88,19 @@ def test_with_no_status_the_plan_is_taken_as_followed(cli, day, morning, tmp_pat
     assert "Every order is done" in cli(*again, "--now", "08:00")
 
 
+def test_pseudonyms_change_nothing_in_a_day_planned_again(cli, day, morning, tmp_path, monkeypatch):
+    """With no releases left, only the batches under way hold the new ones back."""
+    orders = pd.read_csv(day / "orders.csv").drop(columns="release")
+    orders.to_csv(day / "orders.csv", index=False)
+    monkeypatch.setenv("PICKWISE_KEY", "a key that is long enough")
+    again = ("plan", day, "--previous", morning, "--now", "06:10")
+    cli(*again, "--out", tmp_path / "open")
+    cli(*again, "--out", tmp_path / "hidden", "--set", "privacy.pseudonyms=true")
+    batches = pd.read_csv(tmp_path / "hidden/batches.csv")
+    assert batches["start_s"][batches["status"] == "planned"].min() == BATCH_S
+    pd.testing.assert_frame_equal(batches, pd.read_csv(tmp_path / "open/batches.csv"))
+
+
 def test_a_plan_keeps_to_the_slots_and_zones_of_balance(cli, tmp_path):
     tables = tables_of([[(0, 10), (4, 10)], [(0, 5)], [(0, 6), (0, 7), (4, 5)], [(4, 6)]])
     tables["orders"]["truck"] = "T"

@@ -54,10 +54,13 @@ class KeptWork:
 
     def carried_into(self, problem: Problem) -> Problem:
         """The problem of `site`, in which each picker starts from what they have done."""
-        return replace(problem, roster=Roster(tuple(map(self._after_kept_work, problem.roster))))
+        # The problem may know the pickers by pseudonyms, so they are matched by their place.
+        real_ids = self.site.table("pickers").rows["picker_id"]
+        pickers = map(self._after_kept_work, problem.roster, real_ids)
+        return replace(problem, roster=Roster(tuple(pickers)))
 
-    def _after_kept_work(self, picker: Picker) -> Picker:
-        own = self.batches[self.batches["picker_id"] == picker.id]
+    def _after_kept_work(self, picker: Picker, real_id: str) -> Picker:
+        own = self.batches[self.batches["picker_id"] == real_id]
         if own.empty:
             return picker
         return replace(
