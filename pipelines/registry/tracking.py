@@ -3,6 +3,7 @@
 The results are on disk before any of this, so a store that fails costs a warning and no more.
 """
 
+import json
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -43,6 +44,11 @@ class StageRun:
         names = [name for name in results if name not in self.output.private]
         return [self.folder / name for name in [*names, SUMMARY]]
 
+    def has_model(self, kind: ModelKind) -> bool:
+        """Whether it wrote such a model. A file that holds `null` only marks that there is none."""
+        text = self.output.files.get(kind.file_name)
+        return isinstance(text, str) and json.loads(text) is not None
+
 
 def log_stage(store: Path, run: StageRun, progress: Progress) -> None:
     """Log a stage's settings, figures and files, and register any model among them."""
@@ -56,7 +62,7 @@ def log_stage(store: Path, run: StageRun, progress: Progress) -> None:
             for path in run.files_to_share():
                 mlflow.log_artifact(str(path))
             for kind in ModelKind:
-                if kind.file_name in run.output.files:
+                if run.has_model(kind):
                     _register(mlflow, kind, run.folder / kind.file_name)
             if run.output.failure:
                 mlflow.end_run("FAILED")

@@ -95,6 +95,9 @@ def test_mlflow_has_each_stage_and_a_model_that_predicts(workspace):
     artifacts = mlflow.MlflowClient().list_artifacts(runs.loc["plan", "run_id"])
     assert "pick_lists.csv" in [artifact.path for artifact in artifacts]
 
+    versions = mlflow.MlflowClient().search_model_versions("name = 'pickwise-picker-model'")
+    assert [version.run_id for version in versions] == [runs.loc["fit", "run_id"]]
+
     batches = pd.read_csv(workspace / "data/plan/batches.csv")
     expected = PickerModel.load(workspace / "data/model/picker_model.json").predict(batches)
     registered = mlflow.pyfunc.load_model("models:/pickwise-picker-model/latest")
