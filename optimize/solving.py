@@ -1,7 +1,8 @@
 """What the settings and results of all solvers have in common."""
 
 import math
-from typing import Literal
+from collections.abc import Collection, Mapping
+from typing import Literal, TypeVar
 
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
@@ -12,6 +13,8 @@ Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 # A value this near its bound has no gap:
 ROUNDING_SHARE = 1e-8
 ROUNDING = 1e-9
+
+Rules = TypeVar("Rules", bound="Effort")
 
 
 class Effort(Frozen):
@@ -43,3 +46,10 @@ def require(holds: object, fault: str) -> None:
     """For scorers: raise `BrokenPlan` with this text unless the rule holds."""
     if not holds:
         raise BrokenPlan(fault)
+
+
+def changed_rules(rules: Rules, changes: Mapping[str, object], built_in: Collection[str]) -> Rules:
+    """The rules with these changes, checked. The settings `built_in` have shaped a problem."""
+    if refused := [name for name in changes if name in built_in]:
+        raise ValueError(f"To change {refused[0]}, build the problem again with Problem.of")
+    return rules.model_validate({**rules.model_dump(), **changes})

@@ -24,7 +24,7 @@ Unreadable = dict[str, tuple[Fault, ...]]  # by table, why it cannot be read
 
 
 def read_site(
-    folder: Path,
+    folder: Path | str,
     names: Collection[str] = TABLES,
     elsewhere: Mapping[str, Path] | None = None,
     rules: ReadRules | None = None,
@@ -35,7 +35,8 @@ def read_site(
     `elsewhere` gives a table, or `layout`, another file. With `leave_faulty`, an order that has a
     faulty line is left out, where otherwise the input is refused.
     """
-    site, faults = inspect_site(folder, names, elsewhere or {}, rules or ReadRules(), leave_faulty)
+    rules = rules or ReadRules()
+    site, faults = inspect_site(Path(folder), names, elsewhere or {}, rules, leave_faulty)
     refuse(faults)
     return site
 

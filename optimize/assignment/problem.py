@@ -8,10 +8,14 @@ import pandas as pd
 
 from pickwise.optimize.assignment.inputs import current_assignment
 from pickwise.optimize.assignment.rules import AssignRules
+from pickwise.optimize.solving import changed_rules
 from pickwise.warehouse.arrays import Flags, Ints
 from pickwise.warehouse.devices.assortment import Assortment
+from pickwise.warehouse.devices.demand import Peak
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import positions
+
+BUILT_IN = ("generalists", "generalist_efficiency", *Peak.model_fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +34,8 @@ class Problem:
         return cls(assortment, rules, current_assignment(site, rules))
 
     def with_rules(self, **changes: object) -> "Problem":
-        """The same problem with some settings changed. The assortment is not built again."""
-        return replace(self, rules=self.rules.model_copy(update=changes))
+        """The same problem with other settings, but for those that it was built from."""
+        return replace(self, rules=changed_rules(self.rules, changes, BUILT_IN))
 
     @property
     def article_count(self) -> int:

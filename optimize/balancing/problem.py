@@ -12,10 +12,13 @@ import pandas as pd
 
 from pickwise.optimize.balancing.inputs import read_day
 from pickwise.optimize.balancing.rules import BalanceRules
+from pickwise.optimize.solving import changed_rules
 from pickwise.warehouse.arrays import Ints
 from pickwise.warehouse.site import Site
 
 PartColumn = Literal["truck", "zone", "lines", "first", "last", "twin"]
+
+BUILT_IN = ("slots", "split_factor")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +46,8 @@ class Problem:
         return cls(day.trucks, day.zones, day.parts, rules)
 
     def with_rules(self, **changes: object) -> "Problem":
-        """The same problem with some settings changed. The parts are not built again."""
-        return replace(self, rules=self.rules.model_copy(update=changes))
+        """The same problem with other settings, but for those that it was built from."""
+        return replace(self, rules=changed_rules(self.rules, changes, BUILT_IN))
 
     def column(self, name: PartColumn) -> Ints:
         """A copy of one column of `parts`."""

@@ -10,6 +10,7 @@ that plan on its own.
 """
 
 from pickwise.optimize.batching.interface import Problem, solve
+from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.rules import PlanRules
 
-__all__ = ["PlanRules", "Problem", "solve"]
+__all__ = ["PlanRules", "Problem", "Result", "solve"]

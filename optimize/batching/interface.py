@@ -46,6 +46,8 @@ class Problem(data.Problem):
         cls, site: Site, model: PickerModel | None = None, rules: PlanRules | None = None
     ) -> Self:
         """The site's orders as a problem. Bins are chosen and orders are split where needed."""
+        if isinstance(model, PlanRules):
+            raise TypeError("The model comes before the rules: write Problem.of(site, rules=...)")
         rules = rules or PlanRules()
         problem = build_problem(picks_of(site, rules), model, rules)
         return cls(**{field.name: getattr(problem, field.name) for field in fields(problem)})
