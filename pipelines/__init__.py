@@ -1,6 +1,6 @@
 """Everything around the solvers that knows of files, the terminal, DVC or MLflow.
 
-Each part imports only those below it:
+Each part imports only those listed after it:
 
     cli         the command line, and all printing
     workspace   a folder with a DVC pipeline: making it, running it, and its stages

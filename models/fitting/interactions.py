@@ -9,7 +9,7 @@ import pandas as pd
 from pickwise.models.fitting.likelihood import p_of_fixed_effect
 from pickwise.models.fitting.mixed import Estimate, maximise
 from pickwise.models.fitting.selection import Holdout
-from pickwise.models.fitting.validation import MOST_INFLATION
+from pickwise.models.fitting.validation import SINGULAR_INFLATION
 
 
 class Interaction(NamedTuple):
@@ -32,7 +32,7 @@ def interaction_table(holdout: Holdout, chosen: Estimate) -> pd.DataFrame:
     rows = []
     for term in terms:
         shape = chosen.shape._replace(fixed=(*chosen.shape.fixed, term))
-        can_be_fitted = crossed.products.inflation(shape.fixed).max() < MOST_INFLATION
+        can_be_fitted = crossed.products.inflation(shape.fixed).max() < SINGULAR_INFLATION
         estimate = maximise(crossed.products, shape, chosen) if can_be_fitted else None
         if not estimate:
             continue

@@ -17,7 +17,7 @@ BATCHES_PER_TERM = 2  # a split must leave more than so many to fit on
 
 # Outside these variance inflation factors, a split leaves a term constant or collinear.
 LEAST_INFLATION = 0.5
-MOST_INFLATION = 1e6
+SINGULAR_INFLATION = 1e6
 
 FORECAST_COLUMNS = ["batch_id", "picker_id", "time_s", "forecast_s", "low_s", "high_s", "split"]
 ACCURACY_COLUMNS = ["batches", "rmse_s", "rmse_log", "bias", "coverage_90"]
@@ -126,7 +126,7 @@ def _refitted(
         return
     products = Products.of(regular, scale)
     inflation = products.inflation(terms)
-    if not ((inflation > LEAST_INFLATION) & (inflation < MOST_INFLATION)).all():
+    if not ((inflation > LEAST_INFLATION) & (inflation < SINGULAR_INFLATION)).all():
         return
     shapes = {"mixed": final.shape, "pooled": Shape(terms, random=())}
     for name, shape in shapes.items():

@@ -31,4 +31,4 @@ class Proposal:
     proved_infeasible: bool = False
     notices: tuple[str, ...] = ()
     relaxation: float | None = None  # the linear relaxation's value, if it was asked for and solved
-    unruled_s: float | None = None  # the total time found without the rules on even work
+    without_even_work_s: float | None = None  # the total time found without the rules on even work

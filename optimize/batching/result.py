@@ -20,7 +20,7 @@ class Result:
         lower_bound: No plan has a lower objective. None if nothing was proved.
         seconds: How long the method ran.
         relaxation: The value of the linear relaxation of model M, M1 or M2, if it was asked for.
-        unruled_s: The total time found without the rules on even work, where there are some.
+        without_even_work_s: The total time found without the rules on even work, if any.
     """
 
     status: Status
@@ -32,4 +32,4 @@ class Result:
     seconds: float
     notices: tuple[str, ...]
     relaxation: float | None = None
-    unruled_s: float | None = None
+    without_even_work_s: float | None = None

@@ -1,7 +1,7 @@
 """Check and time a plan from the problem alone.
 
-The scorer has arithmetic of its own, and shares none with the methods. Every figure that a user
-sees of a plan comes from here.
+The scorer has arithmetic of its own, and shares none with the methods. Every time and distance
+that a user sees of a plan comes from here.
 """
 
 import math

@@ -127,7 +127,8 @@ def replay(request: Request) -> None:
     log = cleaning.clean(site, data.settings, TERMINAL).log if site.log_is_timed else None
     output = replay_output(site, log, data.settings, TERMINAL)
     if reason := output.skip_reason:
-        sentence = f"{reason[0].upper()}{reason[1:]}."
+        starts_with_setting = reason.startswith("replay.")
+        sentence = f"{reason}." if starts_with_setting else f"{reason[0].upper()}{reason[1:]}."
         raise InputError(Fault("there is no day to replay", sentence, str(request.data)))
     _finish(data, site, output)
 

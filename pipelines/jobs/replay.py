@@ -17,12 +17,21 @@ PACES = "replay_paces.csv"
 
 # The columns of the days whose sums go in the summary.
 SUMMED_IN_HOURS = [
-    *("orders", "batches", "real_h"),
-    *("logged_h", "logged_km", "planned_h", "planned_km"),
+    "orders",
+    "batches",
+    "real_h",
+    "logged_h",
+    "logged_km",
+    "planned_h",
+    "planned_km",
 ]
 SUMMED_IN_DISTANCE = [
-    *("orders", "batches", "planned_batches"),
-    *("logged_km", "routed_km", "planned_km"),
+    "orders",
+    "batches",
+    "planned_batches",
+    "logged_km",
+    "routed_km",
+    "planned_km",
 ]
 
 

@@ -32,8 +32,9 @@ WHOLE_LOG = "whole log"  # the one day of a log with no dates
 MOST_TOURS_A_DAY = 1000  # a log with no dates and more than these is surely of several days
 SETTINGS_THAT_NEED_TIMES = ("day_starts_hour", "wave_s", "shift_s", "virtual", "variants")
 BUNDLE_SHARE = 1 / 4  # of a cart
-FEWEST_ITERATIONS = 1_000_000
-MOST_ITERATIONS = 100_000_000
+# Moves to try. No model is fitted here, so there is time for a longer search than in hours.
+FEWEST_FOR_DISTANCE = 1_000_000
+MOST_FOR_DISTANCE = 100_000_000
 
 
 def replay_in_distance(site: Site, rules: AllRules, notices: list[str], watch: Watch) -> Result:
@@ -121,7 +122,7 @@ def _bundled(problem: Problem) -> Problem:
 def _searched(problem: Problem, rules: ReplayRules) -> Score:
     iterations = rules.iterations
     if not iterations and not rules.time_limit:
-        iterations = int(np.clip(usual_iterations(problem), FEWEST_ITERATIONS, MOST_ITERATIONS))
+        iterations = int(np.clip(usual_iterations(problem), FEWEST_FOR_DISTANCE, MOST_FOR_DISTANCE))
     return solve(problem.with_rules(iterations=iterations, time_limit=rules.time_limit)).score
 
 

@@ -163,8 +163,8 @@ def test_a_rule_on_even_work_is_kept_at_a_stated_cost(rules, is_kept):
     result = twelve_orders(**rules)
     assert is_kept(sums_by_picker(result))
     assert result.score.uneven_s == 0
-    assert result.unruled_s == pytest.approx(unruled.score.total_time_s)
-    assert result.score.total_time_s > result.unruled_s
+    assert result.without_even_work_s == pytest.approx(unruled.score.total_time_s)
+    assert result.score.total_time_s > result.without_even_work_s
 
 
 def test_limits_on_lifting_that_cannot_hold_are_missed_by_the_least():

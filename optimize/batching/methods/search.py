@@ -55,10 +55,10 @@ def search_by_the_clock(problem: Problem, budget: Budget) -> Proposal:
         return search_sequences(problem, budget)
     unruled = _without_even_work(problem)
     unruled_plan = search_sequences(unruled, budget.part(WITHOUT_EVEN_WORK_SHARE)).plan
-    unruled_s = score(unruled, unruled_plan).total_time_s
+    without_even_work_s = score(unruled, unruled_plan).total_time_s
     owed_s = sum(max(picker.min_work_s - picker.worked_s, 0) for picker in problem.roster)
-    proposal = search_sequences(problem, budget, has_enough_work=owed_s <= unruled_s)
-    return replace(proposal, unruled_s=unruled_s)
+    proposal = search_sequences(problem, budget, has_enough_work=owed_s <= without_even_work_s)
+    return replace(proposal, without_even_work_s=without_even_work_s)
 
 
 def _try_proof(problem: Problem, budget: Budget) -> Proposal:

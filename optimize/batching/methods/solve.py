@@ -72,7 +72,7 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
         seconds=budget.elapsed_s,
         notices=tuple(notices),
         relaxation=proposal.relaxation,
-        unruled_s=proposal.unruled_s,
+        without_even_work_s=proposal.without_even_work_s,
     )
 
 

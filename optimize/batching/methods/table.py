@@ -33,7 +33,7 @@ class Method:
     Attributes:
         plan: Plans a day that has no clock.
         plan_by_the_clock: Plans a day that has one. With None, `plan` gets one wave at a time.
-        honours: The method plans without any other option, and a note says so.
+        honours: The options that it obeys. Any other is ignored, with a note.
         unsupported: Gives the reason why the method cannot plan a problem at all, or None. A wave
             that turns out too large for it is refused by the method itself.
         has_kernels: Whether it has compiled code, beyond that of the baseline.

@@ -38,9 +38,16 @@ PICKER_HOURS = "picker_hours.csv"
 PROGRESS = "progress.csv"
 # A new plan replaces or removes each of these, so that none is taken for its own.
 FILES_OF_A_PLAN = (
-    *(PICK_LISTS, BATCHES, PICKER_HOURS, PROGRESS, ROUTES),
-    *(CREW_SIZES, LATE_ORDERS, DUE_TIMES),
-    *(PAGE, WORKBOOK),
+    PICK_LISTS,
+    BATCHES,
+    PICKER_HOURS,
+    PROGRESS,
+    ROUTES,
+    CREW_SIZES,
+    LATE_ORDERS,
+    DUE_TIMES,
+    PAGE,
+    WORKBOOK,
 )
 
 

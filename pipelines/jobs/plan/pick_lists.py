@@ -11,8 +11,15 @@ from pickwise.warehouse.table import positions
 from pickwise.warehouse.words import plain
 
 COLUMNS = [
-    *("picker_id", "batch_id", "stop", "location"),
-    *("order_id", "sku", "quantity", "tote", "drop_off"),
+    "picker_id",
+    "batch_id",
+    "stop",
+    "location",
+    "order_id",
+    "sku",
+    "quantity",
+    "tote",
+    "drop_off",
 ]
 OPTIONAL_COLUMNS = ["unit", "lot"]
 # A column of the site's own with one of these names gets a suffix.

@@ -11,8 +11,18 @@ from pickwise.warehouse.units import HOUR_S
 
 # Those that `batches.csv` has at any site.
 BATCH_COLUMNS = [
-    *("batch_id", "picker_id", "start_s", "time_s", "lines", "travel_m", "level"),
-    *("orders", "units", "tour_m", "drop_offs", "outside_training"),
+    "batch_id",
+    "picker_id",
+    "start_s",
+    "time_s",
+    "lines",
+    "travel_m",
+    "level",
+    "orders",
+    "units",
+    "tour_m",
+    "drop_offs",
+    "outside_training",
 ]
 FEWEST_ID_DIGITS = 4
 DROP_OFF_SEPARATOR = " > "

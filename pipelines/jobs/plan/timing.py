@@ -111,8 +111,8 @@ def _evenness(result: Result) -> Output:
     score = result.score
     figures: Figures = {"uneven_s": score.uneven_s}
     headlines = []
-    if result.unruled_s is not None:
-        cost_s = max(score.total_time_s - result.unruled_s, 0.0)
+    if result.without_even_work_s is not None:
+        cost_s = max(score.total_time_s - result.without_even_work_s, 0.0)
         without_s = score.total_time_s - cost_s
         share = cost_s / without_s if without_s else 0.0
         figures |= {"even_work_cost_s": cost_s, "total_time_without_even_work_s": without_s}

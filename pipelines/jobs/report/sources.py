@@ -29,8 +29,20 @@ IDENTIFYING_FIGURE = {
 
 # These are read as text, so that an id such as 007 keeps its zeros.
 TEXT_COLUMNS = (
-    *("picker_id", "batch_id", "order_id", "sku", "location", "zone", "device", "truck"),
-    *("person", "drop_off", "drop_offs", "cluster", "status", "start"),
+    "picker_id",
+    "batch_id",
+    "order_id",
+    "sku",
+    "location",
+    "zone",
+    "device",
+    "truck",
+    "person",
+    "drop_off",
+    "drop_offs",
+    "cluster",
+    "status",
+    "start",
 )
 # Files of order lines hold the user's own columns too, so there all but our numbers are text.
 FILES_OF_LINES = (PICK_LISTS, UNPLANNED)
