@@ -104,6 +104,8 @@ def _parse_with_marks(
 
 def _parse(text: pd.Series, mark: str) -> pd.Series:
     """The number in each cell, or NaN where it is none with this decimal mark."""
+    if text.str.fullmatch("[0-9]+").all():  # most columns, and then no mark matters
+        return pd.Series([float(cell) for cell in text], text.index, float)
     decimal = "." if mark == "point" else ","
     thousands = "," if mark == "point" else "."
     separator = f"[{thousands}]|{SPACE_BETWEEN_THOUSANDS}"
