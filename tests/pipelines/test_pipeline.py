@@ -152,6 +152,7 @@ def test_retraining_survives_a_kill_and_can_be_rolled_back(copy, cli, dvc):
     write_log(copy, days=84)
     demand = FULL_SITE.tables["demand"]
     write_demand(copy, demand.assign(demand=2 * demand["demand"]))
+    dvc("repro", "fit", cwd=copy)  # quicker here than in the processes that are to be killed
     kill_a_retrain_while_it_solves(copy, second_retrain_gives_way)
     assert models_in_use(copy) == first
     assert models_with_alias(copy) == first
