@@ -11,7 +11,7 @@ for name in ("MLFLOW_TRACKING_URI", "PICKWISE_KEY"):
     os.environ.pop(name, None)
 
 import pytest  # noqa: E402
-from hypothesis import HealthCheck, settings  # noqa: E402
+from hypothesis import HealthCheck, is_hypothesis_test, settings  # noqa: E402
 from hypothesis.internal.conjecture import providers  # noqa: E402
 
 from pickwise.features import clean_log  # noqa: E402
@@ -35,6 +35,12 @@ LONGEST_FILES = (
     "pipelines/test_pipeline.py",
     "pipelines/test_training.py",
 )
+
+
+def pytest_itemcollected(item):
+    """A property tries many examples, so each counts as slow."""
+    if is_hypothesis_test(item.function):
+        item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_modifyitems(items):

@@ -32,6 +32,7 @@ def test_selection_finds_the_true_forms_and_slopes():
     assert sum(len(figures["random_terms"]) == 2 for figures in found) >= 6
 
 
+@pytest.mark.slow
 def test_r_squared_has_the_simulated_shares():
     figures = fit_pickers(drawn_log(300, 40)).figures
     by_features = 0.7**2 * 0.7**2 + 0.3**2 * 2.95**2 / 12
@@ -58,6 +59,7 @@ def test_fixed_terms_give_the_papers_model(sample_log):
     assert found.figures["residual_sd"] == pytest.approx(0.32, abs=0.01)
 
 
+@pytest.mark.slow
 def test_forecasts_are_close_to_the_truth_for_regular_and_occasional_pickers(
     sample, sample_log, fitted
 ):

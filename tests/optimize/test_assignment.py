@@ -147,7 +147,6 @@ def test_pricing_finds_the_cheapest_split_of_all(problem, seed, demand):
     assert cheapest.placement.pieces.sum() == pytest.approx(demand)
 
 
-@pytest.mark.slow
 @settings(max_examples=40)
 @given(tiny())
 def test_the_exact_methods_agree_with_the_linear_form_and_no_bound_is_above_it(problem):
@@ -164,7 +163,6 @@ def test_the_exact_methods_agree_with_the_linear_form_and_no_bound_is_above_it(p
     assert relaxation.bound <= least_s * (1 + 1e-6)
 
 
-@pytest.mark.slow
 @settings(max_examples=60)
 @given(tiny(with_current=True))
 def test_with_few_moves_exact_agrees_with_the_linear_form(problem):
@@ -214,6 +212,7 @@ def test_nothing_is_moved_if_nothing_has_changed(well_slotted):
     assert solve(well_slotted.with_rules(max_moves=50)).score.moves.empty
 
 
+@pytest.mark.slow
 def test_after_demand_has_shifted_more_moves_give_a_shorter_makespan(well_slotted):
     assortment = well_slotted.assortment
     articles = assortment.articles.assign(demand=np.roll(assortment.demand, 1))

@@ -106,7 +106,6 @@ def test_importing_the_interface_loads_no_solver():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
-@pytest.mark.slow
 @settings(max_examples=50)
 @given(tiny())
 def test_search_and_mip_reach_the_optimum_of_brute_force_and_no_bound_is_above_it(problem):
@@ -188,6 +187,7 @@ def test_the_search_beats_iterated_local_search_which_gains_from_its_rounds():
     assert search.score.variance < many_rounds.score.variance < one_round.score.variance
 
 
+@pytest.mark.slow
 def test_advice_by_hand():
     """A later deadline lets b or c reach the empty third slot, which evens the day out."""
     advice = solve(day("a,1,1 b,1,2 c,2,2", "a,Z,6 b,Z,6 c,Z,6", slots=3)).advice

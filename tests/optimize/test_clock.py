@@ -67,6 +67,7 @@ def least_lateness_and_objective(problem, orders, windows):
 
 @pytest.mark.parametrize("objective", ["total_time", "makespan"])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_lateness_is_least_and_then_the_objective(seed, objective):
     random = np.random.default_rng(seed)
     orders = random_orders(seed, 5)

@@ -81,6 +81,7 @@ def test_learned_intervals_beat_plain_ones_and_more_passes_close_in(metamodel):
     assert learned.notices == ()
 
 
+@pytest.mark.slow
 def test_past_the_tolerance_it_falls_back_and_says_so():
     result = solve(drawn(700, seed=2, capacity=0.4, method="mccormick", passes=1))
     assert result.method == "exact"

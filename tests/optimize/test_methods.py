@@ -47,6 +47,7 @@ def test_every_name_that_the_settings_accept_has_a_method():
 
 @pytest.mark.parametrize("wave", WAVES)
 @pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.slow
 def test_annealing_and_exact_reach_the_optimum_of_brute_force(wave, seed):
     problem = day(random_orders(seed, 6), **WAVES[wave])
     objective = problem.rules.objective
@@ -112,6 +113,7 @@ SKILLED_CREW = {
         ("alns", 40, SKILLED_CREW, 30_000),
     ],
 )
+@pytest.mark.slow
 def test_a_seed_and_iterations_give_the_same_plan(method, order_count, crew, iterations):
     def stops_and_trace(seed):
         problem = day(random_orders(0, order_count), method=method, seed=seed, max_units=14, **crew)

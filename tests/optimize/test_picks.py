@@ -272,6 +272,7 @@ def test_split_freely_lines_are_cut_to_fill_carts():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_split_freely_keeps_the_limit_on_orders_and_is_never_worse(seed):
     orders, rules = (
         random_orders(seed, 12),

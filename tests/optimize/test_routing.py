@@ -77,6 +77,7 @@ def test_any_floor_gets_its_shortest_tour_and_the_proof_agrees(drawn):
 
 @pytest.mark.parametrize("depot_y", [0, 10])
 @pytest.mark.parametrize("depot_x", [0, 3, 4])
+@pytest.mark.slow
 def test_picks_at_the_very_ends_of_aisles_are_all_on_the_tour(depot_x, depot_y):
     layout = layout_of([0, 3, 6], [0, 10], (depot_x, depot_y))
     ends = list(product(range(3), (0, 10)))
@@ -156,7 +157,6 @@ def outline_bound(outlines, method, members, merged):
     return bound_m(outlines, method, members, merged)
 
 
-@pytest.mark.slow
 @given(floors(crosses=(1, 2), one_way=False, drop_offs=0, stops=(3, 14)))
 def test_the_outline_is_a_lower_bound_under_every_routing(drawn):
     layout, stops = drawn

@@ -51,6 +51,7 @@ def assert_proved(result, optimum):
         {"max_orders": 2, "objective": "total_time"},
     ],
 )
+@pytest.mark.slow
 def test_the_three_models_exact_and_brute_force_agree(rules):
     problem = wave([[(0, 4, 2), (2, 9)], [(0, 4), (1, 0)], [(2, 9, 4)]], **rules)
     optimum = brute_force(problem)
@@ -61,7 +62,6 @@ def test_the_three_models_exact_and_brute_force_agree(rules):
         assert 0 <= result.relaxation < optimum
 
 
-@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 10**6))
 def test_m1_and_m2_agree_with_exact_on_drawn_waves(seed):
@@ -102,7 +102,6 @@ def test_a_model_says_what_it_cannot_do(method, site, reason):
         solve(wave([[(0, 4)], [(1, 9)]], method=method, **site))
 
 
-@pytest.mark.slow
 @settings(max_examples=60)
 @given(floors(crosses=(1, 2), one_way=False, drop_offs=0, stops=(1, 6)), st.integers(0, 10**6))
 def test_exact_is_brute_force_and_no_bound_is_above_it(drawn, seed):
@@ -183,6 +182,7 @@ def most_batches_of_anyone(result):
     "method", ["search", "alns", "first-fit", "savings", "vns", "fastest-first", "exact"]
 )
 @pytest.mark.parametrize("objective", ["total_time", "makespan"])
+@pytest.mark.slow
 def test_every_method_keeps_the_limit_on_batches(method, objective):
     """With no limit, the fastest picker would get more."""
     order_count = 9 if method == "exact" else 36
@@ -209,6 +209,7 @@ def test_with_no_roster_the_limit_on_batches_adds_pickers():
     assert result.score.batches["picker"].nunique() == 3
 
 
+@pytest.mark.slow
 def test_crew_sizes_by_hand():
     """Six orders of 20 s each."""
     orders = [[(0, 5)]] * 6

@@ -68,6 +68,7 @@ def test_sets_come_from_orders_and_people_from_the_model(balance, tmp_path, out)
     assert pd.read_csv(out / "schedule.csv")["lines"].tolist() == [1, 1, 1]
 
 
+@pytest.mark.slow
 def test_with_order_sets_people_come_from_the_pace_of_the_models_log(
     balance, cli, data, tmp_path, out
 ):

@@ -8,6 +8,8 @@ from tests.optimize.days import BLOCK
 from tests.pipelines.files import summary
 from tests.sites import csv, tables_of, write_folder
 
+pytestmark = pytest.mark.slow
+
 BATCH_S = 1200
 PLAN = {"start": "2026-04-01 06:00:00", "max_orders": 1, "setup_s": 1180, "iterations": 5000}
 

@@ -8,6 +8,8 @@ import pytest
 from tests.pipelines.files import summary, text_table
 from tests.pipelines.small_tables import BINS, write_site
 
+pytestmark = pytest.mark.slow
+
 START = "2026-04-01 06:00:00"
 ONE_PICKER = "picker_id,shift_s / a,28800"
 

@@ -18,6 +18,8 @@ from tests.pipelines.files import cells, edit, summary, text_table
 from tests.pipelines.workspaces import FULL_SITE, STORED_HISTORY
 from tests.sites import layout_of, tables_of, write_folder
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "</script><img src=x onerror=\"document.title='run'\"><b>&amp;"
 FORMULA = "=HYPERLINK(A1)"
 FIRST_FIT = ("--method", "first-fit")
@@ -116,7 +118,6 @@ def page_width(page):
     return page.evaluate("document.documentElement.scrollWidth")
 
 
-@pytest.mark.slow
 def test_the_answer_comes_first_and_sections_with_no_data_are_left_out(planned, open_report):
     page = open_report(planned, PHONE_WIDTH)
     figures = summary(planned)
@@ -128,7 +129,6 @@ def test_the_answer_comes_first_and_sections_with_no_data_are_left_out(planned, 
     assert page_width(page) == PHONE_WIDTH
 
 
-@pytest.mark.slow
 def test_choosing_a_batch_draws_its_route_along_the_aisles(planned, open_report, small_site):
     page = open_report(planned)
     tours_m = pd.read_csv(planned / "batches.csv").set_index("batch_id")["tour_m"]
@@ -156,7 +156,6 @@ def test_choosing_a_batch_draws_its_route_along_the_aisles(planned, open_report,
     assert page.input_value("#chooser") == page.locator("#chooser option").first.text_content()
 
 
-@pytest.mark.slow
 def test_markup_shows_as_text_and_each_batch_prints_on_a_page_of_its_own(planned, open_report):
     page = open_report(planned)
     page.evaluate("window.print = () => { window.printed = true }")
@@ -190,7 +189,6 @@ def test_the_workbook_holds_the_same_lists_as_text(planned, cli, tmp_path):
         assert (tmp_path / "again" / name).read_bytes() == (planned / name).read_bytes()
 
 
-@pytest.mark.slow
 def test_every_job_has_its_section_and_nobody_is_ranked(open_report, cli, tmp_path):
     raw = tmp_path / "raw"
     out = tmp_path / "out"
@@ -241,7 +239,6 @@ def test_under_pseudonyms_only_the_workbook_names_people(plan_and_report, data, 
     assert set(openpyxl.load_workbook(out / "pick_lists.xlsx").sheetnames) == real_ids
 
 
-@pytest.mark.slow
 def test_a_rule_is_drawn_as_it_is_walked_and_an_older_plan_has_no_floor(
     plan_and_report, cli, open_report, tmp_path
 ):
@@ -286,7 +283,6 @@ def test_damaged_results_are_named_and_the_last_report_stays(planned, cli, name,
     assert (planned / "report.html").read_text() == page
 
 
-@pytest.mark.slow
 def test_what_is_unplanned_comes_first_and_lists_show_description_lot_and_part(
     plan_and_report, open_report, tmp_path
 ):

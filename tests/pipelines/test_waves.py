@@ -6,6 +6,8 @@ import pytest
 from tests.pipelines.files import summary
 from tests.sites import layout_of, tables_of, write_folder
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def out(tmp_path):
