@@ -75,19 +75,46 @@ def unbook(hours: Hours, batch: BatchRow) -> None:
         hours.batches_left[batch.picker] += 1
 
 
+class Tariff(NamedTuple):
+    """The weights as plain numbers, which a loop over the pickers need not read again."""
+
+    work: float
+    stiffness: float
+    half_over_stiffness: float
+    overtime: float
+    extra_batch: float
+
+
 @vectorised
 def charge(hours: Hours, picker: int, time_s: float) -> float:
     """The cost of giving the picker one more batch of this length."""
+    return _charge_at(_tariff_of(hours), hours, picker, time_s)
+
+
+@vectorised
+def _tariff_of(hours: Hours) -> Tariff:
     weights = hours.weights[0]
+    return Tariff(
+        work=weights.work,
+        stiffness=weights.stiffness,
+        half_over_stiffness=0.5 / weights.stiffness,
+        overtime=weights.overtime,
+        extra_batch=EXTRA_BATCH_S * max(weights.overtime, 1.0),
+    )
+
+
+@vectorised
+def _charge_at(tariff: Tariff, hours: Hours, picker: int, time_s: float) -> float:
     entry = uint64(picker)  # an unsigned index needs no check for counting from the end
-    price = hours.base_price[entry] + weights.stiffness * hours.worked_s[entry]
+    price = hours.base_price[entry] + tariff.stiffness * hours.worked_s[entry]
     price_before = max(price, 0.0)
-    price_after = max(price + weights.stiffness * time_s, 0.0)
-    integral = (price_after * price_after - price_before * price_before) * (0.5 / weights.stiffness)
+    price_after = max(price + tariff.stiffness * time_s, 0.0)
+    squares = price_after * price_after - price_before * price_before
+    integral = squares * tariff.half_over_stiffness
+
     overtime_s = min(max(hours.worked_s[entry] - hours.limit_s[entry] + time_s, 0.0), time_s)
-    is_extra = hours.batches_left[entry] < 1
-    extra_batch = EXTRA_BATCH_S * max(weights.overtime, 1.0) if is_extra else 0.0
-    return weights.work * time_s + integral + weights.overtime * overtime_s + extra_batch
+    extra_batch = tariff.extra_batch if hours.batches_left[entry] < 1 else 0.0
+    return tariff.work * time_s + integral + tariff.overtime * overtime_s + extra_batch
 
 
 @vectorised
@@ -98,10 +125,11 @@ def choose_picker(model: TimeModel, hours: Hours, batch: BatchRow, keep_picker: 
     if keep_picker or picker_count(model) == 1:
         return
 
+    tariff = _tariff_of(hours)
     # Two loops, so that the first can run on vector units.
     for picker in range(picker_count(model)):
         time_s = rough_time_for_other_s(model, forecast, picker)
-        hours.offers[uint64(picker)] = charge(hours, picker, time_s)
+        hours.offers[uint64(picker)] = _charge_at(tariff, hours, picker, time_s)
     cheapest = batch.picker
     lowest_offer = hours.offers[batch.picker]
     for picker in range(picker_count(model)):
