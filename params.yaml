@@ -18,7 +18,10 @@ clean:
   features: [lines, travel_m, mass_kg, level, volume_m3]
 
 fit:
-  terms: null                # null selects them; the paper's are [ln_lines, ln_travel_m, ln_mass_kg, ln_level, volume_m3]
+  form: auto                 # steps or batch; auto tries both on the latest days
+  defaults: {metre: 1.0, bin: 10, line: 3, sorting: 0.2, piece: 2, setup: 45, order: 10}  # seconds, where the log cannot show them
+  min_pause_s: 240           # a shorter hold-up within a batch is work
+  terms: null                # of the batch model; null selects them; the paper's are [ln_lines, ln_travel_m, ln_mass_kg, ln_level, volume_m3]
   slope_level: 0.2           # selection keeps a random slope whose test has a p-value below this
   smearing: shrunk           # or own, each picker's unshrunk estimate
   holdout_share: 0.2
@@ -88,7 +91,8 @@ plan:
   leave_faulty: false        # true leaves out an order with a faulty line, and plans the rest
   routing: best              # or aisle_by_aisle, s_shape, return, largest_gap
   speed_m_s: 1.0
-  setup_s: 0                 # for each batch
+  setup_s: 0                 # for each batch; with 0, a step model uses what it learned
+  idle_share: null           # kept for pauses and waiting; null is what a step model learned, or 0 if the roster has breaks
   pick_s_per_line: 0         # used where there is no picker model
   shift_s: 28800             # used where there is no pickers table
   start: null                # when the plan's clock starts, as "2026-04-01 06:00:00"

@@ -5,7 +5,7 @@ They are those of Matusiak, de Koster and Saarinen (2015), section 3.2.
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -13,6 +13,9 @@ import pandas as pd
 from pydantic import NonNegativeInt, PositiveFloat
 
 from pickwise.features.batches import logged_batches
+from pickwise.features.fingerprints import fingerprints
+from pickwise.features.scans import Scans
+from pickwise.features.steps.logged import with_steps
 from pickwise.features.terms import FEATURES
 from pickwise.warehouse.checks.set_aside import list_set_aside
 from pickwise.warehouse.documents import Frozen
@@ -25,6 +28,8 @@ Feature = Literal["lines", "travel_m", "mass_kg", "level", "volume_m3"]
 RULES: tuple[Rule, ...] = get_args(Rule)
 KEPT = "kept"
 HALF = 0.5
+# What these drop is another kind of work. What the other rules drop still has steps to learn from.
+NOT_ORDINARY: tuple[Rule, ...] = ("pallet", "mass", "long_time", "many_pickers")
 
 
 class CleaningRules(Frozen):
@@ -46,6 +51,7 @@ class CleanedLog:
     batches: pd.DataFrame
     notices: tuple[str, ...] = ()
     set_aside: pd.DataFrame | None = None  # rows of the log that are in no batch
+    spans: pd.DataFrame | None = None  # for the step model; their `batch` is a label of `batches`
 
     @property
     def features(self) -> list[str]:
@@ -56,6 +62,15 @@ class CleanedLog:
     def kept(self) -> pd.DataFrame:
         """The batches that no rule dropped."""
         return self.batches[self.batches["rule"] == KEPT]
+
+    @property
+    def ordinary(self) -> pd.DataFrame:
+        """The batches that the step model learns from. Only a log with `spans` has them."""
+        return self.batches[self.batches["ordinary"]]
+
+    def only(self, is_wanted: pd.Series) -> "CleanedLog":
+        """The log of some of its batches."""
+        return replace(self, batches=self.batches[is_wanted])
 
     def counts(self) -> pd.DataFrame:
         """How many batches each rule dropped, and how many are kept: the paper's Table 1."""
@@ -77,16 +92,24 @@ class CleanedLog:
 def clean_log(site: Site, rules: CleaningRules | None = None) -> CleanedLog:
     """Turn the site's pick log into batches, and mark each with the first rule that drops it."""
     rules = rules or CleaningRules()
-    batches = logged_batches(site)
+    scans = Scans.of(site)
+    batches = logged_batches(site, scans)
     present = [feature for feature in FEATURES if feature in rules.features and feature in batches]
     # A feature that most batches lack would have the `zeros` rule drop most of the log.
     unused = [feature for feature in present if _is_mostly_zero(batches, feature)]
     features = [feature for feature in present if feature not in unused]
 
-    verdicts = _verdicts(batches, features, rules)
-    cleaned = batches[["batch_id", "picker_id", "start", "time_s", *features]].assign(rule=verdicts)
+    dropped = _dropped_by_rule(batches, features, rules)
+    verdicts = _verdicts(batches, dropped, rules)
+    cleaned = batches[["batch_id", "picker_id", "start", "time_s", *features]].assign(
+        rule=verdicts,
+        ordinary=~dropped.filter(NOT_ORDINARY).any(axis=1),
+        fingerprint=fingerprints(scans.lines, scans.batch),
+        orders=batches["orders"],
+    )
+    cleaned, spans = with_steps(cleaned, scans, rules.max_speed_m_s)
     set_aside = list_set_aside(site.set_aside) if site.set_aside else None
-    return CleanedLog(cleaned, tuple(_notices(verdicts, unused)), set_aside)
+    return CleanedLog(cleaned, tuple(_notices(verdicts, unused)), set_aside, spans)
 
 
 def _is_mostly_zero(batches: pd.DataFrame, feature: str) -> bool:
@@ -96,12 +119,11 @@ def _is_mostly_zero(batches: pd.DataFrame, feature: str) -> bool:
     return bool((values > 0).mean() < HALF)
 
 
-def _verdicts(batches: pd.DataFrame, features: Sequence[str], rules: CleaningRules) -> pd.Series:
+def _verdicts(batches: pd.DataFrame, dropped: pd.DataFrame, rules: CleaningRules) -> pd.Series:
     """For each batch, the first rule that drops it, or `KEPT`."""
     verdicts = pd.Series(KEPT, batches.index)
-    for rule, dropped in _dropped_by_rule(batches, features, rules).items():
-        if rule not in rules.skip:
-            verdicts[dropped & (verdicts == KEPT)] = rule
+    for rule in dropped:
+        verdicts[dropped[rule] & (verdicts == KEPT)] = rule
     if "picker_out" not in rules.skip:
         kept = verdicts == KEPT
         kept_by_picker = kept.groupby(batches["picker_id"]).transform("sum")
@@ -111,10 +133,10 @@ def _verdicts(batches: pd.DataFrame, features: Sequence[str], rules: CleaningRul
 
 def _dropped_by_rule(
     batches: pd.DataFrame, features: Sequence[str], rules: CleaningRules
-) -> dict[Rule, pd.Series]:
-    """The batches that each rule would drop. Only `picker_out` depends on the other rules."""
+) -> pd.DataFrame:
+    """Whether each rule in use would drop each batch. Only `picker_out` depends on the others."""
     time_s = batches["time_s"]
-    return {
+    dropped = {
         "pallet": _uses_any(batches["carriers"], rules.pallet_carriers),
         "timestamp": (batches["lines"] > 1) & (time_s == 0),
         "speed": (time_s > 0) & (batches["travel_m"] > rules.max_speed_m_s * time_s),
@@ -123,6 +145,7 @@ def _dropped_by_rule(
         "many_pickers": batches["many_pickers"],
         "zeros": ~(batches[["time_s", *features]] > 0).all(axis=1),
     }
+    return pd.DataFrame(dropped).drop(columns=list(rules.skip), errors="ignore")
 
 
 def _uses_any(carriers: pd.Series, names: Sequence[str]) -> pd.Series:

@@ -17,9 +17,13 @@ from pickwise.models.fitting.mixed import Shape, estimate_at
 from pickwise.models.fitting.products import Products
 from pickwise.models.fitting.rules import FitRules
 from pickwise.models.picker_model import Fit, PickerModel
+from pickwise.models.step_model import StepModel
+from pickwise.models.steps.build import step_model
+from pickwise.models.steps.learn import Estimate, Learned
 from pickwise.warehouse.arrays import Floats
 
 SIGNIFICANCE_LEVEL = 0.01  # of the test that pickers differ
+WIDE_SPREAD = 0.5  # of the factors of a step model
 
 
 class Judge(PickerModel):
@@ -51,6 +55,18 @@ class Judge(PickerModel):
             log_time = fit.log_time(own_batches) - fit.doubt(own_batches) / 2
             seconds[rows] = np.exp(log_time) * fit.smearing
         return seconds
+
+
+def step_judge(learned: Learned, estimate: Estimate) -> StepModel:
+    """The step model with little shrinkage. Its times are sums, so noise needs no correction.
+
+    As with the other form, pickers differ only if the log shows that they do.
+    """
+    spreads = estimate.spreads
+    if spreads.skill:
+        wider = {name: max(getattr(spreads, name), WIDE_SPREAD) for name in ("overall", "skill")}
+        spreads = spreads._replace(**wider)
+    return step_model(learned, estimate, spreads)
 
 
 def _barely_shrunk_fits(choice: Choice) -> dict[str, Fit]:

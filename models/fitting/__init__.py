@@ -1,6 +1,6 @@
-"""Learn a picker model from a cleaned log, after Matusiak, de Koster and Saarinen.
+"""Learn the batch form of the picker model, after Matusiak, de Koster and Saarinen.
 
-`fit` is the entry. It has the terms chosen (`choice`, by `selection` and `step_down`), has their
+`paper` is the entry. It has the terms chosen (`choice`, by `selection` and `step_down`), has their
 coefficients estimated (`mixed`, from `products`), and turns the estimate into a model
 (`forecasts`). The other modules say how far to trust it.
 """

@@ -30,6 +30,13 @@ WORDINGS = {
     "mass_kg": Wording("strong with heavy loads", "slowed by heavy loads"),
     "level": Wording("at ease with high shelves", "slowed by high shelves"),
     "volume_m3": Wording("good with bulky loads", "slowed by bulky loads"),
+    "walking": Wording("quick over distance", "slow over distance"),
+    "finding": Wording("quick to find bins", "slow to find bins"),
+    "reaching": Wording("at ease with awkward shelves", "slowed by awkward shelves"),
+    "scanning": Wording("quick to confirm", "slow to confirm"),
+    "handling": Wording("quick on many pieces", "slow on many pieces"),
+    "lifting": Wording("strong with heavy loads", "slowed by heavy loads"),
+    "cart": Wording("quick between batches", "slow between batches"),
 }
 
 
@@ -42,20 +49,40 @@ def skills(products: Products, estimate: Estimate) -> pd.DataFrame:
     return table.rename_axis("picker_id")
 
 
-def cluster(skill: pd.DataFrame, count: int) -> tuple[pd.Series, pd.DataFrame]:
+def cluster(
+    skill: pd.DataFrame, count: int, beside: pd.DataFrame | None = None
+) -> tuple[pd.Series, pd.DataFrame]:
     """Each picker's cluster, and a table with a row for each cluster and one for all pickers.
 
-    Clusters are numbered from 1, the largest first.
+    Clusters are numbered from 1, the largest first. The table also sums up what is known of the
+    pickers `beside` their skills.
     """
+    known = skill if beside is None else skill.join(beside)
     groups = _complete_linkage(skill, count)
     largest_first = pd.Series(groups).value_counts().index
     membership = pd.Series(largest_first.get_indexer(groups) + 1, skill.index, name="cluster")
     rows = [
-        {"cluster": str(number), "label": _label(members, skill), **_profile(members)}
+        {
+            "cluster": str(number),
+            "label": _label(members, skill),
+            **_profile(known.loc[members.index]),
+        }
         for number, members in skill.groupby(membership)
     ]
-    rows.append({"cluster": "all", "label": "Overall", **_profile(skill)})
+    rows.append({"cluster": "all", "label": "Overall", **_profile(known)})
     return membership, pd.DataFrame(rows)
+
+
+def picker_table(
+    skill: pd.DataFrame, batches: pd.Series, cluster_of_picker: pd.Series, clusters: pd.DataFrame
+) -> pd.DataFrame:
+    """Each picker's skills, after their number of batches and their cluster if they have one."""
+    table = skill.drop(columns=PACE)
+    table.insert(0, "batches", batches)
+    table.insert(1, "cluster", cluster_of_picker.astype("str"))
+    table.insert(2, "label", table["cluster"].map(clusters.set_index("cluster")["label"]))
+    table.insert(3, "time_against_average", np.expm1(skill[PACE]))
+    return table.reset_index()
 
 
 def _complete_linkage(skill: pd.DataFrame, count: int) -> Ints:

@@ -1,9 +1,13 @@
 """The settings of fitting."""
 
-from pydantic import Field, NonNegativeInt, PositiveInt, field_validator
+from typing import Literal
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
 
 from pickwise.features.terms import TERMS
 from pickwise.models.fitting.forecasts import Smearing
+from pickwise.models.picker_model import Form
+from pickwise.models.steps.rules import DefaultRates
 from pickwise.warehouse.documents import Frozen
 
 # Lenient, since a needless slope is shrunk away and a missing one spoils forecasts.
@@ -11,11 +15,20 @@ SLOPE_LEVEL = 0.2
 
 
 class FitRules(Frozen):
-    """Which terms the model has, and which batches are held out to test it."""
+    """Which form and terms the model has, and which batches are held out to test it."""
 
+    form: Form | Literal["auto"] = "auto"
+
+    # The step form
+    defaults: DefaultRates = DefaultRates()
+    min_pause_s: PositiveFloat = 240.0  # a shorter hold-up within a batch is work
+
+    # The batch form
     terms: tuple[str, ...] | None = None  # None selects them
     slope_level: float = Field(default=SLOPE_LEVEL, gt=0, le=1)
     smearing: Smearing = "shrunk"
+
+    # Both
     holdout_share: float = Field(default=0.2, gt=0, le=0.5)
     latest_weeks: float = Field(default=2.0, gt=0, le=520)
     clusters: PositiveInt = 6

@@ -47,7 +47,8 @@ class PlanRules(SolverRules):
     # Routes and times
     routing: Policy = "best"
     speed_m_s: float = Field(default=1.0, ge=0.001, le=1000)
-    setup_s: NonNegativeFloat = 0.0  # for each batch
+    setup_s: NonNegativeFloat = 0.0  # for each batch; with 0, a step model uses what it learned
+    idle_share: float | None = Field(default=None, ge=0, le=0.9)  # None: as a step model learned
     pick_s_per_line: NonNegativeFloat = 0.0  # where there is no picker model
     shift_s: PositiveFloat = 28_800.0  # of each picker, where there is no table of pickers
 

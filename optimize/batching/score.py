@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pickwise.features.steps import quantities
+from pickwise.models.picker_model import PickerModel
 from pickwise.optimize.batching.plan import Plan
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import OVERWEIGHT_S_PER_KG, Picker, Roster
@@ -51,7 +53,8 @@ class Score:
 
     Attributes:
         batches: A row for each batch. It has `picker`, `picker_id`, `orders`, `units`, the time
-            model's features, `tour_m`, `time_s`, `picking_s`, `release_s` and `start_s`.
+            model's features, `tour_m`, `time_s`, `picking_s`, `release_s` and `start_s`. With a
+            step model it also has what that counts. Any allowance for pauses is before `start_s`.
         stops: The problem's lines in walking order, with their `batch`.
         overtime_s: By how much the pickers end after their shifts, in all.
         extra_batches: How many batches they get past `max_batches`.
@@ -122,8 +125,8 @@ def score(problem: Problem, plan: Plan) -> Score:
     stops = lines_in_walking_order(problem, plan, batch_of)
 
     crew = problem.roster.calling_in(max(batch.picker for batch in plan) + 1)
-    batches = _measured_batches(problem, plan, batch_of, crew)
-    batches["start_s"] = _starts_s(batches, crew)
+    batches = _measured_batches(problem, plan, batch_of, stops, crew)
+    batches["start_s"] = _starts_s(batches, crew, problem.stretch)
     ends_s = (batches["start_s"] + batches["time_s"]).to_numpy()
     delays_s = ends_s[batch_of] - problem.orders["due_s"].to_numpy()
 
@@ -136,7 +139,7 @@ def score(problem: Problem, plan: Plan) -> Score:
         overtime_s=_total_excess(done_s - crew.end_s),
         extra_batches=_extra_batches(batches, crew, problem.rules),
         overweight_kg=_overweight_kg(batches, crew),
-        uneven_s=_uneven_s(batches, crew, problem.rules),
+        uneven_s=_uneven_s(batches, crew, problem),
         delays_s=np.where(delays_s > TOLERANCE, delays_s, 0.0),
     )
 
@@ -144,12 +147,21 @@ def score(problem: Problem, plan: Plan) -> Score:
 def batch_times_s(
     batches: pd.DataFrame, picking_s: Floats | pd.Series, rules: PlanRules
 ) -> pd.Series:
-    """The time from first pick to last, plus what a log does not see: two legs and the setup."""
+    """The time from first pick to last, plus two legs and the setup as the settings give them."""
     legs_m = batches["tour_m"] - batches["travel_m"]
     return picking_s + legs_m / rules.speed_m_s + rules.setup_s
 
 
-def _measured_batches(problem: Problem, plan: Plan, batch_of: Ints, crew: Roster) -> pd.DataFrame:
+def forecast_times_s(model: PickerModel, batches: pd.DataFrame, rules: PlanRules) -> pd.Series:
+    """The model's time for each whole tour."""
+    if steps := model.planning_steps:
+        return pd.Series(steps.tour_s(batches, rules.setup_s), batches.index)
+    return batch_times_s(batches, model.predict(batches), rules)
+
+
+def _measured_batches(
+    problem: Problem, plan: Plan, batch_of: Ints, stops: pd.DataFrame, crew: Roster
+) -> pd.DataFrame:
     """The table `Score.batches`, but for when each batch starts."""
     by_batch = problem.orders.groupby(batch_of)
     measures = [measure for measure in PIECE_MEASURES if measure in problem.lines]
@@ -160,9 +172,12 @@ def _measured_batches(problem: Problem, plan: Plan, batch_of: Ints, crew: Roster
     batches[summed] = by_batch[summed].sum()
     batches["level"] = by_batch["level_sum"].sum() / batches["lines"]
     batches["travel_m"], batches["tour_m"] = _lengths_m(problem, plan)
-    picking_s = _picking_s(problem, batches)
-    batches["time_s"] = batch_times_s(batches, picking_s, problem.rules)
-    batches["picking_s"] = picking_s
+    if problem.steps:
+        batch = stops["batch"].to_numpy()
+        counted = quantities.by_batch(quantities.at_picks(stops, batch, problem.floor), batch)
+        batches = batches.join(counted.drop(columns=summed, errors="ignore"))
+        batches["further_doors"] = [max(len(each.route.doors) - 1, 0) for each in plan]
+    batches["time_s"], batches["picking_s"] = _times_s(problem, batches, crew)
     batches["release_s"] = by_batch["release_s"].max()
     return batches
 
@@ -185,25 +200,32 @@ def _lengths_m(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
     return inside_m.to_numpy(), tour_m.to_numpy()
 
 
-def _picking_s(problem: Problem, batches: pd.DataFrame) -> Floats | pd.Series:
-    """Each batch's time from first pick to last."""
+def _times_s(
+    problem: Problem, batches: pd.DataFrame, crew: Roster
+) -> tuple[pd.Series, Floats | pd.Series]:
+    """Each batch's whole time, and its time from first pick to last."""
+    rules = problem.rules
     if problem.model is None:
-        walking_s = batches["travel_m"] / problem.rules.speed_m_s
-        return walking_s + batches["lines"] * problem.rules.pick_s_per_line
-    if problem.roster.is_open:
-        return problem.model.predict(batches.drop(columns="picker_id"))
-    return problem.model.predict(batches)
+        picking_s = batches["travel_m"] / rules.speed_m_s + batches["lines"] * rules.pick_s_per_line
+        return batch_times_s(batches, picking_s, rules), picking_s
+    is_average = np.array([picker.is_average for picker in crew])[batches["picker"]]
+    batches = batches.assign(picker_id=batches["picker_id"].mask(is_average))
+    return forecast_times_s(problem.model, batches, rules), problem.model.predict(batches)
 
 
-def _starts_s(batches: pd.DataFrame, crew: Roster) -> list[float]:
-    """A batch starts once it is released, its picker is free, and it can end before a break."""
+def _starts_s(batches: pd.DataFrame, crew: Roster, stretch: float) -> list[float]:
+    """A batch starts once it is released, its picker is free, and it can end before a break.
+
+    Its share of the allowance for pauses comes first.
+    """
     free_s = [picker.begin_s for picker in crew]
     starts_s = []
     for batch in batches[["picker", "release_s", "time_s"]].itertuples():
+        allowance_s = (stretch - 1) * batch.time_s
         ready_s = max(free_s[batch.picker], batch.release_s)
-        start_s = _clear_of_breaks_s(crew.pickers[batch.picker], ready_s, batch.time_s)
-        starts_s.append(start_s)
-        free_s[batch.picker] = start_s + batch.time_s
+        ready_s = _clear_of_breaks_s(crew.pickers[batch.picker], ready_s, stretch * batch.time_s)
+        starts_s.append(ready_s + allowance_s)
+        free_s[batch.picker] = starts_s[-1] + batch.time_s
     return starts_s
 
 
@@ -229,9 +251,10 @@ def _overweight_kg(batches: pd.DataFrame, crew: Roster) -> float:
     return _total_excess(lifted_kg - np.array([picker.lifting_left_kg for picker in crew]))
 
 
-def _uneven_s(batches: pd.DataFrame, crew: Roster, rules: PlanRules) -> float:
+def _uneven_s(batches: pd.DataFrame, crew: Roster, problem: Problem) -> float:
     """Everyone is owed their minimum, and to be within the band as far as their shift allows."""
-    planned_s = np.bincount(batches["picker"], batches["time_s"], len(crew))
+    rules = problem.rules
+    planned_s = problem.stretch * np.bincount(batches["picker"], batches["time_s"], len(crew))
     hours_s = planned_s + np.array([picker.worked_s for picker in crew])
     owed_s = np.array([picker.min_work_s for picker in crew])
     if rules.band_s is not None:

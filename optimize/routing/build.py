@@ -61,7 +61,7 @@ def make_router(
         first_stop=first_stop.astype(np.int32),
         order_stops=order_stops.astype(np.int32),
         order_door=door_of_order.astype(np.int32),
-        marks=np.zeros(point_count // WORD_BITS + 1, np.uint64),
+        marks=np.zeros(max(point_count, len(point_of_line)) // WORD_BITS + 1, np.uint64),
         stops=np.zeros(most_stops, np.int32),
         doors=np.zeros(most_doors, np.int32),
         home_from_door_m=np.zeros(most_doors),

@@ -110,7 +110,7 @@ class Router(NamedTuple):
     order_door: Ints
 
     # From here on, room to work on one batch in:
-    marks: Ints  # a bit for each point
+    marks: Ints  # a bit for each point, and at least one for each line; all are clear between uses
     stops: Ints
     doors: Ints
     home_from_door_m: Floats  # from each of `doors`, past all the others, to the depot

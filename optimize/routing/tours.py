@@ -28,6 +28,8 @@ SWEEP = -1.0  # not at all: the route goes aisle by aisle
 QUICK = 0.0  # to the first local optimum
 THOROUGH = 1.0
 
+NO_AISLE = -1
+
 
 class Tour(NamedTuple):
     """The measures of the tour that a router has just made."""
@@ -36,6 +38,8 @@ class Tour(NamedTuple):
     legs_m: float  # before and after
     step_count: int  # of `router.walk`
     door_count: int
+    stop_count: int
+    aisle_count: int  # how often a pick is in another aisle than the one before, with the first
 
 
 class MeasuredRoute(NamedTuple):
@@ -44,6 +48,7 @@ class MeasuredRoute(NamedTuple):
     route: Route
     inside_m: float
     legs_m: float
+    aisle_count: int
 
     @property
     def tour_m(self) -> float:
@@ -58,7 +63,7 @@ def route_of(router: Router, members: Ints, effort: float = THOROUGH) -> Measure
     made = _tour_with_doors(router, orders, float(effort), needs_walk=True, doors=doors)
     doors = doors[: made.door_count]
     route = Route(router.walk[: made.step_count].copy(), doors[doors != router.depot])
-    return MeasuredRoute(route, made.inside_m, made.legs_m)
+    return MeasuredRoute(route, made.inside_m, made.legs_m, made.aisle_count)
 
 
 @kernel
@@ -72,14 +77,15 @@ def legs_m(router: Router, members: Ints, first: int, last: int) -> float:
 def tour(router: Router, members: Ints, effort: float, needs_walk: bool) -> Tour:
     """Route the orders into `router.walk`.
 
-    Without `needs_walk`, the walk may be left unwritten, and only the sum of the lengths is right.
+    Without `needs_walk`, the walk may be left unwritten, and of the lengths only their sum is
+    right, and `aisle_count` is not.
     """
     stop_count = gather_stops(router, members)
     door_count = gather_doors(router, members)
     if router.method == BLOCK:
         length_m, column_count = block_length_m(router, stop_count)
         if not needs_walk:
-            return Tour(length_m, 0.0, stop_count, door_count)
+            return Tour(length_m, 0.0, stop_count, door_count, stop_count, 0)
         step_count = write_block_walk(router, column_count)
     elif router.method == LOCAL_SEARCH or router.method == AISLE_BY_AISLE:
         write_sweep(router, stop_count, door_count)
@@ -88,25 +94,27 @@ def tour(router: Router, members: Ints, effort: float, needs_walk: bool) -> Tour
         step_count = stop_count
     else:
         step_count = follow_rule(router, stop_count)
-    return _measure_walk(router, step_count, door_count)
+    return _measure_walk(router, step_count, door_count, stop_count)
 
 
 @inlined
-def _measure_walk(router: Router, step_count: int, door_count: int) -> Tour:
+def _measure_walk(router: Router, step_count: int, door_count: int, stop_count: int) -> Tour:
     point = router.depot
     walked_m = first_pick_m = last_pick_m = 0.0
-    has_picked = False
+    aisle = NO_AISLE
+    aisle_count = 0
     for step in router.walk[:step_count]:
         walked_m += distance_m(router, point, point_of(step))
         point = point_of(step)
         if step >= 0:
-            if not has_picked:
+            if aisle == NO_AISLE:
                 first_pick_m = walked_m
-                has_picked = True
+            aisle_count += router.points[point].aisle != aisle
+            aisle = router.points[point].aisle
             last_pick_m = walked_m
     inside_m = last_pick_m - first_pick_m
     outside_m = walked_m - inside_m + home_m(router, point, door_count)
-    return Tour(inside_m, outside_m, step_count, door_count)
+    return Tour(inside_m, outside_m, step_count, door_count, stop_count, aisle_count)
 
 
 @kernel

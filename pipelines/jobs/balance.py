@@ -94,6 +94,10 @@ def _pick_rates(
         rates = [_first_fit_rate(site, zone_of_line == zone, model, settings) for zone in zones]
         source = "the picker model, on each zone's orders batched as they arrive"
         return PickRates(pd.Series(rates, zones), source)
+    if (steps := model.planning_steps) and steps.lines_per_hour:
+        return PickRates(
+            pd.Series(steps.lines_per_hour, zones), "the work in the picker model's log"
+        )
     if model.lines_per_hour:
         source = "the picker model's log, from first pick to last"
         return PickRates(pd.Series(model.lines_per_hour, zones), source)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pickwise.features import CleanedLog, clean_log
 from pickwise.features.cleaning import KEPT
 from pickwise.pipelines.jobs.progress import SILENT, Progress
-from pickwise.pipelines.output.file_names import CLEANED_BATCHES
+from pickwise.pipelines.output.file_names import CLEANED_BATCHES, SPANS
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
@@ -49,8 +49,9 @@ def clean_output(site: Site, settings: Settings, progress: Progress = SILENT) ->
         files={
             CLEANED_BATCHES: log.batches,
             CLEANING: counts,
-            "dropped.csv": log.batches[log.batches["rule"] != KEPT],
+            "dropped.csv": log.batches.loc[log.batches["rule"] != KEPT, :"rule"],
             "statistics.csv": log.statistics(),
+            SPANS: log.spans,
         },
         summary={
             "batches": len(log.batches),
@@ -60,6 +61,7 @@ def clean_output(site: Site, settings: Settings, progress: Progress = SILENT) ->
         },
         headlines=[headline],
         notices=log.notices,
+        private=[SPANS],  # it has a row for each scan
     )
     return with_rows_set_aside(output, log)
 

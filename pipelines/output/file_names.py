@@ -4,6 +4,8 @@ PARAMS = "params.yaml"
 SUMMARY = "summary.json"
 
 CLEANED_BATCHES = "batches.parquet"
+SPANS = "spans.parquet"
+LOGGED_WORK = "logged_work.parquet"
 PICKER_MODEL = "picker_model.json"
 SOLVES = "solves.csv"
 METAMODEL = "metamodel.json"

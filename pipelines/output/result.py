@@ -18,7 +18,7 @@ class Output:
     summary: Figures = field(default_factory=dict)
     headlines: list[str] = field(default_factory=list)
     notices: tuple[str, ...] = ()
-    private: Collection[str] = ()  # files that hold real picker ids, whatever the settings
+    private: Collection[str] = ()  # files that stay out of MLflow, such as those with real ids
     outdated: Collection[str] = ()  # files of an earlier run that must not be taken for this one's
     failure: str | None = None  # why there is no feasible result
 

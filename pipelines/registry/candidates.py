@@ -20,7 +20,7 @@ from pickwise.models.metamodel.rules import FEWEST_SOLVES
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.wording import counted
 from pickwise.pipelines.registry.champions import Entry
-from pickwise.pipelines.registry.holdout import forecast_error, newer_batches, timed_batches
+from pickwise.pipelines.registry.holdout import forecast_errors, newer_batches, timed_batches
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import InputError
@@ -93,16 +93,18 @@ class PickerModelCandidate(Candidate):
         days = np.unique(batches["start"].dt.normalize())
         day_count = min(self.settings.promote.holdout_days, math.ceil(len(days) / 2))
         held_out = batches[batches["start"] >= days[-day_count]]
-        earlier = self.log.batches[self.log.batches["start"] < held_out["start"].min()]
+        earlier = self.log.only(self.log.batches["start"] < held_out["start"].min())
+        rules = self.settings.fit
         try:
-            copy = fit_pickers(CleanedLog(earlier), self.settings.fit).model
-            return Trial(
-                candidate_error=forecast_error(copy, held_out),
-                champion_error=forecast_error(champion_model, held_out),
-                held_out=f"{len(held_out):,} batches of the last {counted(day_count, 'day')}",
-            )
+            copy = fit_pickers(earlier, rules).model
+            errors = forecast_errors([copy, champion_model], self.log, held_out, rules)
         except InputError:  # too little is left to fit, or the log lacks a feature of the champion
             return None
+        if np.isnan(errors).any():
+            return None
+        candidate_error, champion_error = errors
+        in_words = f"{len(held_out):,} batches of the last {counted(day_count, 'day')}"
+        return Trial(candidate_error, champion_error, in_words)
 
 
 @dataclass(frozen=True, eq=False)

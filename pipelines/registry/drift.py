@@ -12,7 +12,7 @@ from pickwise.pipelines.jobs.clean import clean
 from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.output.solve_history import History, Snapshot
 from pickwise.pipelines.registry.champions import Entry, Registry
-from pickwise.pipelines.registry.holdout import forecast_error, newer_batches
+from pickwise.pipelines.registry.holdout import forecast_errors, newer_batches
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
@@ -48,10 +48,12 @@ def _changes_in_log(
     new_days = newer["start"].dt.normalize().nunique()
     if new_days >= settings.retrain.new_log_days:
         yield f"the log has {new_days} new days"
-    if set(model.features) - set(log.features):
+    # A step model measures the metres itself, also where the batch form has no use for them.
+    needed = set(model.features) - ({"travel_m"} if model.form == "steps" else set())
+    if needed - set(log.features):
         yield "the log lacks a feature that the picker model needs"
     elif len(newer) >= ENOUGH_BATCHES:
-        error = forecast_error(model, newer)
+        (error,) = forecast_errors([model], log, newer, settings.fit)
         yield from _grown_error(ModelKind.PICKER_MODEL, error, champion, settings)
 
 

@@ -1,19 +1,26 @@
-"""The logged batches that a champion has not seen, and a picker model's error on such batches."""
+"""The logged batches that a champion has not seen, and picker models' errors on such batches."""
+
+from collections.abc import Sequence
 
 import pandas as pd
 
 from pickwise.features import CleanedLog
-from pickwise.features.cleaning import KEPT
-from pickwise.models import PickerModel
+from pickwise.models import FitRules, PickerModel
+from pickwise.models.fitting.step_down import FEWEST_BATCHES, USABLE
 from pickwise.models.fitting.validation import accuracy, forecast_table
+from pickwise.models.forms.fit import logged_work
+from pickwise.models.steps.work import typical_error
 from pickwise.pipelines.registry.champions import Entry
 
 
 def timed_batches(log: CleanedLog) -> pd.DataFrame:
-    """The batches that a model learns from, which include those of pickers with few batches."""
+    """The batches that a model learns from, which include those of pickers with few batches.
+
+    Where hardly any has a duration, they are those that the step model learns from.
+    """
     batches = log.batches
-    is_ordinary = batches["rule"].isin([KEPT, "picker_out"])
-    return batches[is_ordinary & (batches["time_s"] > 0)]
+    timed = batches[batches["rule"].isin(USABLE) & (batches["time_s"] > 0)]
+    return log.ordinary if len(timed) < FEWEST_BATCHES and log.spans is not None else timed
 
 
 def newer_batches(log: CleanedLog, champion: Entry) -> pd.DataFrame:
@@ -22,6 +29,21 @@ def newer_batches(log: CleanedLog, champion: Entry) -> pd.DataFrame:
     return batches[batches["start"] > pd.Timestamp(champion.until)]
 
 
-def forecast_error(model: PickerModel, batches: pd.DataFrame) -> float:
-    """The root mean square error of the model's forecasts, in log time."""
-    return accuracy(forecast_table(model, batches))["rmse_log"]
+def forecast_errors(
+    models: Sequence[PickerModel], log: CleanedLog, batches: pd.DataFrame, rules: FitRules
+) -> list[float]:
+    """Each model's typical relative error on these latest batches, by a measure that suits all.
+
+    If one has the step form, pauses are no errors. If all have, whole tours are compared.
+    """
+    have_steps = [model.form == "steps" for model in models]
+    work = logged_work(log, rules) if any(have_steps) else None
+    if work is None:
+        return [accuracy(forecast_table(model, batches))["rmse_log"] for model in models]
+
+    whole_tour = all(have_steps) and work.learned.sees_changeovers
+    tables = [work.forecasts(model, whole_tour=whole_tour) for model in models]
+    is_compared = tables[0]["start"] >= batches["start"].min()
+    for table in tables:
+        is_compared &= table["forecast_s"].notna()
+    return [typical_error(table[is_compared]) for table in tables]

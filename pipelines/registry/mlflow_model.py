@@ -28,8 +28,8 @@ class RegisteredModel(PythonModel):
     def predict(self, context: Any, model_input: pd.DataFrame, params: Any = None) -> Any:
         """Predict for each row.
 
-        A picker model gives a batch's seconds from first to last pick. A metamodel gives each
-        target for a state, with the ends of its interval.
+        A picker model gives a batch's seconds from first to last pick, by the form that plans. A
+        metamodel gives each target for a state, with the ends of its interval.
         """
         if isinstance(self.model, PickerModel):
             return self.model.predict(model_input)

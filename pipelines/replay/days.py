@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pickwise.features import CleanedLog
-from pickwise.models.fitting.step_down import usable_batches
 from pickwise.optimize.batching import PlanRules
 from pickwise.optimize.batching.problem.carts import LOADS, Carts
+from pickwise.pipelines.replay.day_models import Fitting, Past
 from pickwise.pipelines.replay.result import NothingToReplay
 from pickwise.pipelines.replay.rules import ReplayRules
 from pickwise.warehouse import Site
 from pickwise.warehouse.table import positions
 
 FEWEST_OTHER_BATCHES = 60  # on other days, to fit two models on
+DAYS_PER_SEED = 10_000  # so that no two days of any two seeds draw alike
 FULL_DAY = 0.5  # of the median day's batches
 ZONED_SHARE = 0.95  # a site picks by zones if so many of its batches keep to one
 MOST_OVERLOADED = 0.5  # of the logged batches; with more, it is the carts' limits that are wrong
@@ -30,21 +30,21 @@ class Day:
         batches: As in the cleaned log, with their `group`. Orders may be batched anew only within
             a group, which is one zone in one wave.
         lines: Those of the batches, in the order picked.
-        others: The batches of all other days.
+        fit_models: Gives its models, which have learned from the other days.
     """
 
     name: str
     site: Site
     batches: pd.DataFrame
     lines: pd.DataFrame
-    others: CleanedLog
+    fit_models: Fitting
 
 
 def choose_days(
-    site: Site, log: CleanedLog, rules: ReplayRules, plan: PlanRules, notices: list[str]
+    site: Site, past: Past, rules: ReplayRules, plan: PlanRules, notices: list[str]
 ) -> Iterator[Day]:
     """The latest full days, or the whole log cut into virtual ones. Adds to `notices`."""
-    batches = usable_batches(log, []).drop(columns="regular")
+    batches = past.batches
     lines = _lines_as_picked(site, batches)
     day_of_batch, wave = _days_and_waves(batches, rules)
     zone = zones_of_batches(site, lines, batches["batch_id"], notices)
@@ -66,14 +66,14 @@ def choose_days(
 
     articles = {name: table for name, table in site.tables.items() if name == "articles"}
     site_without_log = replace(site, tables=articles, set_aside=None)
-    for name in names[-rules.days :]:
+    for number, name in enumerate(names[-rules.days :]):
         own = replayable[day_of_replayable == name]
         yield Day(
             name=name,
             site=site_without_log,
             batches=own,
             lines=lines[lines["batch_id"].isin(own["batch_id"])],
-            others=CleanedLog(batches[day_of_batch != name]),
+            fit_models=past.without(day_of_batch == name, rules.seed * DAYS_PER_SEED + number),
         )
 
 

@@ -5,9 +5,9 @@ from functools import partial
 import pandas as pd
 
 from pickwise.features import CleanedLog
-from pickwise.optimize.batching.score import batch_times_s
 from pickwise.optimize.budget import Watch, unwatched
 from pickwise.pipelines.parallel import run_all
+from pickwise.pipelines.replay.day_models import past_of
 from pickwise.pipelines.replay.days import choose_days
 from pickwise.pipelines.replay.logged import with_orders
 from pickwise.pipelines.replay.paces import by_pace
@@ -60,8 +60,8 @@ def replay_days(
 ) -> dict[str, ReplayedDay]:
     """Each day that could be replayed, by its name."""
     asked = rules.replay
-    days = choose_days(site, log, asked, rules.plan, notices)
-    tasks = {day.name: partial(replay_day, day, number, rules) for number, day in enumerate(days)}
+    days = choose_days(site, past_of(log, rules.fit), asked, rules.plan, notices)
+    tasks = {day.name: partial(replay_day, day, rules) for day in days}
     results = run_all(tasks, watch, workers=asked.workers, scheduler=asked.scheduler)
     replayed = {name: day for name, day in results.items() if day}
     if not replayed and asked.virtual:
@@ -82,8 +82,7 @@ def _figures(day: JudgedDay, rules: AllRules) -> dict[str, float]:
         return day.total_s(step) / HOUR_S
 
     logged = day.steps[LOGGED]
-    real_s = batch_times_s(logged, logged["time_s"], rules.plan).sum()
-    figures = {"batches": len(logged), "real_h": real_s / HOUR_S}
+    figures = {"batches": len(logged), "real_h": logged["real_s"].sum() / HOUR_S}
     for step in (LOGGED, PLANNED):
         figures[f"{step}_h"] = hours(step)
         figures[f"{step}_km"] = day.steps[step]["tour_m"].sum() / 1000

@@ -47,6 +47,9 @@ class AllRules:
 
     @property
     def for_past_day(self) -> PlanRules:
-        """The site's carts, speed and routing, with none of the rules about today's plan."""
+        """The site's carts, speed and routing, with none of the rules about today's plan.
+
+        Its shifts are the hours of work that were logged, so they need no allowance for pauses.
+        """
         kept = self.plan.model_dump(include={*CART_RULES, "routing", "split_orders"})
-        return PlanRules(**kept, seed=self.replay.seed, workers=1)
+        return PlanRules(**kept, idle_share=0, seed=self.replay.seed, workers=1)

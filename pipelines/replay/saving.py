@@ -7,7 +7,7 @@ import scipy
 
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import PlanRules
-from pickwise.optimize.batching.score import batch_times_s
+from pickwise.optimize.batching.score import forecast_times_s
 from pickwise.pipelines.replay.result import Saving
 from pickwise.pipelines.replay.steps import BATCHED, LOGGED, PLANNED, ROUTED, Steps
 
@@ -58,7 +58,7 @@ class JudgedDay:
         return pd.DataFrame(columns).fillna(0)
 
     def _times_s(self, batches: pd.DataFrame) -> pd.Series:
-        return batch_times_s(batches, self.judge.predict(batches), self.rules)
+        return forecast_times_s(self.judge, batches, self.rules)
 
     def _shares_of_work(self, step: str) -> pd.Series:
         """Each picker's share of the work, which is measured in an average picker's time."""

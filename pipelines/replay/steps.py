@@ -1,24 +1,15 @@
-"""Plan one past day again, in steps that each add one kind of saving.
-
-The model that plans has seen neither the day nor the batches that the judging model learns from.
-Otherwise a plan would be rewarded for the errors that it exploits.
-"""
+"""Plan one past day again, in steps that each add one kind of saving."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from pickwise.features import CleanedLog
 from pickwise.models import PickerModel
-from pickwise.models.fitting.choice import choose_model
-from pickwise.models.fitting.step_down import FEWEST_BATCHES
-from pickwise.models.fitting.validation import random_holdout
-from pickwise.models.judge import Judge
 from pickwise.optimize.batching import Problem, solve
 from pickwise.optimize.batching.plan import Plan
 from pickwise.optimize.batching.problem.roster import Picker, Roster
-from pickwise.optimize.batching.score import Score, batch_times_s, score
+from pickwise.optimize.batching.score import Score, batch_times_s, forecast_times_s, score
 from pickwise.pipelines.replay.days import Day, full_shifts
 from pickwise.pipelines.replay.logged import as_walked, past_problem, rerouted, usual_iterations
 from pickwise.pipelines.replay.rules import VARIANTS, AllRules, Variant
@@ -28,42 +19,37 @@ ROUTED = "routed"  # the same batches and pickers, on better routes
 BATCHED = "batched"  # new batches, planned as if all pickers were alike
 PLANNED = "planned"  # new batches, planned for the pickers as they are
 
-DAYS_PER_SEED = 10_000  # so that no two days of any two seeds draw alike
-
 # The batches of each step, with `picker_id`, their features and `tour_m`.
 Steps = dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
 class ReplayedDay:
-    """A day's steps, and the model to judge them by. The logged `time_s` is the real time."""
+    """A day's steps, and the model to judge them by. The logged `real_s` is the real time."""
 
     steps: Steps
-    judge: Judge
+    judge: PickerModel
     orders: int
 
 
-def replay_day(day: Day, number: int, rules: AllRules) -> ReplayedDay | None:
-    """Replay the day, or return None if there is too little to learn from or to plan.
-
-    Each day splits the other days' batches anew, so that one unlucky draw does not tilt them all.
-    """
-    others = day.others.batches
-    is_judges = random_holdout(others, 0.5, rules.replay.seed * DAYS_PER_SEED + number)
-    if is_judges.sum() < FEWEST_BATCHES:
+def replay_day(day: Day, rules: AllRules) -> ReplayedDay | None:
+    """Replay the day, or return None if there is too little to learn from or to plan."""
+    models = day.fit_models()
+    if models is None:
         return None
-    choice = choose_model(CleanedLog(others[~is_judges]), rules.fit, notices=[])
-    model = choice.model(rules.fit.smearing)
-    judge = Judge.of(CleanedLog(others[is_judges]), rules.fit)
+    model, judge = models
 
     def problem_of(batches: pd.DataFrame) -> Problem:
         return past_problem(day.site, day.lines, batches, model, rules.for_past_day)
 
     logged = as_walked(day.batches, problem_of(day.batches))
+    if model.form == "steps":
+        logged["real_s"] = logged["expected_work_s"]
+    else:
+        logged["real_s"] = batch_times_s(logged, logged["time_s"], rules.plan)
     if rules.replay.virtual:
-        real_s = batch_times_s(logged, logged["time_s"], rules.plan)
-        forecast_s = batch_times_s(logged, model.predict(logged), rules.plan)
-        times_s = pd.DataFrame({"real": real_s, "forecast": forecast_s})
+        forecast_s = forecast_times_s(model, logged, rules.plan)
+        times_s = pd.DataFrame({"real": logged["real_s"], "forecast": forecast_s})
         logged = full_shifts(logged, times_s, rules.replay)
     if logged.empty:
         return None
@@ -88,11 +74,10 @@ class _Group:
         self.rerouted: Plan = rerouted(problem, logged).given_to(pickers)
 
     def steps(self, model: PickerModel) -> Steps:
-        all_alike = model.model_copy(update={"pickers": {}})
         steps = {
             LOGGED: self.logged,
             ROUTED: self._rerouted_score(model).batches,
-            BATCHED: self._searched(all_alike).batches,
+            BATCHED: self._searched(model.without_pickers()).batches,
             PLANNED: self._searched(model).batches,
         }
         for variant in self.rules.replay.variants:
@@ -123,7 +108,7 @@ class _Group:
 
     def _roster(self, model: PickerModel) -> Roster:
         """Each picker has the time that the model gives their logged work, or a longer shift."""
-        walked_s = batch_times_s(self.logged, model.predict(self.logged), self.problem.rules)
+        walked_s = forecast_times_s(model, self.logged, self.problem.rules)
         rerouted_batches = self._rerouted_score(model).batches
         worked_s = np.maximum(
             walked_s.groupby(self.logged["picker_id"]).sum(),

@@ -57,12 +57,19 @@ def _picker_model_candidate(results: Results, settings: Settings) -> Candidate |
     cleaned = results.cleaned()
     return PickerModelCandidate(
         text=results.text(Stage.FIT, PICKER_MODEL),
-        error=summary["validation"].get("random", {}).get("rmse_log"),
+        error=_held_out_error(summary),
         simulated=summary["simulated"],
         settings=settings,
         log=cleaned.log,
         key_check=cleaned.key_check,
     )
+
+
+def _held_out_error(fit: Figures) -> float | None:
+    """That of the form that plans."""
+    if fit.get("form") == "steps":
+        return fit["steps"]["validation"].get("error")
+    return fit["validation"].get("random", {}).get("rmse_log")
 
 
 def _metamodel_candidate(results: Results, settings: Settings) -> Candidate | None:

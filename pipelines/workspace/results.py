@@ -9,7 +9,7 @@ from pickwise.features import CleanedLog
 from pickwise.models import Metamodel, PickerModel
 from pickwise.models.metamodel.model import Basis
 from pickwise.pipelines.jobs.clean import Cleaned
-from pickwise.pipelines.output.file_names import CLEANED_BATCHES, SOLVES, SUMMARY
+from pickwise.pipelines.output.file_names import CLEANED_BATCHES, SOLVES, SPANS, SUMMARY
 from pickwise.pipelines.output.result import Figures, Output
 from pickwise.pipelines.output.write import write
 from pickwise.pipelines.registry.model_kind import ModelKind
@@ -42,9 +42,14 @@ class Results:
 
     def cleaned(self) -> Cleaned:
         """The cleaned log, from `clean`."""
-        batches = pd.read_parquet(self.workspace.results_of(Stage.CLEAN) / CLEANED_BATCHES)
+        folder = self.workspace.results_of(Stage.CLEAN)
         summary = self.summary(Stage.CLEAN)
-        return Cleaned(CleanedLog(batches, tuple(summary["notices"])), summary["key_check"])
+        log = CleanedLog(
+            batches=pd.read_parquet(folder / CLEANED_BATCHES),
+            notices=tuple(summary["notices"]),
+            spans=pd.read_parquet(folder / SPANS) if (folder / SPANS).exists() else None,
+        )
+        return Cleaned(log, summary["key_check"])
 
     def solves(self) -> pd.DataFrame:
         """The training solves, from `solve_instances`."""

@@ -42,7 +42,13 @@ DEFINITIONS = {
     Stage.FIT: StageDefinition(
         stages.fit,
         section="fit",
-        metrics=("r2_conditional", "validation.random.rmse_log", "validation.random.coverage_90"),
+        metrics=(
+            "r2_conditional",
+            "validation.random.rmse_log",
+            "validation.random.coverage_90",
+            "steps.validation.error",
+            "steps.validation.coverage_90",
+        ),
     ),
     Stage.SOLVE_INSTANCES: StageDefinition(stages.solve_instances, section="metamodel"),
     Stage.METAMODEL: StageDefinition(

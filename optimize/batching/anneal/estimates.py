@@ -6,7 +6,7 @@ misses it by more than that stage's margin, so most moves are never routed.
 
 from pickwise.optimize.batching.anneal.state import FIRST, Solution, Worker
 from pickwise.optimize.batching.evaluate.day import Day
-from pickwise.optimize.batching.evaluate.routes import recall_route
+from pickwise.optimize.batching.evaluate.routes import copy_route, recall_route
 from pickwise.optimize.kernels import inlined, spliced
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import QUICK
@@ -20,12 +20,17 @@ TRUE_ROUTES = 2  # with the effort that the round asks for
 def assume_old_route(
     solution: Solution, worker: Worker, side: int, first: int, second: int
 ) -> None:
-    """Give a draft the lengths of the batch that it replaces. A split batch's walk is halved."""
+    """Give a draft the route of the batch that it replaces. A split batch's walk is halved."""
     draft = worker.drafts[side]
     is_split = solution.batches[second].size == 0
     old = solution.batches[first if side == FIRST or is_split else second]
-    draft.inside_m = old.inside_m * (0.5 if is_split else 1.0)
-    draft.legs_m = old.legs_m
+    copy_route(old, draft)
+    if is_split:
+        draft.inside_m /= 2
+        draft.reaching_s /= 2
+        draft.stops //= 2
+        draft.aisles //= 2
+        draft.repeats = 0
 
 
 @spliced

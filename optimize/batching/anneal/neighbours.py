@@ -28,7 +28,7 @@ def order_coordinates(problem: Problem, router: Router) -> Floats:
     distances are used, so this serves any floor.
     """
     coordinates = np.column_stack(_landmark_distances_m(problem, router))
-    if problem.model:  # a learned time is not linear in a batch's size, so size matters too
+    if problem.model and not problem.steps:  # the time is not linear in size, so size matters too
         size = np.log(problem.orders["lines"].to_numpy())
         scaled_size = SIZE_WEIGHT * size * _spread(coordinates) / (size.std() + 1e-9)
         coordinates = np.column_stack([coordinates, scaled_size])

@@ -5,8 +5,10 @@ A batch's time has a common part, which is the same for every picker, and a pers
     form         common part                                  personal part
     LINEAR       setup + whole tour / speed + time per line   none
     LOG_LINEAR   setup + legs / speed                         exp(coefficients . terms)
+    STEPS        a setup that the user has set                factors . seconds by skill
 
-The legs are the walk to the first pick and from the last, which a pick log does not time.
+The legs are the walk to the first pick and from the last, which the batch form does not time.
+Times of the step form include any allowance for pauses.
 """
 
 import math
@@ -14,16 +16,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickwise.features.steps.terms import SKILLS
 from pickwise.features.terms import FLOORS, TERMS
 from pickwise.optimize.batching.evaluate.batches import BatchRow, BatchRows
 from pickwise.optimize.kernels import inlined, kernel, vectorised
 from pickwise.warehouse.arrays import Floats, Ints
 
 LINEAR = 0  # from the settings alone
-LOG_LINEAR = 1  # from a fitted picker model
+LOG_LINEAR = 1  # from the batch form of a picker model
+STEPS = 2  # from its step form
 
 TERM_COUNT = len(TERMS)
 NO_TERMS = (0.0,) * TERM_COUNT
+NO_SKILLS = (0.0,) * (TERM_COUNT - len(SKILLS))  # fills up the seconds by skill
 LEAST_FEATURES = tuple(FLOORS.values())  # that a logarithm is taken of
 LARGEST_LOG_TIME = 25.0  # keeps a wild model's forecasts finite
 LOWEST_ROUGH_EXPONENT = -8.0
@@ -31,15 +36,40 @@ LOWEST_ROUGH_EXPONENT = -8.0
 Terms = tuple[float, ...]
 
 
+class StepRates(NamedTuple):
+    """The site's seconds for each term of a step model. Those for levels are with the bins."""
+
+    metre: float = 0.0
+    inside_metre: float = 0.0
+    leg_metre: float = 0.0
+    loaded_metre: float = 0.0
+    wide_metre: float = 0.0
+    aisle: float = 0.0
+    stop: float = 0.0
+    bin: float = 0.0
+    line: float = 0.0
+    sorting: float = 0.0
+    piece: float = 0.0
+    kilogram: float = 0.0
+    cubic_metre: float = 0.0
+    heavy_piece: float = 0.0
+    setup: float = 0.0
+    order: float = 0.0
+    drop_off: float = 0.0
+    changeover: float = 0.0
+
+
 class TimeModel(NamedTuple):
     """All that a batch's time depends on, besides the batch."""
 
     form: int
     # A row for each of the TERMS, and a column for each picker. The intercept holds the smearing.
+    # For STEPS, the first rows are the factors of the SKILLS.
     coefficients: Floats
     pace_s_m: float
     setup_s: float
     line_s: float
+    rates: StepRates
 
 
 class Forecast(NamedTuple):
@@ -125,6 +155,8 @@ def uncertain_time_s(model: TimeModel, batch: BatchRow, time_s: float) -> float:
 def forecast_for(model: TimeModel, batch: BatchRow, picker: int) -> Forecast:
     """The same as `batch_time_s`, in its parts."""
     terms = _terms_of(model, batch)
+    if model.form == STEPS:
+        return Forecast(terms, common_time_s(model, batch), _weighted(model, terms, picker), 0.0)
     log_personal = _log_time(model, terms, picker)
     personal_s = math.exp(log_personal) if model.form == LOG_LINEAR else 0.0
     return Forecast(terms, common_time_s(model, batch), personal_s, log_personal)
@@ -139,6 +171,8 @@ def time_for_other_s(model: TimeModel, forecast: Forecast, picker: int) -> float
 @vectorised
 def rough_time_for_other_s(model: TimeModel, forecast: Forecast, picker: int) -> float:
     """Nearly `time_for_other_s`: enough to choose a picker by, and it runs on vector units."""
+    if model.form == STEPS:
+        return forecast.common_s + _weighted(model, forecast.terms, picker)
     log_ratio = _log_time(model, forecast.terms, picker) - forecast.log_personal
     return forecast.common_s + forecast.personal_s * _rough_exp(log_ratio)
 
@@ -147,15 +181,22 @@ def rough_time_for_other_s(model: TimeModel, forecast: Forecast, picker: int) ->
 def _personal_time_s(model: TimeModel, terms: Terms, picker: int) -> float:
     if model.form == LINEAR:
         return 0.0
+    if model.form == STEPS:
+        return _weighted(model, terms, picker)
     return math.exp(_log_time(model, terms, picker))
 
 
 @vectorised
 def _log_time(model: TimeModel, terms: Terms, picker: int) -> float:
+    return min(_weighted(model, terms, picker), LARGEST_LOG_TIME)
+
+
+@vectorised
+def _weighted(model: TimeModel, terms: Terms, picker: int) -> float:
     total = 0.0
     for term in range(TERM_COUNT):
         total += model.coefficients[term, np.uint64(picker)] * terms[term]
-    return min(total, LARGEST_LOG_TIME)
+    return total
 
 
 @inlined
@@ -163,6 +204,8 @@ def _terms_of(model: TimeModel, batch: BatchRow) -> Terms:
     """The values of the TERMS: the intercept, the features, and their logarithms."""
     if model.form == LINEAR:
         return NO_TERMS
+    if model.form == STEPS:
+        return _skill_s(model.rates, batch) + NO_SKILLS
     level = batch.level_sum / batch.lines
     features = (batch.lines, batch.inside_m, batch.mass_kg, level, batch.volume_m3)
     logs = (
@@ -173,6 +216,24 @@ def _terms_of(model: TimeModel, batch: BatchRow) -> Terms:
         _log_of(features, 4),
     )
     return (1.0,) + features + logs  # noqa: RUF005 (numba cannot unpack into a tuple)
+
+
+@inlined
+def _skill_s(rates: StepRates, batch: BatchRow) -> Terms:
+    """The batch's seconds at the site's rates, for each of the SKILLS."""
+    further_orders = batch.size - 1
+    metre_s = rates.metre + rates.loaded_metre * batch.mass_kg + rates.wide_metre * further_orders
+    walking_s = (metre_s + rates.inside_metre) * batch.inside_m
+    walking_s += (metre_s + rates.leg_metre) * batch.legs_m
+    walking_s += rates.aisle * batch.aisles + rates.stop * batch.stops
+    finding_s = rates.bin * (batch.lines - batch.repeats)
+    scanning_s = (rates.line + rates.sorting * further_orders) * batch.lines
+    handling_s = rates.piece * batch.units
+    lifting_s = rates.kilogram * batch.mass_kg + rates.cubic_metre * batch.volume_m3
+    lifting_s += rates.heavy_piece * batch.heavy_units
+    cart_s = rates.setup + rates.changeover + rates.order * further_orders
+    cart_s += rates.drop_off * batch.further_doors
+    return walking_s, finding_s, batch.reaching_s, scanning_s, handling_s, lifting_s, cart_s
 
 
 @inlined

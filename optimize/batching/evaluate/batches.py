@@ -22,6 +22,15 @@ class BatchRow(Record):
     level_sum: float
     inside_m: float  # from the first pick to the last
     legs_m: float  # from the depot to the first pick, and from the last pick back
+
+    # Only a step model needs these:
+    heavy_units: float
+    reaching_s: float  # at the site's rates, for the levels of its bins
+    repeats: int  # lines at a bin that another line is at too
+    stops: int
+    aisles: int
+    further_doors: int
+
     time_s: float
     overload: float  # by how many carts' worth it is too big, while annealing
     size: int  # its number of orders, which is 0 for a row that is not in use

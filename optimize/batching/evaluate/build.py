@@ -7,14 +7,25 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
+from pickwise.features.steps.quantities import LEVELS, heavy_units, level_numbers
+from pickwise.features.steps.terms import SKILLS
 from pickwise.features.terms import TERMS
 from pickwise.models.picker_model import PickerModel
-from pickwise.optimize.batching.evaluate.batch_time import LINEAR, LOG_LINEAR, TimeModel
-from pickwise.optimize.batching.evaluate.day import Cart, Day, OrderRow
+from pickwise.models.step_model import AT_THE_DEPOT, StepModel
+from pickwise.optimize.batching.evaluate.batch_time import (
+    LINEAR,
+    LOG_LINEAR,
+    STEPS,
+    StepRates,
+    TimeModel,
+)
+from pickwise.optimize.batching.evaluate.day import Cart, Day, LineRow, OrderRow
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import AVERAGE_PICKER, Picker
 from pickwise.optimize.kernels import HUGE
+from pickwise.optimize.records import RecordArray
 from pickwise.optimize.routing.build import make_router
 from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.routing.router import Router
@@ -30,6 +41,9 @@ def day_of(problem: Problem, pickers: Iterable[Picker] = (AVERAGE_PICKER,)) -> D
     units, mass_kg, volume_m3 = np.minimum(problem.carts.line_limits, HUGE).tolist()
     return Day(
         orders=orders,
+        lines=_lines_for_steps(problem, problem.steps, orders)
+        if problem.steps
+        else LineRow.zeros(0),
         cart=Cart(problem.most_orders, units, mass_kg, volume_m3),
         time_model=time_model_of(problem, pickers),
         needs_inside_m=problem.model is not None,
@@ -39,6 +53,8 @@ def day_of(problem: Problem, pickers: Iterable[Picker] = (AVERAGE_PICKER,)) -> D
 
 def time_model_of(problem: Problem, pickers: Iterable[Picker] = (AVERAGE_PICKER,)) -> TimeModel:
     """How long these pickers take for a batch."""
+    if problem.steps:
+        return _step_time_model(problem, problem.steps, pickers)
     columns = [_coefficients(problem.model, picker) for picker in pickers]
     return TimeModel(
         form=LOG_LINEAR if problem.model else LINEAR,
@@ -46,6 +62,7 @@ def time_model_of(problem: Problem, pickers: Iterable[Picker] = (AVERAGE_PICKER,
         pace_s_m=1 / problem.rules.speed_m_s,
         setup_s=float(problem.rules.setup_s),
         line_s=float(problem.rules.pick_s_per_line),
+        rates=StepRates(),
     )
 
 
@@ -57,6 +74,39 @@ def router_of(problem: Problem, policy: Policy | None = None) -> Router:
         order_of_line=problem.lines["order"].to_numpy(),
         point_of_line=problem.lines["point"].to_numpy(),
         door_of_order=problem.orders["door"].to_numpy(),
+    )
+
+
+def _lines_for_steps(
+    problem: Problem, steps: StepModel, orders: RecordArray[OrderRow]
+) -> RecordArray[LineRow]:
+    """The problem's lines, order after order. Sets what `orders` must know of them."""
+    lines = problem.lines.sort_values("order", kind="stable")
+    orders["end_line"] = np.cumsum(orders["lines"])
+    orders["first_line"] = orders["end_line"] - orders["lines"]
+    if "mass_kg" in lines:
+        orders["heavy_units"] = np.bincount(lines["order"], heavy_units(lines))
+
+    rows = LineRow.zeros(len(lines))
+    rows["bin"], _ = pd.factorize(lines["location"])
+    level_rates = np.array([steps.rates.get(level, 0.0) for level in LEVELS])
+    rows["reaching_s"] = level_rates[level_numbers(lines)]
+    return rows
+
+
+def _step_time_model(problem: Problem, steps: StepModel, pickers: Iterable[Picker]) -> TimeModel:
+    paces = [steps.pace_of(None if picker.is_average else picker.id) for picker in pickers]
+    factors = np.zeros((len(TERMS), len(paces)))
+    factors[: len(SKILLS)] = np.column_stack([pace.vector for pace in paces])
+    if problem.rules.setup_s:
+        factors[SKILLS.index(AT_THE_DEPOT)] = 0.0
+    return TimeModel(
+        form=STEPS,
+        coefficients=factors * problem.stretch,
+        pace_s_m=0.0,
+        setup_s=problem.rules.setup_s * problem.stretch,
+        line_s=0.0,
+        rates=StepRates(**{term: rate for term, rate in steps.rates.items() if term not in LEVELS}),
     )
 
 

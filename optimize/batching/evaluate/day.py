@@ -22,6 +22,16 @@ class OrderRow(Record):
     volume_m3: float
     lines: float
     level_sum: float
+    heavy_units: float
+    first_line: int  # its rows of the day's `lines`
+    end_line: int
+
+
+class LineRow(Record):
+    """The bin that a line is picked from."""
+
+    reaching_s: float  # at the site's rate for its level
+    bin: int
 
 
 class Cart(NamedTuple):
@@ -37,6 +47,7 @@ class Day(NamedTuple):
     """The orders, the cart, and the times of some pickers."""
 
     orders: RecordArray[OrderRow]
+    lines: RecordArray[LineRow]  # only a step model has any
     cart: Cart
     time_model: TimeModel
     needs_inside_m: bool  # if not, only the sum of `inside_m` and `legs_m` need be right
@@ -47,7 +58,7 @@ class Day(NamedTuple):
 def sum_loads(day: Day, batch: BatchRow, members: Ints) -> None:
     """Set the batch's size, key and sums from its orders."""
     key = np.uint64(0)
-    units = mass_kg = volume_m3 = lines = level_sum = 0.0
+    units = mass_kg = volume_m3 = lines = level_sum = heavy_units = 0.0
     for member in members:
         order = day.orders[member]
         key ^= order.key
@@ -56,6 +67,7 @@ def sum_loads(day: Day, batch: BatchRow, members: Ints) -> None:
         volume_m3 += order.volume_m3
         lines += order.lines
         level_sum += order.level_sum
+        heavy_units += order.heavy_units
     batch.size = len(members)
     batch.key = key
     batch.units = units
@@ -63,6 +75,7 @@ def sum_loads(day: Day, batch: BatchRow, members: Ints) -> None:
     batch.volume_m3 = volume_m3
     batch.lines = lines
     batch.level_sum = level_sum
+    batch.heavy_units = heavy_units
 
 
 @inlined

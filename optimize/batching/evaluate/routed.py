@@ -50,4 +50,5 @@ def route_all(day: Day, router: Router, groups: Groups, effort: float, workers: 
     batches = evaluate_groups(day, router, groups, SWEEP)
     batches["inside_m"] = [route.inside_m for route in measured]
     batches["legs_m"] = [route.legs_m for route in measured]
+    batches["aisles"] = [route.aisle_count for route in measured]
     return Routed(groups, [route.route for route in measured], batches)

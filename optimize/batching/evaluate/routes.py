@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.batch_time import batch_time_s
+from pickwise.optimize.batching.evaluate.batch_time import STEPS, batch_time_s
 from pickwise.optimize.batching.evaluate.batches import BatchRow, BatchRows, Groups, rows_for
 from pickwise.optimize.batching.evaluate.day import Day, sum_loads
-from pickwise.optimize.kernels import kernel, spliced
+from pickwise.optimize.batching.evaluate.visits import count_bins
+from pickwise.optimize.kernels import inlined, kernel, spliced
 from pickwise.optimize.records import Key, Record, RecordArray
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import tour
@@ -17,12 +18,17 @@ MOST_MEMORY_BITS = 20
 
 
 class KnownRoute(Record):
-    """The lengths of the last batch whose key led to this place in the memory."""
+    """The measures of the last batch whose key led to this place in the memory."""
 
     key: Key
     effort: float
     inside_m: float
     legs_m: float
+    reaching_s: float
+    repeats: int
+    stops: int
+    aisles: int
+    further_doors: int
 
 
 RouteMemory = RecordArray[KnownRoute]
@@ -36,10 +42,27 @@ def new_route_memory(order_count: int) -> RouteMemory:
 
 @spliced
 def measure_route(day: Day, router: Router, batch: BatchRow, members: Ints, effort: float) -> None:
-    """Route the batch, and set its lengths."""
+    """Route the batch, and set the measures that are no sums over its orders."""
     measured = tour(router, members, effort, day.needs_inside_m)
     batch.inside_m = measured.inside_m
     batch.legs_m = measured.legs_m
+    if day.time_model.form == STEPS:
+        batch.stops = measured.stop_count
+        batch.aisles = measured.aisle_count
+        batch.further_doors = measured.door_count - 1
+        count_bins(day, router.marks, batch, members)
+
+
+@inlined
+def copy_route(source: BatchRow | KnownRoute, target: BatchRow | KnownRoute) -> None:
+    """Copy what `measure_route` sets."""
+    target.inside_m = source.inside_m
+    target.legs_m = source.legs_m
+    target.reaching_s = source.reaching_s
+    target.repeats = source.repeats
+    target.stops = source.stops
+    target.aisles = source.aisles
+    target.further_doors = source.further_doors
 
 
 @spliced
@@ -52,10 +75,8 @@ def recall_route(
         measure_route(day, router, batch, members, effort)
         known.key = batch.key
         known.effort = effort
-        known.inside_m = batch.inside_m
-        known.legs_m = batch.legs_m
-    batch.inside_m = known.inside_m
-    batch.legs_m = known.legs_m
+        copy_route(batch, known)
+    copy_route(known, batch)
 
 
 @kernel

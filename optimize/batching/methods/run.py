@@ -75,4 +75,5 @@ def _as_routed(problem: Problem, plan: Plan) -> Routed:
     batches = evaluate_groups(day_of(problem), router_of(problem), groups, SWEEP)
     batches["inside_m"] = measured["travel_m"]
     batches["legs_m"] = measured["tour_m"] - measured["travel_m"]
+    batches["aisles"] = measured.get("aisles", 0)
     return Routed(groups, [batch.route for batch in plan], batches)

@@ -44,7 +44,7 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     if problem.rules.method == "first-fit":
         proposal = Proposal(baseline_plan)
     else:
-        proposal = run_method(method, problem, budget)
+        proposal = _in_work_seconds(problem, run_method(method, problem, budget))
 
     notices = [*problem.notices, *notes_on_ignored_options(problem), *proposal.notices]
     plan = _by_picker(problem, proposal.plan)
@@ -76,6 +76,13 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     )
 
 
+def _in_work_seconds(problem: Problem, proposal: Proposal) -> Proposal:
+    """The methods' times include the allowance for pauses, and total time does not."""
+    if proposal.lower_bound is None or problem.rules.objective == "makespan":
+        return proposal
+    return replace(proposal, lower_bound=proposal.lower_bound / problem.stretch)
+
+
 def _by_picker(problem: Problem, plan: Plan) -> Plan:
     """Each picker's batches together. With no clock, they follow the orders' arrival."""
     if problem.clock:
@@ -88,7 +95,7 @@ def _should_fall_back(problem: Problem, scored: Score, baseline: Score) -> bool:
     rules = problem.rules
     if rules.method not in NEVER_WORSE:
         return False
-    if problem.model and rules.routing == "best":
+    if problem.model and not problem.steps and rules.routing == "best":
         # The baseline's longer routes can have lower forecasts, and must not win by that alone.
         return (baseline.overruns, baseline.lateness_s) < (scored.overruns, scored.lateness_s)
     if rules.service_level or problem.evens_work:

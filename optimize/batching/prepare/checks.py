@@ -84,15 +84,17 @@ def notices(problem: Problem) -> Iterator[str]:
     rules = problem.rules
     if model is None and rules.pick_s_per_line == 0:
         yield "Times count walking only: there is no picker model, and pick_s_per_line is 0."
-    if model and model.pickers and roster.is_open:
+    if model and model.picker_ids and roster.is_open:
         yield (
             "There is no pickers table, so the plan is for average pickers "
             "and cannot use anyone's strengths."
         )
     if model:
-        unknown = [picker.id for picker in roster if picker.id not in model.pickers]
+        unknown = [name for name in roster.ids if name not in model.picker_ids]
+        whose = "a newcomer's" if problem.steps and model.picker_ids else "the population's"
         if unknown:
-            yield f"The model does not know {some_of(unknown)}: they get the population's forecast."
+            yield f"The model does not know {some_of(unknown)}: they get {whose} forecast."
+    yield from _notices_on_times(problem)
     has_endless_shifts = not roster.is_open and np.isinf(roster.end_s).all()
     if has_endless_shifts and rules.objective == "total_time":
         yield (
@@ -101,3 +103,20 @@ def notices(problem: Problem) -> Iterator[str]:
         )
     if rules.service_level and np.isinf(problem.orders["due_s"]).all():
         yield "No order has a due time, so plan.service_level changes nothing."
+
+
+def _notices_on_times(problem: Problem) -> Iterator[str]:
+    """Settings that overrule a step model, or that it overrules."""
+    rules = problem.rules
+    if not problem.steps:
+        if rules.idle_share:
+            yield "plan.idle_share changes nothing without a step model."
+        return
+    if rules.setup_s:
+        yield (
+            f"plan.setup_s gives every batch {rules.setup_s:g} s at the depot, in place of the "
+            "learned times for taking a cart, handing it in and each order on it. "
+            "Set it to 0 to use those."
+        )
+    if rules.speed_m_s != PlanRules().speed_m_s:
+        yield "plan.speed_m_s is not used: the step model has learned each picker's own speed."

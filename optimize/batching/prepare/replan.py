@@ -56,17 +56,20 @@ class KeptWork:
         """The problem of `site`, in which each picker starts from what they have done."""
         # The problem may know the pickers by pseudonyms, so they are matched by their place.
         real_ids = self.site.table("pickers").rows["picker_id"]
-        pickers = map(self._after_kept_work, problem.roster, real_ids)
+        pickers = (
+            self._after_kept_work(picker, real_id, problem.stretch)
+            for picker, real_id in zip(problem.roster, real_ids, strict=True)
+        )
         return replace(problem, roster=Roster(tuple(pickers)))
 
-    def _after_kept_work(self, picker: Picker, real_id: str) -> Picker:
+    def _after_kept_work(self, picker: Picker, real_id: str, stretch: float) -> Picker:
         own = self.batches[self.batches["picker_id"] == real_id]
         if own.empty:
             return picker
         return replace(
             picker,
             begin_s=max(picker.begin_s, float(own["free_s"].max())),
-            worked_s=float(own["time_s"].sum()),
+            worked_s=stretch * float(own["time_s"].sum()),
             lifted_kg=float(own["mass_kg"].sum()) if "mass_kg" in own else 0.0,
             batches_taken=len(own),
         )

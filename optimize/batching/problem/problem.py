@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pickwise.models.picker_model import PickerModel
+from pickwise.models.step_model import StepModel
 from pickwise.optimize.batching.problem.carts import LOADS, Carts
 from pickwise.optimize.batching.problem.orders import orders_of
 from pickwise.optimize.batching.problem.roster import Picker, Roster
@@ -52,6 +53,28 @@ class Problem:
     def carts(self) -> Carts:
         """The carts that the rules describe."""
         return Carts.of(self.rules)
+
+    @property
+    def steps(self) -> StepModel | None:
+        """The step model, if that is what forecasts the times."""
+        return self.model.planning_steps if self.model else None
+
+    @property
+    def idle_share(self) -> float:
+        """The share of the time on the floor that is kept for pauses and waiting.
+
+        Only a step model tells those from work. A roster with breaks allows for them already.
+        """
+        if not self.steps:
+            return 0.0
+        if self.rules.idle_share is not None:
+            return self.rules.idle_share
+        return 0.0 if any(picker.breaks for picker in self.roster) else self.steps.idle_share
+
+    @property
+    def stretch(self) -> float:
+        """The seconds on the clock that a second of work takes, with that allowance."""
+        return 1 / (1 - self.idle_share)
 
     @cached_property
     def loads(self) -> Floats:

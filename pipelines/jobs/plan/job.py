@@ -16,6 +16,7 @@ from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.pipelines.jobs.plan import messages, tables
 from pickwise.pipelines.jobs.plan.crews import CREW_SIZES, crews_output
+from pickwise.pipelines.jobs.plan.forecast import forecast_output
 from pickwise.pipelines.jobs.plan.pick_lists import (
     empty_pick_lists,
     pick_lists,
@@ -177,6 +178,9 @@ def _described(
         notices=result.notices,
     )
     routes = Routes.of(problem.floor, tours).model_dump_json()
+    output = output.followed_by(
+        forecast_output(result, kept.batches["time_s"].sum() if kept else 0)
+    )
     return output.followed_by(on_kept_work).followed_by(timing).with_files({ROUTES: routes})
 
 

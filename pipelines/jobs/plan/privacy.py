@@ -28,8 +28,7 @@ def under_pseudonyms(site: Site, model: PickerModel | None, privacy: Privacy) ->
     elif privacy.pseudonyms:
         pseudonyms = privacy.key("privacy.pseudonyms")
         if model:
-            pickers = {pseudonyms.of(picker_id): fit for picker_id, fit in model.pickers.items()}
-            model = model.model_copy(update={"pickers": pickers})
+            model = model.renamed(pseudonyms.of)
     else:
         return Pseudonymous(site, model, real_ids={})
 

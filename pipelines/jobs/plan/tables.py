@@ -5,7 +5,9 @@ import pandas as pd
 
 from pickwise.features.terms import FEATURES
 from pickwise.optimize.batching.result import Result
+from pickwise.optimize.batching.risk import interval_s
 from pickwise.optimize.batching.score import Score
+from pickwise.pipelines.jobs.plan.forecast import has_intervals
 from pickwise.warehouse.timing.clock import Clock
 from pickwise.warehouse.units import HOUR_S
 
@@ -45,6 +47,10 @@ def batch_table(result: Result, after_number: int = 0) -> pd.DataFrame:
         for batch in result.plan
     ]
     table["outside_training"] = problem.model.outside_training(scored) if problem.model else ""
+    if problem.model:
+        table["picking_s"] = scored["picking_s"]
+    if has_intervals(problem):
+        table["low_s"], table["high_s"] = interval_s(problem, scored, np.arange(len(scored)))
     return table
 
 
@@ -73,7 +79,16 @@ def picker_hours(result: Result) -> pd.DataFrame:
     table = table.join(_work_by_picker(result.score, table.index))
     table = table.join(_work_by_picker(result.baseline, table.index).add_prefix("baseline_"))
     table["needed"] = np.where(table["batches"] > 0, "yes", "no")
+    if has_intervals(result.problem):
+        table = table.join(_hours_intervals(result)).fillna({"hours_low": 0, "hours_high": 0})
     return table.round(3)
+
+
+def _hours_intervals(result: Result) -> pd.DataFrame:
+    batches = result.score.batches
+    worker_of_batch, working = pd.factorize(batches["picker"])
+    low_s, high_s = interval_s(result.problem, batches, worker_of_batch)
+    return pd.DataFrame({"hours_low": low_s, "hours_high": high_s}, working) / HOUR_S
 
 
 def _work_by_picker(score: Score, pickers: pd.Index) -> pd.DataFrame:

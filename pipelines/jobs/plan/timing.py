@@ -103,7 +103,7 @@ def _chances(result: Result, orders: pd.DataFrame, clock: Clock) -> Output:
     )
     if not problem.rules.service_level:
         headline += " plan.service_level keeps a buffer."
-    figures = {"expected_on_time": on_time, "time_spread": spread_of(problem)}
+    figures = {"expected_on_time": on_time, "time_spread": spread_of(problem, batches)}
     return Output({DUE_TIMES: due_times.round(3)}, figures, [headline])
 
 

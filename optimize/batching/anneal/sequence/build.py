@@ -19,7 +19,7 @@ from pickwise.optimize.batching.anneal.state import PADDED_RECORDS
 from pickwise.optimize.batching.evaluate.batches import BatchRows
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import Roster
-from pickwise.optimize.batching.risk import pace_variances, spread_of
+from pickwise.optimize.batching.risk import pace_variances, site_variance, spread_of
 from pickwise.optimize.kernels import HUGE
 from pickwise.optimize.records import RecordArray
 
@@ -43,7 +43,7 @@ def new_timetable(
         windows=_windows(problem),
         limits=_limits(problem, crew, batches),
         breaks=crew.break_table(),
-        uncertainty=_uncertainty(problem),
+        uncertainty=_uncertainty(problem, batches),
         weights=Weights.single(work=1.0, s_per_kg=s_per_kg),
         tallies=tallies,
         turns=Turn.grid(len(crew), width),
@@ -78,21 +78,27 @@ def _limits(problem: Problem, crew: Roster, batches: BatchRows) -> RecordArray[L
     limits["lifting_left_kg"] = [min(picker.lifting_left_kg, HUGE) for picker in crew]
     limits["batches_left"] = [max(max_batches - picker.batches_taken, 0) for picker in crew]
     if rules.service_level:
-        limits["pace_variance"] = pace_variances(problem, crew, _features_of(batches))
+        features = _features_of(batches)
+        of_site = site_variance(problem, features)
+        limits["pace_variance"] = pace_variances(problem, crew, features) + of_site
     return limits
 
 
 def _features_of(batches: BatchRows) -> pd.DataFrame:
     """The batches as the picker model reads them."""
-    level = batches["level_sum"] / batches["lines"]
-    return pd.DataFrame(batches).assign(travel_m=batches["inside_m"], level=level)
+    return pd.DataFrame(batches).assign(
+        orders=batches["size"],
+        travel_m=batches["inside_m"],
+        tour_m=batches["inside_m"] + batches["legs_m"],
+        level=batches["level_sum"] / batches["lines"],
+    )
 
 
-def _uncertainty(problem: Problem) -> Uncertainty:
+def _uncertainty(problem: Problem, batches: BatchRows) -> Uncertainty:
     service_level = problem.rules.service_level
     if not service_level:
         return Uncertainty(normal_quantile=0.0, variation=0.0)
     return Uncertainty(
         normal_quantile=NormalDist().inv_cdf(service_level),
-        variation=float(np.sqrt(np.expm1(spread_of(problem) ** 2))),
+        variation=float(np.sqrt(np.expm1(spread_of(problem, _features_of(batches)) ** 2))),
     )

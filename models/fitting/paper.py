@@ -1,15 +1,13 @@
-"""Fit the picker model, with the figures and tables that say how far to trust it."""
+"""Fit the batch form of the picker model, with the figures that say how far to trust it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pickwise.features.cleaning import CleanedLog
 from pickwise.models.fitting.choice import Choice, choose_model
-from pickwise.models.fitting.clusters import PACE, cluster, skills
+from pickwise.models.fitting.clusters import cluster, picker_table, skills
 from pickwise.models.fitting.confirm import confirmed
 from pickwise.models.fitting.diagnostics import against_pooled, coefficient_table, null_model
 from pickwise.models.fitting.interactions import interaction_table
@@ -22,10 +20,6 @@ from pickwise.models.fitting.validation import latest_holdout, validate
 from pickwise.models.picker_model import PickerModel
 from pickwise.warehouse.units import HOUR_S
 
-# The shares of the work that are done after these steps.
-SHARE_CHOSEN = 0.5
-SHARE_CONFIRMED = 0.7
-
 
 @dataclass(frozen=True, eq=False)
 class FittedModel:
@@ -35,24 +29,18 @@ class FittedModel:
     figures: dict[str, Any]
     tables: dict[str, pd.DataFrame]
     notices: tuple[str, ...]
+    work: pd.DataFrame | None = None  # each logged batch's time, to hold past plans against
 
 
-def fit_pickers(
-    log: CleanedLog,
-    rules: FitRules | None = None,
-    watch: Callable[[float], None] = lambda share: None,
-) -> FittedModel:
-    """Learn each picker's time from the log. `watch` is told the share of the work that is done."""
-    rules = rules or FitRules()
+def fit_batch_form(log: CleanedLog, rules: FitRules) -> FittedModel:
+    """Learn each picker's time from first pick to last, as the paper does."""
     notices = list(log.notices)
     choice = choose_model(log, rules, notices)
     batches = choice.batches
-    watch(SHARE_CHOSEN)
     final, their_likelihood = confirmed(
         batches[batches["regular"]], choice.all_products, choice.final
     )
     choice = replace(choice, final=final)
-    watch(SHARE_CONFIRMED)
 
     splits = {
         "random": choice.is_held_out,
@@ -99,12 +87,8 @@ def _skills_table(
 ) -> pd.DataFrame:
     """Every picker's skills. Only regular pickers are in a cluster."""
     products = Products.of(choice.batches, choice.all_products.scale)
-    table = skills(products, choice.final)
-    table.insert(0, "batches", products.counts.astype(int))
-    table.insert(1, "cluster", cluster_of_picker.astype("str"))
-    table.insert(2, "label", table["cluster"].map(clusters.set_index("cluster")["label"]))
-    table.insert(3, "time_against_average", np.expm1(table.pop(PACE)))
-    return table.reset_index()
+    batches = pd.Series(products.counts.astype(int), products.pickers)
+    return picker_table(skills(products, choice.final), batches, cluster_of_picker, clusters)
 
 
 def _figures(
