@@ -19,7 +19,7 @@ clean:
 
 fit:
   form: auto                 # steps or batch; auto tries both on the latest days
-  defaults: {metre: 1.0, bin: 10, line: 3, sorting: 0.2, piece: 2, setup: 45, order: 10}  # seconds, where the log cannot show them
+  defaults: {metre: 1.0, bin: 10, line: 3, sorting: 0.2, piece: 2, setup: 45, order: 10, drop_off: 15}  # seconds, where the log cannot show them
   min_pause_s: 240           # a shorter hold-up within a batch is work
   terms: null                # of the batch model; null selects them; the paper's are [ln_lines, ln_travel_m, ln_mass_kg, ln_level, volume_m3]
   slope_level: 0.2           # selection keeps a random slope whose test has a p-value below this

@@ -133,7 +133,7 @@ class StepModel(Frozen):
         Any `setup_s` but 0 replaces the work at the depot, whose terms then do not occur.
         """
         quantities = self._quantities(batches)
-        counts = {term: TERMS[term].count(quantities) for term in sorted(self.rates)}
+        counts = {term: TERMS[term].occurrences(quantities) for term in sorted(self.rates)}
         if setup_s:
             counts |= {term: None for term in counts if TERMS[term].skill == AT_THE_DEPOT}
         return pd.DataFrame(counts, batches.index, dtype=float).fillna(0.0)
@@ -163,7 +163,7 @@ class StepModel(Frozen):
         seconds = np.zeros(len(batches))
         for name, rate in self.rates.items():
             term = TERMS[name]
-            if (count := term.count(inside)) is not None:
+            if (count := term.occurrences(inside)) is not None:
                 seconds += rate * count * factors[:, SKILLS.index(term.skill)]
         return seconds
 

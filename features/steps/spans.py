@@ -73,7 +73,8 @@ def cut_spans(
     picks = _Part(scans.batch, span_of_pick, at_picks | walked)
     way_out = _leg(legs.out_m, np.where(stamps.covers_out, own, before))
     way_back = _leg(legs.back_m, np.where(stamps.covers_back, own, after))
-    way_back.quantities["further_doors"] = legs.further_doors
+    if scans.floor.drop_offs:
+        way_back.quantities["further_doors"] = legs.further_doors
     parts = [picks, way_out, way_back]
     if (stamps.covers_out | stamps.covers_back).any():
         parts.append(_Part(way_out.batch, before, {"changeovers": np.ones(len(batches))}))
@@ -145,7 +146,7 @@ def _term_counts(parts: list[_Part], of_carts: Quantities, span_count: int) -> Q
         quantities = part.quantities | {name: each[part.batch] for name, each in of_carts.items()}
         slot = part.span - NO_SPAN  # the first slot takes what is in no span
         for name, term in TERMS.items():
-            if (count := term.count(quantities)) is not None:
+            if (count := term.occurrences(quantities)) is not None:
                 by_span = np.bincount(slot, count, span_count + 1)[1:].astype(np.float32)
                 counts[name] = counts.get(name, 0) + by_span
     return counts

@@ -26,7 +26,7 @@ class Term(NamedTuple):
     quantities: tuple[str, ...]
     label: str
 
-    def count(self, quantities: Mapping[str, np.ndarray]) -> np.ndarray | None:
+    def occurrences(self, quantities: Mapping[str, np.ndarray]) -> np.ndarray | None:
         """How often it occurs in each row, or None if one of its quantities is not there."""
         if not all(name in quantities for name in self.quantities):
             return None

@@ -50,10 +50,12 @@ def fit_pickers(
     watch(SHARE_FITTED)
     trial = Trial.of(log, work, rules)
     form: Form = trial.winner if rules.form == "auto" else rules.form
-    tables = fitted.tables | _step_tables(work, trial)
+    errors = trial.table().round(4)
+    errors["plans"] = np.where(errors["form"] == form, "yes", "no")
+    tables = fitted.tables | {"forms": errors}
     notices = fitted.notices
     if form == "steps":
-        tables |= _skill_tables(fitted, work, rules.clusters)
+        tables |= _step_tables(work, trial) | _skill_tables(fitted, work, rules.clusters)
         notices = _step_notices(log, fitted, work)
     return FittedModel(
         model=fitted.model.model_copy(update={"form": form, "steps": work.model}),
@@ -120,7 +122,6 @@ def _step_figures(work: LoggedWork, trial: Trial) -> dict[str, object]:
 
 def _step_tables(work: LoggedWork, trial: Trial) -> dict[str, pd.DataFrame]:
     return {
-        "forms": trial.table().round(4),
         "rates": rate_table(work.model),
         "hours": hours_table(work),
         "step_forecasts": trial.step_forecasts[FORECAST_COLUMNS].round(3),

@@ -26,7 +26,9 @@ from pickwise.models.steps.work import LoggedWork, bias, squared_errors, typical
 from pickwise.warehouse.errors import InputError
 
 FITTED_SIZES = 0.9  # the quantile of the number of lines, above which a batch is large
-CLEAR_LEAD = 2.0  # standard errors
+# To be clearly better, a form must lower the squared errors by both of these:
+CLEAR_STANDARD_ERRORS = 2.0
+CLEAR_SHARE = 0.04
 TRIAL_COLUMNS = ["form", "sizes", "batches", "error", "bias"]
 FORECAST_COLUMNS = ["batch_id", "picker_id", "time_s", "forecast_s", "low_s", "high_s", "weight"]
 
@@ -65,10 +67,9 @@ class Trial:
         Only the steps also learn what happens between batches, which the trial does not test. So
         where the log shows that, the batch form must be clearly better. Elsewhere the steps must.
         """
-        lead = self._lead_of_steps()
         if self.work.learned.sees_changeovers:
-            return "batch" if lead < -CLEAR_LEAD else "steps"
-        return "steps" if lead > CLEAR_LEAD else "batch"
+            return "batch" if self._clearly_beats("batch", "steps") else "steps"
+        return "steps" if self._clearly_beats("steps", "batch") else "batch"
 
     def table(self) -> pd.DataFrame:
         """Each form's errors from first pick to last, on all held-out batches and on large ones."""
@@ -120,8 +121,8 @@ class Trial:
         assert steps
         forecasts = self.step_forecasts
         shift = forecasts.groupby(["picker_id", "workday"]).ngroup().to_numpy()
-        mean_s = np.bincount(shift, forecasts["forecast_s"])
-        work_s = np.bincount(shift, forecasts["expected_work_s"])
+        mean_s = forecasts["forecast_s"].groupby(shift).sum().to_numpy()
+        work_s = forecasts["expected_work_s"].groupby(shift).sum().to_numpy()
         variance = steps.relative_variance(forecasts, whole_tour=True, groups=shift)
         low_s, high_s = interval_around(mean_s, variance, COVERAGE)
         return {
@@ -140,13 +141,14 @@ class Trial:
         has_all = np.all([table["forecast_s"].notna() for table in tables.values()], axis=0)
         return {form: table[has_all] for form, table in tables.items()}
 
-    def _lead_of_steps(self) -> float:
-        """By how many standard errors the steps' squared errors are the smaller."""
+    def _clearly_beats(self, form: Form, other: Form) -> bool:
         forecasts = self._picking_forecasts
         if "batch" not in forecasts or len(forecasts["batch"]) < FEWEST_BATCHES:
-            return 0.0
-        gains = squared_errors(forecasts["batch"]) - squared_errors(forecasts["steps"])
-        return float(gains.mean() / gains.sem()) if gains.sem() else 0.0
+            return False
+        others_errors = squared_errors(forecasts[other])
+        gains = others_errors - squared_errors(forecasts[form])
+        needed = max(CLEAR_STANDARD_ERRORS * gains.sem(), CLEAR_SHARE * others_errors.mean())
+        return bool(gains.mean() > needed)
 
     def _held_out(self, batches: pd.DataFrame) -> pd.DataFrame:
         return batches[batches["workday"] >= self.first_day]

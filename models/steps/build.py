@@ -120,8 +120,11 @@ def _variances_within_days(learned: Learned) -> tuple[float, float, float]:
         variances, _ = scipy.optimize.nnls(design * weights[:, None], target)
 
     step, changeover, batch = variances.tolist()
-    has_picks, has_changeovers, _ = design.any(axis=0)
-    return (step if has_picks else changeover), (changeover if has_changeovers else step), batch
+    if spans.is_changeover.all():
+        step = changeover
+    if not spans.is_changeover.any():
+        changeover = step
+    return step, changeover, batch
 
 
 def _shared_form_variance(estimate: Estimate) -> float:

@@ -23,6 +23,9 @@ SAMPLE_SIZE = 20_000  # spans of each kind that its mixture is fitted to
 ROUNDS = 12  # in each call
 FIRST_VARIANCES = np.array([0, 0, 0.4**2, 0])  # each step varies by 40 %
 PAUSE_LOG_SD = 0.6
+# A wait lasts at least so many standard deviations of the work around it. A shorter one could not
+# be told from slow work, and to look for it would cut off the tail of the work.
+SHORTEST_WAIT_SDS = 2.0
 SHORTEST_MEAN_WAIT_S = 30.0
 PRIOR_SPANS = 10  # a fit is drawn towards its start as much as by so many spans
 LEAST_LOG_DENSITY = -700.0
@@ -67,6 +70,7 @@ class Mixture:
         scale: The mean of the work over its forecast.
         variances: The weights of `_variance_terms`.
         waiting: The share of the spans that hold a wait.
+        wait_s: By how much a wait is longer than the shortest, on average.
         pause_s: The median length of a pause.
     """
 
@@ -86,7 +90,9 @@ class Mixture:
         excess_s = spans.time_s - mean_s
         variance = self.variance(spans)
         work = (1 - self.waiting - self.pause) * _density(self._log_work(spans, variance))
-        wait = self.waiting * _density(_log_wait(excess_s, variance, self.wait_s))
+        wait = self.waiting * _density(
+            _log_wait(_past_shortest_wait_s(excess_s, variance), variance, self.wait_s)
+        )
         pause = self.pause * _density(_log_lognormal(excess_s, np.log(self.pause_s), PAUSE_LOG_SD))
         pause[excess_s < self.min_pause_s] = 0.0
 
@@ -116,14 +122,13 @@ class Mixture:
         count = len(excess_s) + PRIOR_SPANS
         variances += (FIRST_VARIANCES - variances) * PRIOR_SPANS / count
         log_excess = np.log(np.maximum(excess_s, 1.0))
-        # A shorter wait than this could not be told from the spread of the work.
-        shortest_wait_s = max(SHORTEST_MEAN_WAIT_S, float(np.sqrt(np.median(idling.variance))))
+        waits_s = _past_shortest_wait_s(excess_s, idling.variance)
         return replace(
             self,
             scale=self.scale * (1 + growth),
             variances=variances,
             waiting=idling.waiting.sum() / count,
-            wait_s=max(_mean(excess_s, idling.waiting, self.wait_s), shortest_wait_s),
+            wait_s=max(_mean(waits_s, idling.waiting, self.wait_s), SHORTEST_MEAN_WAIT_S),
             pause=(idling.pause.sum() + 0.5) / count,
             pause_s=np.exp(_mean(log_excess, idling.pause, np.log(self.pause_s))),
         )
@@ -186,6 +191,10 @@ def _fitted(mixture: Mixture, sample: Timed, scale: float) -> Mixture:
 def _variance_terms(mean_s: Floats, steps: Floats) -> Floats:
     """Noise may be constant, grow with the time, be a share of each step, or a share of all."""
     return np.column_stack([np.ones(len(mean_s)), mean_s, mean_s**2 / steps, mean_s**2])
+
+
+def _past_shortest_wait_s(excess_s: Floats, variance: Floats) -> Floats:
+    return excess_s - SHORTEST_WAIT_SDS * np.sqrt(variance)
 
 
 def _log_wait(excess_s: Floats, variance: Floats, wait_s: float) -> Floats:

@@ -88,7 +88,7 @@ def learn(log: CleanedLog, defaults: DefaultRates, min_pause_s: float) -> Learne
     tomorrow = int(spans.shifts.day.max()) + 1
     reader = IdlingReader(spans, min_pause_s)
     forecast_s = spans.forecast_s(pd.DataFrame([USUAL] * len(spans.shifts.day)))
-    terms = USUAL.index
+    terms = spans.terms.intersection(USUAL.index)
     estimate = None
     for turn in range(TURNS):
         idling = reader.read(forecast_s, is_rough=estimate is None)

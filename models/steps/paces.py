@@ -4,7 +4,7 @@ In a shift, a picker's factor for a skill is 1 plus
 
 - their own lasting difference, in that skill and in all skills together;
 - what a newcomer needs on top, which fades with each shift worked;
-- how far they, and the whole site, have drifted between that shift and the day in question;
+- how far they have drifted between that shift and the day in question;
 - their form on the day, which no other shift shares.
 
 All of these are normal with mean 0, so each is drawn towards 0 as far as the log leaves doubt. How
@@ -40,10 +40,9 @@ LEAST_FACTOR = 0.1
 
 
 class Spreads(NamedTuple):
-    """The standard deviations of the effects. Those of drift are for one day."""
+    """The standard deviations of the effects. That of drift is for one day."""
 
     day: float = 0.05
-    site_drift: float = 0.002
     overall: float = 0.1
     skill: float = 0.1
     drift: float = 0.005
@@ -51,7 +50,7 @@ class Spreads(NamedTuple):
     fading_shifts: float = 4.0
 
 
-ALL_SPREADS = ("day", "site_drift", "overall", "skill", "drift", "novice")
+ALL_SPREADS = ("day", "overall", "skill", "drift", "novice")
 NO_DIFFERENCES = {"overall": 0.0, "skill": 0.0, "drift": 0.0, "novice": 0.0}
 
 
@@ -103,7 +102,7 @@ class Paces:
             choices = [start._replace(fading_shifts=shifts) for shifts in FADING_SHIFTS]
             start = max(choices, key=lambda spreads: self.posterior(spreads).log_likelihood)
         unlike, unlike_likelihood = self._maximise(start, ALL_SPREADS)
-        alike, alike_likelihood = self._maximise(unlike._replace(**NO_DIFFERENCES), ALL_SPREADS[:2])
+        alike, alike_likelihood = self._maximise(unlike._replace(**NO_DIFFERENCES), ("day",))
         return unlike if 2 * (unlike_likelihood - alike_likelihood) > SIGNIFICANT else alike
 
     def posterior(self, spreads: Spreads) -> Posterior:
@@ -179,18 +178,16 @@ class Paces:
 
     def _sds(self, spreads: Spreads) -> tuple[Floats, int]:
         """The spread of each column of `_design`, and how many of them are the site's."""
-        drifts = self.drifts.shape[1]
         site = [
             *[SITE_SKILL_SD] * SKILL_COUNT,
             SITE_SD,
             *[spreads.novice] * (SKILL_COUNT + 1),
-            *[spreads.site_drift] * drifts,
         ]
         own = [
             *[spreads.skill] * SKILL_COUNT,
             spreads.overall,
             OWN_NOVICE_SHARE * spreads.novice,
-            *[spreads.drift] * drifts,
+            *[spreads.drift] * self.drifts.shape[1],
         ]
         return np.array(site + own), len(site)
 
@@ -248,6 +245,6 @@ def _design(novice: Floats, drifts: Floats) -> Floats:
     lasting = np.tile(each_and_all, (len(novice), 1, 1))
     fading = lasting * novice[:, None, None]
     drifting = np.repeat(drifts[:, None], SKILL_COUNT, axis=1)
-    site = [lasting, fading, drifting]
+    site = [lasting, fading]
     own = [lasting, fading[:, :, -1:], drifting]
     return np.concatenate(site + own, axis=2)

@@ -44,16 +44,15 @@ def estimate_rates(sums: Sums, defaults: DefaultRates) -> Rates:
     seconds = prior.solve(gram, sums.moment.sum(axis=0))
     covariance = np.linalg.inv(gram + np.diag(prior.precision))
 
-    doubt = pd.Series(np.sqrt(np.diag(covariance)), terms)[USUAL.index]
-    default_doubt = pd.Series(prior.precision**-0.5, terms)[USUAL.index]
-    assumed = USUAL.index[doubt > ASSUMED_DOUBT * default_doubt]
+    doubt_left = np.sqrt(np.diag(covariance) * prior.precision)
+    assumed = terms[terms.isin(USUAL.index) & (doubt_left > ASSUMED_DOUBT)]
     return Rates(pd.Series(seconds, terms), pd.DataFrame(covariance, terms, terms), list(assumed))
 
 
 def choose_terms(sums: Sums, defaults: DefaultRates) -> pd.Index:
     """Add terms one by one, the most useful first, while they help to forecast held-out days."""
     folds = _Folds.of(sums, defaults)
-    chosen = list(USUAL.index)
+    chosen = list(sums.terms.intersection(USUAL.index))
     candidates = [term for term in sums.terms if term not in chosen]
     error = folds.error(chosen)
     while candidates:

@@ -15,3 +15,4 @@ class DefaultRates(Frozen):
     piece: NonNegativeFloat = 2.0
     setup: NonNegativeFloat = 45.0
     order: NonNegativeFloat = 10.0
+    drop_off: NonNegativeFloat = 15.0  # only where the floor has drop-offs

@@ -139,7 +139,7 @@ def report(folder: Path, out: Path | None) -> None:
 
     workspace = Workspace(folder)
     if workspace.stages_file.is_file():
-        output = report_output(folder, workspace.results_of)
+        output = report_output(folder, workspace.results_of, workspace.history)
         out = out or workspace.results_of(Stage.REPORT)
     else:
         output = report_output(folder)

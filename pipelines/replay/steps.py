@@ -19,6 +19,11 @@ ROUTED = "routed"  # the same batches and pickers, on better routes
 BATCHED = "batched"  # new batches, planned as if all pickers were alike
 PLANNED = "planned"  # new batches, planned for the pickers as they are
 
+# A move routes two whole batches, so it costs more the more orders a cart holds. Past so many
+# moves, a day of larger carts than these gets as much fewer.
+CHEAP_ITERATIONS = 700_000
+SMALL_CART_ORDERS = 3
+
 # The batches of each step, with `picker_id`, their features and `tour_m`.
 Steps = dict[str, pd.DataFrame]
 
@@ -30,6 +35,7 @@ class ReplayedDay:
     steps: Steps
     judge: PickerModel
     orders: int
+    planned_lines: pd.DataFrame  # in walking order, with their `batch_id` and `picker_id`
 
 
 def replay_day(day: Day, rules: AllRules) -> ReplayedDay | None:
@@ -54,31 +60,57 @@ def replay_day(day: Day, rules: AllRules) -> ReplayedDay | None:
     if logged.empty:
         return None
 
-    groups = [_Group(problem_of(batches), batches, rules) for _, batches in logged.groupby("group")]
-    of_groups = [group.steps(model) for group in groups]
+    groups = [
+        _Group(problem_of(batches), batches, model, rules) for _, batches in logged.groupby("group")
+    ]
+    of_groups = [group.steps() for group in groups]
     steps = {
         name: pd.concat([own[name] for own in of_groups], ignore_index=True)
         for name in of_groups[0]
     }
-    return ReplayedDay(steps, judge, orders=sum(len(group.problem.orders) for group in groups))
+    return ReplayedDay(
+        steps=steps,
+        judge=judge,
+        orders=sum(len(group.problem.orders) for group in groups),
+        planned_lines=pd.concat([group.planned_lines() for group in groups], ignore_index=True),
+    )
+
+
+def _affordable_iterations(problem: Problem) -> int:
+    usual = usual_iterations(problem)
+    for_its_carts = usual * SMALL_CART_ORDERS // problem.most_orders
+    return min(usual, max(for_its_carts, CHEAP_ITERATIONS))
 
 
 class _Group:
     """Logged batches whose orders may be batched anew with each other."""
 
-    def __init__(self, problem: Problem, logged: pd.DataFrame, rules: AllRules) -> None:
+    def __init__(
+        self, problem: Problem, logged: pd.DataFrame, model: PickerModel, rules: AllRules
+    ) -> None:
         self.problem = problem
         self.logged = logged
+        self.model = model
         self.rules = rules
         pickers = pd.Index(problem.roster.ids).get_indexer(logged["picker_id"])
         self.rerouted: Plan = rerouted(problem, logged).given_to(pickers)
+        self.planned = self._searched(model)
 
-    def steps(self, model: PickerModel) -> Steps:
+    def planned_lines(self) -> pd.DataFrame:
+        stops = self.planned.stops
+        group = self.logged["group"].iloc[0]
+        return stops.filter(["order_id", "sku", "location", "quantity", "drop_off"]).assign(
+            batch_id=f"{group}-" + stops["batch"].astype("str"),
+            picker_id=self.planned.batches["picker_id"].to_numpy()[stops["batch"]],
+        )
+
+    def steps(self) -> Steps:
+        model = self.model
         steps = {
             LOGGED: self.logged,
             ROUTED: self._rerouted_score(model).batches,
             BATCHED: self._searched(model.without_pickers()).batches,
-            PLANNED: self._searched(model).batches,
+            PLANNED: self.planned.batches,
         }
         for variant in self.rules.replay.variants:
             steps[variant] = self._by_variant(model, variant).batches
@@ -88,7 +120,7 @@ class _Group:
         """Where the search finds nothing that fits and is better, the batches stay as they were."""
         iterations = self.rules.replay.iterations
         if not iterations and not self.rules.replay.time_limit:
-            iterations = usual_iterations(self.problem)
+            iterations = _affordable_iterations(self.problem)
         found = self._solved(model, iterations=iterations or None)
         unchanged = self._rerouted_score(model)
         if found.feasible and found.total_time_s < unchanged.total_time_s:

@@ -13,9 +13,9 @@ from pickwise.pipelines.workspace.params_file import complete_params
 from pickwise.pipelines.workspace.paths import STAGES_FILE, Workspace
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
-from pickwise.warehouse.sample import Size, simulate
+from pickwise.warehouse.sample import Habits, Size, simulate
 
-SAMPLE_SIZE = Size(rostered=18, stocked=1500, trucks=60)
+SAMPLE_SIZE = Size(rostered=18, stocked=1500, trucks=60, habits=Habits())
 
 DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 DVC_WITHOUT_GIT = "    no_scm = true\n"

@@ -13,7 +13,8 @@ from pickwise.pipelines.jobs.metamodel import metamodel_output
 from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.jobs.replay import replay_output
 from pickwise.pipelines.jobs.solve_instances import instances_output
-from pickwise.pipelines.output.file_names import ORDER_SLOTS, PICKER_MODEL
+from pickwise.pipelines.output.file_names import BATCHES, ORDER_SLOTS, PICK_LISTS, PICKER_MODEL
+from pickwise.pipelines.output.past_plans import PastPlan
 from pickwise.pipelines.output.result import Output, skipped
 from pickwise.pipelines.output.solve_history import SNAPSHOT, Snapshot
 from pickwise.pipelines.registry.champions import LEDGER, Champions
@@ -130,6 +131,8 @@ def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output
     output = plan_output(site, results.picker_model(), settings, progress)
     if follows_balance and output.failure:
         return replace(output, failure=f"{output.failure}\n{HELD_TO_SLOTS}")
+    if output.summary.get("batches"):
+        PastPlan.of(output.files[BATCHES], output.files[PICK_LISTS]).keep(workspace.history)
     return output
 
 
@@ -147,7 +150,7 @@ def report(workspace: Workspace, settings: Settings, progress: Progress) -> Outp
     """Report on the results of all other stages."""
     from pickwise.pipelines.jobs.report.job import report_output
 
-    return report_output(workspace.root, workspace.results_of)
+    return report_output(workspace.root, workspace.results_of, workspace.history)
 
 
 def _no_table(name: str) -> Output:

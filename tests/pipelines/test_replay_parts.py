@@ -11,13 +11,15 @@ from pickwise.features import CleanedLog, clean_log
 from pickwise.models import FitRules, PickerModel
 from pickwise.models.judge import Judge
 from pickwise.optimize.batching import PlanRules
-from pickwise.pipelines.replay import ReplayRules, steps
+from pickwise.pipelines.replay import ReplayRules, day_models, steps
 from pickwise.pipelines.replay.days import choose_days, full_shifts
 from pickwise.pipelines.replay.paces import by_pace
 from pickwise.pipelines.replay.result import Saving
 from pickwise.pipelines.replay.rules import AllRules
 from pickwise.pipelines.replay.saving import JudgedDay, over_days
 from tests.sites import Ruler, site_of_sample
+
+FIT = FitRules(form="batch", terms=["ln_lines", "ln_travel_m"])
 
 
 def model_of(**own):
@@ -38,13 +40,13 @@ def last_day(sample, plan=None, notices=None, **rules):
     site = site_of_sample(sample)
     notices = [] if notices is None else notices
     rules = ReplayRules(days=1, **rules)
-    [day] = choose_days(site, clean_log(site), rules, plan or PlanRules(), notices)
+    past = day_models.past_of(clean_log(site), FIT)
+    [day] = choose_days(site, past, rules, plan or PlanRules(), notices)
     return day
 
 
 def replayed(day, iterations):
-    fit = FitRules(terms=["ln_lines", "ln_travel_m"])
-    return steps.replay_day(day, 0, AllRules(ReplayRules(iterations=iterations), PlanRules(), fit))
+    return steps.replay_day(day, AllRules(ReplayRules(iterations=iterations), PlanRules(), FIT))
 
 
 def test_the_split_of_a_day_worked_by_hand():
@@ -135,8 +137,8 @@ def test_neither_model_sees_the_day_or_the_others_batches(small_site, monkeypatc
 
         return spy
 
-    monkeypatch.setattr(steps, "choose_model", spying_on(steps.choose_model))
-    monkeypatch.setattr(steps.Judge, "of", spying_on(steps.Judge.of))
+    monkeypatch.setattr(day_models, "choose_model", spying_on(day_models.choose_model))
+    monkeypatch.setattr(Judge, "of", spying_on(Judge.of))
     day = last_day(small_site)
     day_steps = replayed(day, iterations=5000).steps
 

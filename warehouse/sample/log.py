@@ -1,4 +1,4 @@
-"""A simulated pick log, with faults of every kind that cleaning knows."""
+"""A pick log drawn from the paper's formula, with faults of every kind that cleaning knows."""
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,8 @@ def draw_log(
     count = len(picker)
     shares = [*FAULT_SHARES.values(), 1 - sum(FAULT_SHARES.values())]
     fault = random.choice([*FAULT_SHARES, NO_FAULT], count, p=shares)
-    lines = _in_walking_order(draw_lines(random, count, ORDERS_PER_BATCH))
+    lines = draw_lines(random, count, ORDERS_PER_BATCH)
+    lines = in_walking_order(lines.assign(batch=lines["order"] // ORDERS_PER_BATCH))
     lines = _spoil_lines(lines, fault, store)
     batches = pd.DataFrame(
         {
@@ -72,9 +73,8 @@ def draw_log(
     return log, batches
 
 
-def _in_walking_order(lines: pd.DataFrame) -> pd.DataFrame:
-    """Give each line its `batch`, and sort each batch aisle by aisle, each in its direction."""
-    lines = lines.assign(batch=lines["order"] // ORDERS_PER_BATCH)
+def in_walking_order(lines: pd.DataFrame) -> pd.DataFrame:
+    """Sort each `batch` aisle by aisle, each in its direction."""
     aisle, slot = np.divmod(lines["place"].to_numpy() // LEVELS, SLOTS)
     goes_down = aisle % 2 == 1
     return lines.iloc[np.lexsort((np.where(goes_down, -slot, slot), aisle, lines["batch"]))]

@@ -8,16 +8,20 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from pickwise.warehouse.arrays import Ints
+from pickwise.warehouse.arrays import Floats
+from pickwise.warehouse.floor.build import floor_of_aisles
 from pickwise.warehouse.floor.layout import Layout
 from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortment
+from pickwise.warehouse.sample.crew import Crew, draw_abilities
 from pickwise.warehouse.sample.log import SHIFT_S, draw_log
 from pickwise.warehouse.sample.pickers import as_model, draw_coefficients
-from pickwise.warehouse.sample.store import as_table, draw_lines, make_store
+from pickwise.warehouse.sample.shifts import Habits, draw_tours, work_shifts
+from pickwise.warehouse.sample.store import MEAN_LINES, Store, as_table, draw_lines, make_store
 from pickwise.warehouse.sample.trucks import in_three_shifts, with_trucks
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import Table
 
+DRIFTING_DAYS = 1000  # in a longer log, paces stay as they are by then
 MARKER = "SIMULATED.txt"
 NOTE = (
     "These tables are simulated, and so is every figure made from them. "
@@ -37,6 +41,9 @@ class Size:
     stocked: int = 0  # articles that are also kept at picking devices
     trucks: int = 0  # that the day's orders leave on
     unlikeness: float = 1.0  # of the pickers, against the paper's; 0 makes them identical
+    habits: Habits | None = (
+        None  # of pickers who work step by step; None follows the paper's formula
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +52,9 @@ class Sample:
 
     layout: Layout
     tables: dict[str, pd.DataFrame]
-    true_model: dict[str, Any]
+    true_model: dict[str, Any]  # empty where the pickers work step by step
     true_batches: pd.DataFrame  # each logged batch's features, and the fault it was given
+    crew: Crew | None = None  # the truth about such pickers
 
     def site(self) -> Site:
         """The site as if it had been written and read."""
@@ -89,7 +97,8 @@ def simulate(size: Size | None = None, seed: int = 1) -> Sample:
     *experienced, newcomer = picker_ids
     roster = [*sorted(day_random.choice(experienced, size.rostered - 1, replace=False)), newcomer]
 
-    lines = draw_lines(day_random, groups=size.orders, orders_per_group=1)
+    mean_lines = size.habits.mean_lines if size.habits else MEAN_LINES
+    lines = draw_lines(day_random, groups=size.orders, orders_per_group=1, mean_lines=mean_lines)
     tables = {
         "locations": store.locations,
         "articles": store.articles,
@@ -103,16 +112,37 @@ def simulate(size: Size | None = None, seed: int = 1) -> Sample:
         tables |= with_trucks(truck_random, tables["orders"], store.locations, size.trucks)
         tables["pickers"] = in_three_shifts(tables["pickers"])
     batches = pd.DataFrame()
+    if size.habits:
+        crew = _draw_crew(picker_random, store, picker_ids, size.unlikeness)
+        if size.batches:
+            tours = draw_tours(log_random, store, size.batches, size.habits)
+            workloads = _draw_workloads(log_random, size)
+            tables["pick_log"], crew = work_shifts(log_random, crew, tours, workloads, size.habits)
+        return Sample(store.layout, tables, {}, batches, crew)
     if size.batches:
-        picker = _draw_batch_pickers(log_random, size)
+        workloads = _draw_workloads(log_random, size)
+        picker = log_random.choice(len(workloads), size.batches, p=workloads / workloads.sum())
         log, batches = draw_log(log_random, store, picker, coefficients[:logged_pickers])
         tables["pick_log"] = log
     return Sample(store.layout, tables, as_model(picker_ids, coefficients), batches)
 
 
-def _draw_batch_pickers(random: np.random.Generator, size: Size) -> Ints:
-    """Who picks each batch of the log. An occasional picker does far fewer than a regular one."""
+def _draw_crew(
+    random: np.random.Generator, store: Store, picker_ids: list[str], unlikeness: float
+) -> Crew:
+    factors, drifts = draw_abilities(random, len(picker_ids), DRIFTING_DAYS, unlikeness)
+    return Crew(
+        floor=floor_of_aisles(store.layout, Table("locations", store.locations)),
+        piece_kg=store.articles["mass_kg"].set_axis(store.locations["location"]),
+        picker_ids=pd.Index(picker_ids),
+        factors=factors,
+        drifts=drifts,
+        first_days=np.full(len(picker_ids), -np.inf),
+    )
+
+
+def _draw_workloads(random: np.random.Generator, size: Size) -> Floats:
+    """How much of the log each picker does. An occasional one does far less than a regular one."""
     regular = random.uniform(0.7, 1.3, size.regular_pickers)
     occasional = random.uniform(0.03, 0.25, size.occasional_pickers)
-    workloads = np.append(regular, occasional)
-    return random.choice(len(workloads), size.batches, p=workloads / workloads.sum())
+    return np.append(regular, occasional)

@@ -87,7 +87,9 @@ def _draw_articles(random: np.random.Generator, aisle: Ints) -> pd.DataFrame:
     )
 
 
-def draw_lines(random: np.random.Generator, groups: int, orders_per_group: int) -> pd.DataFrame:
+def draw_lines(
+    random: np.random.Generator, groups: int, orders_per_group: int, mean_lines: float = MEAN_LINES
+) -> pd.DataFrame:
     """Draw lines with their `order`, `place` (a row of the locations), `quantity` and `drop_off`.
 
     The orders of a group are alike in size, in where they lie, and in how often they reach for the
@@ -101,7 +103,7 @@ def draw_lines(random: np.random.Generator, groups: int, orders_per_group: int) 
 
     size = factor_by_group(log_sd=0.6)
     own_size = log_normal(random, mean=1.0, log_sd=0.3, count=order_count)
-    line_counts = 1 + random.poisson((MEAN_LINES - 1) * size * own_size)
+    line_counts = 1 + random.poisson((mean_lines - 1) * size * own_size)
     order = np.repeat(np.arange(order_count), line_counts)
     line_count = len(order)
 

@@ -95,7 +95,7 @@ def _should_fall_back(problem: Problem, scored: Score, baseline: Score) -> bool:
     rules = problem.rules
     if rules.method not in NEVER_WORSE:
         return False
-    if problem.model and not problem.steps and rules.routing == "best":
+    if problem.model and rules.routing == "best":
         # The baseline's longer routes can have lower forecasts, and must not win by that alone.
         return (baseline.overruns, baseline.lateness_s) < (scored.overruns, scored.lateness_s)
     if rules.service_level or problem.evens_work:

@@ -113,6 +113,11 @@ def _what_is_saved(figures: Figures) -> str:
     return f"{sentence}."
 
 
+def _allowance(problem: Problem, result: Result) -> str:
+    allowance_h = (problem.stretch - 1) * result.score.total_time_s / HOUR_S
+    return f"with {allowance_h:,.2f} more for pauses and waiting, " if allowance_h else ""
+
+
 def _hours_missing(problem: Problem, result: Result) -> str:
     shifts_s = problem.roster.end_s.sum()
     missing_s = result.score.overtime_s
@@ -121,7 +126,7 @@ def _hours_missing(problem: Problem, result: Result) -> str:
 
     closest = (
         f"The closest plan has {result.score.total_time_s / HOUR_S:,.2f} hours of work, "
-        f"and the shifts add up to {shifts_s / HOUR_S:,.2f}"
+        f"{_allowance(problem, result)}and the shifts add up to {shifts_s / HOUR_S:,.2f}"
     )
     if not problem.presets:
         least_missing_s = least_work_s(problem) - shifts_s
@@ -129,6 +134,8 @@ def _hours_missing(problem: Problem, result: Result) -> str:
             closest += f"; no plan misses less than {least_missing_s / HOUR_S:.2f}"
 
     remedy = "Add pickers, lengthen shift_s or plan fewer orders"
+    if problem.idle_share:
+        remedy += ", or lower plan.idle_share"
     if result.status == "infeasible":
         return f"No plan fits the shifts: {missing}. {closest}. {remedy}."
     remedy += "; if little is missing, a longer --method search may be enough"

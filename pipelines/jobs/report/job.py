@@ -7,29 +7,33 @@ from jinja2 import UndefinedError
 
 from pickwise.pipelines.jobs.report import day, learning, savings, staffing
 from pickwise.pipelines.jobs.report.doubts import doubts_about
+from pickwise.pipelines.jobs.report.hindsight import hindsight
 from pickwise.pipelines.jobs.report.page import render_page
 from pickwise.pipelines.jobs.report.sources import Sources
 from pickwise.pipelines.jobs.report.stored_plan import StoredPlan
 from pickwise.pipelines.jobs.report.timeline import timeline
 from pickwise.pipelines.jobs.report.workbook import workbook
 from pickwise.pipelines.output.file_names import PAGE, WORKBOOK
+from pickwise.pipelines.output.past_plans import PastPlan, past_plans
 from pickwise.pipelines.output.result import Content, Output, skipped
 from pickwise.warehouse.errors import Fault, InputError
 
 LONGEST_ERROR = 100  # characters
 
 
-def report_output(folder: Path, results_of: Callable[[str], Path] | None = None) -> Output:
+def report_output(
+    folder: Path, results_of: Callable[[str], Path] | None = None, history: Path | None = None
+) -> Output:
     """The report on the results in a folder.
 
-    For a workspace, `results_of` gives the folder of each stage.
+    For a workspace, `results_of` gives the folder of each stage, and `history` has past plans.
     """
     if not folder.is_dir():
         remedy = "Give a workspace or a folder of results."
         raise InputError(Fault("there is no such folder", remedy, str(folder)))
     sources = Sources.read(results_of or (lambda job: folder))
     try:
-        return _report(sources)
+        return _report(sources, past_plans(history) if history else [])
     except (LookupError, TypeError, ValueError, UndefinedError) as error:
         # such as text where a number was
         problem = f"the results are not as pickwise wrote them ({str(error)[:LONGEST_ERROR]})"
@@ -37,9 +41,9 @@ def report_output(folder: Path, results_of: Callable[[str], Path] | None = None)
         raise InputError(Fault(problem, remedy, str(folder))) from error
 
 
-def _report(sources: Sources) -> Output:
+def _report(sources: Sources, earlier_plans: list[PastPlan]) -> Output:
     plan = StoredPlan.read(sources.of("plan"))
-    sections = _sections(sources, plan)
+    sections = _sections(sources, plan, earlier_plans)
     shown = [name for name, section in sections.items() if section]
     doubts = doubts_about(sources)
     if not shown and not doubts:
@@ -59,12 +63,16 @@ def _report(sources: Sources) -> Output:
     return output.replacing([WORKBOOK])
 
 
-def _sections(sources: Sources, plan: StoredPlan | None) -> dict[str, object]:
+def _sections(
+    sources: Sources, plan: StoredPlan | None, earlier_plans: list[PastPlan]
+) -> dict[str, object]:
     """By their names in the templates. Each is None where its job has left no results."""
+    plans = [*earlier_plans, PastPlan.of(plan.batches, plan.lists)] if plan else earlier_plans
     return {
         "answer": day.answer(plan) if plan else None,
         "unplanned": day.unplanned_lines(sources.of("plan")),
         "day": timeline(plan) if plan else None,
+        "hindsight": hindsight(plans, sources.of("fit")),
         "replay": savings.saving_in_hours(sources.of("replay")),
         "distance": savings.saving_in_distance(sources.of("replay")),
         "zones": staffing.zone_loads(sources.of("balance")),
@@ -72,5 +80,7 @@ def _sections(sources: Sources, plan: StoredPlan | None) -> dict[str, object]:
         "metamodel": learning.metamodel_accuracy(sources.of("metamodel")),
         "cleaning": learning.cleaning(sources.of("clean")),
         "forecasts": learning.forecast_accuracy(sources.of("fit")),
+        "forms": learning.form_errors(sources.of("fit")),
+        "steps": learning.step_rates(sources.of("fit")),
         "clusters": learning.skill_groups(sources.of("fit")),
     }

@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from pickwise.features.cleaning import KEPT
-from pickwise.pipelines.jobs.report.charts import SMALLEST_GROUP, Bar
+from pickwise.models.steps.tables import ASSUMED, PAUSES, WAITING
+from pickwise.pipelines.jobs.report.charts import SMALLEST_GROUP, Bar, Row
 from pickwise.pipelines.jobs.report.sources import Source
 from pickwise.warehouse.arrays import Floats
 
@@ -20,6 +22,19 @@ RULE_LABELS = {
     "zeros": "No time or no distance",
     "picker_out": "By pickers with few batches",
 }
+
+PART_LABELS = {
+    "walking": "Walking",
+    "finding": "Finding bins",
+    "reaching": "Reaching high or low",
+    "scanning": "Confirming and sorting",
+    "handling": "Taking pieces",
+    "lifting": "Lifting",
+    "cart": "Taking and handing in carts",
+    PAUSES: "Pauses",
+    WAITING: "Waiting",
+}
+FORM_LABELS = {"steps": "Step by step", "batch": "Batch as a whole"}
 
 # the axes of the scatter plot
 STEPS_ON_AXIS = 4
@@ -50,6 +65,15 @@ class ForecastAccuracy:
 
 
 @dataclass(frozen=True)
+class StepRates:
+    """What the step model has learned."""
+
+    rates: list[Row]
+    hours: float  # of the log
+    shares: list[Bar]  # of those hours
+
+
+@dataclass(frozen=True)
 class MetamodelAccuracy:
     """How well the metamodel predicts the makespan of solves that it has not seen."""
 
@@ -76,11 +100,10 @@ def cleaning(source: Source) -> Cleaning | None:
 
 def forecast_accuracy(source: Source) -> ForecastAccuracy | None:
     """The errors on all held-out batches, and a sample of them to plot."""
-    forecasts = source.table("forecasts.csv", "split", "time_s", "forecast_s")
+    held_out = _held_out_batches(source)
     sample = source.table("forecast_sample.csv", "time_s", "forecast_s")
-    if forecasts is None or sample is None or sample.empty:
+    if held_out is None or sample is None or sample.empty:
         return None
-    held_out = forecasts[forecasts["split"] == "random"]
     errors = held_out["forecast_s"] / held_out["time_s"] - 1
 
     minutes = sample[["forecast_s", "time_s"]].to_numpy(float) / 60
@@ -92,6 +115,34 @@ def forecast_accuracy(source: Source) -> ForecastAccuracy | None:
         bias=held_out["forecast_s"].sum() / held_out["time_s"].sum() - 1,
         ticks=[step * number for number in range(STEPS_ON_AXIS + 1)],
         points=minutes[minutes.max(axis=1) <= axis_end] / axis_end,
+    )
+
+
+def form_errors(source: Source) -> list[Row] | None:
+    """Each form's errors on held-out days, if both were tried."""
+    errors = source.table("forms.csv", "form", "sizes", "error", "plans")
+    if errors is None or errors["form"].nunique() < len(FORM_LABELS):
+        return None
+    return [
+        {
+            "label": FORM_LABELS[str(form)],
+            "plans": (own["plans"] == "yes").all(),
+            "errors": own.set_index("sizes")["error"].to_dict(),
+        }
+        for form, own in errors.groupby("form", sort=False)
+    ]
+
+
+def step_rates(source: Source) -> StepRates | None:
+    """The rates and the hours, if the step model plans."""
+    rates = source.table("rates.csv", "label", "seconds", "source")
+    hours = source.table("hours.csv", "part", "hours", "share")
+    if rates is None or hours is None:
+        return None
+    return StepRates(
+        rates=rates.assign(is_assumed=rates["source"] == ASSUMED).to_dict("records"),
+        hours=hours["hours"].sum(),
+        shares=[Bar(PART_LABELS[row.part], row.share) for row in hours.itertuples()],
     )
 
 
@@ -121,6 +172,15 @@ def metamodel_accuracy(source: Source) -> MetamodelAccuracy | None:
         mean_error=makespan["mean_rmae"],
         coverage=makespan["coverage"],
     )
+
+
+def _held_out_batches(source: Source) -> pd.DataFrame | None:
+    """With the forecasts of the form that plans."""
+    by_steps = source.table("step_forecasts.csv", "weight", "time_s", "forecast_s")
+    if by_steps is not None:
+        return by_steps.query("weight >= 0.5 and time_s > 0")  # the others hold a pause
+    forecasts = source.table("forecasts.csv", "split", "time_s", "forecast_s")
+    return None if forecasts is None else forecasts[forecasts["split"] == "random"]
 
 
 def _round_step(at_least: float) -> float:

@@ -43,6 +43,7 @@ def _environment() -> Environment:
     environment.filters |= {
         "number": _number,
         "percent": _percent,
+        "significant": _significant,
         "counted": counted,
         "duration": duration,
         "distance": distance,
@@ -53,6 +54,11 @@ def _environment() -> Environment:
 
 def _number(value: float, digits: int = 0) -> str:
     return f"{value:,.{digits}f}"
+
+
+def _significant(value: float) -> str:
+    """Two digits, or a whole number."""
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
 
 
 def _percent(share: float, digits: int = 0, sign: str = "") -> str:
