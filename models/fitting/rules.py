@@ -5,9 +5,9 @@ from typing import Literal
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
 
 from pickwise.features.terms import TERMS
+from pickwise.models.default_rates import DefaultRates
 from pickwise.models.fitting.forecasts import Smearing
 from pickwise.models.picker_model import Form
-from pickwise.models.steps.rules import DefaultRates
 from pickwise.warehouse.documents import Frozen
 
 # Lenient, since a needless slope is shrunk away and a missing one spoils forecasts.

@@ -12,10 +12,10 @@ from pickwise.models.fitting.clusters import cluster, picker_table
 from pickwise.models.fitting.paper import FittedModel, fit_batch_form
 from pickwise.models.fitting.rules import FitRules
 from pickwise.models.forms.stand_in import with_stand_in
+from pickwise.models.forms.step_tables import hours_table, rate_table, skill_table
 from pickwise.models.forms.trial import FORECAST_COLUMNS, Trial
 from pickwise.models.picker_model import Form
 from pickwise.models.steps.learn import FEWEST_BATCHES, can_learn, learn
-from pickwise.models.steps.tables import hours_table, rate_table, skill_table
 from pickwise.models.steps.work import LoggedWork
 from pickwise.warehouse.errors import Fault, InputError
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from pickwise.features.cleaning import CleanedLog
 from pickwise.features.steps.terms import SKILLS, TERMS
+from pickwise.models.default_rates import DefaultRates
 from pickwise.models.steps.days import Spans, Sums
 from pickwise.models.steps.idling import Idling, IdlingReader
 from pickwise.models.steps.paces import Paces, Spreads
 from pickwise.models.steps.rates import USUAL, Rates, choose_terms, estimate_rates
-from pickwise.models.steps.rules import DefaultRates
 from pickwise.warehouse.arrays import Flags, Floats
 
 FEWEST_BATCHES = 30

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from pickwise.models.default_rates import DefaultRates
 from pickwise.models.steps.days import Sums
-from pickwise.models.steps.rules import DefaultRates
 from pickwise.warehouse.arrays import Floats
 
 USUAL = pd.Series(DefaultRates().model_dump())

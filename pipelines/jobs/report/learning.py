@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pickwise.features.cleaning import KEPT
-from pickwise.models.steps.tables import ASSUMED, PAUSES, WAITING
+from pickwise.models.forms.step_tables import ASSUMED, PAUSES, WAITING
 from pickwise.pipelines.jobs.report.charts import SMALLEST_GROUP, Bar, Row
 from pickwise.pipelines.jobs.report.sources import Source
 from pickwise.warehouse.arrays import Floats

@@ -1,4 +1,4 @@
-"""The settings of the step model."""
+"""The settings `fit.defaults`."""
 
 from pydantic import NonNegativeFloat
 
