@@ -33,7 +33,8 @@ def logged_batches(site: Site, scans: Scans) -> pd.DataFrame:
 
     # Without order ids, each line counts as an order.
     orders = _distinct_pairs(scans.batch, lines.get("order_id", lines.index.to_series()))
-    batches["orders"] = np.bincount(orders.batches)
+    if "order_id" in lines:
+        batches["orders"] = np.bincount(orders.batches)
     batches["many_pickers"] = _has_many_pickers(scans)
     batches["heaviest_order_kg"] = _heaviest_order_kg(lines, orders) if "mass_kg" in lines else 0.0
     batches["carriers"] = _carriers(lines, scans.batch) if "carrier" in lines else ""

@@ -105,7 +105,7 @@ def clean_log(site: Site, rules: CleaningRules | None = None) -> CleanedLog:
         rule=verdicts,
         ordinary=~dropped.filter(NOT_ORDINARY).any(axis=1),
         fingerprint=fingerprints(scans.lines, scans.batch),
-        orders=batches["orders"],
+        **batches.filter(["orders"]),
     )
     cleaned, spans = with_steps(cleaned, scans, rules.max_speed_m_s)
     set_aside = list_set_aside(site.set_aside) if site.set_aside else None

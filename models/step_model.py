@@ -76,6 +76,7 @@ class StepModel(Frozen):
         average: The pace of an average picker who has learned the job.
         newcomer: That of someone who is not among `pickers`, if there are any.
         pause_share: Of the time on the floor.
+        lines_are_orders: The log named no orders, so each line counts as one, in plans too.
         lines_per_hour: Of work, in the log.
         per_line: The log's mean of each of `PER_LINE`.
         ranges: Of each quantity in the log's batches. A sum of steps holds down to nothing, so each
@@ -93,6 +94,7 @@ class StepModel(Frozen):
     noise: Noise = Noise()
     pause_share: Share = 0.0
     waiting_share: Share = 0.0
+    lines_are_orders: bool = False
     lines_per_hour: PositiveFloat | None = None
     per_line: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
@@ -216,7 +218,8 @@ class StepModel(Frozen):
             usual = {name: mean for name, mean in usual.items() if name not in LEVELS}
         for name, mean in usual.items():
             quantities.setdefault(name, mean * quantities["lines"])
-        quantities["orders"] = np.maximum(quantities.get("orders", np.ones(len(given))), 1)
+        orders = quantities["lines"] if self.lines_are_orders else quantities.get("orders", 1)
+        quantities["orders"] = np.maximum(orders, np.ones(len(given)))
 
         if "travel_m" not in quantities:  # as in a log of single lines, where it is always 0
             quantities["travel_m"] = quantities["tour_m"] - quantities["legs_m"]

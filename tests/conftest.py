@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, is_hypothesis_test, settings  # noqa: E402
 from hypothesis.internal.conjecture import providers  # noqa: E402
 
 from pickwise.features import clean_log  # noqa: E402
-from pickwise.warehouse.sample import Size, simulate  # noqa: E402
+from pickwise.warehouse.sample import Habits, Size, simulate  # noqa: E402
 from tests.sites import site_of_sample  # noqa: E402
 
 settings.register_profile(
@@ -61,3 +61,11 @@ def sample():
 @pytest.fixture(scope="session")
 def sample_log(sample):
     return clean_log(site_of_sample(sample))
+
+
+@pytest.fixture(scope="session")
+def stepwise():
+    """A small site whose pickers work step by step, with two to four orders on a cart."""
+    habits = Habits(mean_lines=4, orders_on_cart=(2, 4), on_duty=5, newcomers=1)
+    size = Size(3500, regular_pickers=5, occasional_pickers=0, orders=60, rostered=6, habits=habits)
+    return simulate(size)

@@ -57,8 +57,12 @@ def heavy_units(lines: pd.DataFrame) -> Floats:
 
 
 def of_the_cart(batches: pd.DataFrame) -> Quantities:
-    """What holds all through each batch, and may slow every step of it."""
-    quantities = {"further_orders": batches["orders"].to_numpy(float) - 1}
+    """What holds all through each batch, and may slow every step of it.
+
+    Where orders are not known, each line counts as one.
+    """
+    orders = batches["orders" if "orders" in batches else "lines"]
+    quantities = {"further_orders": orders.to_numpy(float) - 1}
     if "mass_kg" in batches:
         quantities["load_kg"] = batches["mass_kg"].fillna(0.0).to_numpy(float)
     return quantities

@@ -25,6 +25,7 @@ SHARE_FITTED = 0.8
 BATCH_MODEL_STANDS_IN = (
     "Cleaning leaves it too few batches, so its coefficients only imitate the step model."
 )
+NO_ORDERS = "The log names no orders, so the step model counts each line as one, in plans too."
 NO_CHANGEOVERS = (
     "The log's batches seldom follow each other, "
     "so the work between two of them is not learned, and pauses there are not seen."
@@ -101,6 +102,8 @@ def _step_notices(log: CleanedLog, batch_form: FittedModel, work: LoggedWork) ->
     notices = [*log.notices, *(f"In the batch model, which does not plan: {each}" for each in own)]
     if not work.learned.sees_changeovers:
         notices.append(NO_CHANGEOVERS)
+    if work.model.lines_are_orders:
+        notices.append(NO_ORDERS)
     return tuple(notices)
 
 
@@ -133,7 +136,7 @@ def _work_table(log: CleanedLog, work: LoggedWork | None) -> pd.DataFrame | None
     if log.spans is None:
         return None
     work_s = work.tours["expected_work_s"] if work and work.learned.sees_changeovers else np.nan
-    return log.ordinary[["fingerprint", "workday", "time_s"]].assign(work_s=work_s)
+    return log.ordinary[["fingerprint", "workday", "time_s"]].assign(work_s=np.round(work_s, 1))
 
 
 def _skill_tables(fitted: FittedModel, work: LoggedWork, count: int) -> dict[str, pd.DataFrame]:

@@ -53,6 +53,7 @@ def step_model(
         noise=_noise(learned, estimate),
         pause_share=pause_share,
         waiting_share=waiting_share,
+        lines_are_orders="orders" not in batches,
         lines_per_hour=round(HOUR_S * lines.sum() / work_s, DIGITS),
         per_line=(totals / batches["lines"].sum()).round(DIGITS).to_dict(),
         ranges={name: (0, ranges[name].max()) for name in ranges},

@@ -19,14 +19,18 @@ from pickwise.warehouse.arrays import Floats, Ints
 
 Family = Literal["gamma", "lognormal"]  # of the time of work; the second has the longer tail
 
-SAMPLE_SIZE = 20_000  # spans of each kind that its mixture is fitted to
-ROUNDS = 12  # in each call
+SAMPLE_SIZE = 15_000  # spans of each kind that its mixture is fitted to
+ROUNDS = 3  # in each call
+MOST_EVALUATIONS = 40  # of the likelihood, in each call
 FIRST_VARIANCES = np.array([0, 0, 0.4**2, 0])  # each step varies by 40 %
 PAUSE_LOG_SD = 0.6
 # A wait lasts at least so many standard deviations of the work around it. A shorter one could not
 # be told from slow work, and to look for it would cut off the tail of the work.
 SHORTEST_WAIT_SDS = 2.0
 SHORTEST_MEAN_WAIT_S = 30.0
+WAITING_BOUNDS = (1e-4, 0.95)
+# Changes in the logarithms of scale, variance, share of waits and their length that matter alike.
+STEP_SIZES = np.array([0.3, 1.0, 4.0, 4.0])
 PRIOR_SPANS = 10  # a fit is drawn towards its start as much as by so many spans
 LEAST_LOG_DENSITY = -700.0
 
@@ -107,8 +111,37 @@ class Mixture:
         terms = _variance_terms(self.scale * spans.forecast_s, spans.steps)
         return np.maximum(terms @ self.variances, 1 + rounding_variance(self.tick_s))
 
-    def improved(self, spans: Timed) -> "Mixture":
-        """The mixture after one round."""
+    def fitted(self, spans: Timed) -> "Mixture":
+        """The mixture after a few more rounds on these spans."""
+        mixture = self
+        for _ in range(ROUNDS):
+            mixture = mixture._after_round(spans)
+        return mixture._likeliest(spans) if self.waiting else mixture
+
+    def _likeliest(self, spans: Timed) -> "Mixture":
+        """Rounds match moments, and so let waiting creep into a long tail. This undoes that."""
+
+        def changed(logs: Floats) -> "Mixture":
+            scale, variance, waiting, wait = np.exp(logs)
+            return replace(
+                self,
+                scale=self.scale * scale,
+                variances=self.variances * variance,
+                waiting=float(np.clip(self.waiting * waiting, *WAITING_BOUNDS)) * (1 - self.pause),
+                wait_s=max(self.wait_s * wait, SHORTEST_MEAN_WAIT_S),
+            )
+
+        count = len(spans.time_s)
+        result = scipy.optimize.minimize(
+            lambda steps: -changed(steps * STEP_SIZES).read(spans)[1] / count,
+            np.zeros(len(STEP_SIZES)),
+            method="L-BFGS-B",
+            bounds=[(-2, 2)] * len(STEP_SIZES),
+            options={"maxfun": MOST_EVALUATIONS},
+        )
+        return changed(result.x * STEP_SIZES)
+
+    def _after_round(self, spans: Timed) -> "Mixture":
         idling, _ = self.read(spans)
         mean_s = self.scale * spans.forecast_s
         excess_s = spans.time_s - mean_s
@@ -138,7 +171,9 @@ class Mixture:
         time_s = spans.time_s + self.tick_s
         mean_s = self.scale * spans.forecast_s + self.tick_s
         if self.family == "gamma":
-            return scipy.stats.gamma.logpdf(time_s, mean_s**2 / variance, scale=variance / mean_s)
+            shape = mean_s**2 / variance
+            scaled = time_s * mean_s / variance
+            return shape * np.log(scaled) - scaled - np.log(time_s) - scipy.special.gammaln(shape)
         log_variance = np.log1p(variance / mean_s**2)
         return _log_lognormal(time_s, np.log(mean_s) - log_variance / 2, np.sqrt(log_variance))
 
@@ -169,7 +204,9 @@ class IdlingReader:
             sample = spans.at(slice(None, None, len(rows) // SAMPLE_SIZE + 1))
             ratios = (sample.time_s + 1) / (sample.forecast_s + 1)
             scale = float(np.median(ratios)) if is_rough else 1.0
-            self.mixtures[kind] = [_fitted(each, sample, scale) for each in self.mixtures[kind]]
+            self.mixtures[kind] = [
+                replace(each, scale=scale).fitted(sample) for each in self.mixtures[kind]
+            ]
             mixture = max(self.mixtures[kind], key=lambda each: each.read(sample)[1])
 
             idling.variance[rows] = mixture.variance(spans)
@@ -179,13 +216,6 @@ class IdlingReader:
             idling.waiting[rows[in_doubt]] = chances.waiting
             idling.pause[rows[in_doubt]] = chances.pause
         return idling
-
-
-def _fitted(mixture: Mixture, sample: Timed, scale: float) -> Mixture:
-    mixture = replace(mixture, scale=scale)
-    for _ in range(ROUNDS if mixture.waiting else ROUNDS // 4):
-        mixture = mixture.improved(sample)
-    return mixture
 
 
 def _variance_terms(mean_s: Floats, steps: Floats) -> Floats:

@@ -5,7 +5,7 @@ SUMMARY = "summary.json"
 
 CLEANED_BATCHES = "batches.parquet"
 SPANS = "spans.parquet"
-LOGGED_WORK = "logged_work.parquet"
+LOGGED_WORK = "logged_work.csv"
 PICKER_MODEL = "picker_model.json"
 SOLVES = "solves.csv"
 METAMODEL = "metamodel.json"

@@ -99,8 +99,9 @@ def brute_force(problem):
         takes = choices[:, :, None] == np.arange(len(crew))  # by choice, batch and picker
         batch_s = np.array([times_s[tuple(group)] for group in groups])
         worked_s = np.where(takes, batch_s, 0.0).sum(axis=1)
-        is_allowed = ((takes.sum(axis=1) <= max_batches) & (worked_s <= crew.end_s)).all(axis=1)
+        ends_s = worked_s / (1 - problem.idle_share)
+        is_allowed = ((takes.sum(axis=1) <= max_batches) & (ends_s <= crew.end_s)).all(axis=1)
         is_makespan = problem.rules.objective == "makespan"
-        values_s = worked_s.max(axis=1) if is_makespan else worked_s.sum(axis=1)
+        values_s = ends_s.max(axis=1) if is_makespan else worked_s.sum(axis=1)
         best_s = values_s[is_allowed].min(initial=best_s)
     return best_s

@@ -1,10 +1,12 @@
 """The methods' compiled batch times, against the scorer's own arithmetic."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pickwise.features.steps import terms as step_terms
 from pickwise.features.terms import TERMS
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import PlanRules, Problem
@@ -33,25 +35,60 @@ def random_model(random):
     return PickerModel(format=1, population=fit(), pickers={"agile": fit(), "strong": fit()})
 
 
-def random_problem(random, layout, has_model, has_roster):
+def random_steps(random):
+    """Every term has a rate, and every picker a factor for each skill."""
+
+    def pace():
+        return {"factors": {skill: random.uniform(0.5, 2) for skill in step_terms.SKILLS}}
+
+    steps = {
+        "rates": {term: random.uniform(0.1, 5) for term in step_terms.TERMS},
+        "average": pace(),
+        "newcomer": pace(),
+        "pickers": {"agile": pace(), "strong": pace()},
+        "pause_share": random.uniform(0, 0.2),
+        "lines_are_orders": random.random() < 0.2,
+    }
+    return PickerModel(format=1, population=MODEL.population, form="steps", steps=steps)
+
+
+def with_bins_on_shelves(random, tables):
+    """Give each place two bins, and add an article that is heavy."""
+    orders, places = tables["orders"], tables["locations"]
+    tables["locations"] = pd.concat([places, places.assign(location=places["location"] + "b")])
+    tables["locations"]["level"] = random.integers(0, 4, len(tables["locations"]))
+    tables["articles"].loc[1] = ["H", 12.0, 0.03]
+    orders["location"] = random.choice(tables["locations"]["location"][::5], len(orders))
+    orders["location"] += np.where(
+        orders["location"].str.endswith("b") | (orders.index % 3 > 0), "", "b"
+    )
+    orders["sku"] = random.choice(["A", "H"], len(orders))
+
+
+def random_problem(random, layout, model_of, has_roster):
     orders = random_orders(random.integers(10**6), ORDER_COUNT)
     drop_offs = random.choice(list(layout.drop_offs), ORDER_COUNT) if layout.drop_offs else []
     tables = tables_of(orders, list(drop_offs), CREW if has_roster else None)
-    tables["locations"]["level"] = random.integers(0, 4, len(tables["locations"]))
+    with_bins_on_shelves(random, tables)
     rules = PlanRules(
         max_orders=ORDER_COUNT,
         speed_m_s=random.uniform(0.5, 2),
-        setup_s=random.uniform(0, 60),
+        setup_s=random.choice([0, random.uniform(0, 60)]),
         pick_s_per_line=random.uniform(0, 10),
     )
-    return Problem.of(site_of(layout, **tables), random_model(random) if has_model else None, rules)
+    return Problem.of(site_of(layout, **tables), model_of and model_of(random), rules)
 
 
-@settings(max_examples=40)
-@given(st.integers(0, 10**6), st.sampled_from([BLOCK, ONE_WAY]), st.booleans(), st.booleans())
-def test_compiled_times_equal_the_scorers_on_random_batches(seed, layout, has_model, has_roster):
+@settings(max_examples=60)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([BLOCK, ONE_WAY]),
+    st.sampled_from([None, random_model, random_steps]),
+    st.booleans(),
+)
+def test_compiled_times_equal_the_scorers_on_random_batches(seed, layout, model_of, has_roster):
     random = np.random.default_rng(seed)
-    problem = random_problem(random, layout, has_model, has_roster)
+    problem = random_problem(random, layout, model_of, has_roster)
     cuts = np.sort(random.choice(np.arange(1, ORDER_COUNT), 4, replace=False))
     groups = np.split(random.permutation(ORDER_COUNT), cuts)
     crew = problem.roster.calling_in(1)
@@ -64,7 +101,8 @@ def test_compiled_times_equal_the_scorers_on_random_batches(seed, layout, has_mo
     assert as_searched["time_s"] == pytest.approx(times_s[:, 0], rel=1e-12)
     for picker in range(len(crew)):
         scored = score(problem, routed.given_to(np.full(len(groups), picker)))
-        assert times_s[:, picker] == pytest.approx(scored.batches["time_s"].to_numpy(), rel=1e-9)
+        on_the_clock_s = problem.stretch * scored.batches["time_s"].to_numpy()
+        assert times_s[:, picker] == pytest.approx(on_the_clock_s, rel=1e-9)
 
 
 def test_pickers_are_of_one_kind_only_if_their_forecasts_are_the_same():

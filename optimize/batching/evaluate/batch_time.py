@@ -57,6 +57,7 @@ class StepRates(NamedTuple):
     order: float = 0.0
     drop_off: float = 0.0
     changeover: float = 0.0
+    lines_are_orders: bool = False
 
 
 class TimeModel(NamedTuple):
@@ -221,7 +222,7 @@ def _terms_of(model: TimeModel, batch: BatchRow) -> Terms:
 @inlined
 def _skill_s(rates: StepRates, batch: BatchRow) -> Terms:
     """The batch's seconds at the site's rates, for each of the SKILLS."""
-    further_orders = batch.size - 1
+    further_orders = (batch.lines if rates.lines_are_orders else batch.size) - 1
     metre_s = rates.metre + rates.loaded_metre * batch.mass_kg + rates.wide_metre * further_orders
     walking_s = (metre_s + rates.inside_metre) * batch.inside_m
     walking_s += (metre_s + rates.leg_metre) * batch.legs_m

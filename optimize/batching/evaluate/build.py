@@ -100,13 +100,14 @@ def _step_time_model(problem: Problem, steps: StepModel, pickers: Iterable[Picke
     factors[: len(SKILLS)] = np.column_stack([pace.vector for pace in paces])
     if problem.rules.setup_s:
         factors[SKILLS.index(AT_THE_DEPOT)] = 0.0
+    rates = {term: rate for term, rate in steps.rates.items() if term not in LEVELS}
     return TimeModel(
         form=STEPS,
         coefficients=factors * problem.stretch,
         pace_s_m=0.0,
         setup_s=problem.rules.setup_s * problem.stretch,
         line_s=0.0,
-        rates=StepRates(**{term: rate for term, rate in steps.rates.items() if term not in LEVELS}),
+        rates=StepRates(**rates, lines_are_orders=steps.lines_are_orders),
     )
 
 

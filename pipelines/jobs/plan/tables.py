@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pickwise.features.steps.terms import TERMS
 from pickwise.features.terms import FEATURES
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.risk import interval_s
@@ -49,6 +50,9 @@ def batch_table(result: Result, after_number: int = 0) -> pd.DataFrame:
     table["outside_training"] = problem.model.outside_training(scored) if problem.model else ""
     if problem.model:
         table["picking_s"] = scored["picking_s"]
+    if problem.steps:
+        counted = {name for term in problem.steps.rates for name in TERMS[term].quantities}
+        table = table.join(scored[[name for name in scored if name in counted - set(table)]])
     if has_intervals(problem):
         table["low_s"], table["high_s"] = interval_s(problem, scored, np.arange(len(scored)))
     return table

@@ -28,7 +28,7 @@ class Hindsight:
 
 def hindsight(plans: Sequence[PastPlan], fit: Source) -> Hindsight | None:
     """The days of the log on which batches of these plans were picked. The oldest plan is first."""
-    logged = fit.parquet(LOGGED_WORK) if plans else None
+    logged = fit.table(LOGGED_WORK, "fingerprint", "workday", "time_s", "work_s") if plans else None
     if logged is None:
         return None
     whole_tours = bool(logged["work_s"].notna().any())
@@ -46,7 +46,7 @@ def hindsight(plans: Sequence[PastPlan], fit: Source) -> Hindsight | None:
         actual_s=("actual_s", "sum"),
     )
     days = days.sort_index(ascending=False).head(MOST_DAYS_SHOWN)
-    days["day"] = days.index.strftime("%Y-%m-%d")
+    days["day"] = days.index
     days["error"] = days["actual_s"] / days["forecast_s"] - 1
 
     shown = batches[batches["workday"].isin(days.index)].dropna(subset=["low_s", "high_s"])

@@ -71,11 +71,6 @@ class Source:
         )
         return table
 
-    def parquet(self, name: str) -> pd.DataFrame | None:
-        """One of its Parquet files, or None if that is not there."""
-        path = self.folder / name
-        return pd.read_parquet(path) if path.is_file() else None
-
 
 @dataclass(frozen=True)
 class Sources:
