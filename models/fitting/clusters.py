@@ -13,6 +13,7 @@ from pickwise.warehouse.arrays import Ints
 
 PACE = "pace"  # log time on the typical batch, less the population's
 NOTABLE_Z_SCORE = 0.75  # a cluster's label names the skills that are further from the mean
+MOST_PHRASES = 3  # of a label
 SMALLEST_SD = 1e-3
 
 
@@ -106,7 +107,7 @@ def _label(members: pd.DataFrame, everyone: pd.DataFrame) -> str:
     z_scores = (members.mean() - everyone.mean()) / everyone.std().clip(lower=SMALLEST_SD)
     notable = z_scores[z_scores.abs() > NOTABLE_Z_SCORE]
     phrases = []
-    for term, z_score in notable.sort_values(key=abs, ascending=False).items():
+    for term, z_score in notable.sort_values(key=abs, ascending=False).head(MOST_PHRASES).items():
         wording = WORDINGS[feature_of(str(term))]
         phrases.append(wording.high if z_score > 0 else wording.low)
     return ", ".join(phrases).capitalize() or "Average"

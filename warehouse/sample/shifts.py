@@ -40,7 +40,8 @@ def draw_tours(
     lines = draw_lines(random, count, most, habits.mean_lines)
     batch, place_on_cart = np.divmod(lines["order"].to_numpy(), most)
     is_on_cart = place_on_cart < random.integers(fewest, most + 1, count)[batch]
-    lines = in_walking_order(lines.assign(batch=batch)[is_on_cart])
+    lines = lines.assign(batch=batch)[is_on_cart].drop_duplicates(["order", "place"])
+    lines = in_walking_order(lines)
     table = as_table(store, lines, order_prefix="L")
     table.insert(0, "batch_id", numbered("B", lines["batch"].to_numpy()))
     return table
