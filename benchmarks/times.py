@@ -4,6 +4,7 @@ import argparse
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -195,8 +196,9 @@ def speed(kinds: list[str], scans: int) -> None:
         size = replace(
             size, batches=int(scans / lines_per_batch), regular_pickers=60, habits=habits
         )
-        with tempfile.TemporaryDirectory() as scratch:
-            count = _written(size, Path(scratch))
+        # The log is made in another process, since a command's peak memory starts at its parent's.
+        with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(1) as elsewhere:
+            count = elsewhere.submit(_written, size, Path(scratch)).result()
             run = pickwise("fit", Path(scratch))
         figures = [run.summary["form"], f"{run.wall_s:.1f}", f"{run.peak_gb:.2f}"]
         row([kind, f"{count:,}", f"{size.batches:,}", *figures])

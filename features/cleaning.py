@@ -28,6 +28,12 @@ Feature = Literal["lines", "travel_m", "mass_kg", "level", "volume_m3"]
 RULES: tuple[Rule, ...] = get_args(Rule)
 KEPT = "kept"
 HALF = 0.5
+NEARLY_ALL = 0.95
+FEWEST_TO_TELL = 30  # batches
+SORTED_BY_ORDER = (
+    "The log has no timestamps, so its lines count as picked in the order of the file, which is "
+    "order by order. If they were not, times will be far off: sort the file as they were picked."
+)
 # What these drop is another kind of work. What the other rules drop still has steps to learn from.
 NOT_ORDINARY: tuple[Rule, ...] = ("pallet", "mass", "long_time", "many_pickers")
 
@@ -109,7 +115,10 @@ def clean_log(site: Site, rules: CleaningRules | None = None) -> CleanedLog:
     )
     cleaned, spans = with_steps(cleaned, scans, rules.max_speed_m_s)
     set_aside = list_set_aside(site.set_aside) if site.set_aside else None
-    return CleanedLog(cleaned, tuple(_notices(verdicts, unused)), set_aside, spans)
+    notices = list(_notices(verdicts, unused))
+    if _seems_sorted_by_order(batches, scans):
+        notices.append(SORTED_BY_ORDER)
+    return CleanedLog(cleaned, tuple(notices), set_aside, spans)
 
 
 def _is_mostly_zero(batches: pd.DataFrame, feature: str) -> bool:
@@ -117,6 +126,17 @@ def _is_mostly_zero(batches: pd.DataFrame, feature: str) -> bool:
     several_lines = batches["lines"] > 1
     values = batches[feature][several_lines] if several_lines.any() else batches[feature]
     return bool((values > 0).mean() < HALF)
+
+
+def _seems_sorted_by_order(batches: pd.DataFrame, scans: Scans) -> bool:
+    """Whether a log with no timestamps finishes each order before it begins the next."""
+    if "timestamp" in scans.lines or "orders" not in batches:
+        return False
+    order_ids = scans.lines["order_id"]
+    runs = scans.by_batch(order_ids != order_ids.groupby(scans.batch).shift())
+    can_tell = (batches["orders"] > 1) & (batches["lines"] > batches["orders"])
+    is_sorted = (runs == batches["orders"])[can_tell]
+    return bool(len(is_sorted) >= FEWEST_TO_TELL and is_sorted.mean() > NEARLY_ALL)
 
 
 def _verdicts(batches: pd.DataFrame, dropped: pd.DataFrame, rules: CleaningRules) -> pd.Series:

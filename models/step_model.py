@@ -10,7 +10,7 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
-from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from pickwise.features.steps.quantities import LEVELS, Quantities, of_the_cart
 from pickwise.features.steps.terms import SKILLS, TERMS, Skill
@@ -82,8 +82,6 @@ class StepModel(Frozen):
         ranges: Of each quantity in the log's batches. A sum of steps holds down to nothing, so each
             starts at 0.
     """
-
-    model_config = ConfigDict(extra="ignore")
 
     rates: dict[str, NonNegativeFloat] = Field(min_length=1)
     covariance: Matrix | None = None

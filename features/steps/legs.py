@@ -50,13 +50,17 @@ def _batches_by_doors(scans: Scans) -> dict[tuple[int, ...], Ints]:
     }
     visits = pd.DataFrame({"batch": scans.batch, "door": scans.lines["drop_off"].map(usable)})
     visits = visits.dropna().astype(int).drop_duplicates().sort_values(["batch", "door"])
+    if visits.empty:
+        return {}
 
-    batches, firsts = np.unique(visits["batch"], return_index=True)
-    doors_of_batches = np.split(visits["door"].to_numpy(), firsts)[1:]
-    by_doors: dict[tuple[int, ...], list[int]] = {}
-    for batch, doors in zip(batches, doors_of_batches, strict=True):
-        by_doors.setdefault(tuple(doors.tolist()), []).append(batch)
-    return {doors: np.array(rows) for doors, rows in by_doors.items()}
+    # A row for each batch holds its doors, and is filled up with the depot.
+    batches, row = np.unique(visits["batch"], return_inverse=True)
+    place = visits.groupby("batch").cumcount().to_numpy()
+    doors = np.full((len(batches), place.max() + 1), floor.depot)
+    doors[row, place] = visits["door"]
+    table = pd.DataFrame(doors)
+    alike = table.groupby(list(table.columns)).indices.values()
+    return {tuple(np.setdiff1d(doors[rows[0]], floor.depot)): batches[rows] for rows in alike}
 
 
 def _past_doors_m(floor: Floor, starts: Ints, doors: Sequence[int]) -> Floats:

@@ -1,5 +1,6 @@
 """Add to a cleaned log what the step model learns from."""
 
+import numpy as np
 import pandas as pd
 
 from pickwise.features.scans import Scans
@@ -7,11 +8,11 @@ from pickwise.features.steps.legs import legs_of
 from pickwise.features.steps.quantities import LEVELS, at_picks, by_batch
 from pickwise.features.steps.spans import cut_spans
 from pickwise.features.steps.stamps import read_stamps
+from pickwise.features.steps.turns import NO_BATCH, Turns
 from pickwise.warehouse.site import PIECE_MEASURES
-from pickwise.warehouse.units import DAY_S, HOUR_S
 
-SHORTEST_REST = pd.Timedelta(seconds=6 * HOUR_S)  # between two shifts
-ONE_DAY = pd.Timedelta(seconds=DAY_S)
+# If a larger share of the batches overlap, the others need not be whole tours either.
+MOST_OVERLAPPING = 0.2
 
 
 def with_steps(
@@ -19,7 +20,8 @@ def with_steps(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The batches with their `workday` and the quantities of their whole tours, and their spans.
 
-    A feature that `batches` lacks is not in use, and is not counted here either.
+    A feature that `batches` lacks is not in use, and is not counted here either. A batch that
+    `overlaps` another of its picker is not `ordinary`, since its steps hold the other's picks too.
     """
     unused = [measure for measure in PIECE_MEASURES if measure not in batches]
     lines = scans.lines.drop(columns=unused, errors="ignore")
@@ -29,14 +31,22 @@ def with_steps(
     legs = legs_of(scans)
     stamps = read_stamps(scans, legs, picks["bins"], max_speed_m_s)
 
+    turns = Turns(batches, scans)
+    overlaps = turns.overlap()
+    previous = turns.previous()
+    if overlaps.mean() > MOST_OVERLAPPING:
+        previous = np.full_like(previous, NO_BATCH)
+
     totals = by_batch({name: picks[name] for name in picks if name not in batches}, scans.batch)
     batches = batches.join(totals).assign(
         legs_m=legs.out_m + legs.back_m,
         tour_m=legs.out_m + scans.by_batch(scans.steps_m) + legs.back_m,
         further_doors=legs.further_doors,
-        workday=_workdays(batches),
+        workday=turns.workdays(),
+        overlaps=overlaps,
+        ordinary=batches["ordinary"] & ~overlaps,
     )
-    return batches, cut_spans(batches, scans, picks, legs, stamps)
+    return batches, cut_spans(batches, previous, scans, picks, legs, stamps)
 
 
 def _with_usual_measures(lines: pd.DataFrame) -> pd.DataFrame:
@@ -47,13 +57,3 @@ def _with_usual_measures(lines: pd.DataFrame) -> pd.DataFrame:
         if measure in lines and lines[measure].hasnans
     }
     return lines.fillna(usual)
-
-
-def _workdays(batches: pd.DataFrame) -> pd.Series:
-    """The date on which each batch's shift began, so that a night shift is one day."""
-    in_turn = batches.sort_values(["picker_id", "start"])
-    start = in_turn["start"]
-    rest = start.groupby(in_turn["picker_id"]).diff()
-    shift_start = start.where(rest.isna() | (rest >= SHORTEST_REST)).ffill()
-    whole_days = (start - shift_start) // ONE_DAY  # where one id works round the clock
-    return (shift_start + whole_days * ONE_DAY).dt.normalize().reindex(batches.index)

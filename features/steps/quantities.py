@@ -63,6 +63,7 @@ def of_the_cart(batches: pd.DataFrame) -> Quantities:
     """
     orders = batches["orders" if "orders" in batches else "lines"]
     quantities = {"further_orders": orders.to_numpy(float) - 1}
+    quantities["load_lines"] = batches["lines"].to_numpy(float)
     if "mass_kg" in batches:
         quantities["load_kg"] = batches["mass_kg"].fillna(0.0).to_numpy(float)
     return quantities

@@ -19,17 +19,20 @@ from pickwise.features.steps.legs import Legs
 from pickwise.features.steps.quantities import Quantities, of_the_cart
 from pickwise.features.steps.stamps import Stamps
 from pickwise.features.steps.terms import TERMS
-from pickwise.warehouse.arrays import Flags, Floats, Ints
+from pickwise.features.steps.turns import NO_BATCH
+from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.units import HOUR_S
 
 NO_SPAN = -1
-NO_BATCH = -1
 LONGEST_PAUSE_S = 1.5 * HOUR_S  # a longer gap is time off, or other work
-# Batches follow each other if most start within this generous time of the one before.
+FOLLOWING_SHARE = 0.5  # of the batches must follow another promptly, or after a steady gap
+# A generous time for a prompt changeover:
 PROMPT_S = 600
 PROMPT_S_PER_M = 3
 PROMPT_S_PER_LINE = 60
-MOST = 0.5
+# A steady gap is at most so many times a short one:
+STEADY_RATIO = 3.0
+SHORT_GAP_QUANTILE = 0.1
 
 
 class Kind(IntEnum):
@@ -49,15 +52,20 @@ class _Part(NamedTuple):
 
 
 def cut_spans(
-    batches: pd.DataFrame, scans: Scans, at_picks: Quantities, legs: Legs, stamps: Stamps
+    batches: pd.DataFrame,
+    previous: Ints,
+    scans: Scans,
+    at_picks: Quantities,
+    legs: Legs,
+    stamps: Stamps,
 ) -> pd.DataFrame:
-    """The spans of the batches that are `ordinary`.
+    """The spans of the batches that are `ordinary`. `previous` has the batch before each.
 
     Each has its `batch`, `kind`, `time_s` and the clock's `tick_s`, and a count of each of the
     `TERMS` that the log can show.
     """
     inside, span_of_scan = _spans_inside(batches, scans, stamps)
-    previous = _previous_batches(batches, scans, stamps)
+    previous = _seen_changeovers(batches, previous, scans, stamps)
     followers = np.flatnonzero(previous != NO_BATCH)
     changeovers = pd.DataFrame({"batch": followers, "kind": int(Kind.CHANGEOVER)})
     changeovers["time_s"] = stamps.opens_s[followers] - stamps.closes_s[previous[followers]]
@@ -73,7 +81,7 @@ def cut_spans(
     picks = _Part(scans.batch, span_of_pick, at_picks | walked)
     way_out = _leg(legs.out_m, np.where(stamps.covers_out, own, before))
     way_back = _leg(legs.back_m, np.where(stamps.covers_back, own, after))
-    if scans.floor.drop_offs:
+    if scans.floor.drop_offs and "drop_off" in scans.lines:
         way_back.quantities["further_doors"] = legs.further_doors
     parts = [picks, way_out, way_back]
     if (stamps.covers_out | stamps.covers_back).any():
@@ -81,7 +89,7 @@ def cut_spans(
 
     spans = pd.concat([inside, changeovers], ignore_index=True)
     spans = spans.astype({"batch": np.int32, "kind": np.int8})
-    counts = _term_counts(parts, of_the_cart(batches), len(spans))
+    counts = _term_counts(parts, of_the_cart(batches.assign(lines=scans.counts)), len(spans))
     return spans.assign(tick_s=np.float32(stamps.tick_s), **counts)
 
 
@@ -104,27 +112,23 @@ def _spans_inside(batches: pd.DataFrame, scans: Scans, stamps: Stamps) -> tuple[
     return pd.DataFrame({name: values[ends_span] for name, values in columns.items()}), span_of_scan
 
 
-def _previous_batches(batches: pd.DataFrame, scans: Scans, stamps: Stamps) -> Ints:
-    """For each batch, the one that its picker came to it from, if the log shows that changeover.
+def _seen_changeovers(batches: pd.DataFrame, previous: Ints, scans: Scans, stamps: Stamps) -> Ints:
+    """Those of the `previous` batches from which the log shows the changeover.
 
-    It shows none if batches seldom follow each other: it may hold only some of them, or several
-    that were picked together.
+    It shows none unless most batches follow one promptly, or after a steady gap. Otherwise it
+    holds only a sample of them.
     """
-    picker, _ = pd.factorize(batches["picker_id"])
-    in_turn = np.lexsort((scans.end, scans.start, picker))
-    previous = np.empty_like(in_turn)
-    previous[in_turn] = np.roll(in_turn, 1)
-
     is_ordinary = batches["ordinary"].to_numpy()
-    is_pair = is_ordinary & is_ordinary[previous] & (picker == picker[previous])
-    is_pair[in_turn[0]] = False
-    is_after = scans.start >= scans.end[previous]
     gap_s = stamps.opens_s - stamps.closes_s[previous]
     prompt_s = _prompt_s(batches, untimed_lines=stamps.first_timed - scans.firsts + 1)
+    is_pair = (previous != NO_BATCH) & is_ordinary & is_ordinary[previous]
+    is_seen = is_pair & (gap_s >= 0) & (gap_s <= prompt_s + LONGEST_PAUSE_S)
+    if not is_seen.any():
+        return np.full_like(previous, NO_BATCH)
 
-    is_prompt = is_pair & is_after & (gap_s <= prompt_s)
-    is_seen: Flags = is_pair & is_after & (gap_s <= prompt_s + LONGEST_PAUSE_S)
-    follow_each_other = is_prompt.sum() >= MOST * is_ordinary.sum()
+    steady_s = STEADY_RATIO * np.quantile(gap_s[is_seen], SHORT_GAP_QUANTILE)
+    follows = is_seen & (gap_s <= np.maximum(prompt_s, steady_s))
+    follow_each_other = follows.sum() >= FOLLOWING_SHARE * is_ordinary.sum()
     return np.where(is_seen & follow_each_other, previous, NO_BATCH)
 
 

@@ -47,13 +47,14 @@ TERMS = {
         for level, name in enumerate(LEVELS)
     },
     "line": Term("scanning", ("lines",), "confirming a line"),
-    "sorting": Term("scanning", ("lines", "further_orders"), "a line, for each further order"),
+    "sorting": Term("scanning", ("lines", "further_orders"), "sorting a line among one more order"),
     "piece": Term("handling", ("units",), "taking a piece"),
     "kilogram": Term("lifting", ("mass_kg",), "lifting a kilogram"),
     "cubic_metre": Term("lifting", ("volume_m3",), "lifting a cubic metre"),
     "heavy_piece": Term("lifting", ("heavy_units",), f"a piece of {HEAVY_KG} kg or more, on top"),
     "setup": Term("cart", ("carts",), "taking a cart and handing it in"),
     "order": Term("cart", ("carts", "further_orders"), "one more order on a cart"),
+    "depot_line": Term("cart", ("carts", "load_lines"), "a line's work at the depot"),
     "drop_off": Term("cart", ("further_doors",), "one more drop-off"),
     "changeover": Term("cart", ("changeovers",), "going from one batch to the next"),
 }

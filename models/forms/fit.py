@@ -11,10 +11,10 @@ from pickwise.features.terms import TERMS
 from pickwise.models.fitting.clusters import cluster, picker_table
 from pickwise.models.fitting.paper import FittedModel, fit_batch_form
 from pickwise.models.fitting.rules import FitRules
+from pickwise.models.forms import notices
 from pickwise.models.forms.stand_in import with_stand_in
 from pickwise.models.forms.step_tables import hours_table, rate_table, skill_table
-from pickwise.models.forms.trial import FORECAST_COLUMNS, Trial
-from pickwise.models.picker_model import Form
+from pickwise.models.forms.trial import FORECAST_COLUMNS, FormTrial
 from pickwise.models.steps.learn import FEWEST_BATCHES, can_learn, learn
 from pickwise.models.steps.work import LoggedWork
 from pickwise.warehouse.errors import Fault, InputError
@@ -22,13 +22,9 @@ from pickwise.warehouse.errors import Fault, InputError
 # The shares of the work that are done after these steps.
 SHARE_LEARNED = 0.4
 SHARE_FITTED = 0.8
+LATEST_WORKDAYS = 40  # of which the work is kept, to hold past plans against
 BATCH_MODEL_STANDS_IN = (
-    "Cleaning leaves it too few batches, so its coefficients only imitate the step model."
-)
-NO_ORDERS = "The log names no orders, so the step model counts each line as one, in plans too."
-NO_CHANGEOVERS = (
-    "The log's batches seldom follow each other, "
-    "so the work between two of them is not learned, and pauses there are not seen."
+    "Cleaning leaves the batch model too few batches, so it only imitates the step model."
 )
 
 
@@ -47,24 +43,29 @@ def fit_pickers(
         )
     watch(SHARE_LEARNED)
 
-    fitted = _batch_form_or_stand_in(log, rules, work)
+    batch_form = _batch_form(log, rules, can_do_without=work.learned.sees_changeovers)
     watch(SHARE_FITTED)
-    trial = Trial.of(log, work, rules)
-    form: Form = trial.winner if rules.form == "auto" else rules.form
+    trial = FormTrial.of(log, work, rules)
+    form = rules.form
+    if form == "auto":
+        form = trial.winner if batch_form else "steps"
+    fitted = batch_form or _stand_in(work)
+
     errors = trial.table().round(4)
     errors["plans"] = np.where(errors["form"] == form, "yes", "no")
     tables = fitted.tables | {"forms": errors}
-    notices = fitted.notices
+    figures = fitted.figures | {"form": form, "steps": _step_figures(work, trial)}
     if form == "steps":
         tables |= _step_tables(work, trial) | _skill_tables(fitted, work, rules.clusters)
-        notices = _step_notices(log, fitted, work)
-    return FittedModel(
-        model=fitted.model.model_copy(update={"form": form, "steps": work.model}),
-        figures=fitted.figures | {"form": form, "steps": _step_figures(work, trial)},
-        tables=tables,
-        notices=notices,
-        work=_work_table(log, work),
-    )
+        said = [*log.notices, *notices.on_step_form(log, trial)]
+        if batch_form:
+            figures["batch_model_notices"] = [note for note in fitted.notices if note not in said]
+        else:
+            said.append(BATCH_MODEL_STANDS_IN)
+    else:
+        said = [*fitted.notices, *notices.on_batch_form(trial)]
+    model = fitted.model.model_copy(update={"form": form, "steps": work.model})
+    return FittedModel(model, figures, tables, tuple(said), _work_table(log, work))
 
 
 def logged_work(log: CleanedLog, rules: FitRules) -> LoggedWork | None:
@@ -78,13 +79,17 @@ def logged_work(log: CleanedLog, rules: FitRules) -> LoggedWork | None:
     return None
 
 
-def _batch_form_or_stand_in(log: CleanedLog, rules: FitRules, work: LoggedWork) -> FittedModel:
-    """A log whose lines are all confirmed at the end of their batch still has changeovers."""
+def _batch_form(log: CleanedLog, rules: FitRules, *, can_do_without: bool) -> FittedModel | None:
+    """A log whose lines are all confirmed at the end of their batch leaves it nothing to fit."""
     try:
         return fit_batch_form(log, rules)
     except InputError:
-        if rules.form == "batch" or not work.learned.sees_changeovers:
+        if rules.form == "batch" or not can_do_without:
             raise
+    return None
+
+
+def _stand_in(work: LoggedWork) -> FittedModel:
     model = with_stand_in(work.model, work.tours)
     figures = {
         "batches": len(work.tours),
@@ -93,21 +98,10 @@ def _batch_form_or_stand_in(log: CleanedLog, rules: FitRules, work: LoggedWork) 
         "residual_sd": None,
         "validation": {},
     }
-    return FittedModel(model, figures, tables={}, notices=(*log.notices, BATCH_MODEL_STANDS_IN))
+    return FittedModel(model, figures, tables={}, notices=())
 
 
-def _step_notices(log: CleanedLog, batch_form: FittedModel, work: LoggedWork) -> tuple[str, ...]:
-    """Notes on the form that does not plan say so, lest they be taken for the other's."""
-    own = [notice for notice in batch_form.notices if notice not in log.notices]
-    notices = [*log.notices, *(f"In the batch model, which does not plan: {each}" for each in own)]
-    if not work.learned.sees_changeovers:
-        notices.append(NO_CHANGEOVERS)
-    if work.model.lines_are_orders:
-        notices.append(NO_ORDERS)
-    return tuple(notices)
-
-
-def _step_figures(work: LoggedWork, trial: Trial) -> dict[str, object]:
+def _step_figures(work: LoggedWork, trial: FormTrial) -> dict[str, object]:
     model = work.model
     errors = trial.table().query("sizes == 'all'").set_index("form")["error"]
     return {
@@ -119,11 +113,11 @@ def _step_figures(work: LoggedWork, trial: Trial) -> dict[str, object]:
         "waiting_share": model.waiting_share,
         "spreads": work.learned.estimate.spreads._asdict(),
         "picking_errors": errors.to_dict(),
-        "validation": trial.step_accuracy(),
+        "validation": trial.step_accuracy,
     }
 
 
-def _step_tables(work: LoggedWork, trial: Trial) -> dict[str, pd.DataFrame]:
+def _step_tables(work: LoggedWork, trial: FormTrial) -> dict[str, pd.DataFrame]:
     return {
         "rates": rate_table(work.model),
         "hours": hours_table(work),
@@ -132,11 +126,18 @@ def _step_tables(work: LoggedWork, trial: Trial) -> dict[str, pd.DataFrame]:
 
 
 def _work_table(log: CleanedLog, work: LoggedWork | None) -> pd.DataFrame | None:
-    """Each batch's logged `time_s`, and its whole tour's `work_s` if the log shows that."""
+    """The latest batches' logged `time_s` and, if the log shows those, their whole tours' times.
+
+    `work_s` is without pauses and waiting, and `floor_s` with them.
+    """
     if log.spans is None:
         return None
-    work_s = work.tours["expected_work_s"] if work and work.learned.sees_changeovers else np.nan
-    return log.ordinary[["fingerprint", "workday", "time_s"]].assign(work_s=np.round(work_s, 1))
+    table = log.batches[["fingerprint", "workday", "time_s"]].assign(work_s=np.nan, floor_s=np.nan)
+    if work and work.learned.sees_changeovers:
+        tours = work.tours
+        table = table.assign(work_s=tours["expected_work_s"], floor_s=tours["work_s"])
+    latest_days = table["workday"].drop_duplicates().nlargest(LATEST_WORKDAYS)
+    return table[table["workday"].isin(latest_days)].round({"work_s": 1, "floor_s": 1})
 
 
 def _skill_tables(fitted: FittedModel, work: LoggedWork, count: int) -> dict[str, pd.DataFrame]:

@@ -29,12 +29,15 @@ FITTED_SIZES = 0.9  # the quantile of the number of lines, above which a batch i
 # To be clearly better, a form must lower the squared errors by both of these:
 CLEAR_STANDARD_ERRORS = 2.0
 CLEAR_SHARE = 0.04
+CLEAR_SHARE_WITH_CHANGEOVERS = 0.1  # only the steps learn those, and the trial leaves them out
+LEAST_METRE_S = 0.2
+MOST_FOR_BATCH_FORM = 40_000  # batches to fit it on; more take long, and change nothing
 TRIAL_COLUMNS = ["form", "sizes", "batches", "error", "bias"]
 FORECAST_COLUMNS = ["batch_id", "picker_id", "time_s", "forecast_s", "low_s", "high_s", "weight"]
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class FormTrial:
     """The forms as fitted without the held-out days. One that could not be fitted is missing."""
 
     work: LoggedWork
@@ -43,7 +46,7 @@ class Trial:
     models: dict[Form, PickerModel]
 
     @classmethod
-    def of(cls, log: CleanedLog, work: LoggedWork, rules: FitRules) -> "Trial":
+    def of(cls, log: CleanedLog, work: LoggedWork, rules: FitRules) -> "FormTrial":
         """Fit both forms."""
         learned = work.learned
         batches = log.batches
@@ -56,6 +59,8 @@ class Trial:
             sums = learned.sums_of(is_fitted[learned.batches.index].to_numpy())
             estimate = learned.refitted(sums, day=int(day_number(pd.Series([first_day]))[0]))
             models["steps"] = with_stand_in(step_model(learned, estimate), learned.batches)
+            stride = is_fitted.sum() // MOST_FOR_BATCH_FORM + 1
+            is_fitted &= is_fitted.cumsum() % stride == 0
             with suppress(InputError):  # cleaning leaves it too few batches
                 models["batch"] = choose_model(log.only(is_fitted), rules, []).model(rules.smearing)
         return cls(work, first_day, float(most_lines), models)
@@ -64,12 +69,13 @@ class Trial:
     def winner(self) -> Form:
         """The form that plans, unless the settings name one.
 
-        Only the steps also learn what happens between batches, which the trial does not test. So
-        where the log shows that, the batch form must be clearly better. Elsewhere the steps must.
+        The steps hold better for other batches than the log's, so the batch form must be clearly
+        better. It always is if metres seem to take no time: the timestamps then show no real steps.
         """
-        if self.work.learned.sees_changeovers:
-            return "batch" if self._clearly_beats("batch", "steps") else "steps"
-        return "steps" if self._clearly_beats("steps", "batch") else "batch"
+        rates = self.work.model.rates
+        if rates["metre"] + rates.get("inside_metre", 0.0) < LEAST_METRE_S:
+            return "batch"
+        return "batch" if self._batch_form_is_clearly_better() else "steps"
 
     def table(self) -> pd.DataFrame:
         """Each form's errors from first pick to last, on all held-out batches and on large ones."""
@@ -101,6 +107,7 @@ class Trial:
         low_s, high_s = interval_around(mean_s, variance, COVERAGE)
         return table.assign(time_s=table["work_s"], low_s=low_s, high_s=high_s)
 
+    @cached_property
     def step_accuracy(self) -> dict[str, Any]:
         """The steps' errors on held-out batches, and on each picker's held-out days."""
         forecasts = self.step_forecasts
@@ -141,13 +148,14 @@ class Trial:
         has_all = np.all([table["forecast_s"].notna() for table in tables.values()], axis=0)
         return {form: table[has_all] for form, table in tables.items()}
 
-    def _clearly_beats(self, form: Form, other: Form) -> bool:
+    def _batch_form_is_clearly_better(self) -> bool:
         forecasts = self._picking_forecasts
         if "batch" not in forecasts or len(forecasts["batch"]) < FEWEST_BATCHES:
             return False
-        others_errors = squared_errors(forecasts[other])
-        gains = others_errors - squared_errors(forecasts[form])
-        needed = max(CLEAR_STANDARD_ERRORS * gains.sem(), CLEAR_SHARE * others_errors.mean())
+        errors_of_steps = squared_errors(forecasts["steps"])
+        gains = errors_of_steps - squared_errors(forecasts["batch"])
+        share = CLEAR_SHARE_WITH_CHANGEOVERS if self.work.learned.sees_changeovers else CLEAR_SHARE
+        needed = max(CLEAR_STANDARD_ERRORS * gains.sem(), share * errors_of_steps.mean())
         return bool(gains.mean() > needed)
 
     def _held_out(self, batches: pd.DataFrame) -> pd.DataFrame:

@@ -9,14 +9,14 @@ from pickwise.features.steps.terms import SKILLS
 from pickwise.models.step_model import PER_LINE, SIZES, Matrix, Noise, Pace, StepModel
 from pickwise.models.steps.days import rounding_variance
 from pickwise.models.steps.learn import Estimate, Learned
-from pickwise.models.steps.paces import Forecast, Spreads
+from pickwise.models.steps.paces import Factors, Spreads
 from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.units import HOUR_S
 
 DIGITS = 6  # that the model's file keeps
 COVARIANCE_DIGITS = 10
 STRANGER_SD = 0.1  # of a stranger's pace, on top of what the log's few pickers show
-LARGEST_IDLE_SHARE = 0.45  # each of pauses and waiting
+LARGEST_IDLE_SHARE = 0.9
 NOISE_ROUNDS = 3
 
 
@@ -60,7 +60,7 @@ def step_model(
     )
 
 
-def _as_paces(forecast: Forecast) -> list[Pace]:
+def _as_paces(forecast: Factors) -> list[Pace]:
     return [
         Pace(
             factors=dict(zip(SKILLS, factors.round(DIGITS).tolist(), strict=True)),
@@ -79,7 +79,8 @@ def _idle_shares(learned: Learned) -> tuple[float, float]:
     time_s = learned.spans.time_s
     excess_s = time_s - learned.forecast_s
     idle_s = np.array([learned.idling.pause @ excess_s, learned.idling.waiting @ excess_s])
-    pause, waiting = np.clip(idle_s / time_s.sum(), 0, LARGEST_IDLE_SHARE).round(DIGITS)
+    idle_s = np.maximum(idle_s, 0.0)
+    pause, waiting = (idle_s / max(time_s.sum(), idle_s.sum() / LARGEST_IDLE_SHARE)).round(DIGITS)
     return float(pause), float(waiting)
 
 
@@ -123,7 +124,7 @@ def _variances_within_days(learned: Learned) -> tuple[float, float, float]:
     step, changeover, batch = variances.tolist()
     if spans.is_changeover.all():
         step = changeover
-    if not spans.is_changeover.any():
+    if not spans.is_changeover.any() or "changeover" in spans.terms:  # the legs are among the picks
         changeover = step
     return step, changeover, batch
 

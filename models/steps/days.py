@@ -17,11 +17,16 @@ SETTLING_DAYS = 3  # whoever is first seen within the log's first days is no new
 
 @dataclass(frozen=True, eq=False)
 class Shifts:
-    """The days that each picker worked, with an entry for each such shift."""
+    """The days that each picker worked, with an entry for each such shift, picker by picker."""
 
     picker_ids: pd.Index
     picker: Ints
     day: Ints  # as `day_number` gives it
+
+    @cached_property
+    def of_pickers(self) -> list[slice]:
+        """Where each picker's shifts lie."""
+        return _runs(self.picker, len(self.picker_ids))
 
     @cached_property
     def is_newcomer(self) -> Flags:
@@ -121,9 +126,7 @@ class Spans:
     @cached_property
     def rows_of_shifts(self) -> list[slice]:
         """Where each shift's spans lie."""
-        shift = self.shift_of_batch.to_numpy()[self.batch]
-        edges = np.searchsorted(shift, np.arange(len(self.shifts.day) + 1))
-        return [slice(begin, end) for begin, end in pairwise(edges)]
+        return _runs(self.shift_of_batch.to_numpy()[self.batch], len(self.shifts.day))
 
     def forecast_s(self, rates: pd.DataFrame) -> Floats:
         """Each span's expected work, from a row of rates for each shift."""
@@ -158,3 +161,9 @@ def rounding_variance(tick_s: float) -> float:
 def day_number(dates: pd.Series) -> Ints:
     """The dates as days since 1970."""
     return dates.to_numpy("datetime64[D]").astype(int)
+
+
+def _runs(rising: Ints, count: int) -> list[slice]:
+    """Where each of the numbers below `count` lies."""
+    edges = np.searchsorted(rising, np.arange(count + 1))
+    return [slice(begin, end) for begin, end in pairwise(edges)]

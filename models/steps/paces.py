@@ -12,7 +12,7 @@ much each varies is estimated by maximum likelihood.
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,11 +54,19 @@ ALL_SPREADS = ("day", "overall", "skill", "drift", "novice")
 NO_DIFFERENCES = {"overall": 0.0, "skill": 0.0, "drift": 0.0, "novice": 0.0}
 
 
-class Forecast(NamedTuple):
+class Factors(NamedTuple):
     """Factors for the day in question, with a row for each picker."""
 
     factors: Floats
     covariances: Floats
+
+
+class _Evidence(NamedTuple):
+    """What the shifts would say of the effects if nobody's form varied."""
+
+    matrices: Floats  # by picker, effect and effect
+    vectors: Floats  # by shift and effect
+    with_form: Floats  # how far each shift confuses each effect with its form
 
 
 class _Information(NamedTuple):
@@ -92,7 +100,7 @@ class Paces:
         self.gram = by_skill.T @ sums.gram @ by_skill
         self.moment = sums.less(rates.to_numpy()).moment @ by_skill
         self.drifts = _drifts(day - self.shifts.day)
-        self._information = lru_cache(maxsize=4)(self._gather_information)
+        self._evidence = cache(self._gather_evidence)
 
     def likeliest_spreads(self, start: Spreads) -> Spreads:
         """The spreads that explain the log best. Chance patterns do not pass for differences."""
@@ -149,12 +157,12 @@ class Paces:
         form = self._form_variances(spreads.day) * unexplained
         return np.maximum(1 + lasting + form[:, None], LEAST_FACTOR), form
 
-    def of_pickers(self, spreads: Spreads) -> Forecast:
+    def of_pickers(self, spreads: Spreads) -> Factors:
         """Each picker's factors on the day."""
         experience = self.shifts.experience_on(self.day)
         return self._forecast(spreads, self.posterior(spreads), experience)
 
-    def of_stranger(self, spreads: Spreads, experience: float) -> Forecast:
+    def of_stranger(self, spreads: Spreads, experience: float) -> Factors:
         """The factors of one picker of whom the log says nothing."""
         posterior = self.posterior(spreads)
         unknown = replace(
@@ -165,7 +173,7 @@ class Paces:
         )
         return self._forecast(spreads, unknown, np.array([experience]))
 
-    def _forecast(self, spreads: Spreads, posterior: Posterior, experience: Floats) -> Forecast:
+    def _forecast(self, spreads: Spreads, posterior: Posterior, experience: Floats) -> Factors:
         sds, site_count = self._sds(spreads)
         no_drift = np.zeros((len(experience), self.drifts.shape[1]))
         design = _design(np.exp(-experience / spreads.fading_shifts), no_drift) * sds
@@ -174,7 +182,7 @@ class Paces:
         net_site = site - own @ posterior.own_on_site
         covariances = own @ posterior.own_covariances @ own.mT
         covariances += net_site @ posterior.site_covariance @ net_site.mT
-        return Forecast(np.maximum(factors, LEAST_FACTOR), covariances)
+        return Factors(np.maximum(factors, LEAST_FACTOR), covariances)
 
     def _sds(self, spreads: Spreads) -> tuple[Floats, int]:
         """The spread of each column of `_design`, and how many of them are the site's."""
@@ -195,20 +203,26 @@ class Paces:
         """The doubt about each shift's form, if all else were known."""
         return np.asarray(day_sd**2 / (1 + day_sd**2 * self.gram.sum(axis=(1, 2))))
 
-    def _gather_information(self, day_sd: float, fading_shifts: float) -> _Information:
-        variances = self._form_variances(day_sd)
-        with_form = self.gram.sum(axis=2)
-        excess = self.moment.sum(axis=1)
-        gram = self.gram - variances[:, None, None] * with_form[:, :, None] * with_form[:, None]
-        moment = self.moment - (variances * excess)[:, None] * with_form
-
+    def _gather_evidence(self, fading_shifts: float) -> _Evidence:
         design = _design(np.exp(-self.shifts.experience / fading_shifts), self.drifts)
-        firsts = np.flatnonzero(np.diff(self.shifts.picker, prepend=-1))
-        rows = np.split(design.reshape(-1, design.shape[2]), SKILL_COUNT * firsts[1:])
-        weighted = np.split((gram @ design).reshape(-1, design.shape[2]), SKILL_COUNT * firsts[1:])
+        weighted = self.gram @ design
+        matrices = [
+            np.tensordot(design[own], weighted[own], axes=([0, 1], [0, 1]))
+            for own in self.shifts.of_pickers
+        ]
+        return _Evidence(np.array(matrices), np.vecmat(self.moment, design), weighted.sum(axis=1))
+
+    def _information(self, day_sd: float, fading_shifts: float) -> _Information:
+        evidence = self._evidence(fading_shifts)
+        variances = self._form_variances(day_sd)
+        excess = self.moment.sum(axis=1)
+        to_form = variances[:, None] * evidence.with_form
+        vectors = evidence.vectors - excess[:, None] * to_form
+        of_pickers = self.shifts.of_pickers
+        lost = np.array([to_form[own].T @ evidence.with_form[own] for own in of_pickers])
         return _Information(
-            matrix=np.array([own.T @ other for own, other in zip(rows, weighted, strict=True)]),
-            vector=np.add.reduceat(np.vecmat(moment, design), firsts),
+            matrix=evidence.matrices - lost,
+            vector=np.array([vectors[own].sum(axis=0) for own in of_pickers]),
             log_likelihood=float((variances * excess**2 + np.log(variances / day_sd**2)).sum() / 2),
         )
 

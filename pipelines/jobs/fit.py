@@ -81,8 +81,8 @@ def _on_steps(steps: Figures) -> Iterator[str]:
         f"and waiting {steps['waiting_share']:.1%}."
     )
     if steps["assumed"]:
-        assumed = ", ".join(steps["assumed"])
-        yield f"The log cannot show these rates, so fit.defaults gives them: {assumed}."
+        assumed = ", ".join(f"fit.defaults.{term}" for term in steps["assumed"])
+        yield f"The log cannot show every rate, so some rest on {assumed}."
     if accuracy := steps["validation"]:
         yield _on_accuracy("Batches of held-out days", accuracy["error"], accuracy)
 

@@ -20,7 +20,7 @@ TIMES = ["time_s", "picking_s", "low_s", "high_s"]
 IF_DAMAGED = "Delete it: only that plan's forecast against actual is lost."
 
 
-class Forecast(Frozen):
+class BatchForecast(Frozen):
     """One batch's times, as in `batches.csv`."""
 
     fingerprint: int
@@ -34,7 +34,7 @@ class PastPlan(Frozen):
     """The forecasts of one plan."""
 
     format: Literal[1] = 1
-    batches: tuple[Forecast, ...]
+    batches: tuple[BatchForecast, ...]
 
     @classmethod
     def of(cls, batches: pd.DataFrame, lists: pd.DataFrame) -> "PastPlan":
@@ -48,7 +48,7 @@ class PastPlan(Frozen):
     def table(self) -> pd.DataFrame:
         """A row for each batch."""
         rows = [batch.model_dump() for batch in self.batches]
-        table = pd.DataFrame(rows, columns=list(Forecast.model_fields))
+        table = pd.DataFrame(rows, columns=list(BatchForecast.model_fields))
         return table.astype({"fingerprint": "int64", **dict.fromkeys(TIMES, float)})
 
     def keep(self, history: Path) -> None:

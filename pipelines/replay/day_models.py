@@ -20,7 +20,7 @@ from pickwise.models.fitting.step_down import FEWEST_BATCHES, usable_batches
 from pickwise.models.fitting.validation import random_holdout
 from pickwise.models.forms.fit import logged_work
 from pickwise.models.forms.stand_in import with_stand_in
-from pickwise.models.forms.trial import Trial
+from pickwise.models.forms.trial import FormTrial
 from pickwise.models.judge import Judge, step_judge
 from pickwise.models.steps.build import step_model
 from pickwise.models.steps.work import LoggedWork
@@ -50,7 +50,7 @@ class Past(Protocol):
 def past_of(log: CleanedLog, rules: FitRules) -> Past:
     """The log in the form that `fit` would choose."""
     work = None if rules.form == "batch" else logged_work(log, rules)
-    if work and (rules.form == "steps" or Trial.of(log, work, rules).winner == "steps"):
+    if work and (rules.form == "steps" or FormTrial.of(log, work, rules).winner == "steps"):
         return _ByStepForm(work)
     return _ByBatchForm(usable_batches(log, []).drop(columns="regular"), rules)
 

@@ -80,11 +80,10 @@ def test_batch_times_alone_give_the_picks_and_the_changeover():
     "lines",
     [
         LINES.assign(timestamp=at(0, 7, 30, 20_001, 20_020)),
-        LINES.assign(timestamp=at(0, 7, 30, 11, 50)),
         LINES.assign(timestamp=at(0, 7, 30, 131, 150), picker_id=list("PPPQQ")),
         LINES.assign(timestamp=at(0, 7, 30, 131, 150), carrier=["pallet"] * 3 + ["cart"] * 2),
     ],
-    ids=["hours later", "picked together", "another picker", "after a pallet"],
+    ids=["hours later", "another picker", "after a pallet"],
 )
 def test_no_changeover_is_seen_where_one_batch_does_not_lead_to_the_next(lines):
     assert set(cleaned(lines).spans["kind"]) == {STEP}
@@ -123,3 +122,14 @@ def test_a_fingerprint_follows_the_orders_and_articles_alone():
     regrouped = fingerprints(LINES, np.array([0, 1, 1, 0, 0]))
     assert own.tolist() == reordered[::-1].tolist()
     assert not set(own) & set(regrouped)
+
+
+def test_batches_that_overlap_are_left_out_unless_the_log_names_no_pickers():
+    lines = LINES.assign(timestamp=at(0, 7, 30, 11, 50))
+    assert cleaned(lines).spans.empty
+    assert spans(cleaned(lines.assign(picker_id="unnamed"))) == [[STEP, 7], [STEP, 23], [STEP, 39]]
+
+
+def test_a_long_but_steady_gap_is_a_changeover():
+    log = cleaned(LINES.assign(timestamp=at(0, 7, 30, 1531, 1550)))
+    assert spans(log)[-1] == [CHANGEOVER, 1501]

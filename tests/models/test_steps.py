@@ -99,7 +99,7 @@ def test_the_log_chooses_the_terms(fitted):
 
 
 def test_when_someone_pauses_is_no_skill():
-    sample = small(unlikeness=0, pausing_inside=0.5)
+    sample = small(batches=4000, unlikeness=0, pausing_inside=0.5)
     work = learned(sample)
     assert len({pace.vector.tobytes() for pace in work.model.pickers.values()}) == 1
     assert errors_by_picker(sample, work).abs().max() < 0.03
@@ -174,6 +174,34 @@ def test_a_log_with_no_durations_is_learned_from_its_changeovers(kind):
     assert abs(errors_by_picker(sample, logged_work(cleaned, QUICK)).mean()) < 0.05
     with pytest.raises(InputError, match="cleaning leaves 0"):
         fit_pickers(cleaned, FitRules(form="batch"))
+
+
+def test_packing_at_the_depot_is_learned_for_each_line(stepwise):
+    log = stepwise.tables["pick_log"]
+    shift = [log["picker_id"], log["timestamp"].dt.date]
+    lines_handed_in = log.groupby(shift).cumcount().groupby(log["batch_id"]).transform("min")
+    later = log["timestamp"] + pd.to_timedelta(15 * lines_handed_in, unit="s")
+    rates = learned(stepwise, pick_log=log.assign(timestamp=later)).model.rates
+    assert rates["depot_line"] == pytest.approx(15, rel=0.15)
+
+
+def test_a_log_that_names_nobody_or_lacks_batches_gets_a_note(stepwise):
+    log = stepwise.tables["pick_log"]
+
+    def notices(log):
+        fitted = fit_pickers(clean_log(site_of_sample(stepwise, pick_log=log)), QUICK)
+        assert fitted.model.form == "steps"
+        return " ".join(fitted.notices)
+
+    assert "takes a picker_id" in notices(log.drop(columns="picker_id"))
+    assert "unusually much" in notices(log[~log["batch_id"].str.endswith(("0", "3", "6"))])
+
+
+def test_a_file_that_is_not_in_the_order_picked_gets_a_note(stepwise):
+    tables = CLOCKS["batch_times"](stepwise.tables["pick_log"])
+    assert not clean_log(site_of_sample(stepwise, **tables)).notices
+    tables["pick_log"] = tables["pick_log"].sort_values("order_id")
+    assert "order by order" in clean_log(site_of_sample(stepwise, **tables)).notices[0]
 
 
 def test_too_short_a_log_refuses_the_steps_only_if_they_are_asked_for(stepwise):

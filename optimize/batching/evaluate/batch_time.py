@@ -55,6 +55,7 @@ class StepRates(NamedTuple):
     heavy_piece: float = 0.0
     setup: float = 0.0
     order: float = 0.0
+    depot_line: float = 0.0
     drop_off: float = 0.0
     changeover: float = 0.0
     lines_are_orders: bool = False
@@ -233,7 +234,7 @@ def _skill_s(rates: StepRates, batch: BatchRow) -> Terms:
     lifting_s = rates.kilogram * batch.mass_kg + rates.cubic_metre * batch.volume_m3
     lifting_s += rates.heavy_piece * batch.heavy_units
     cart_s = rates.setup + rates.changeover + rates.order * further_orders
-    cart_s += rates.drop_off * batch.further_doors
+    cart_s += rates.depot_line * batch.lines + rates.drop_off * batch.further_doors
     return walking_s, finding_s, batch.reaching_s, scanning_s, handling_s, lifting_s, cart_s
 
 

@@ -91,7 +91,7 @@ def notices(problem: Problem) -> Iterator[str]:
         )
     if model:
         unknown = [name for name in roster.ids if name not in model.picker_ids]
-        whose = "a newcomer's" if problem.steps and model.picker_ids else "the population's"
+        whose = "a new picker's" if problem.steps and model.picker_ids else "the population's"
         if unknown:
             yield f"The model does not know {some_of(unknown)}: they get {whose} forecast."
     yield from _notices_on_times(problem)
@@ -117,6 +117,12 @@ def _notices_on_times(problem: Problem) -> Iterator[str]:
             f"plan.setup_s gives every batch {rules.setup_s:g} s at the depot, in place of the "
             "learned times for taking a cart, handing it in and each order on it. "
             "Set it to 0 to use those."
+        )
+    without_breaks = [picker.id for picker in problem.roster if not picker.breaks]
+    if rules.idle_share is None and 0 < len(without_breaks) < len(problem.roster):
+        yield (
+            "The roster has breaks, so no other time is kept for pauses, "
+            f"not even for those with none: {some_of(without_breaks)}."
         )
     if rules.speed_m_s != PlanRules().speed_m_s:
         yield "plan.speed_m_s is not used: the step model has learned each picker's own speed."

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pickwise.features.steps.quantities import LEVELS
 from pickwise.features.steps.terms import TERMS
+from pickwise.models.forms.notices import on_step_model
 from pickwise.models.step_model import StepModel
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.result import Result
@@ -47,10 +48,16 @@ def forecast_output(result: Result, kept_s: float) -> Output:
             f"{problem.idle_share:.0%} of the time on the floor is kept for pauses and waiting: "
             f"{duration(allowance_s)} on top of the work."
         )
-    notices: tuple[str, ...] = ()
+    return Output(summary=figures, headlines=headlines, notices=tuple(_notices(problem, batches)))
+
+
+def _notices(problem: Problem, batches: pd.DataFrame) -> Iterator[str]:
+    if problem.model and problem.model.steps:
+        yield from _larger_carts(problem.model.steps, batches, is_stepwise=bool(problem.steps))
     if steps := problem.steps:
-        notices = (*_defaults_used(problem, steps, batches), *_beyond_log(steps, batches))
-    return Output(summary=figures, headlines=headlines, notices=notices)
+        yield from _defaults_used(problem, steps, batches)
+        yield from _other_levels(steps, batches)
+        yield from on_step_model(steps)
 
 
 def _defaults_used(problem: Problem, steps: StepModel, batches: pd.DataFrame) -> Iterator[str]:
@@ -60,22 +67,31 @@ def _defaults_used(problem: Problem, steps: StepModel, batches: pd.DataFrame) ->
     counts = steps.counts(batches, problem.rules.setup_s).sum()
     covariance = pd.DataFrame(steps.covariance, counts.index, counts.index)
     for term in steps.assumed:
-        doubt_s = abs(covariance[term] @ counts) / np.sqrt(covariance.loc[term, term])
+        # How far the plan's work moves if this rate is one standard deviation off. Other rates
+        # then move too, so that the log's own times stay the same.
+        rate_sd = np.sqrt(covariance.loc[term, term])
+        doubt_s = abs(covariance[term] @ counts) / rate_sd if rate_sd else 0.0
         if doubt_s > NOTABLE_DOUBT * batches["time_s"].sum():
             yield (
                 f"The log cannot show the time of {TERMS[term].label}, so the plan assumes "
                 f"{steps.rates[term]:.2g} s and its interval is wider. "
-                f"If you know better, set fit.defaults.{term} and fit again."
+                f"That rests on fit.defaults.{term}."
             )
 
 
-def _beyond_log(steps: StepModel, batches: pd.DataFrame) -> Iterator[str]:
-    _, most_orders = steps.ranges.get("orders", (1, np.inf))
-    if batches["orders"].max() > most_orders:
+def _larger_carts(steps: StepModel, batches: pd.DataFrame, *, is_stepwise: bool) -> Iterator[str]:
+    """The step model knows the logged carts, whichever form plans."""
+    load = "lines" if steps.lines_are_orders else "orders"
+    _, most = steps.ranges.get(load, (0, np.inf))
+    if batches[load].max() > most:
+        advice = "" if is_stepwise else " The batch model is poor at that: try fit.form: steps."
         yield (
-            f"The plan puts up to {batches['orders'].max():g} orders on a cart, and the log has at "
-            f"most {most_orders:g}, so these times are extrapolated."
+            f"The plan puts up to {batches[load].max():g} {load} on a cart, and the log has at "
+            f"most {most:g}, so these times are extrapolated.{advice}"
         )
+
+
+def _other_levels(steps: StepModel, batches: pd.DataFrame) -> Iterator[str]:
     if any(name in steps.ranges for name in LEVELS):
         for level, name in enumerate(LEVELS):
             if name in batches and name not in steps.ranges:

@@ -28,14 +28,20 @@ class Hindsight:
 
 def hindsight(plans: Sequence[PastPlan], fit: Source) -> Hindsight | None:
     """The days of the log on which batches of these plans were picked. The oldest plan is first."""
-    logged = fit.table(LOGGED_WORK, "fingerprint", "workday", "time_s", "work_s") if plans else None
+    logged = (
+        fit.table(LOGGED_WORK, "fingerprint", "workday", "time_s", "work_s", "floor_s")
+        if plans
+        else None
+    )
     if logged is None:
         return None
     whole_tours = bool(logged["work_s"].notna().any())
     logged = logged.assign(actual_s=logged["work_s" if whole_tours else "time_s"])
     logged = logged.query("actual_s > 0").sort_values("workday", kind="stable")
     logged = logged.drop_duplicates("fingerprint", keep="last")
-    batches = _as_picked(plans, logged[["fingerprint", "workday", "actual_s"]], whole_tours)
+    batches = _as_picked(
+        plans, logged[["fingerprint", "workday", "actual_s", "floor_s"]], whole_tours
+    )
     if batches is None:
         return None
 
@@ -44,6 +50,7 @@ def hindsight(plans: Sequence[PastPlan], fit: Source) -> Hindsight | None:
         planned=("planned", "first"),
         forecast_s=("forecast_s", "sum"),
         actual_s=("actual_s", "sum"),
+        floor_s=("floor_s", "sum"),
     )
     days = days.sort_index(ascending=False).head(MOST_DAYS_SHOWN)
     days["day"] = days.index
