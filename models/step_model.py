@@ -132,20 +132,16 @@ class StepModel(Frozen):
 
         Any `setup_s` but 0 replaces the work at the depot, whose terms then do not occur.
         """
-        quantities = self._quantities(batches)
-        counts = {term: TERMS[term].occurrences(quantities) for term in sorted(self.rates)}
-        if setup_s:
-            counts |= {term: None for term in counts if TERMS[term].skill == AT_THE_DEPOT}
-        return pd.DataFrame(counts, batches.index, dtype=float).fillna(0.0)
+        counts = pd.DataFrame(dict(self._counts(self._quantities(batches), setup_s)), batches.index)
+        return counts.reindex(columns=sorted(self.rates), fill_value=0.0)
 
     def skill_s(self, batches: pd.DataFrame, setup_s: float = 0.0) -> Floats:
         """Each tour's seconds at the site's rates, with a column for each of the `SKILLS`."""
-        counts = self.counts(batches, setup_s)
-        return counts.to_numpy() @ rates_by_skill(pd.Series(self.rates)[counts.columns])
+        return self._skill_s(self._quantities(batches), setup_s)
 
     def tour_s(self, batches: pd.DataFrame, setup_s: float = 0.0) -> Floats:
         """The expected seconds of each tour, for its `picker_id` or else an average picker."""
-        return (self.skill_s(batches, setup_s) * self._factors(batches)).sum(axis=1) + setup_s
+        return self._at_own_pace_s(batches, self.skill_s(batches, setup_s)) + setup_s
 
     def picking_s(self, batches: pd.DataFrame) -> Floats:
         """The expected seconds from the first scan to the last.
@@ -156,16 +152,10 @@ class StepModel(Frozen):
         later_share = 1 - 1 / np.maximum(quantities["lines"], 1)
         at_picks = {"lines", "mass_kg", "volume_m3", *PER_LINE}
         inside = {name: quantities[name] * later_share for name in at_picks & set(quantities)}
-        inside |= of_the_cart(pd.DataFrame(quantities))
+        inside |= of_the_cart(quantities)
         inside |= dict.fromkeys(["tour_m", "travel_m"], quantities["travel_m"])
 
-        factors = self._factors(batches)
-        seconds = np.zeros(len(batches))
-        for name, rate in self.rates.items():
-            term = TERMS[name]
-            if (count := term.occurrences(inside)) is not None:
-                seconds += rate * count * factors[:, SKILLS.index(term.skill)]
-        return seconds
+        return self._at_own_pace_s(batches, self._skill_s(inside))
 
     def rate_doubt(self, counts: Floats) -> Floats:
         """For each row of `counts`, the variance that comes from not knowing the site's rates."""
@@ -224,13 +214,27 @@ class StepModel(Frozen):
         quantities.setdefault("tour_m", quantities["travel_m"])
         quantities["legs_m"] = quantities["tour_m"] - quantities["travel_m"]
         quantities["carts"] = quantities["changeovers"] = np.ones(len(given))
-        return quantities | of_the_cart(pd.DataFrame(quantities))
+        return quantities | of_the_cart(quantities)
 
-    def _factors(self, batches: pd.DataFrame) -> Floats:
-        factors = np.empty((len(batches), len(SKILLS)))
+    def _counts(self, quantities: Quantities, setup_s: float) -> Iterator[tuple[str, Floats]]:
+        """Each term that occurs, with how often."""
+        for name in self.rates:
+            term = TERMS[name]
+            is_replaced = setup_s and term.skill == AT_THE_DEPOT
+            if not is_replaced and (count := term.occurrences(quantities)) is not None:
+                yield name, np.nan_to_num(count)
+
+    def _skill_s(self, quantities: Quantities, setup_s: float = 0.0) -> Floats:
+        seconds = np.zeros((len(quantities["lines"]), len(SKILLS)), order="F")
+        for name, count in self._counts(quantities, setup_s):
+            seconds[:, SKILLS.index(TERMS[name].skill)] += self.rates[name] * count
+        return seconds
+
+    def _at_own_pace_s(self, batches: pd.DataFrame, skill_s: Floats) -> Floats:
+        seconds = np.empty(len(batches))
         for pace, rows in self._by_picker(batches):
-            factors[rows] = pace.vector
-        return factors
+            seconds[rows] = skill_s[rows] @ pace.vector
+        return seconds
 
     def _by_picker(self, batches: pd.DataFrame) -> Iterator[tuple[Pace, Ints]]:
         if "picker_id" not in batches:
@@ -238,12 +242,6 @@ class StepModel(Frozen):
             return
         for picker_id, rows in batches.groupby(batches["picker_id"].fillna("")).indices.items():
             yield self.pace_of(str(picker_id) or None), rows
-
-
-def rates_by_skill(rates: pd.Series) -> Floats:
-    """A row for each term, with its rate in the column of its skill and 0 in the others."""
-    skills = np.array([TERMS[term].skill for term in rates.index])
-    return np.asarray(rates.to_numpy(float)[:, None] * (skills[:, None] == np.array(SKILLS)))
 
 
 def interval_around(

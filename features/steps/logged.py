@@ -37,8 +37,9 @@ def with_steps(
     if overlaps.mean() > MOST_OVERLAPPING:
         previous = np.full_like(previous, NO_BATCH)
 
+    counted = [name for name in picks if name not in batches and picks[name].dtype == bool]
     totals = by_batch({name: picks[name] for name in picks if name not in batches}, scans.batch)
-    batches = batches.join(totals).assign(
+    batches = batches.join(totals.astype(dict.fromkeys(counted, np.int32))).assign(
         legs_m=legs.out_m + legs.back_m,
         tour_m=legs.out_m + scans.by_batch(scans.steps_m) + legs.back_m,
         further_doors=legs.further_doors,

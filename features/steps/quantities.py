@@ -56,16 +56,16 @@ def heavy_units(lines: pd.DataFrame) -> Floats:
     return np.where(is_heavy, lines["pieces"], 0.0)
 
 
-def of_the_cart(batches: pd.DataFrame) -> Quantities:
+def of_the_cart(batches: pd.DataFrame | Quantities) -> Quantities:
     """What holds all through each batch, and may slow every step of it.
 
     Where orders are not known, each line counts as one.
     """
     orders = batches["orders" if "orders" in batches else "lines"]
-    quantities = {"further_orders": orders.to_numpy(float) - 1}
-    quantities["load_lines"] = batches["lines"].to_numpy(float)
+    quantities = {"further_orders": np.asarray(orders, float) - 1}
+    quantities["load_lines"] = np.asarray(batches["lines"], float)
     if "mass_kg" in batches:
-        quantities["load_kg"] = batches["mass_kg"].fillna(0.0).to_numpy(float)
+        quantities["load_kg"] = np.nan_to_num(np.asarray(batches["mass_kg"], float))
     return quantities
 
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pickwise.features.terms import feature_of
@@ -11,13 +13,32 @@ from pickwise.models.fitting.likelihood import p_of_random_effect, r_squared
 from pickwise.models.fitting.mixed import Estimate, Shape, maximise
 from pickwise.models.fitting.products import Products, Scale
 from pickwise.models.fitting.rules import SLOPE_LEVEL
-from pickwise.models.fitting.validation import squared_error
+from pickwise.warehouse.arrays import Floats, Ints
 
 AIC_TIE = 2.0  # within this, the error on held-out batches decides
 MOST_INFLATION = 100.0  # of its variance, for a term to count as distinct from the others
 
 # Estimates a model of this shape, perhaps starting from another estimate.
 Fitter = Callable[[Products, Shape, Estimate | None], Estimate | None]
+LARGEST_LOG_TIME = 25  # keeps the error of a wild candidate model finite
+
+
+class _Rows(NamedTuple):
+    """Batches in the form in which every candidate forecasts them."""
+
+    picker: Ints  # a position in the products' pickers
+    design: Floats  # of all the terms on offer
+    time_s: Floats
+
+    @classmethod
+    def of(cls, batches: pd.DataFrame, products: Products) -> "_Rows":
+        picker = products.pickers.get_indexer(batches["picker_id"])
+        design = products.scale.design(batches, products.scale.terms)
+        return cls(picker, np.asfortranarray(design), batches["time_s"].to_numpy())
+
+    def median_s(self, coefficients: Floats, terms: Ints) -> Floats:
+        log_time = np.einsum("ij,ij->i", self.design[:, terms], coefficients[self.picker])
+        return np.exp(np.minimum(log_time, LARGEST_LOG_TIME))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +55,17 @@ class Holdout:
         return cls(training, Products.of(training, Scale.of(training, terms)), held_out)
 
     def error(self, estimate: Estimate) -> float:
-        """The sum of squared errors on the held-out batches."""
-        return squared_error(self.training, self.products, estimate, self.held_out)
+        """The sum of squared errors in seconds on the held-out batches."""
+        training, held_out = self._rows
+        coefficients = estimate.own(self.products).means
+        terms = self.products.scale.positions(estimate.shape.fixed)
+        smearing = (training.time_s / training.median_s(coefficients, terms)).mean()
+        errors_s = held_out.time_s - held_out.median_s(coefficients, terms) * smearing
+        return float((errors_s**2).sum())
+
+    @cached_property
+    def _rows(self) -> tuple[_Rows, _Rows]:
+        return _Rows.of(self.training, self.products), _Rows.of(self.held_out, self.products)
 
 
 @dataclass

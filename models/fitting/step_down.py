@@ -51,7 +51,8 @@ def usable_batches(log: CleanedLog, notices: list[str]) -> pd.DataFrame:
 
     Those marked `regular` estimate the population, and all of them inform their own picker.
     """
-    batches = log.batches[log.batches["rule"].isin(USABLE)]
+    columns = ["batch_id", "picker_id", "start", "time_s", *log.features, "rule"]
+    batches = log.batches.filter(columns)[log.batches["rule"].isin(USABLE)]
     is_measured = (batches["time_s"] > 0) & batches[log.features].notna().all(axis=1)
     if unmeasured := (~is_measured).sum():
         notices.append(

@@ -9,10 +9,9 @@ from pickwise.models.fitting.forecasts import Smearing, picker_model
 from pickwise.models.fitting.mixed import Estimate, Shape, maximise
 from pickwise.models.fitting.products import Products, Scale
 from pickwise.models.picker_model import PickerModel
-from pickwise.warehouse.arrays import Flags, Floats
+from pickwise.warehouse.arrays import Flags
 
 COVERAGE = 0.9
-LARGEST_LOG_TIME = 25  # keeps the error of a wild candidate model finite
 BATCHES_PER_TERM = 2  # a split must leave more than so many to fit on
 
 # Outside these variance inflation factors, a split leaves a term constant or collinear.
@@ -39,23 +38,6 @@ def latest_holdout(batches: pd.DataFrame, weeks: float, share: float) -> Flags:
     if latest.mean() > 0.5:
         latest = start > start.quantile(1 - share)
     return latest.to_numpy()
-
-
-def squared_error(
-    training: pd.DataFrame, products: Products, estimate: Estimate, held_out: pd.DataFrame
-) -> float:
-    """The sum of squared errors in seconds on held-out batches, whose pickers are in training."""
-    coefficients = estimate.own(products).means
-
-    def median_s(batches: pd.DataFrame) -> Floats:
-        picker = products.pickers.get_indexer(batches["picker_id"])
-        design = products.scale.design(batches, estimate.shape.fixed)
-        log_time = (design * coefficients[picker]).sum(axis=1)
-        return np.exp(np.minimum(log_time, LARGEST_LOG_TIME))
-
-    smearing = (training["time_s"] / median_s(training)).mean()
-    errors_s = held_out["time_s"] - median_s(held_out) * smearing
-    return float((errors_s**2).sum())
 
 
 def forecast_table(model: PickerModel, batches: pd.DataFrame) -> pd.DataFrame:

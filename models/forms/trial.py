@@ -99,7 +99,7 @@ class FormTrial:
         if model is None or model.steps is None:
             return pd.DataFrame(columns=FORECAST_COLUMNS)
         whole_tour = self.work.learned.sees_changeovers
-        table = self._held_out(self.work.forecasts(model, whole_tour=whole_tour))
+        table = self.work.forecasts(model, self.first_day, whole_tour=whole_tour)
         table = table[table["forecast_s"] > 0]
         mean_s = table["forecast_s"].to_numpy()
         variance = model.steps.relative_variance(table, whole_tour=whole_tour)
@@ -142,7 +142,7 @@ class FormTrial:
     def _picking_forecasts(self) -> dict[Form, pd.DataFrame]:
         """Each form's forecasts, of the held-out batches for which all forms have one."""
         tables = {
-            form: self._held_out(self.work.forecasts(model, whole_tour=False))
+            form: self.work.forecasts(model, self.first_day, whole_tour=False)
             for form, model in self.models.items()
         }
         has_all = np.all([table["forecast_s"].notna() for table in tables.values()], axis=0)
@@ -157,9 +157,6 @@ class FormTrial:
         share = CLEAR_SHARE_WITH_CHANGEOVERS if self.work.learned.sees_changeovers else CLEAR_SHARE
         needed = max(CLEAR_STANDARD_ERRORS * gains.sem(), share * errors_of_steps.mean())
         return bool(gains.mean() > needed)
-
-    def _held_out(self, batches: pd.DataFrame) -> pd.DataFrame:
-        return batches[batches["workday"] >= self.first_day]
 
 
 def _first_held_out_day(workdays: pd.Series, rules: FitRules) -> pd.Timestamp:

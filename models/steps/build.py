@@ -40,7 +40,7 @@ def step_model(
     batches = learned.batches
     totals = batches.filter(PER_LINE).sum()
     ranges = batches.filter([*SIZES, *LEVELS]).dropna(axis="columns", how="all")
-    lines = learned.spans.counts[:, learned.spans.terms.get_loc("line")].astype(float)
+    timed_lines = learned.spans.counts[:, learned.spans.terms.get_loc("line")].sum(dtype=float)
     work_s = learned.forecast_s.sum()
     pause_share, waiting_share = _idle_shares(learned)
     return StepModel(
@@ -54,7 +54,7 @@ def step_model(
         pause_share=pause_share,
         waiting_share=waiting_share,
         lines_are_orders="orders" not in batches,
-        lines_per_hour=round(HOUR_S * lines.sum() / work_s, DIGITS),
+        lines_per_hour=round(HOUR_S * timed_lines / work_s, DIGITS),
         per_line=(totals / batches["lines"].sum()).round(DIGITS).to_dict(),
         ranges={name: (0, ranges[name].max()) for name in ranges},
     )

@@ -26,7 +26,7 @@ class Estimate:
 
     Attributes:
         differences: By how much each shift's factors differ from an average picker's on that day.
-        shift_rates: The rates at which each shift was worked.
+        shift_factors: The factors at which each shift was worked.
         forms: The part of each shift's factors that only that day accounts for.
     """
 
@@ -34,13 +34,13 @@ class Estimate:
     spreads: Spreads
     paces: Paces
     differences: Floats
-    shift_rates: pd.DataFrame
+    shift_factors: Floats
     forms: Floats
 
     def time_left(self, sums: Sums) -> Sums:
         """The sums as if an average picker had worked every shift."""
         rates = self.rates.seconds.reindex(sums.terms, fill_value=0.0)
-        return sums.less(_for_terms(self.differences, sums.terms) * rates.to_numpy())
+        return sums.less(shift_rates(rates, self.differences).to_numpy())
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ def learn(log: CleanedLog, defaults: DefaultRates, min_pause_s: float) -> Learne
     spans = Spans.of(log)
     tomorrow = int(spans.shifts.day.max()) + 1
     reader = IdlingReader(spans, min_pause_s)
-    forecast_s = spans.forecast_s(pd.DataFrame([USUAL] * len(spans.shifts.day)))
+    forecast_s = spans.forecast_s(shift_rates(USUAL, np.ones((len(spans.shifts.day), len(SKILLS)))))
     terms = spans.terms.intersection(USUAL.index)
     estimate = None
     for turn in range(TURNS):
@@ -97,7 +97,7 @@ def learn(log: CleanedLog, defaults: DefaultRates, min_pause_s: float) -> Learne
         if estimate and is_choosing:
             terms = choose_terms(estimate.time_left(sums), defaults)
         estimate = _next(estimate, sums, terms, defaults, tomorrow, respread=is_choosing)
-        forecast_s = spans.forecast_s(estimate.shift_rates)
+        forecast_s = spans.forecast_s(shift_rates(estimate.rates.seconds, estimate.shift_factors))
     assert estimate
     return Learned(log.ordinary, spans, forecast_s, idling, sums, estimate, defaults)
 
@@ -119,10 +119,10 @@ def _next(
         spreads = paces.likeliest_spreads(spreads)
     factors, forms = paces.of_shifts(spreads)
     average = paces.of_stranger(spreads, experience=np.inf).factors
-    shift_rates = pd.DataFrame(_for_terms(factors, terms) * rates.seconds.to_numpy(), columns=terms)
-    return Estimate(rates, spreads, paces, factors - average, shift_rates, forms)
+    return Estimate(rates, spreads, paces, factors - average, factors, forms)
 
 
-def _for_terms(by_skill: Floats, terms: pd.Index) -> Floats:
-    """From a column for each skill, a column for each term."""
-    return by_skill[:, [SKILLS.index(TERMS[term].skill) for term in terms]]
+def shift_rates(rates: pd.Series, factors: Floats) -> pd.DataFrame:
+    """The site's rates times each shift's factors, with a column for each term."""
+    skills = [SKILLS.index(TERMS[term].skill) for term in rates.index]
+    return pd.DataFrame(factors[:, skills] * rates.to_numpy(), columns=rates.index)

@@ -19,8 +19,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from pickwise.features.steps.terms import SKILLS
-from pickwise.models.step_model import rates_by_skill
+from pickwise.features.steps.terms import SKILLS, TERMS
 from pickwise.models.steps.days import Sums
 from pickwise.warehouse.arrays import Floats
 
@@ -94,7 +93,7 @@ class Paces:
 
     def __init__(self, sums: Sums, rates: pd.Series, day: int) -> None:
         sums = sums.of_terms(rates.index)
-        by_skill = rates_by_skill(rates)
+        by_skill = _rates_by_skill(rates)
         self.shifts = sums.shifts
         self.day = day
         self.gram = by_skill.T @ sums.gram @ by_skill
@@ -240,6 +239,12 @@ class Paces:
             options={"maxfun": MOST_EVALUATIONS, "eps": 1e-3, "gtol": 0.1},
         )
         return spreads_at(result.x), -float(result.fun)
+
+
+def _rates_by_skill(rates: pd.Series) -> Floats:
+    """A row for each term, with its rate in the column of its skill and 0 in the others."""
+    skills = np.array([TERMS[term].skill for term in rates.index])
+    return np.asarray(rates.to_numpy(float)[:, None] * (skills[:, None] == np.array(SKILLS)))
 
 
 def _drifts(days_away: np.ndarray) -> Floats:

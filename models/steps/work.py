@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pickwise.features.steps.terms import SKILLS, TERMS
 from pickwise.models.picker_model import PickerModel
 from pickwise.models.step_model import StepModel
 from pickwise.models.steps.build import step_model
-from pickwise.models.steps.learn import Learned
+from pickwise.models.steps.learn import Learned, shift_rates
 from pickwise.warehouse.arrays import Floats
 
 LEAST_WORK_S = 1.0
@@ -45,9 +44,8 @@ class LoggedWork:
         """
         learned = self.learned
         spans = learned.spans
-        rates = learned.estimate.shift_rates.iloc[spans.shift_of_batch]
-        counts = self.model.counts(learned.batches)[rates.columns]
-        usual_s = (counts.to_numpy() * rates.to_numpy()).sum(axis=1)
+        factors = learned.estimate.shift_factors[spans.shift_of_batch]
+        usual_s = np.vecdot(self.model.skill_s(learned.batches), factors)
         excess_s = spans.time_s - learned.forecast_s
         has_changeover = spans.by_batch(spans.is_changeover) > 0
         weight = self._chance_of_work(np.ones(len(excess_s), bool)) * has_changeover
@@ -74,26 +72,29 @@ class LoggedWork:
         )
         return table[timed_steps >= np.maximum(table["lines"] - 1, 1)]
 
-    def picking_forecast_s(self, model: PickerModel) -> pd.Series:
-        """What the model, in the form that plans, forecasts for each of `picks`."""
+    def forecasts(
+        self, model: PickerModel, since: pd.Timestamp, *, whole_tour: bool
+    ) -> pd.DataFrame:
+        """`tours` or `picks` from that workday on, with the model's `forecast_s`.
+
+        Only a step model forecasts whole tours.
+        """
+        table = self.tours if whole_tour else self.picks
+        table = table[table["workday"] >= since]
         steps = model.planning_steps
         if steps is None:
-            return pd.Series(model.predict(self.picks), self.picks.index)
+            return table.assign(forecast_s=model.predict(table))
+        if whole_tour:
+            return table.assign(forecast_s=steps.tour_s(table))
+        return table.assign(forecast_s=self._picks_s(steps)[table.index])
+
+    def _picks_s(self, steps: StepModel) -> pd.Series:
+        """For each batch, the forecast of just those steps that the log times within it."""
         spans = self.learned.spans
         factors = np.array([steps.pace_of(name).vector for name in spans.shifts.picker_ids])
-        rates = {
-            term: rate * factors[spans.shifts.picker, SKILLS.index(TERMS[term].skill)]
-            for term, rate in steps.rates.items()
-        }
-        inside_s = spans.forecast_s(pd.DataFrame(rates)) * ~spans.is_changeover
-        return pd.Series(spans.by_batch(inside_s), self.learned.batches.index)[self.picks.index]
-
-    def forecasts(self, model: PickerModel, *, whole_tour: bool) -> pd.DataFrame:
-        """`tours` or `picks`, with the model's `forecast_s`. Only steps forecast whole tours."""
-        if not whole_tour:
-            return self.picks.assign(forecast_s=self.picking_forecast_s(model))
-        assert model.planning_steps
-        return self.tours.assign(forecast_s=model.planning_steps.tour_s(self.tours))
+        rates = shift_rates(pd.Series(steps.rates), factors[spans.shifts.picker])
+        inside_s = spans.forecast_s(rates) * ~spans.is_changeover
+        return pd.Series(spans.by_batch(inside_s), self.learned.batches.index)
 
     def _chance_of_work(self, is_counted: np.ndarray) -> Floats:
         """For each batch, the chance that all of these spans are work alone."""

@@ -42,7 +42,9 @@ def forecast_errors(
         return [accuracy(forecast_table(model, batches))["rmse_log"] for model in models]
 
     whole_tour = all(have_steps) and work.learned.sees_changeovers
-    tables = [work.forecasts(model, whole_tour=whole_tour) for model in models]
+    tables = [
+        work.forecasts(model, batches["workday"].min(), whole_tour=whole_tour) for model in models
+    ]
     is_compared = tables[0]["start"] >= batches["start"].min()
     for table in tables:
         is_compared &= table["forecast_s"].notna()
