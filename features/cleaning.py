@@ -15,7 +15,7 @@ from pydantic import NonNegativeInt, PositiveFloat
 from pickwise.features.batches import logged_batches
 from pickwise.features.fingerprints import fingerprints
 from pickwise.features.scans import Scans
-from pickwise.features.steps.logged import with_steps
+from pickwise.features.steps.logged import with_estimates, with_steps
 from pickwise.features.terms import FEATURES
 from pickwise.warehouse.checks.set_aside import list_set_aside
 from pickwise.warehouse.documents import Frozen
@@ -72,7 +72,7 @@ class CleanedLog:
     @property
     def ordinary(self) -> pd.DataFrame:
         """The batches that the step model learns from. Only a log with `spans` has them."""
-        return self.batches[self.batches["ordinary"]]
+        return with_estimates(self.batches[self.batches["ordinary"]])
 
     def only(self, is_wanted: pd.Series) -> "CleanedLog":
         """The log of some of its batches."""

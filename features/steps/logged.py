@@ -13,6 +13,7 @@ from pickwise.warehouse.site import PIECE_MEASURES
 
 # If a larger share of the batches overlap, the others need not be whole tours either.
 MOST_OVERLAPPING = 0.2
+ESTIMATED = "estimated_"
 
 
 def with_steps(
@@ -47,7 +48,16 @@ def with_steps(
         overlaps=overlaps,
         ordinary=batches["ordinary"] & ~overlaps,
     )
-    return batches, cut_spans(batches, previous, scans, picks, legs, stamps)
+    for measure in PIECE_MEASURES:
+        if measure in batches and batches[measure].hasnans:
+            batches[ESTIMATED + measure] = scans.by_batch(picks[measure])
+    return batches, cut_spans(with_estimates(batches), previous, scans, picks, legs, stamps)
+
+
+def with_estimates(batches: pd.DataFrame) -> pd.DataFrame:
+    """The batches with an estimate in place of each mass or volume that is not known."""
+    estimated = [measure for measure in PIECE_MEASURES if ESTIMATED + measure in batches]
+    return batches.assign(**{measure: batches[ESTIMATED + measure] for measure in estimated})
 
 
 def _with_usual_measures(lines: pd.DataFrame) -> pd.DataFrame:

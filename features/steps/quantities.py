@@ -65,7 +65,7 @@ def of_the_cart(batches: pd.DataFrame | Quantities) -> Quantities:
     quantities = {"further_orders": np.asarray(orders, float) - 1}
     quantities["load_lines"] = np.asarray(batches["lines"], float)
     if "mass_kg" in batches:
-        quantities["load_kg"] = np.nan_to_num(np.asarray(batches["mass_kg"], float))
+        quantities["load_kg"] = np.asarray(batches["mass_kg"], float)
     return quantities
 
 

@@ -33,7 +33,9 @@ def at(*seconds):
 
 def cleaned(lines, layout=LAYOUT, rules=None, **tables):
     log = lines.assign(picker_id=lines.get("picker_id", "P"))
-    site = site_of(layout, locations=LOCATIONS, articles=ARTICLES, pick_log=log, **tables)
+    site = site_of(
+        layout, **{"locations": LOCATIONS, "articles": ARTICLES, "pick_log": log} | tables
+    )
     return clean_log(site, rules)
 
 
@@ -133,3 +135,11 @@ def test_batches_that_overlap_are_left_out_unless_the_log_names_no_pickers():
 def test_a_long_but_steady_gap_is_a_changeover():
     log = cleaned(LINES.assign(timestamp=at(0, 7, 30, 1531, 1550)))
     assert spans(log)[-1] == [CHANGEOVER, 1501]
+
+
+def test_a_piece_of_unknown_mass_has_the_median_for_the_step_model_alone():
+    lines = pd.concat([LINES, LINES[3:].assign(batch_id="B3")], ignore_index=True)
+    lines["timestamp"] = at(0, 7, 30, 131, 150, 260, 280)
+    log = cleaned(lines, articles=csv("sku,mass_kg light,1 heavy,"))
+    assert log.batches["rule"][0] == "zeros"
+    assert log.ordinary["mass_kg"].tolist() == [6, 5, 5]
