@@ -81,7 +81,7 @@ balance:
 
 plan:
   objective: total_time      # or makespan
-  max_orders: 3              # on one cart
+  max_orders: null           # on one cart; null is 3, or with a carts table as many as its totes hold
   max_units: null
   max_mass_kg: null
   max_volume_m3: null
@@ -89,12 +89,17 @@ plan:
   split_orders: oversize     # only an order that no cart holds; or freely, where the site sorts afterwards; or never
   stock_rule: null           # first_expired, first_in or any; null takes the first for which stock has dates
   leave_faulty: false        # true leaves out an order with a faulty line, and plans the rest
+  keep_apart: []             # headers of orders, as [courier]: orders that differ in one share no cart
+  keep_together: null        # a header of orders, as customer: orders that agree in it share a cart
+  min_work_s: null           # a picker gets no work, or at least this much
+  when_short: refuse         # with too much work for the crew; leave plans the most urgent orders and lists the rest
   routing: best              # or aisle_by_aisle, s_shape, return, largest_gap
   speed_m_s: 1.0
   setup_s: 0                 # for each batch; with 0, a step model uses what it learned
   idle_share: null           # kept for pauses and waiting; null is what a step model learned, or 0 if the roster has breaks
   pick_s_per_line: 0         # used where there is no picker model
   shift_s: 28800             # used where there is no pickers table
+  cost_per_hour: null        # of a picker, to state savings in money
   start: null                # when the plan's clock starts, as "2026-04-01 06:00:00"
   service_level: null        # as 0.95: keep a buffer before each due time
   time_spread: null          # of the log of a batch's time; null is the model's own, or else 0.32

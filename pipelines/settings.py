@@ -86,7 +86,7 @@ def read_settings(
     `flags` are keyed by `section.key`, and are None where not given. They win over the
     `assignments`, each of which reads `section.key=value`.
     """
-    content = (_read_file(path) if path else Settings()).model_dump()
+    content = (_read_file(path) if path else Settings()).model_dump(exclude_unset=True)
     assigned = dict(map(_parse_assignment, assignments))
     flagged = {name: value for name, value in (flags or {}).items() if value is not None}
     for name, value in (assigned | flagged).items():

@@ -2,7 +2,7 @@
 
 import re
 from datetime import datetime, time
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import (
     ConfigDict,
@@ -11,6 +11,7 @@ from pydantic import (
     PositiveFloat,
     PositiveInt,
     field_validator,
+    model_validator,
 )
 
 from pickwise.optimize.routing.route import Policy
@@ -35,7 +36,7 @@ class PlanRules(SolverRules):
     objective: Literal["total_time", "makespan"] = "total_time"
 
     # Carts and orders
-    max_orders: PositiveInt = 3
+    max_orders: PositiveInt = 3  # with a table of carts, it counts only if it is given
     max_units: PositiveFloat | None = None
     max_mass_kg: PositiveFloat | None = None
     max_volume_m3: PositiveFloat | None = None
@@ -44,6 +45,12 @@ class PlanRules(SolverRules):
     stock_rule: Literal["first_expired", "first_in", "any"] | None = None  # None: by stock's dates
     leave_faulty: bool = False  # leave out an order with a faulty line, and plan the rest
 
+    # The floor's rules
+    keep_apart: tuple[str, ...] = ()  # headers of `orders`
+    keep_together: str | None = None
+    min_work_s: NonNegativeFloat | None = None  # for a picker who gets any work
+    when_short: Literal["refuse", "leave"] = "refuse"
+
     # Routes and times
     routing: Policy = "best"
     speed_m_s: float = Field(default=1.0, ge=0.001, le=1000)
@@ -51,6 +58,7 @@ class PlanRules(SolverRules):
     idle_share: float | None = Field(default=None, ge=0, le=0.9)  # None: as a step model learned
     pick_s_per_line: NonNegativeFloat = 0.0  # where there is no picker model
     shift_s: PositiveFloat = 28_800.0  # of each picker, where there is no table of pickers
+    cost_per_hour: PositiveFloat | None = None  # of a picker, in the site's own currency
 
     # The clock
     start: datetime | None = None
@@ -69,6 +77,29 @@ class PlanRules(SolverRules):
     relaxation: bool = False  # also solve the linear relaxation of m, m1 or m2
     crew_sizes: tuple[PositiveInt, PositiveInt] | None = None  # the smallest and largest to try
     finish_s: PositiveFloat | None = None  # also find the smallest crew that ends by then
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_null_as_not_given(cls, settings: Any) -> Any:
+        if isinstance(settings, dict) and settings.get("max_orders") is None:
+            return {name: value for name, value in settings.items() if name != "max_orders"}
+        return settings
+
+    @field_validator("keep_apart", mode="before")
+    @classmethod
+    def _read_one_header(cls, headers: object) -> object:
+        if headers is None:
+            return ()
+        return (headers,) if isinstance(headers, str) else headers
+
+    @field_validator("keep_together", mode="before")
+    @classmethod
+    def _refuse_several_headers(cls, header: object) -> object:
+        if not isinstance(header, list | tuple):
+            return header
+        if len(header) > 1:
+            raise ValueError("Name one header")
+        return header[0] if header else None
 
     @field_validator("now", mode="before")
     @classmethod

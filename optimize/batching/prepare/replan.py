@@ -72,6 +72,7 @@ class KeptWork:
             worked_s=stretch * float(own["time_s"].sum()),
             lifted_kg=float(own["mass_kg"].sum()) if "mass_kg" in own else 0.0,
             batches_taken=len(own),
+            began_s=picker.begin_s,
         )
 
 

@@ -29,6 +29,12 @@ class Picker:
     worked_s: float = 0.0
     lifted_kg: float = 0.0
     batches_taken: int = 0
+    began_s: float | None = None  # `begin_s` as it was before that
+
+    @property
+    def shift_start_s(self) -> float:
+        """When their day begins, or began."""
+        return self.begin_s if self.began_s is None else self.began_s
 
     @property
     def available_s(self) -> float:

@@ -26,6 +26,11 @@ def plan_headlines(figures: Figures) -> list[str]:
         f"Work {work}, done after {makespan}, travel {travel}.",
         _what_is_saved(figures),
     ]
+    if "cost" in figures:
+        lines.append(
+            f"At {figures['cost_per_hour']:,.2f} an hour, the work costs {figures['cost']:,.2f} "
+            f"and the plan saves {figures['cost_saved']:,.2f}."
+        )
     if split := figures["split_orders"]:
         lines.append(
             f"Orders that are on more than one list: {split:,} (see part in pick_lists.csv)."

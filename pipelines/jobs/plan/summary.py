@@ -4,6 +4,7 @@ import pandas as pd
 
 from pickwise.optimize.batching.result import Result
 from pickwise.pipelines.output.result import Figures
+from pickwise.warehouse.units import HOUR_S
 
 # The name of each saving, and the total that it is a share of.
 SAVINGS = {"total_time": "total_time_s", "makespan": "makespan_s", "travel": "travel_m"}
@@ -63,9 +64,22 @@ def plan_figures(
         "walking_only": problem.model is None and rules.pick_s_per_line == 0,
         "forecast_by_model": problem.model is not None,
     }
+    start = problem.clock.start if problem.clock else rules.start
+    if start:
+        figures["start"] = start.isoformat(sep=" ")
+    if rules.cost_per_hour:
+        figures |= _in_money(planned["total_time_s"], usual["total_time_s"], rules.cost_per_hour)
     if rules.time_limit:
         figures["solve_s"] = round(result.seconds, 2)
     return figures
+
+
+def _in_money(work_s: float, usual_work_s: float, cost_per_hour: float) -> Figures:
+    return {
+        "cost_per_hour": cost_per_hour,
+        "cost": cost_per_hour * work_s / HOUR_S,
+        "cost_saved": cost_per_hour * (usual_work_s - work_s) / HOUR_S,
+    }
 
 
 def _bound_and_gap(result: Result) -> Figures:

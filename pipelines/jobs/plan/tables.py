@@ -85,6 +85,8 @@ def picker_hours(result: Result) -> pd.DataFrame:
     table["needed"] = np.where(table["batches"] > 0, "yes", "no")
     if has_intervals(result.problem):
         table = table.join(_hours_intervals(result)).fillna({"hours_low": 0, "hours_high": 0})
+    table["shift_start_s"] = [picker.shift_start_s for picker in crew]
+    table["shift_end_s"] = np.where(np.isfinite(crew.end_s), crew.end_s, np.nan)
     return table.round(3)
 
 
