@@ -4,12 +4,15 @@ import json
 import os
 import re
 import shutil
+from io import BytesIO
 from itertools import pairwise
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import zxingcpp
+from PIL import Image
 from playwright.sync_api import Error as BrowserError
 from playwright.sync_api import sync_playwright
 
@@ -26,6 +29,8 @@ FIRST_FIT = ("--method", "first-fit")
 BATCHES_PLANNED = 10
 LIST_COLUMNS = ["stop", "location", "sku", "quantity", "tote", "order_id"]
 PHONE_WIDTH = 380
+PIXEL_MM = 25.4 / 96
+A4_WIDTH = 703  # in pixels, between the margins
 
 BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome")
 NO_NETWORK = [
@@ -54,7 +59,7 @@ def browser():
 @pytest.fixture
 def open_report(browser):
     """Open a folder's report. It must raise no error, and ask for nothing but itself."""
-    context = browser.new_context(offline=True)
+    context = browser.new_context(offline=True, device_scale_factor=2)
     trouble = []
 
     def open_in(folder, width=1280):
@@ -172,6 +177,41 @@ def test_markup_shows_as_text_and_each_batch_prints_on_a_page_of_its_own(planned
     assert "run" not in page.title()
     pdf = page.pdf(width="21cm", height="90cm")
     assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == BATCHES_PLANNED
+
+
+def test_a_printed_list_shows_its_rules_and_its_barcodes_scan(cli, open_report, tmp_path):
+    write_one_bin(tmp_path)
+    scannable = ["990017", "007", "SO-12/a b", "W" * 43]
+    order_ids = [*scannable, "Größe", "X" * 200]
+    orders = pd.DataFrame({"order_id": order_ids, "sku": "A", "location": "0@5", "quantity": 1})
+    orders.to_csv(tmp_path / "orders.csv", index=False)
+    out = tmp_path / "out"
+    cli("plan", tmp_path, "--out", out, *FIRST_FIT, "--set", "plan.max_orders=6")
+    batches = text_table(out / "batches.csv").assign(cart="cage", kept_together="customer: C1")
+    batches.to_csv(out / "batches.csv", index=False)
+    lists = text_table(out / "pick_lists.csv").assign(layer=1, needs="reach")
+    in_second_tote = lists[lists["order_id"] == "007"].assign(tote=7, layer=2)
+    pd.concat([lists, in_second_tote]).to_csv(out / "pick_lists.csv", index=False)
+    cli("report", out)
+
+    page = open_report(out, A4_WIDTH)
+    page.evaluate("window.print = () => {}")
+    page.click("[data-print=batch]")
+    page.emulate_media(media="print")
+    page.add_style_tag(content="* { background: none !important }")
+    codes = zxingcpp.read_barcodes(Image.open(BytesIO(page.screenshot(full_page=True))))
+    assert sorted(code.text for code in codes) == sorted(["B0001", *scannable])
+    assert page_width(page) == A4_WIDTH  # or else it would be shrunk on paper
+    for barcode in page.locator(".barcode").all():
+        modules = int(barcode.get_attribute("viewBox").split()[2])
+        assert barcode.bounding_box()["width"] * PIXEL_MM / modules > 0.33
+
+    captions = page.locator("#paper figcaption").all_text_contents()
+    assert len(captions) == len(order_ids)
+    assert any(re.fullmatch(r"Totes \d, 7 007", caption) for caption in captions)
+    head = page.inner_text("#paper thead")
+    for text in ("Cart: cage", "Kept together by customer: C1", "heavy first", "Layer\tLicences"):
+        assert text in head
 
 
 def test_the_workbook_holds_the_same_lists_as_text(planned, cli, tmp_path):

@@ -28,11 +28,10 @@ def _failed_runs(sources: Sources) -> Iterator[str]:
 
 
 def _weak_points(plan: Figures) -> Iterator[str]:
-    on_time = plan.get("expected_on_time", 1)
-    if on_time < SURE_ENOUGH:
+    if plan.get("expected_on_time", 1) < SURE_ENOUGH:
         yield (
-            "Batches often take longer or shorter than forecast, so on a real day expect about "
-            f"{100 * on_time:.0f} % of the orders to be on time. A service level keeps a buffer."
+            "The plan leaves little room before its due times. "
+            "A higher plan.service_level keeps a buffer, and may take more people."
         )
     if outside := plan.get("batches_outside_training"):
         yield f"Batches unlike any in the log, whose times are less sure: {outside:,}."
@@ -41,7 +40,7 @@ def _weak_points(plan: Figures) -> Iterator[str]:
             f"Pickers are {duration(short_s)} in all short of their minimum hours "
             "or of an even day."
         )
-    if plan.get("batches") == 0:
+    if plan.get("batches") == 0 and not plan.get("left_orders"):
         yield "There is nothing to pick, so there are no pick lists."
 
 

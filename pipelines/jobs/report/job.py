@@ -68,12 +68,14 @@ def _sections(
 ) -> dict[str, object]:
     """By their names in the templates. Each is None where its job has left no results."""
     plans = [*earlier_plans, PastPlan.of(plan.batches, plan.lists)] if plan else earlier_plans
+    cost_per_hour = sources.of("plan").summary.get("cost_per_hour")
     return {
         "answer": day.answer(plan) if plan else None,
+        "shortfall": day.shortfall(sources.of("plan")),
         "unplanned": day.unplanned_lines(sources.of("plan")),
         "day": timeline(plan) if plan else None,
         "hindsight": hindsight(plans, sources.of("fit")),
-        "replay": savings.saving_in_hours(sources.of("replay")),
+        "replay": savings.saving_in_hours(sources.of("replay"), cost_per_hour),
         "distance": savings.saving_in_distance(sources.of("replay")),
         "zones": staffing.zone_loads(sources.of("balance")),
         "devices": staffing.device_staffing(sources.of("assign")),

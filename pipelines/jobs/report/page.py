@@ -7,18 +7,21 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from pickwise.pipelines.jobs.report.barcodes import MODULE_MM, QUIET_MODULES
 from pickwise.pipelines.output.wording import counted, distance, duration
 
 TEMPLATES = Path(__file__).with_name("templates")
+SCRIPTS = ("barcodes.js", "report.js")
 NO_BREAK_SPACE = "\u00a0"
 MINUS_SIGN = "\u2212"
+LARGE_SUM = 100
 
 
 def render_page(
     sections: Mapping[str, object], *, doubts: list[str], notes: list[str], simulated: bool
 ) -> str:
     """The page. Its policy lets the browser run our own script and no other, and fetch nothing."""
-    script = (TEMPLATES / "report.js").read_text("utf-8")
+    script = "".join((TEMPLATES / name).read_text("utf-8") for name in SCRIPTS)
     template = _environment().get_template("report.html")
     return template.render(
         sections,
@@ -26,6 +29,7 @@ def render_page(
         notes=notes,
         simulated=simulated,
         style=(TEMPLATES / "report.css").read_text("utf-8"),
+        barcode_sizes={"module_mm": MODULE_MM, "quiet_modules": QUIET_MODULES},
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
@@ -44,6 +48,7 @@ def _environment() -> Environment:
         "number": _number,
         "percent": _percent,
         "significant": _significant,
+        "money": _money,
         "counted": counted,
         "duration": duration,
         "distance": distance,
@@ -54,6 +59,11 @@ def _environment() -> Environment:
 
 def _number(value: float, digits: int = 0) -> str:
     return f"{value:,.{digits}f}"
+
+
+def _money(amount: float) -> str:
+    """With no currency, as none is known. Large sums are forecasts, and get no decimals."""
+    return _number(amount, 0 if amount >= LARGE_SUM else 2)
 
 
 def _significant(value: float) -> str:

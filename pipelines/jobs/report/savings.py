@@ -36,6 +36,7 @@ class SavingInHours:
     causes: list[Bar]
     variants: list[Bar]
     paces: list[Row]
+    cost_per_hour: float | None
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ class SavingInDistance:
     is_ceiling: bool  # as the log has no orders that must stay together
 
 
-def saving_in_hours(source: Source) -> SavingInHours | None:
-    """The results of `replay`, if they are in hours."""
+def saving_in_hours(source: Source, cost_per_hour: float | None) -> SavingInHours | None:
+    """The results of `replay`, if they are in hours. The rate is that of the plan."""
     savings = source.table("replay_savings.csv", "part", "share")
     paces = source.table("replay_paces.csv", "pace")
     if savings is None or paces is None:
@@ -75,6 +76,7 @@ def saving_in_hours(source: Source) -> SavingInHours | None:
         causes=[Bar(label, shares[cause]) for cause, label in CAUSE_LABELS.items()],
         variants=variants,
         paces=_changes_by_pace(paces),
+        cost_per_hour=cost_per_hour,
     )
 
 

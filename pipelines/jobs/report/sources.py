@@ -43,6 +43,11 @@ TEXT_COLUMNS = (
     "cluster",
     "status",
     "start",
+    "due",
+    "cart",
+    "needs",
+    "kept_apart",
+    "kept_together",
 )
 # Files of order lines hold the user's own columns too, so there all but our numbers are text.
 FILES_OF_LINES = (PICK_LISTS, UNPLANNED)

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from pickwise.pipelines.jobs.plan.pick_lists import description_among
+from pickwise.pipelines.jobs.report.list_heads import layered_batches, rules_of
 from pickwise.pipelines.jobs.report.sources import Source
 from pickwise.pipelines.output.file_names import BATCHES, PICK_LISTS
-from pickwise.warehouse.units import DAY_S
 
 BATCH_COLUMNS = ("batch_id", "picker_id", "start_s", "time_s", "lines", "tour_m")
 OPTIONAL_BATCH_COLUMNS = ("drop_offs", "status")
@@ -23,16 +23,27 @@ class WallClock:
 
     start_s: float  # the time of day at which the plan starts
     is_dated: bool  # if not, hours count from the start and go on past 24
+    start: pd.Timestamp | None = None  # in local time, if the date is known
 
     @classmethod
-    def of(cls, batches: pd.DataFrame) -> "WallClock":
-        """The clock that these batches were planned by."""
+    def of(cls, batches: pd.DataFrame, plan_start: str | None) -> "WallClock":
+        """The clock that these batches were planned by. `plan_start` is that of the summary."""
         first = batches.iloc[0]
-        if not first.get("start"):
+        if first.get("start"):
+            start = _local_time(first["start"]) - pd.Timedelta(seconds=round(first["start_s"]))
+        elif plan_start:
+            start = _local_time(plan_start)
+        else:
             return cls(start_s=0.0, is_dated="start" in batches)
-        start = pd.Timestamp(first["start"][:LOCAL_TIME_LENGTH])
-        time_of_day_s = (start - start.normalize()).total_seconds()
-        return cls(start_s=round(time_of_day_s - first["start_s"]) % DAY_S, is_dated=True)
+        return cls((start - start.normalize()).total_seconds(), is_dated=True, start=start)
+
+    def date_at(self, seconds: float) -> str:
+        """As in "Wednesday 1 April 2026", or empty if the date is not known."""
+        if self.start is None:
+            return ""
+        minutes = round((self.start_s + seconds) / 60)  # as `time_at` rounds
+        moment = self.start.normalize() + pd.Timedelta(minutes=minutes)
+        return f"{moment:%A} {moment.day} {moment:%B %Y}"
 
     def time_at(self, seconds: float) -> str:
         """As hours and minutes."""
@@ -47,7 +58,7 @@ class StoredPlan:
     """A plan's tables."""
 
     source: Source
-    batches: pd.DataFrame  # by picker and start, with the times that each `begins` and `ends`
+    batches: pd.DataFrame  # by picker and start, with each one's `date`, `begins` and `ends`
     lists: pd.DataFrame
     late: pd.DataFrame | None  # None if the orders have no due times
     clock: WallClock
@@ -65,7 +76,8 @@ class StoredPlan:
         for column in OPTIONAL_BATCH_COLUMNS:
             if column not in batches:
                 batches[column] = ""
-        clock = WallClock.of(batches)
+        clock = WallClock.of(batches, source.summary.get("start"))
+        batches["date"] = batches["start_s"].map(clock.date_at)
         batches["begins"] = batches["start_s"].map(clock.time_at)
         batches["ends"] = (batches["start_s"] + batches["time_s"]).map(clock.time_at)
         return cls(source, batches, lists, late, clock)
@@ -86,6 +98,9 @@ class StoredPlan:
             "Tote": lists["tote"],
             "Order": lists["order_id"],
             "Part": lists.get("part"),
+            "Layer": lists["layer"].str.removesuffix(".0") if "layer" in lists else None,
+            "Licences": lists.get("needs"),
+            "Priority": lists.get("priority"),
         }
         filled = {
             heading: column
@@ -107,10 +122,28 @@ class StoredPlan:
         return {name: cells[rows.get(name, [])].tolist() for name in self.batches["batch_id"]}
 
     @cached_property
+    def rules_by_batch(self) -> dict[str, list[str]]:
+        """The floor's rules, as the head of each batch's list states them."""
+        layered = layered_batches(self.lists)
+        return {
+            batch["batch_id"]: rules_of(batch, has_layers=batch["batch_id"] in layered)
+            for batch in self.batches.to_dict("records")
+        }
+
+    @cached_property
+    def picker_hours(self) -> pd.DataFrame | None:
+        """Each picker's day. Under pseudonyms, its ids are not those of `batches`."""
+        return self.source.table("picker_hours.csv", "picker_id")
+
+    @cached_property
     def is_under_pseudonyms(self) -> bool:
         """Whether only the files that are handed out to pickers have their real ids."""
-        hours = self.source.table("picker_hours.csv", "picker_id")
+        hours = self.picker_hours
         return hours is not None and not hours["picker_id"].isin(self.batches["picker_id"]).any()
+
+
+def _local_time(text: str) -> pd.Timestamp:
+    return pd.Timestamp(text[:LOCAL_TIME_LENGTH])
 
 
 def printed_quantities(lines: pd.DataFrame) -> pd.Series:

@@ -5,10 +5,11 @@ from base64 import b64encode
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypedDict
 
-import pandas as pd
-
 from pickwise.pipelines.jobs.plan.route_file import FORMAT, ROUTES, Routes
+from pickwise.pipelines.jobs.report.barcodes import packed_barcode
 from pickwise.pipelines.jobs.report.charts import Row
+from pickwise.pipelines.jobs.report.lanes import Shift, in_lane_order, shifts_by_picker
+from pickwise.pipelines.jobs.report.list_heads import OrderTotes, orders_by_batch
 from pickwise.pipelines.jobs.report.sources import RUN_AGAIN
 from pickwise.pipelines.jobs.report.stored_plan import StoredPlan, WallClock
 from pickwise.pipelines.output.wording import counted
@@ -18,6 +19,7 @@ from pickwise.warehouse.timing.batch_status import DONE, STARTED
 TICK_STEPS_S = (60, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 86_400)
 MOST_TICKS = 9
 LAST_TICK_AT = 0.97  # of the axis, so that its label has room
+ALL_DAY = Shift(start_s=0, end_s=math.inf)
 
 
 class Tick(NamedTuple):
@@ -25,6 +27,22 @@ class Tick(NamedTuple):
 
     left: float  # per cent of the axis
     label: str
+
+
+class ShiftBand(NamedTuple):
+    """A shift, as it is drawn behind its picker's batches."""
+
+    left: float  # per cent of the axis
+    width: float
+    label: str
+
+
+class OrderLabel(NamedTuple):
+    """An order at the foot of a printed list."""
+
+    order_id: str
+    totes: str
+    barcode: str | None
 
 
 class FloorImage(NamedTuple):
@@ -38,9 +56,13 @@ class BatchDetails(TypedDict):
     """What the page's script shows of the chosen batch."""
 
     id: str
+    barcode: str | None
     picker: str
+    date: str
     facts: str
     doors: str
+    rules: list[str]
+    orders: list[OrderLabel]
     route: tuple[str, str] | None
     lines: list[list[Any]]
 
@@ -50,6 +72,8 @@ class Timeline:
     """The day. A block is a batch, with its `left` and `width` in per cent of the axis."""
 
     blocks_by_picker: dict[str, list[Row]]
+    shifts_by_picker: dict[str, ShiftBand]
+    least_work_s: float | None  # a picker gets no work, or at least this much
     ticks: list[Tick]
     is_dated: bool
     any_late: bool
@@ -61,7 +85,9 @@ class Timeline:
 
 def timeline(plan: StoredPlan) -> Timeline:
     """Lay the plan's batches out along the day."""
-    batches = _with_numbered_pickers(plan.batches) if plan.is_under_pseudonyms else plan.batches
+    shifts = shifts_by_picker(plan)
+    batches = in_lane_order(plan, shifts)
+    orders = orders_by_batch(plan.lists)
     end_s = max((batches["start_s"] + batches["time_s"]).max(), 1.0)
     late_batches = [] if plan.late is None else plan.late["batch_id"]
     blocks = batches.assign(
@@ -76,21 +102,32 @@ def timeline(plan: StoredPlan) -> Timeline:
     routes = read_stored(Routes, path, FORMAT, RUN_AGAIN) if path.is_file() else None
     return Timeline(
         blocks_by_picker={picker: own.to_dict("records") for picker, own in by_picker},
+        shifts_by_picker={
+            picker: _band(shift, plan.clock, end_s)
+            for picker, shift in shifts.items()
+            if shift != ALL_DAY
+        },
+        least_work_s=plan.source.summary.get("min_work_s"),
         ticks=_ticks(plan.clock, end_s),
         is_dated=plan.clock.is_dated,
         any_late=blocks["late"].any(),
         any_kept=blocks["kept"].any(),
         floor=_floor_image(routes) if routes else None,
         headings=plan.headings,
-        batches=[_details(batch, plan, routes) for batch in batches.to_dict("records")],
+        batches=[
+            _details(batch, orders.get(batch["batch_id"], []), plan, routes)
+            for batch in batches.to_dict("records")
+        ],
     )
 
 
-def _with_numbered_pickers(batches: pd.DataFrame) -> pd.DataFrame:
-    """Pickers are numbered in the order of their batches' ids, which tells nothing of their own."""
-    batches = batches.sort_values("batch_id", kind="stable", ignore_index=True)
-    numbers, _ = pd.factorize(batches["picker_id"])
-    return batches.assign(picker_id=[f"Picker {number + 1}" for number in numbers])
+def _band(shift: Shift, clock: WallClock, end_s: float) -> ShiftBand:
+    """The band is cut to the axis, and its label is not."""
+    left, right = (100 * min(max(time_s / end_s, 0), 1) for time_s in shift)
+    label = f"Shift from {clock.time_at(shift.start_s)}"
+    if math.isfinite(shift.end_s):
+        label += f" to {clock.time_at(shift.end_s)}"
+    return ShiftBand(left, right - left, label)
 
 
 def _ticks(clock: WallClock, end_s: float) -> list[Tick]:
@@ -109,7 +146,9 @@ def _floor_image(routes: Routes) -> FloorImage:
     return FloorImage(routes.box, b64encode(routes.floor.encode()).decode())
 
 
-def _details(batch: Row, plan: StoredPlan, routes: Routes | None) -> BatchDetails:
+def _details(
+    batch: Row, orders: list[OrderTotes], plan: StoredPlan, routes: Routes | None
+) -> BatchDetails:
     facts = (
         f"{batch['begins']} to {batch['ends']}",
         counted(batch["lines"], "line"),
@@ -117,9 +156,13 @@ def _details(batch: Row, plan: StoredPlan, routes: Routes | None) -> BatchDetail
     )
     return BatchDetails(
         id=batch["batch_id"],
+        barcode=packed_barcode(batch["batch_id"]),
         picker=batch["picker_id"],
+        date=batch["date"],
         facts=" · ".join(facts),
         doors=batch["drop_offs"],
+        rules=plan.rules_by_batch[batch["batch_id"]],
+        orders=[OrderLabel(*order, packed_barcode(order.order_id)) for order in orders],
         route=routes.batches.get(batch["batch_id"]) if routes else None,
         lines=plan.lines_by_batch[batch["batch_id"]],
     )

@@ -1,6 +1,7 @@
 """The pick lists as a workbook: a sheet for each picker, and a page for each batch."""
 
 import re
+import textwrap
 from datetime import datetime
 from io import BytesIO
 from typing import Any, NamedTuple
@@ -33,6 +34,7 @@ CREATED = datetime(2000, 1, 1)  # fixed, so that the same plan gives the same fi
 
 class _Styles(NamedTuple):
     title: Format
+    rules: Format
     heading: Format
     cell: Format
 
@@ -53,7 +55,7 @@ def workbook(plan: StoredPlan, *, simulated: bool) -> bytes:
             taken_names.add(name.lower())
             sheet = book.add_worksheet(name)
             _fit_across_one_page(sheet, widths)
-            _write_batches(sheet, batches, plan, styles, simulated=simulated)
+            _write_batches(sheet, batches, plan, styles, sum(widths), simulated=simulated)
     return file.getvalue()
 
 
@@ -61,13 +63,20 @@ def _add_styles(book: Workbook) -> _Styles:
     cell = {"bottom": HAIRLINE, "align": "left", "valign": "top", "text_wrap": True}
     return _Styles(
         title=book.add_format({"bold": True, "font_size": 14}),
+        rules=book.add_format({"bold": True}),
         heading=book.add_format({"bold": True, "bottom": MEDIUM_LINE}),
         cell=book.add_format(cell),
     )
 
 
 def _write_batches(
-    sheet: Worksheet, batches: pd.DataFrame, plan: StoredPlan, styles: _Styles, *, simulated: bool
+    sheet: Worksheet,
+    batches: pd.DataFrame,
+    plan: StoredPlan,
+    styles: _Styles,
+    width: int,
+    *,
+    simulated: bool,
 ) -> None:
     row = 0
     page_breaks = []
@@ -75,19 +84,30 @@ def _write_batches(
         if row > 0:
             page_breaks.append(row)
         facts = f"{batch.begins} to {batch.ends}"
+        if batch.date:
+            facts = f"{batch.date}, {facts}"
         if batch.drop_offs:
             facts += f", then to {batch.drop_offs}"
         if simulated:
             facts += " (simulated data)"
         sheet.write_string(row, 0, f"Batch {batch.batch_id}, {batch.picker_id}", styles.title)
         sheet.write_string(row + 1, 0, facts)
-        sheet.write_row(row + 2, 0, plan.headings, styles.heading)
-        row += 3
+        row += 2
+        for text in _rule_rows(plan.rules_by_batch[batch.batch_id], width):
+            sheet.write_string(row, 0, text, styles.rules)
+            row += 1
+        sheet.write_row(row, 0, plan.headings, styles.heading)
+        row += 1
         for line in plan.lines_by_batch[batch.batch_id]:
             _write_line(sheet, row, line, styles.cell)
             row += 1
         row += 1  # an empty one between batches
     sheet.set_h_pagebreaks(page_breaks)
+
+
+def _rule_rows(rules: list[str], width: int) -> list[str]:
+    """Each rule starts a row, and a long one goes on in the next, so that it stays on the page."""
+    return [text for rule in rules for text in textwrap.wrap(rule, width)]
 
 
 def _write_line(sheet: Worksheet, row: int, line: list[Any], style: Format) -> None:

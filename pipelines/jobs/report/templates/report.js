@@ -1,4 +1,3 @@
-"use strict";
 // Shows the chosen batch's route and pick list, and prints pick lists.
 // Users' text only ever goes into the page as text nodes.
 
@@ -8,6 +7,7 @@ const BATCHES = JSON.parse(byId("batches").textContent);
 const HEADINGS = JSON.parse(byId("headings").textContent);
 const IS_SIMULATED = "simulated" in document.body.dataset;
 const END_OF_DOT = "h0"; // in SVG path data, a dot is a move and a line of no length
+const LONGEST_UNBROKEN = 16; // letters in a cell
 
 let chosenNumber = 0;
 
@@ -17,31 +17,64 @@ function element(tag, ...children) {
   return parent;
 }
 
+function withClass(name, node) {
+  node.classList.add(name);
+  return node;
+}
+
+// A browser shrinks a page that is too wide, and its barcodes with it. So long text may break.
+function tableCell(tag, text) {
+  const cell = element(tag, text);
+  return String(text).length > LONGEST_UNBROKEN ? withClass("long", cell) : cell;
+}
+
 function tableRow(cellTag, cells) {
-  return element("tr", ...cells.map((cell) => element(cellTag, cell)));
+  return element("tr", ...cells.map((text) => tableCell(cellTag, text)));
+}
+
+function fullRow(cellTag, content) {
+  const cell = element(cellTag, content);
+  cell.colSpan = HEADINGS.length;
+  return element("tr", cell);
 }
 
 function nameOf(batch) {
   return `${batch.id}, ${batch.picker}`;
 }
 
-function titleRow(batch) {
-  const facts = [batch.facts];
+function title(batch) {
+  const facts = batch.date ? [batch.date, batch.facts] : [batch.facts];
   if (batch.doors) facts.push(`then to ${batch.doors}`);
   if (IS_SIMULATED) facts.push("simulated data");
-  const title = element("th", element("b", `Batch ${nameOf(batch)}`), facts.join(" · "));
-  title.colSpan = HEADINGS.length;
-  return element("tr", title);
+  const text = element("div", element("b", `Batch ${nameOf(batch)}`), facts.join(" · "));
+  return withClass("title", element("div", text));
 }
 
 function pickList(batch) {
-  const head = element("thead", titleRow(batch), tableRow("th", HEADINGS));
+  const head = element("thead", fullRow("th", title(batch)));
+  if (batch.rules.length) {
+    const rules = element("ul", ...batch.rules.map((rule) => element("li", rule)));
+    head.append(fullRow("th", withClass("rules", rules)));
+  }
+  head.append(tableRow("th", HEADINGS));
   const body = element("tbody");
   for (const line of batch.lines) {
     body.append(tableRow("td", [...line, "☐"]));
   }
-  const table = element("table", head, body);
-  table.className = "picks";
+  return withClass("picks", element("table", head, body));
+}
+
+function orderLabel([orderId, totes, packed]) {
+  const caption = element("figcaption", element("strong", totes), ` ${orderId}`);
+  return element("figure", packed ? barcode(packed) : element("i", "No barcode"), caption);
+}
+
+// On paper, a list has its batch's barcode in the head, and its orders' at the foot.
+function printedList(batch) {
+  const table = pickList(batch);
+  if (batch.barcode) table.querySelector(".title").append(barcode(batch.barcode));
+  const labels = withClass("orders", element("div", ...batch.orders.map(orderLabel)));
+  table.append(element("tfoot", fullRow("td", labels)));
   return table;
 }
 
@@ -77,7 +110,7 @@ function batchesIn(scope) {
 }
 
 function printLists(scope) {
-  byId("paper").replaceChildren(...batchesIn(scope).map(pickList));
+  byId("paper").replaceChildren(...batchesIn(scope).map(printedList));
   window.print();
 }
 
