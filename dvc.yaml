@@ -143,6 +143,7 @@ stages:
       - data/ingest/orders.parquet
       - data/ingest/stock.parquet
       - data/ingest/pickers.parquet
+      - data/ingest/carts.parquet
       - data/balance
       - data/model
     params:

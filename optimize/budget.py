@@ -65,6 +65,15 @@ class Budget:
         seconds = None if self.seconds is None else share * self.left_s
         return Budget(seconds, self.iterations, self.interrupt)
 
+    def for_stretch(self, begin: float, end: float) -> "Budget":
+        """A budget of its own for the run from one share of this one to another."""
+        return Budget(
+            seconds=None if self.seconds is None else (end - begin) * self.seconds,
+            iterations=self.iterations,
+            interrupt=self.interrupt,
+            watch=lambda share: self.watch(begin + share * (end - begin)),
+        )
+
     def record(self, share: float, cost: float) -> None:
         """Show that this share of the run is done, and note the cost in the trace."""
         self.watch(share)

@@ -74,7 +74,7 @@ def _optional(
 
 
 # The columns of `orders` that are about a whole order.
-ORDER_FIELDS = ("drop_off", "truck", "release", "due")
+ORDER_FIELDS = ("drop_off", "truck", "release", "due", "priority")
 _HANDLING_TIMES = (
     _optional("pick_s", Kind.AMOUNT, DURATIONS),
     _optional("replenish_s", Kind.AMOUNT, DURATIONS),
@@ -91,6 +91,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
         Column("level", Kind.AMOUNT, required=False),
         _optional("zone"),
         _optional("pickable", Kind.FLAG),
+        _optional("needs"),
     ),
     "walkways": (
         Column("from"),
@@ -108,6 +109,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("volume_m3", Kind.AMOUNT, VOLUMES, unit_column="volume_unit"),
         _optional("size"),
         _optional("description"),
+        _optional("layer", Kind.NUMBER),
     ),
     # A log needs `batch_id` or `order_id`; the site checks for one of the two.
     "pick_log": (
@@ -140,6 +142,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("truck"),
         _optional("release", Kind.TIME),
         _optional("due", Kind.TIME),
+        _optional("priority"),  # a number or a word
     ),
     # Exports list empty bins, and stock that is in no bin, so any cell may be empty.
     "stock": (
@@ -168,6 +171,16 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("breaks"),
         _optional("min_work_s", Kind.AMOUNT, DURATIONS),
         _optional("max_lifted_kg", Kind.AMOUNT, MASSES),
+        _optional("licences"),
+    ),
+    "carts": (
+        Column("cart", unique=True),
+        Column("totes", Kind.COUNT),
+        _optional("tote_volume_m3", Kind.AMOUNT, VOLUMES),
+        _optional("tote_mass_kg", Kind.AMOUNT, MASSES),
+        _optional("max_mass_kg", Kind.AMOUNT, MASSES),
+        _optional("count", Kind.WHOLE),
+        _optional("needs"),
     ),
     "trucks": (
         Column("truck", unique=True),
@@ -241,6 +254,12 @@ HANDED_BACK: dict[str, tuple[Column, ...]] = {
         _optional("picking_s", Kind.AMOUNT),
         _optional("low_s", Kind.AMOUNT),
         _optional("high_s", Kind.AMOUNT),
+        _optional("cart"),
+        _optional("totes", Kind.WHOLE),
+        _optional("cart_wait_s", Kind.AMOUNT),
+        _optional("needs"),
+        _optional("kept_apart"),
+        _optional("kept_together"),
         _optional("status"),
         _optional("start", Kind.TIME),
     ),

@@ -21,7 +21,7 @@ from pickwise.warehouse.table import Table, positions
 FLOOR_TABLES = ("locations", "walkways", "articles")
 LOG_TABLES = (*FLOOR_TABLES, "pick_log", "batch_times", "packs")
 ORDER_TABLES = (*FLOOR_TABLES, "orders", "stock", "packs")
-DAY_TABLES = (*ORDER_TABLES, "pickers")
+DAY_TABLES = (*ORDER_TABLES, "pickers", "carts")
 DEVICE_TABLES = ("devices", "demand", "handling", "current", "articles")
 DEMAND_SOURCES = ("pick_log", "batch_times", "packs")
 SET_TABLES = ("trucks", "order_sets")

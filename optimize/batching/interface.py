@@ -9,12 +9,14 @@ import pandas as pd
 from pickwise.models.picker_model import PickerModel
 from pickwise.optimize.batching.picks.prepare import picks_of
 from pickwise.optimize.batching.prepare.build import build_problem
+from pickwise.optimize.batching.prepare.checks import nothing_plannable
 from pickwise.optimize.batching.problem import problem as data
 from pickwise.optimize.batching.problem.roster import OPEN_ROSTER, Picker, Roster
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse.arrays import Floats
+from pickwise.warehouse.errors import refuse
 from pickwise.warehouse.floor.distances import Floor
 from pickwise.warehouse.site import Site
 
@@ -50,6 +52,7 @@ class Problem(data.Problem):
             raise TypeError("The model comes before the rules: write Problem.of(site, rules=...)")
         rules = rules or PlanRules()
         problem = build_problem(picks_of(site, rules), model, rules)
+        refuse(nothing_plannable(site.tables["orders"].with_rows(problem.lines), problem.unplanned))
         return cls(**{field.name: getattr(problem, field.name) for field in fields(problem)})
 
     @property

@@ -14,6 +14,8 @@ class Batch:
     picker: int  # a place on the roster
     orders: Ints  # rows of the problem's orders
     route: Route
+    cart: int = 0  # a place among the problem's kinds of cart
+    ticket: float = 0.0  # where carts are scarce, batches get theirs in rising order of this
 
 
 Plan = Sequence[Batch]  # a picker works through their batches in this order

@@ -17,7 +17,8 @@ from pickwise.warehouse.arrays import Floats, Ints
 USUAL_SPREAD = 0.32  # in the warehouse of Matusiak, de Koster and Saarinen
 SIMULATED_DAYS = 1000
 COVERAGE = 0.9
-ROUNDING_S = 1e-6
+ROUNDING_DECIMALS = 6
+ROUNDING_S = 10.0**-ROUNDING_DECIMALS
 
 
 def batch_spreads(problem: Problem, batches: pd.DataFrame) -> Floats:
@@ -104,24 +105,38 @@ def simulated_ends_s(problem: Problem, batches: pd.DataFrame, times_s: Floats) -
 
     Pickers keep the plan's order, and start as soon as they may. They take each break in full,
     between the same two batches as in the plan, and any allowance for pauses with each batch.
+    Scarce carts go to the batches in the order of their planned starts.
     """
     crew = problem.roster.calling_in(batches["picker"].max() + 1)
-    release_s = batches["release_s"].to_numpy()
-    planned_start_s = batches["start_s"].to_numpy()
+    days = np.arange(len(times_s))
+    free_s = [np.full(len(days), picker.begin_s) for picker in crew]
+    breaks = [list(picker.breaks) for picker in crew]
+    has_begun = [False] * len(crew)
+    carts_free_s = {
+        int(kind): np.tile(problem.carts.kinds[kind].free_from_s(), (len(days), 1))
+        for kind in np.flatnonzero(problem.scarce_kinds)
+    }
     ends_s = np.zeros(times_s.shape)
-    for number, rows in batches.groupby("picker").indices.items():
-        picker = crew.pickers[number]
-        free_s = np.full(len(times_s), picker.begin_s)
-        breaks = list(picker.breaks)
-        for row in rows:
-            while breaks and breaks[0].end_s <= planned_start_s[row] + ROUNDING_S:
-                pause = breaks.pop(0)
-                if row == rows[0]:
-                    free_s = np.maximum(free_s, pause.end_s)
-                else:
-                    free_s = np.maximum(free_s, pause.begin_s) + pause.end_s - pause.begin_s
-            free_s = np.maximum(free_s, release_s[row]) + problem.stretch * times_s[:, row]
-            ends_s[:, row] = free_s
+    taken_s = batches["start_s"] - (problem.stretch - 1) * batches["time_s"]
+    for batch in batches.loc[
+        taken_s.round(ROUNDING_DECIMALS).sort_values(kind="stable").index
+    ].itertuples():
+        picker = batch.picker
+        now_s = free_s[picker]
+        while breaks[picker] and breaks[picker][0].end_s <= batch.start_s + ROUNDING_S:
+            pause = breaks[picker].pop(0)
+            if has_begun[picker]:
+                now_s = np.maximum(now_s, pause.begin_s) + pause.end_s - pause.begin_s
+            else:
+                now_s = np.maximum(now_s, pause.end_s)
+        now_s = np.maximum(now_s, batch.release_s)
+        time_s = problem.stretch * times_s[:, batch.Index]
+        if (of_kind_s := carts_free_s.get(batch.cart)) is not None:
+            cart = of_kind_s.argmin(axis=1)
+            now_s = np.maximum(now_s, of_kind_s[days, cart])
+            of_kind_s[days, cart] = now_s + time_s
+        free_s[picker] = ends_s[:, batch.Index] = now_s + time_s
+        has_begun[picker] = True
     return ends_s
 
 

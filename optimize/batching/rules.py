@@ -78,6 +78,11 @@ class PlanRules(SolverRules):
     crew_sizes: tuple[PositiveInt, PositiveInt] | None = None  # the smallest and largest to try
     finish_s: PositiveFloat | None = None  # also find the smallest crew that ends by then
 
+    @property
+    def limits_orders(self) -> bool:
+        """Whether `max_orders` was given, and so holds for a table of carts too."""
+        return "max_orders" in self.model_fields_set
+
     @model_validator(mode="before")
     @classmethod
     def _take_null_as_not_given(cls, settings: Any) -> Any:

@@ -13,10 +13,12 @@ import pandas as pd
 
 from pickwise.features.steps import quantities
 from pickwise.models.picker_model import PickerModel
+from pickwise.optimize.batching.floor_validity import check_floor_rules, in_totes
 from pickwise.optimize.batching.plan import Plan
 from pickwise.optimize.batching.problem.problem import Problem
-from pickwise.optimize.batching.problem.roster import OVERWEIGHT_S_PER_KG, Picker, Roster
+from pickwise.optimize.batching.problem.roster import OVERWEIGHT_S_PER_KG, Roster
 from pickwise.optimize.batching.rules import PlanRules
+from pickwise.optimize.batching.starts import TOLERANCE, timed_starts
 from pickwise.optimize.batching.validity import (
     batch_of_each_order,
     check_batches,
@@ -25,7 +27,6 @@ from pickwise.optimize.batching.validity import (
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.site import PIECE_MEASURES
 
-TOLERANCE = 1e-3  # seconds or kilograms by which a limit may be passed
 OBJECTIVE_DECIMALS = 6  # plans that agree so far are equally good, and total time decides
 
 
@@ -33,7 +34,7 @@ class Overruns(NamedTuple):
     """By how much a plan breaks the limits that must hold."""
 
     extra_batches: int
-    excess_s: float  # overtime, with lifting past a limit counted in
+    excess_s: float  # overtime, with lifting past a limit and work below the minimum counted in
 
 
 class Rank(NamedTuple):
@@ -41,7 +42,7 @@ class Rank(NamedTuple):
 
     extra_batches: int
     excess_s: float
-    lateness_s: float
+    lateness_s: float  # with the more urgent orders weighing more
     uneven_s: float
     objective_s: float
     total_time_s: float
@@ -52,15 +53,19 @@ class Score:
     """What a plan takes, and what it falls short by.
 
     Attributes:
-        batches: A row for each batch. It has `picker`, `picker_id`, `orders`, `units`, the time
-            model's features, `tour_m`, `time_s`, `picking_s`, `release_s` and `start_s`. With a
-            step model it also has what that counts. Any allowance for pauses is before `start_s`.
-        stops: The problem's lines in walking order, with their `batch`.
+        batches: A row for each batch. It has `picker`, `picker_id`, `cart`, `orders`, `units`, the
+            time model's features, `tour_m`, `time_s`, `picking_s`, `release_s`, `start_s` and
+            `cart_wait_s`. With a step model it also has what that counts. Any allowance for pauses
+            is before `start_s`.
+        stops: The problem's lines in walking order, with their `batch` and `tote`. A line that
+            goes into two totes has two rows.
         overtime_s: By how much the pickers end after their shifts, in all.
         extra_batches: How many batches they get past `max_batches`.
         overweight_kg: How much they lift past their limits.
         uneven_s: By how much their hours are below their minimum or the band.
         delays_s: By how much each order misses its due time.
+        weighted_lateness_s: The sum of those delays, each times its order's `lateness_weights`.
+        underwork_s: By how much those who are called in get less than `plan.min_work_s`.
     """
 
     batches: pd.DataFrame
@@ -70,6 +75,8 @@ class Score:
     overweight_kg: float = 0.0
     uneven_s: float = 0.0
     delays_s: Floats = field(default_factory=lambda: np.zeros(0))
+    weighted_lateness_s: float = 0.0
+    underwork_s: float = 0.0
 
     @property
     def feasible(self) -> bool:
@@ -77,9 +84,14 @@ class Score:
         return not any(self.overruns)
 
     @property
+    def lacks_crew(self) -> bool:
+        """Whether a limit is broken that less work would keep."""
+        return bool(self.overtime_s or self.extra_batches or self.overweight_kg)
+
+    @property
     def overruns(self) -> Overruns:
         """By how much the limits are broken."""
-        excess_s = self.overtime_s + OVERWEIGHT_S_PER_KG * self.overweight_kg
+        excess_s = self.overtime_s + self.underwork_s + OVERWEIGHT_S_PER_KG * self.overweight_kg
         return Overruns(self.extra_batches, excess_s)
 
     @property
@@ -111,7 +123,7 @@ class Score:
         return Rank(
             extra_batches=self.extra_batches,
             excess_s=self.overruns.excess_s,
-            lateness_s=self.lateness_s,
+            lateness_s=self.weighted_lateness_s,
             uneven_s=self.uneven_s,
             objective_s=round(self.value(objective), OBJECTIVE_DECIMALS),
             total_time_s=self.total_time_s,
@@ -122,13 +134,15 @@ def score(problem: Problem, plan: Plan) -> Score:
     """The plan's score. Raises `BrokenPlan` if it is no plan for this problem."""
     batch_of = batch_of_each_order(problem, plan)
     check_batches(problem, plan, batch_of)
-    stops = lines_in_walking_order(problem, plan, batch_of)
-
+    stops = in_totes(problem, plan, lines_in_walking_order(problem, plan, batch_of))
     crew = problem.roster.calling_in(max(batch.picker for batch in plan) + 1)
+    check_floor_rules(problem, plan, stops, crew)
+
     batches = _measured_batches(problem, plan, batch_of, stops, crew)
-    batches["start_s"] = _starts_s(batches, crew, problem.stretch)
+    batches["start_s"], batches["cart_wait_s"] = timed_starts(problem, plan, batches, crew)
     ends_s = (batches["start_s"] + batches["time_s"]).to_numpy()
     delays_s = ends_s[batch_of] - problem.orders["due_s"].to_numpy()
+    delays_s = np.where(delays_s > TOLERANCE, delays_s, 0.0)
 
     pickers = batches["picker"].to_numpy()
     done_s = np.zeros(len(crew))
@@ -140,7 +154,9 @@ def score(problem: Problem, plan: Plan) -> Score:
         extra_batches=_extra_batches(batches, crew, problem.rules),
         overweight_kg=_overweight_kg(batches, crew),
         uneven_s=_uneven_s(batches, crew, problem),
-        delays_s=np.where(delays_s > TOLERANCE, delays_s, 0.0),
+        delays_s=delays_s,
+        weighted_lateness_s=float((delays_s * problem.lateness_weights).sum()),
+        underwork_s=_underwork_s(batches, crew, problem.rules),
     )
 
 
@@ -169,8 +185,10 @@ def _measured_batches(
 
     batches = pd.DataFrame({"picker": [batch.picker for batch in plan]})
     batches["picker_id"] = [crew.pickers[batch.picker].id for batch in plan]
+    batches["cart"] = [batch.cart for batch in plan]
     batches[summed] = by_batch[summed].sum()
-    batches["level"] = by_batch["level_sum"].sum() / batches["lines"]
+    batches["lines"] = stops.groupby("batch").size()
+    batches["level"] = stops.groupby("batch")["level"].mean()
     batches["travel_m"], batches["tour_m"] = _lengths_m(problem, plan)
     if problem.steps:
         batch = stops["batch"].to_numpy()
@@ -213,30 +231,6 @@ def _times_s(
     return forecast_times_s(problem.model, batches, rules), problem.model.predict(batches)
 
 
-def _starts_s(batches: pd.DataFrame, crew: Roster, stretch: float) -> list[float]:
-    """A batch starts once it is released, its picker is free, and it can end before a break.
-
-    Its share of the allowance for pauses comes first.
-    """
-    free_s = [picker.begin_s for picker in crew]
-    starts_s = []
-    for batch in batches[["picker", "release_s", "time_s"]].itertuples():
-        allowance_s = (stretch - 1) * batch.time_s
-        ready_s = max(free_s[batch.picker], batch.release_s)
-        ready_s = _clear_of_breaks_s(crew.pickers[batch.picker], ready_s, stretch * batch.time_s)
-        starts_s.append(ready_s + allowance_s)
-        free_s[batch.picker] = starts_s[-1] + batch.time_s
-    return starts_s
-
-
-def _clear_of_breaks_s(picker: Picker, start_s: float, time_s: float) -> float:
-    for pause in picker.breaks:
-        overlaps = start_s < pause.end_s and start_s + time_s > pause.begin_s + TOLERANCE
-        if overlaps:
-            start_s = pause.end_s
-    return start_s
-
-
 def _extra_batches(batches: pd.DataFrame, crew: Roster, rules: PlanRules) -> int:
     limit = rules.max_batches or math.inf
     allowed = np.array([max(limit - picker.batches_taken, 0) for picker in crew])
@@ -249,6 +243,14 @@ def _overweight_kg(batches: pd.DataFrame, crew: Roster) -> float:
         return 0.0
     lifted_kg = np.bincount(batches["picker"], batches["mass_kg"], len(crew))
     return _total_excess(lifted_kg - np.array([picker.lifting_left_kg for picker in crew]))
+
+
+def _underwork_s(batches: pd.DataFrame, crew: Roster, rules: PlanRules) -> float:
+    """Those who have worked before this plan are not called in by it."""
+    work_s = np.bincount(batches["picker"], batches["time_s"], len(crew))
+    has_batches = np.bincount(batches["picker"], minlength=len(crew)) > 0
+    is_called_in = has_batches & np.array([not picker.batches_taken for picker in crew])
+    return _total_excess((rules.min_work_s or 0.0) - work_s[is_called_in])
 
 
 def _uneven_s(batches: pd.DataFrame, crew: Roster, problem: Problem) -> float:

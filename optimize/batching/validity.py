@@ -25,8 +25,10 @@ def batch_of_each_order(problem: Problem, plan: Plan) -> Ints:
 def check_batches(problem: Problem, plan: Plan, batch_of: Ints) -> None:
     """Each batch fits a cart, keeps to a zone, passes its drop-offs and has a picker on duty."""
     by_batch = problem.orders.groupby(batch_of)
+    kinds = [batch.cart for batch in plan]
+    require(all(0 <= kind < len(problem.carts.kinds) for kind in kinds), "a cart is of no kind")
     loads = by_batch[list(LOADS)].sum().to_numpy()
-    require((loads <= problem.carts.limits + ROUNDING).all(), "a cart is overloaded")
+    require((loads <= problem.carts.kind_limits[kinds] + ROUNDING).all(), "a cart is overloaded")
     require((by_batch["zone"].nunique() == 1).all(), "a batch is in two zones")
 
     door_of = problem.orders["door"].to_numpy()
@@ -39,21 +41,36 @@ def check_batches(problem: Problem, plan: Plan, batch_of: Ints) -> None:
 
 
 def lines_in_walking_order(problem: Problem, plan: Plan, batch_of: Ints) -> pd.DataFrame:
-    """The problem's lines with their `batch`. Each route must stop at its lines' points, once."""
+    """The problem's lines with their `batch`. Each route must stop at just its lines' points."""
+    lines = problem.lines.assign(batch=batch_of[problem.lines["order"]])
     steps = np.concatenate([batch.route.walk for batch in plan])
     batch_of_step = np.repeat(np.arange(len(plan)), [len(batch.route.walk) for batch in plan])
-    batch_of_line = batch_of[problem.lines["order"]]
 
     # One number stands for a batch and a point.
     point_count = len(problem.floor.points.y)
-    is_stop = steps >= 0
-    made = pd.Index((batch_of_step * point_count + steps)[is_stop])
-    needed = batch_of_line * point_count + problem.lines["point"].to_numpy()
+    made = (batch_of_step * point_count + steps)[steps >= 0]
+    needed = (lines["batch"] * point_count + lines["point"]).to_numpy()
+    if plan[0].route.picks is None:
+        return lines.iloc[_stop_by_stop(pd.Index(made), needed, lines["location"])]
+
+    picks = np.concatenate([batch.route.picks for batch in plan])
+    is_each_once = np.array_equal(np.sort(picks), np.arange(len(lines)))
+    require(is_each_once, "a line is missing or picked twice")
+    follows_walk = np.array_equal(_without_repeats(needed[picks]), _without_repeats(made))
+    require(follows_walk, "a route's stops are not its orders'")
+    return lines.iloc[picks]
+
+
+def _stop_by_stop(made: pd.Index, needed: Ints, locations: pd.Series) -> Ints:
+    """The order of the lines, where all at one point are picked in one stop."""
     require(made.is_unique, "a route stops twice at one point")
     stop_of_line = made.get_indexer(needed)
     none_is_missed = (stop_of_line >= 0).all()
     none_is_idle = len(np.unique(stop_of_line)) == len(made)
     require(none_is_missed and none_is_idle, "a route's stops are not its orders'")
+    location_rank, _ = pd.factorize(locations, sort=True)
+    return np.lexsort((location_rank, stop_of_line))
 
-    location_rank, _ = pd.factorize(problem.lines["location"], sort=True)
-    return problem.lines.assign(batch=batch_of_line).iloc[np.lexsort((location_rank, stop_of_line))]
+
+def _without_repeats(stops: Ints) -> Ints:
+    return stops[np.append(True, np.diff(stops) != 0)]

@@ -33,6 +33,8 @@ ABOUT = "about.json"
 LAYOUT = "layout.json"
 ABSENT = "null"
 UNREAD = "unread:"  # begins the name of a column that is stored only to be handed back
+# An earlier release's dvc.yaml does not watch these, so the stored orders carry their hashes.
+SEEN_THROUGH_ORDERS = ("stock", "carts")
 
 
 def ingest_output(raw: Path, settings: Settings) -> Output:
@@ -117,9 +119,9 @@ def _rows_to_store(site: Site, name: str) -> pd.DataFrame:
         rows = rows.join(table.unread.add_prefix(UNREAD))
     rows = rows.rename_axis("row").reset_index()
     rows.attrs = {"source": table.source, "parts": table.parts, "decimal": table.decimal}
-    if name == "orders" and "stock" in site.tables:
-        # An earlier release's dvc.yaml sees new stock only through this.
-        rows.attrs["stock"] = str(pd.util.hash_pandas_object(site.tables["stock"].rows).sum())
+    if name == "orders":
+        for other in [table for table in SEEN_THROUGH_ORDERS if table in site.tables]:
+            rows.attrs[other] = str(pd.util.hash_pandas_object(site.tables[other].rows).sum())
     return rows
 
 

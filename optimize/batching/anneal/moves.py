@@ -53,7 +53,7 @@ def draw_move(day: Day, solution: Solution, worker: Worker) -> tuple[int, int, b
     if swaps_pickers or below(generator, PERCENT) < DISTANT_PARTNERS:
         partner = any_own_order(worker)
     else:
-        partner = _any_neighbour(solution, generator, order)
+        partner = any_neighbour(solution, generator, order)
         if solution.owner[partner] != controls.number:
             return NO_MOVE
 
@@ -76,15 +76,15 @@ def draw_move(day: Day, solution: Solution, worker: Worker) -> tuple[int, int, b
     if first == second or not _is_exchange(one, other, leaving, joining, controls.closable):
         return NO_MOVE
 
-    _shuffle_to_front(generator, solution.members[first, : one.size], order, leaving)
+    shuffle_to_front(generator, solution.members[first, : one.size], order, leaving)
     wanted = partner if below(generator, 2) else NO_ORDER
-    _shuffle_to_front(generator, solution.members[second, : other.size], wanted, joining)
+    shuffle_to_front(generator, solution.members[second, : other.size], wanted, joining)
     added_overload = _added_overload(day, solution, first, second, leaving, joining)
     if added_overload > controls.most_added_overload:
         return NO_MOVE
 
-    _write_draft(day, solution, worker, FIRST, first, second, leaving, joining)
-    _write_draft(day, solution, worker, SECOND, second, first, joining, leaving)
+    write_draft(day, solution, worker, FIRST, first, second, leaving, joining)
+    write_draft(day, solution, worker, SECOND, second, first, joining, leaving)
     worker.drafts[FIRST].picker = other.picker if swaps_pickers else one.picker
     worker.drafts[SECOND].picker = one.picker if swaps_pickers or other.size == 0 else other.picker
     one_in = KEPT_AFTER_SWAP if swaps_pickers else KEPT_AFTER_EXCHANGE
@@ -105,7 +105,7 @@ def any_own_order(worker: Worker) -> int:
 
 
 @inlined
-def _any_neighbour(solution: Solution, generator: Ints, order: int) -> int:
+def any_neighbour(solution: Solution, generator: Ints, order: int) -> int:
     """A random neighbour of the order. Drawing twice favours the nearest."""
     among_nearest = 1 + below(generator, solution.neighbours.shape[1])
     return solution.neighbours[order, below(generator, among_nearest)]
@@ -124,7 +124,7 @@ def _is_exchange(one: BatchRow, other: BatchRow, leaving: int, joining: int, clo
 
 
 @inlined
-def _shuffle_to_front(generator: Ints, members: Ints, wanted: int, count: int) -> None:
+def shuffle_to_front(generator: Ints, members: Ints, wanted: int, count: int) -> None:
     """Bring `count` of the members to the front: `wanted` if it is one, and others at random."""
     for place in range(count):
         chosen = place + below(generator, len(members) - place)
@@ -162,7 +162,7 @@ def _added_overload(
 
 
 @inlined
-def _write_draft(
+def write_draft(
     day: Day,
     solution: Solution,
     worker: Worker,

@@ -18,7 +18,7 @@ SEARCH_SLACK = 0.3  # a neighbour may be this much farther off than the true one
 # Against the clock:
 WINDOW_WEIGHT = 0.3
 NARROWEST_WINDOW = 0.02  # as a share of the day's releases
-ZONE_WEIGHT = 10  # so large that no order has a neighbour in another zone
+ZONE_WEIGHT = 10  # so large that no order has a neighbour that it may not share a cart with
 
 
 def order_coordinates(problem: Problem, router: Router) -> Floats:
@@ -45,7 +45,7 @@ def with_time_windows(problem: Problem, coordinates: Floats) -> Floats:
     widths = np.clip(released_by_due - window_ranks[:, 0], NARROWEST_WINDOW, 1)
     spread = _spread(coordinates) + 1e-9
     windows = WINDOW_WEIGHT * spread * window_ranks / np.median(widths)
-    return np.column_stack([coordinates, windows, ZONE_WEIGHT * spread * orders["zone"]])
+    return np.column_stack([coordinates, windows, ZONE_WEIGHT * spread * problem.sections])
 
 
 def nearest_neighbours(coordinates: Floats) -> Ints:

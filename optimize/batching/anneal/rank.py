@@ -7,9 +7,12 @@ OBJECTIVE_DECIMALS = 6  # solutions that agree so far are equally good, and tota
 
 
 class Violations(NamedTuple):
-    """By how many seconds a solution breaks each rule, the gravest rule first."""
+    """By how much a solution breaks each rule, the gravest rule first."""
 
-    overrun_s: float  # past shifts, and past the limits on batches and on lifting
+    overrun_s: (
+        float  # past shifts, and past the limits on batches and on lifting, or below a call-in
+    )
+    left_out: int = 0  # a bit for each order that is not planned, the most urgent one's highest
     late_s: float = 0.0
     risk_s: float = 0.0  # inside the buffers before due times
     uneven_s: float = 0.0

@@ -73,7 +73,7 @@ def new_solution(
     return Solution(
         batches=batches,
         members=members,
-        batch_of=row_of_each_order(groups),
+        batch_of=row_of_each_order(groups, order_count),
         owner=np.zeros(order_count, np.int32),
         neighbours=neighbours,
         outlines=outlines,

@@ -1,20 +1,16 @@
 """Hand batches out against the clock: the next free picker takes the most urgent one."""
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.batch_time import time_table_s
+from pickwise.optimize.batching.construct.on_duty import OnDuty
 from pickwise.optimize.batching.evaluate.batches import BatchRows, Groups
-from pickwise.optimize.batching.evaluate.build import time_model_of
-from pickwise.optimize.batching.evaluate.day import EXTRA_BATCH_S
 from pickwise.optimize.batching.evaluate.routed import Routed
 from pickwise.optimize.batching.plan import Plan
 from pickwise.optimize.batching.problem.problem import Problem
-from pickwise.optimize.batching.problem.roster import OVERWEIGHT_S_PER_KG
-from pickwise.warehouse.arrays import Floats, Ints
-
-FULL_SHIFT_S = 1.0  # the overrun that marks an average picker's shift as full
+from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 
 class Dispatch(NamedTuple):
@@ -22,99 +18,97 @@ class Dispatch(NamedTuple):
 
     sequence: list[int]  # the batches in the order that they are handed out
     pickers: Ints  # of each batch
+    tickets: Floats  # of each batch, as `Batch` has them
 
 
 def plan_by_urgency(problem: Problem, routed: Routed) -> Plan:
     """The plan that `dispatch_by_urgency` makes of routed batches."""
-    dispatch = dispatch_by_urgency(problem, routed.groups, routed.batches)
-    return [routed.batch(row, dispatch.pickers[row]) for row in dispatch.sequence]
+    sequence, pickers, tickets = dispatch_by_urgency(problem, routed.groups, routed.batches)
+    return [routed.batch(row, pickers[row], tickets[row]) for row in sequence]
 
 
 def dispatch_by_urgency(problem: Problem, groups: Groups, batches: BatchRows) -> Dispatch:
-    """Whenever a picker comes free, hand out the released batch that is due first."""
-    order_releases_s = problem.orders["release_s"].to_numpy()
-    order_dues_s = problem.orders["due_s"].to_numpy()
-    release_s = np.array([order_releases_s[group].max() for group in groups])
-    due_s = np.array([order_dues_s[group].min() for group in groups])
+    """Whenever a picker comes free, hand out the most urgent batch that is ready and has a cart.
 
-    crew = _Crew(problem, batches)
-    dispatch = Dispatch(sequence=[], pickers=np.zeros(len(groups), int))
-    is_waiting = np.ones(len(groups), bool)
-    while is_waiting.any():
-        now_s = max(crew.next_free_s(), release_s[is_waiting].min())
-        released = np.flatnonzero(is_waiting & (release_s <= now_s))
-        batch = int(released[due_s[released].argmin()])
-        dispatch.pickers[batch] = crew.take(batch, release_s[batch], due_s[batch])
-        dispatch.sequence.append(batch)
-        is_waiting[batch] = False
-    return dispatch
+    If some would then get less than `min_work_s`, it is done again with fewer people.
+    """
+    queue = _Queue(problem, groups, batches)
+    crew = OnDuty(problem, batches)
+    best = queue.hand_out(crew)
+    least_s = crew.excess_s()
+    called = crew.worked_s > 0
+    if crew.is_open and crew.is_underworked().any():
+        called = np.append(called, False)  # the first step spreads the work over the same people
+    while crew.is_underworked().any():
+        fewer = called[:-1] if len(called) > len(crew.worked_s) else queue.fewer(crew, called)
+        if np.array_equal(fewer, called):
+            break
+        called = fewer
+        crew = OnDuty(problem, batches, called)
+        dispatch = queue.hand_out(crew)
+        if crew.excess_s() < least_s:
+            best = dispatch
+            least_s = crew.excess_s()
+    return best
 
 
-class _Crew:
-    """The pickers as the day goes on. Of an open roster, only the first `on_duty` are called in."""
+class _Queue:
+    """What is known of each batch before it is handed out."""
 
-    def __init__(self, problem: Problem, batches: BatchRows) -> None:
-        roster = problem.roster.calling_in(len(batches))
-        self.rules = problem.rules
-        self.is_open = roster.is_open
-        self.on_duty = 1 if roster.is_open else len(roster)
-        # Average pickers share one column of times.
-        time_model = time_model_of(problem, roster.pickers[: self.on_duty])
-        self.times_s = time_table_s(time_model, batches)
-        self.typical_batch_s = np.median(self.times_s)
-        self.masses_kg = batches["mass_kg"]
+    def __init__(self, problem: Problem, groups: Groups, batches: BatchRows) -> None:
+        def of_batches(column: str, most_pressing: np.ufunc) -> Floats:
+            values = problem.orders[column].to_numpy()
+            return np.array([most_pressing.reduce(values[group]) for group in groups])
 
-        self.end_s = roster.end_s
-        self.breaks = roster.break_table()
-        self.max_lifted_kg = np.array([picker.max_lifted_kg for picker in roster])
-        self.free_s = np.array([picker.begin_s for picker in roster], float)
-        self.lifted_kg = np.array([picker.lifted_kg for picker in roster], float)
-        self.batches_taken = np.array([picker.batches_taken for picker in roster])
-        self.worked_s = np.zeros(len(roster))
+        self.problem = problem
+        self.carts = batches["cart"]
+        self.release_s = of_batches("release_s", np.maximum)
+        self.due_s = of_batches("due_s", np.minimum)
+        may_pick = np.array([problem.may_pick[group].all(axis=0) for group in groups])
+        self.may_take = may_pick & problem.may_use[self.carts]
+        # Of equally urgent batches, the one that fewest people may take goes first.
+        last_key_first = (self.may_take.sum(axis=1), self.due_s, of_batches("urgency", np.minimum))
+        self.turn = np.argsort(np.lexsort(last_key_first))
 
-    def next_free_s(self) -> float:
-        """When the first picker comes free who has time for a typical batch."""
-        free_s = self.free_s[: self.on_duty]
-        has_time = free_s + self.typical_batch_s <= self.end_s[: self.on_duty]
-        return float(free_s[has_time].min(initial=np.inf))
+    def hand_out(self, crew: OnDuty) -> Dispatch:
+        """Give the crew every batch."""
+        problem = self.problem
+        count = len(self.turn)
+        scarce = np.flatnonzero(problem.scarce_kinds).tolist()
+        carts_free_s = {kind: problem.carts.kinds[kind].free_from_s() for kind in scarce}
+        next_cart_s = np.zeros(len(problem.carts.kinds))
+        dispatch = Dispatch(sequence=[], pickers=np.zeros(count, int), tickets=np.zeros(count))
+        is_waiting = np.ones(count, bool)
+        while is_waiting.any():
+            next_cart_s[scarce] = [free_s[0] for free_s in carts_free_s.values()]
+            ready_s = np.maximum(self.release_s, next_cart_s[self.carts])
+            now_s = max(crew.next_free_s(), ready_s[is_waiting].min())
+            ready = np.flatnonzero(is_waiting & (ready_s <= now_s))
+            batch = int(ready[self.turn[ready].argmin()])
+            taken = crew.take(batch, ready_s[batch], self.due_s[batch], self.may_take[batch])
+            if of_kind_s := carts_free_s.get(self.carts[batch]):
+                heapq.heapreplace(of_kind_s, taken.end_s)
+            dispatch.pickers[batch] = taken.picker
+            dispatch.tickets[batch] = taken.start_s if scarce else 0.0
+            dispatch.sequence.append(batch)
+            is_waiting[batch] = False
+        return dispatch
 
-    def take(self, batch: int, release_s: float, due_s: float) -> int:
-        """Give the batch to whoever overruns least and can start first, and return that picker."""
-        start_s = self._starts_s(batch, release_s)
-        done_s = start_s + self.times_s[batch]
-        overrun_s = self._overruns_s(batch, done_s)
-        on_duty = slice(self.on_duty)
-        picker = int(np.lexsort((self.free_s[on_duty], start_s[on_duty], overrun_s[on_duty]))[0])
-
-        newcomer = self.on_duty
-        if newcomer < len(self.free_s):
-            is_needlessly_late = done_s[picker] > max(due_s, done_s[newcomer])
-            if overrun_s[picker] or is_needlessly_late:
-                picker = newcomer
-                self.on_duty += 1
-
-        self.free_s[picker] = done_s[picker]
-        self.lifted_kg[picker] += self.masses_kg[batch]
-        self.batches_taken[picker] += 1
-        self.worked_s[picker] += done_s[picker] - start_s[picker]
-        return picker
-
-    def _starts_s(self, batch: int, release_s: float) -> Floats:
-        """When each picker could start the batch without running into a break."""
-        start_s = np.maximum(self.free_s, release_s)
-        for begin_s, end_s in self.breaks.transpose(1, 2, 0):
-            runs_into_break = begin_s < start_s + self.times_s[batch]
-            start_s = np.where(runs_into_break, np.maximum(start_s, end_s), start_s)
-        return start_s
-
-    def _overruns_s(self, batch: int, done_s: Floats) -> Floats:
-        """By how much each picker would break their limits with the batch, counted as overtime."""
-        overtime_s = np.maximum(done_s - self.end_s, 0)
-        overweight_kg = np.maximum(self.lifted_kg + self.masses_kg[batch] - self.max_lifted_kg, 0)
-        extra_batches = np.maximum(self.batches_taken + 1 - (self.rules.max_batches or np.inf), 0)
-        overrun_s = overtime_s + OVERWEIGHT_S_PER_KG * overweight_kg + EXTRA_BATCH_S * extra_batches
-        if self.is_open:
-            has_work = self.worked_s > 0
-            is_full = self.worked_s + self.times_s[batch] > self.rules.shift_s
-            overrun_s[has_work & is_full] += FULL_SHIFT_S
-        return np.asarray(overrun_s)
+    def fewer(self, crew: OnDuty, called: Flags) -> Flags:
+        """Send home half of those with too little work, but nobody whom a batch cannot do without."""
+        underworked = np.flatnonzero(crew.is_underworked())
+        least_work_first = underworked[np.argsort(crew.worked_s[underworked], kind="stable")]
+        may_take = np.broadcast_to(self.may_take, (len(self.turn), len(called)))
+        called = called.copy()
+        to_send_home = max(len(underworked) // 2, 1)
+        # If none of those can be spared, their work grows when another goes home.
+        others = np.flatnonzero(called & ~crew.is_underworked() & crew.is_new)
+        for picker in [*least_work_first, *others]:
+            called[picker] = False
+            if not may_take[:, called].any(axis=1).all():
+                called[picker] = True
+                continue
+            to_send_home -= 1
+            if not to_send_home or picker in others:
+                break
+        return called

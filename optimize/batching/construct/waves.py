@@ -1,4 +1,4 @@
-"""Divide a day's orders into waves: orders of one zone whose time windows are much alike."""
+"""Divide a day's orders into waves: orders that may share a cart, and whose windows are alike."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ class _Wave:
 
 def waves_of(problem: Problem) -> list[Ints]:
     """The orders of each wave, zone by zone and the most urgent wave first."""
-    zones = problem.orders["zone"].to_numpy()
+    zones = problem.sections
     releases_s = problem.orders["release_s"].to_numpy(float)
     dues_s = _finite_dues_s(problem)
     waves: list[_Wave] = []

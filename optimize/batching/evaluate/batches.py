@@ -9,6 +9,7 @@ from pickwise.warehouse.arrays import Ints
 
 Groups = Sequence[Ints]  # the orders of each batch
 PADDING = -1  # fills up a row of orders, where no size says how many there are
+LEFT_OUT = -1  # the row of an order that is in no batch
 
 
 class BatchRow(Record):
@@ -35,6 +36,7 @@ class BatchRow(Record):
     overload: float  # by how many carts' worth it is too big, while annealing
     size: int  # its number of orders, which is 0 for a row that is not in use
     picker: int
+    cart: int  # its kind
 
 
 BatchRows = RecordArray[BatchRow]
@@ -58,10 +60,10 @@ def groups_in(batches: BatchRows, members: Ints, rows: Ints | None = None) -> li
     return [np.sort(members[row, : sizes[row]]) for row in rows]
 
 
-def row_of_each_order(groups: Groups) -> Ints:
-    """For groups that hold every order once, the place of each order's group."""
+def row_of_each_order(groups: Groups, order_count: int | None = None) -> Ints:
+    """The place of each order's group, or `LEFT_OUT`. With no count, the groups hold every order."""
     orders = np.concatenate(groups)
-    rows = np.zeros(len(orders), np.int32)
+    rows = np.full(order_count or len(orders), LEFT_OUT, np.int32)
     rows[orders] = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     return rows
 

@@ -29,7 +29,7 @@ from pickwise.optimize.records import RecordArray
 from pickwise.optimize.routing.build import make_router
 from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.routing.router import Router
-from pickwise.warehouse.arrays import Floats
+from pickwise.warehouse.arrays import Floats, Ints
 
 
 def day_of(problem: Problem, pickers: Iterable[Picker] = (AVERAGE_PICKER,)) -> Day:
@@ -77,11 +77,16 @@ def router_of(problem: Problem, policy: Policy | None = None) -> Router:
     )
 
 
+def in_pick_order(problem: Problem) -> Ints:
+    """The places of the problem's lines, order after order and each order's lowest layer first."""
+    return np.lexsort((problem.lines["layer"], problem.lines["order"]))
+
+
 def _lines_for_steps(
     problem: Problem, steps: StepModel, orders: RecordArray[OrderRow]
 ) -> RecordArray[LineRow]:
     """The problem's lines, order after order. Sets what `orders` must know of them."""
-    lines = problem.lines.sort_values("order", kind="stable")
+    lines = problem.lines.iloc[in_pick_order(problem)]
     orders["end_line"] = np.cumsum(orders["lines"])
     orders["first_line"] = orders["end_line"] - orders["lines"]
     if "mass_kg" in lines:

@@ -1,6 +1,7 @@
 """Choose how hard the router tries, so that routing takes only its share of a time limit."""
 
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 from pickwise.optimize.batching.evaluate.batches import Groups
@@ -15,6 +16,8 @@ TRIAL_BATCHES = 12
 TRIAL_EFFORT = THOROUGH / 4
 CORES_COUNTED_ON = 2
 
+RouteOne = Callable[[int, float], object]  # routes the group at this place with this effort
+
 
 class RoutingEffort(NamedTuple):
     """An effort for the router, and the time to keep back for routing every batch with it."""
@@ -24,19 +27,27 @@ class RoutingEffort(NamedTuple):
 
 
 def affordable_effort(
-    router: Router, groups: Groups, time_limit_s: float | None, workers: int
+    router: Router,
+    groups: Groups,
+    time_limit_s: float | None,
+    workers: int,
+    by_layers: RouteOne | None = None,
 ) -> RoutingEffort:
-    """The effort for batches like these. Under a time limit, it is found by timing a few."""
-    searches = router.method == LOCAL_SEARCH
+    """The effort for batches like these. Under a time limit, it is found by timing a few.
+
+    `by_layers` is given where their routes are searched for within layers.
+    """
+    route = by_layers or (lambda row, effort: route_of(router, groups[row], effort))
+    searches = router.method == LOCAL_SEARCH or by_layers is not None
     has_few_orders = len(router.order_door) <= FEW_ORDERS
     effort = EFFORT_FOR_FEW if searches and has_few_orders else THOROUGH
     if time_limit_s is None:
         return RoutingEffort(effort, seconds=0.0)
 
-    quick_s = _seconds_to_route(router, groups, QUICK)
+    quick_s = _seconds_to_route(route, len(groups), QUICK)
     if not searches:
         return RoutingEffort(effort, quick_s)
-    added_s = max(_seconds_to_route(router, groups, TRIAL_EFFORT) - quick_s, 1e-9)
+    added_s = max(_seconds_to_route(route, len(groups), TRIAL_EFFORT) - quick_s, 1e-9)
     threads = min(workers, len(groups), CORES_COUNTED_ON)
     seconds_per_effort = added_s / TRIAL_EFFORT / threads
     allowed_s = ROUTING_SHARE * time_limit_s + ALWAYS_ALLOWED_S
@@ -44,10 +55,10 @@ def affordable_effort(
     return RoutingEffort(effort, quick_s + effort * seconds_per_effort)
 
 
-def _seconds_to_route(router: Router, groups: Groups, effort: float) -> float:
+def _seconds_to_route(route: RouteOne, group_count: int, effort: float) -> float:
     """An estimate for all the groups, from a sample of them."""
-    sample = groups[:: len(groups) // TRIAL_BATCHES + 1]
+    sample = range(0, group_count, group_count // TRIAL_BATCHES + 1)
     began = time.perf_counter()
-    for group in sample:
-        route_of(router, group, effort)
-    return (time.perf_counter() - began) * len(groups) / len(sample)
+    for row in sample:
+        route(row, effort)
+    return (time.perf_counter() - began) * group_count / len(sample)

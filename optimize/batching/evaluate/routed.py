@@ -26,9 +26,10 @@ class Routed:
     routes: Sequence[Route]
     batches: BatchRows  # their loads and lengths
 
-    def batch(self, row: int, picker: int) -> Batch:
+    def batch(self, row: int, picker: int, ticket: float = 0.0) -> Batch:
         """One of the batches, for this picker."""
-        return Batch(int(picker), self.groups[row], self.routes[row])
+        cart = int(self.batches["cart"][row])
+        return Batch(int(picker), self.groups[row], self.routes[row], cart, float(ticket))
 
     def given_to(self, pickers: Ints) -> Plan:
         """The plan in which each batch goes to the picker at its place."""

@@ -34,13 +34,13 @@ def solve_with_free_splits(
     if len(by_stop.orders) == len(problem.orders):
         return solve(problem, budget)
 
-    whole = solve(problem, _budget_for(WHOLE_ORDERS, budget))
+    whole = solve(problem, budget.for_stretch(*WHOLE_ORDERS))
     parts_per_order = len(by_stop.orders) / problem.orders["order_id"].nunique()
     widened = by_stop.with_rules(max_orders=math.ceil(rules.max_orders * parts_per_order))
-    split = _with_parts_joined(problem, solve(widened, _budget_for(STOP_BY_STOP, budget)))
+    split = _with_parts_joined(problem, solve(widened, budget.for_stretch(*STOP_BY_STOP)))
     seconds = whole.seconds + split.seconds
     if max(len(batch.orders) for batch in split.plan) > rules.max_orders:
-        split = _with_parts_joined(problem, solve(split.problem, _budget_for(TRUE_LIMIT, budget)))
+        split = _with_parts_joined(problem, solve(split.problem, budget.for_stretch(*TRUE_LIMIT)))
         seconds += split.seconds
 
     scored = score(split.problem, split.plan)
@@ -48,16 +48,6 @@ def solve_with_free_splits(
     best = min(whole, split, key=lambda result: result.score.rank(rules.objective))
     budget.record(1.0, best.score.value(rules.objective))
     return replace(best, baseline=whole.baseline, seconds=seconds)
-
-
-def _budget_for(stretch: Stretch, budget: Budget) -> Budget:
-    seconds = None if budget.seconds is None else (stretch.end - stretch.begin) * budget.seconds
-    return Budget(
-        seconds=seconds,
-        iterations=budget.iterations,
-        interrupt=budget.interrupt,
-        watch=lambda share: budget.watch(stretch.at(share)),
-    )
 
 
 def _with_parts_joined(problem: Problem, result: Result) -> Result:
@@ -72,4 +62,6 @@ def _with_parts_joined(problem: Problem, result: Result) -> Result:
         replace(batch, orders=np.sort(parts_of_batch[number]))
         for number, batch in enumerate(result.plan)
     ]
-    return replace(result, problem=problem.with_lines(lines.drop(columns="batch")), plan=plan)
+    return replace(
+        result, problem=problem.with_lines(lines.drop(columns=["batch", "tote"])), plan=plan
+    )

@@ -26,6 +26,7 @@ FREE_SPLIT = Option("split_orders: freely", lambda problem: problem.rules.split_
 SERVICE_LEVEL = _setting("service_level")
 BAND = _setting("band_s")
 MINIMUM_HOURS = Option("min_work_s", lambda problem: problem.roster.has_minimum_hours)
+LEAVE = _setting("when_short", name="when_short: leave")
 ITERATIONS = _setting("iterations")
 ALNS_START = _setting("alns_start")
 ALNS_REBATCH = _setting("alns_rebatch")
@@ -38,6 +39,7 @@ OPTIONS = (
     SERVICE_LEVEL,
     BAND,
     MINIMUM_HOURS,
+    LEAVE,
     ITERATIONS,
     ALNS_START,
     ALNS_REBATCH,

@@ -4,21 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from pickwise.optimize.batching.anneal.sequence.search import search_sequences
 from pickwise.optimize.batching.anneal.totals.search import search_totals
 from pickwise.optimize.batching.construct.by_urgency import plan_by_urgency
 from pickwise.optimize.batching.construct.today import todays_plan
 from pickwise.optimize.batching.construct.waves import waves_of
-from pickwise.optimize.batching.evaluate.build import day_of, router_of
-from pickwise.optimize.batching.evaluate.routed import Routed
-from pickwise.optimize.batching.evaluate.routes import evaluate_groups
+from pickwise.optimize.batching.methods.as_routed import as_routed
+from pickwise.optimize.batching.methods.options import LEAVE
 from pickwise.optimize.batching.methods.table import Method
 from pickwise.optimize.batching.partition.warm_up import warm_up_partitioning
-from pickwise.optimize.batching.plan import Batch, Plan, Proposal
+from pickwise.optimize.batching.plan import Batch, Proposal
+from pickwise.optimize.batching.problem.floor_rules import BATCH_RULES, binding
+from pickwise.optimize.batching.problem.orders import ALONE
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import OPEN_ROSTER
-from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.routing.tours import SWEEP
+from pickwise.warehouse.arrays import Ints
 from pickwise.warehouse.errors import InputError
 
 WARM_UP_ORDERS = 4
@@ -38,16 +39,29 @@ def run_method(method: Method, problem: Problem, budget: Budget) -> Proposal:
 
 def warm_up(method: Method, problem: Problem) -> None:
     """Load or compile the kernels before a time limit starts, by planning a few orders."""
-    first_orders = np.arange(min(len(problem.orders), WARM_UP_ORDERS))
-    few = problem.only(first_orders).with_rules(workers=1)
+    few = problem.only(_few_orders(problem)).with_rules(workers=1)
     todays_plan(few)
     if method.has_kernels:
         run_method(method, few, Budget(iterations=WARM_UP_ITERATIONS))
     if problem.rules.method == "search" and not problem.clock:
+        if LEAVE.is_set(problem):  # a shortage is planned in sequences
+            search_sequences(few, Budget(iterations=WARM_UP_ITERATIONS))
         # So few orders would reach neither of these.
         warm_up_partitioning(few)
         if problem.rules.objective == "makespan":
             search_totals(few, Budget(iterations=WARM_UP_ITERATIONS))
+
+
+def _few_orders(problem: Problem) -> Ints:
+    """The first orders, and some on which the rules for batches have a bearing, if any have."""
+    few = np.arange(min(len(problem.orders), WARM_UP_ORDERS))
+    if not binding(problem, BATCH_RULES):
+        return few
+    layer_counts = problem.lines.groupby("order")["layer"].nunique()
+    tied = (problem.orders["bundle"] != ALONE).argmax()
+    most_totes = problem.totes.max(axis=1).argmax()
+    least_allowed = problem.may_pick.sum(axis=1).argmin()
+    return np.union1d(few, [layer_counts.argmax(), tied, most_totes, least_allowed])
 
 
 def _wave_by_wave(method: Method, problem: Problem, budget: Budget) -> Proposal:
@@ -65,15 +79,4 @@ def _wave_by_wave(method: Method, problem: Problem, budget: Budget) -> Proposal:
         f"{problem.rules.method} knows no clock: "
         "it batched each wave, and the most urgent batch goes first."
     )
-    return Proposal(plan_by_urgency(problem, _as_routed(problem, batches)), notices=(notice,))
-
-
-def _as_routed(problem: Problem, plan: Plan) -> Routed:
-    """The plan's batches with the lengths of their own routes, which the scorer measures."""
-    groups = [batch.orders for batch in plan]
-    measured = score(problem, plan).batches
-    batches = evaluate_groups(day_of(problem), router_of(problem), groups, SWEEP)
-    batches["inside_m"] = measured["travel_m"]
-    batches["legs_m"] = measured["tour_m"] - measured["travel_m"]
-    batches["aisles"] = measured.get("aisles", 0)
-    return Routed(groups, [batch.route for batch in plan], batches)
+    return Proposal(plan_by_urgency(problem, as_routed(problem, batches)), notices=(notice,))

@@ -6,10 +6,12 @@ import numpy as np
 
 from pickwise.optimize.batching.anneal.sequence.search import search_sequences
 from pickwise.optimize.batching.anneal.totals.search import search_totals
+from pickwise.optimize.batching.construct.by_urgency import plan_by_urgency
 from pickwise.optimize.batching.evaluate.build import router_of
 from pickwise.optimize.batching.exact.makespan_bound import makespan_bound
 from pickwise.optimize.batching.exact.subsets import is_within_reach, least_makespan
-from pickwise.optimize.batching.plan import Proposal
+from pickwise.optimize.batching.methods.as_routed import as_routed
+from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
@@ -52,13 +54,28 @@ def search(problem: Problem, budget: Budget) -> Proposal:
 def search_by_the_clock(problem: Problem, budget: Budget) -> Proposal:
     """Plan a day with a clock. Rules on even work get a plan without them too, to show the cost."""
     if not problem.evens_work:
-        return search_sequences(problem, budget)
+        return _with_fewest_pickers(problem, search_sequences(problem, budget))
     unruled = _without_even_work(problem)
     unruled_plan = search_sequences(unruled, budget.part(WITHOUT_EVEN_WORK_SHARE)).plan
     without_even_work_s = score(unruled, unruled_plan).total_time_s
     owed_s = sum(max(picker.min_work_s - picker.worked_s, 0) for picker in problem.roster)
     proposal = search_sequences(problem, budget, has_enough_work=owed_s <= without_even_work_s)
     return replace(proposal, without_even_work_s=without_even_work_s)
+
+
+def _with_fewest_pickers(problem: Problem, proposal: Proposal) -> Proposal:
+    """An open roster was sized for the first batches. Better ones may need fewer people."""
+    is_free = problem.roster.is_open and problem.rules.objective == "total_time"
+    if not is_free or problem.has_windows:
+        return proposal
+    handed_out = plan_by_urgency(problem, as_routed(problem, proposal.plan))
+
+    def merit(plan: Plan) -> tuple[float, ...]:
+        scored = score(problem, plan)
+        past_shift_s = max(scored.makespan_s - problem.rules.shift_s, 0.0)
+        return (*scored.overruns, past_shift_s, scored.batches["picker"].nunique())
+
+    return replace(proposal, plan=min(proposal.plan, handed_out, key=merit))
 
 
 def _try_proof(problem: Problem, budget: Budget) -> Proposal:

@@ -6,16 +6,24 @@ import numpy as np
 
 from pickwise.optimize.batching.construct.today import todays_plan
 from pickwise.optimize.batching.exact.floor_bound import least_work_s
+from pickwise.optimize.batching.methods.conflicts import smallest_conflict
 from pickwise.optimize.batching.methods.free_split import solve_with_free_splits
-from pickwise.optimize.batching.methods.options import FREE_SPLIT
+from pickwise.optimize.batching.methods.options import FREE_SPLIT, LEAVE
 from pickwise.optimize.batching.methods.run import run_method, warm_up
-from pickwise.optimize.batching.methods.table import METHODS, notes_on_ignored_options
+from pickwise.optimize.batching.methods.table import (
+    METHODS,
+    notes_on_ignored_options,
+    refusal_of_floor_rules,
+)
+from pickwise.optimize.batching.methods.when_short import solve_leaving_out
 from pickwise.optimize.batching.plan import Plan, Proposal
+from pickwise.optimize.batching.problem.floor_rules import BATCH_RULES, binding
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.score import TOLERANCE, Score, score
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.solving import Status
+from pickwise.warehouse.errors import refuse
 
 # The papers' heuristics are reported as they end. These never do worse than the baseline.
 NEVER_WORSE = ("search", "exact")
@@ -24,14 +32,35 @@ OPTIMAL_WITHIN_SHARE = 1e-7
 OPTIMAL_WITHIN_S = 1e-6
 
 FELL_BACK = "The method found nothing better in its time, so this is the first-fit plan."
+NOT_SPLIT = (
+    "With a table of carts, licences, layers or plan.keep_together, "
+    "an order is split only if no cart holds it."
+)
 STOPPED = "Stopped early; this is the best plan so far."
 
 
 def solve_problem(problem: Problem, budget: Budget) -> Result:
     """Plan by the method in the problem's rules. The budget's clock starts after compiling."""
-    if FREE_SPLIT.is_set(problem) and FREE_SPLIT in METHODS[problem.rules.method].honours:
-        return solve_with_free_splits(_solve_as_cut, problem, budget)
-    return _solve_as_cut(problem, budget)
+    refuse(refusal_of_floor_rules(problem))
+    method = METHODS[problem.rules.method]
+    if LEAVE.is_set(problem) and LEAVE in method.honours and not problem.roster.is_open:
+        warm_up(method, problem)
+        result = solve_leaving_out(_solve_all, problem, budget)
+    else:
+        result = _solve_all(problem, budget)
+    is_explained = result.score.feasible or result.left_over
+    if is_explained or problem.rules.method != "search" or not binding(problem):
+        return result
+    return replace(result, conflict=smallest_conflict(problem, budget))
+
+
+def _solve_all(problem: Problem, budget: Budget) -> Result:
+    """Plan every order."""
+    if not FREE_SPLIT.is_set(problem) or FREE_SPLIT not in METHODS[problem.rules.method].honours:
+        return _solve_as_cut(problem, budget)
+    if problem.fleet or binding(problem, BATCH_RULES):
+        return _solve_as_cut(replace(problem, notices=(*problem.notices, NOT_SPLIT)), budget)
+    return solve_with_free_splits(_solve_as_cut, problem, budget)
 
 
 def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
@@ -84,10 +113,13 @@ def _in_work_seconds(problem: Problem, proposal: Proposal) -> Proposal:
 
 
 def _by_picker(problem: Problem, plan: Plan) -> Plan:
-    """Each picker's batches together. With no clock, they follow the orders' arrival."""
-    if problem.clock:
+    """Each picker's batches together. Where their sequence is free, the most urgent comes first."""
+    if problem.has_windows or problem.scarce_kinds.any():
         return sorted(plan, key=lambda batch: batch.picker)
-    return sorted(plan, key=lambda batch: (batch.picker, batch.orders.min()))
+    urgency = problem.orders["urgency"].to_numpy()
+    return sorted(
+        plan, key=lambda batch: (batch.picker, urgency[batch.orders].min(), batch.orders.min())
+    )
 
 
 def _should_fall_back(problem: Problem, scored: Score, baseline: Score) -> bool:
@@ -97,7 +129,10 @@ def _should_fall_back(problem: Problem, scored: Score, baseline: Score) -> bool:
         return False
     if problem.model and rules.routing == "best":
         # The baseline's longer routes can have lower forecasts, and must not win by that alone.
-        return (baseline.overruns, baseline.lateness_s) < (scored.overruns, scored.lateness_s)
+        return (baseline.overruns, baseline.weighted_lateness_s) < (
+            scored.overruns,
+            scored.weighted_lateness_s,
+        )
     if rules.service_level or problem.evens_work:
         # The scorer does not weigh buffers and even hours as the search does.
         return baseline.overruns < scored.overruns

@@ -9,6 +9,7 @@ from pickwise.optimize.batching.methods import options
 from pickwise.optimize.batching.methods.options import OPTIONS, WHOLE_DAY_OPTIONS, Option
 from pickwise.optimize.batching.methods.search import search, search_by_the_clock
 from pickwise.optimize.batching.plan import Proposal
+from pickwise.optimize.batching.problem.floor_rules import binding
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.published.matusiak.variants import plan_by_variant
 from pickwise.optimize.batching.published.pretolani.support import (
@@ -32,7 +33,8 @@ class Method:
 
     Attributes:
         plan: Plans a day that has no clock.
-        plan_by_the_clock: Plans a day that has one. With None, `plan` gets one wave at a time.
+        plan_by_the_clock: Plans a day that has one, and keeps the floor's rules. With None, `plan`
+            gets one wave at a time, and a day with such rules is refused.
         honours: The options that it obeys. Any other is ignored, with a note.
         unsupported: Gives the reason why the method cannot plan a problem at all, or None. A wave
             that turns out too large for it is refused by the method itself.
@@ -86,6 +88,7 @@ METHODS: dict[MethodName, Method] = {
             options.SERVICE_LEVEL,
             options.BAND,
             options.MINIMUM_HOURS,
+            options.LEAVE,
             options.ITERATIONS,
         ),
     ),
@@ -93,7 +96,7 @@ METHODS: dict[MethodName, Method] = {
         plan_by_variant,
         honours=(options.MAKESPAN, options.ITERATIONS, options.ALNS_START, options.ALNS_REBATCH),
     ),
-    "first-fit": Method(_first_fit, _first_fit, has_kernels=False),
+    "first-fit": Method(_first_fit, _first_fit, honours=(options.LEAVE,), has_kernels=False),
     "savings": Method(plan_by_variant),
     "vns": Method(plan_by_variant),
     "fastest-first": Method(plan_by_variant),
@@ -102,6 +105,16 @@ METHODS: dict[MethodName, Method] = {
     "m1": _pretolani_method(unsupported_by_m1_and_m2),
     "m2": _pretolani_method(unsupported_by_m1_and_m2),
 }
+
+
+def refusal_of_floor_rules(problem: Problem) -> Iterator[Fault]:
+    """A fault if the problem has any of the floor's rules, and its method knows none."""
+    name = problem.rules.method
+    if METHODS[name].plan_by_the_clock is None and (rules := binding(problem)):
+        able = [other for other, method in METHODS.items() if method.plan_by_the_clock]
+        names = ", ".join(rule.name for rule in rules)
+        remedy = f"Use --method {' or '.join(able)}."
+        yield Fault(f"{name} cannot honour these rules of the floor: {names}", remedy)
 
 
 def notes_on_ignored_options(problem: Problem) -> Iterator[str]:

@@ -14,6 +14,7 @@ from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 from pickwise.warehouse.floor.distances import Floor
 from pickwise.warehouse.goods.packs import BULK, PACK_SIZE, pack_sizes, pieces_of, unit_names
+from pickwise.warehouse.goods.priorities import priorities_of
 from pickwise.warehouse.goods.stock import without_bin
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import positions
@@ -108,11 +109,10 @@ def _codes_asked_for(orders: pd.DataFrame, column: str, in_stock: pd.Index) -> I
 
 
 def _places_in_queue(orders: pd.DataFrame) -> Ints:
-    """For each line, its order's place: by due time, and then by arrival."""
+    """For each line, its order's place: by priority, by due time, and then by arrival."""
     arrival, _ = pd.factorize(orders["order_id"])
-    if "due" not in orders:
-        return np.asarray(arrival)
-    by_urgency = orders["due"].groupby(arrival).min().sort_values(kind="stable").index
+    urgency = orders.assign(urgency=priorities_of(orders).array).filter(["urgency", "due"])
+    by_urgency = urgency.groupby(arrival).min().sort_values(list(urgency), kind="stable").index
     return np.argsort(by_urgency)[arrival]
 
 

@@ -4,6 +4,7 @@ These functions work on a problem's lines. There `order` numbers the parts, and 
 picks as they were before any was cut. `limits` are a cart's on the `LINE_LOADS`.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +18,17 @@ from pickwise.warehouse.arrays import Floats, Ints
 FINEST_SHARE = 1 / 8  # of a cart: where orders are split freely, a larger line is cut down to this
 
 
-class _Portions(NamedTuple):
+class Portions(NamedTuple):
     """So much of a line goes into this part of its order."""
 
     line: Ints
     quantity: Floats
     part: Ints
+
+    @classmethod
+    def chained(cls, several: Sequence["Portions"]) -> "Portions":
+        """One after the other."""
+        return cls._make(map(np.concatenate, zip(*several, strict=True)))
 
 
 def fitting_carts(lines: pd.DataFrame, limits: Floats) -> pd.DataFrame:
@@ -30,7 +36,7 @@ def fitting_carts(lines: pd.DataFrame, limits: Floats) -> pd.DataFrame:
 
     If there is no such order, this is the very table that was given.
     """
-    loads = _loads(lines)
+    loads = line_loads(lines)
     order_of_line = lines["order"].to_numpy()
     order_loads = pd.DataFrame(loads).groupby(order_of_line).transform("sum")
     is_oversize = (order_loads > limits).any(axis=1).to_numpy()
@@ -39,17 +45,22 @@ def fitting_carts(lines: pd.DataFrame, limits: Floats) -> pd.DataFrame:
 
     quantity = lines["quantity"].to_numpy(float)
     point = lines["point"].to_numpy()
-    shares = loads / (limits - LOAD_TOLERANCE / 10)
     whole = np.flatnonzero(~is_oversize)
-    by_order = [_Portions(whole, quantity[whole], part=np.zeros(len(whole), int))]
+    by_order = [Portions(whole, quantity[whole], part=np.zeros(len(whole), int))]
     for _, rows in pd.Series(np.flatnonzero(is_oversize)).groupby(order_of_line[is_oversize]):
         own = rows.to_numpy()
         in_walking_order = own[np.argsort(point[own], kind="stable")]
-        by_order.append(_cut_order(in_walking_order, quantity, shares))
+        by_order.append(cut_order(in_walking_order, quantity, loads, limits))
+    return in_parts(lines, by_order)
 
-    cut = _Portions._make(map(np.concatenate, zip(*by_order, strict=True)))
+
+def in_parts(lines: pd.DataFrame, cuts: Sequence[Portions]) -> pd.DataFrame:
+    """The lines in these portions, with each part of each order as an order."""
+    cut = Portions.chained(cuts)
     by_line = np.lexsort((cut.part, cut.line))
-    return joined(portions(lines, cut.line[by_line], cut.quantity[by_line]), cut.part[by_line])
+    cut_lines = portions(lines, cut.line[by_line], cut.quantity[by_line])
+    part = cut_lines["order"].to_numpy() * (cut.part.max() + 1) + cut.part[by_line]
+    return joined(cut_lines, part)
 
 
 def stop_by_stop(lines: pd.DataFrame, limits: Floats) -> pd.DataFrame:
@@ -71,7 +82,7 @@ def stop_by_stop(lines: pd.DataFrame, limits: Floats) -> pd.DataFrame:
 def joined(lines: pd.DataFrame, part: Ints) -> pd.DataFrame:
     """Whatever of an order has the same `part` becomes one part, with one row for each line."""
     lines = lines.reset_index(drop=True)
-    lines["order"] = lines.groupby(["order_id", "zone", part], sort=False).ngroup()
+    lines["order"] = lines.groupby(["order_id", "zone", "apart", part], sort=False).ngroup()
     summed = [column for column in ("quantity", *SCALED) if column in lines]
     lines[summed] = lines.groupby(["order", "line"])[summed].transform("sum")
     lines["quantity"] = lines["quantity"].round(DECIMALS)
@@ -80,10 +91,10 @@ def joined(lines: pd.DataFrame, part: Ints) -> pd.DataFrame:
 
 def cart_shares(lines: pd.DataFrame, limits: Floats) -> Floats:
     """How much of a cart each line fills, by the load that it has most of."""
-    return np.asarray((_loads(lines) / limits).max(axis=1))
+    return np.asarray((line_loads(lines) / limits).max(axis=1))
 
 
-def _cut_order(lines: Ints, quantity: Floats, shares: Floats) -> _Portions:
+def cut_order(lines: Ints, quantity: Floats, loads: Floats, limits: Floats) -> Portions:
     """Pack these lines of one order. A line of 3.5 is three items of 1 and one item of 0.5."""
     units = np.floor(quantity[lines].round(DECIMALS))
     fractions = (quantity[lines] - units).round(DECIMALS)
@@ -96,11 +107,13 @@ def _cut_order(lines: Ints, quantity: Floats, shares: Floats) -> _Portions:
     line = line[exists]
     amount = amount[exists]
 
-    sizes = shares[line] * (amount / quantity[line])[:, None]
+    shares = loads[line] / (limits - LOAD_TOLERANCE / 10)
+    sizes = shares * (amount / quantity[line])[:, None]
     packing = fewest_carts(Items(number[exists], sizes))
     item, part = np.nonzero(packing)
-    return _Portions(line[item], amount[item] * packing[item, part].astype(float), part)
+    return Portions(line[item], amount[item] * packing[item, part].astype(float), part)
 
 
-def _loads(lines: pd.DataFrame) -> Floats:
+def line_loads(lines: pd.DataFrame) -> Floats:
+    """A row for each line, and a column for each of the `LINE_LOADS`."""
     return lines.reindex(columns=list(LINE_LOADS)).fillna(0).to_numpy(float)

@@ -10,7 +10,7 @@ DECIMALS = 9  # of a quantity; beyond these is the noise of arithmetic
 SCALED_DECIMALS = DECIMALS + 3
 SCALED = ("pieces", *PIECE_MEASURES)  # the columns that go with a line's quantity
 # The columns of `orders` that belong to an order, and how it gets each from its lines.
-ORDER_COLUMNS = {"drop_off": "first", "release": "max", "due": "min"}
+ORDER_COLUMNS = {"drop_off": "first", "release": "max", "due": "min", "priority": "first"}
 
 
 def portions(lines: pd.DataFrame, line: Ints, quantity: Floats) -> pd.DataFrame:

@@ -3,22 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
+from pickwise.optimize.batching.picks.fleet import read_fleet
 from pickwise.optimize.batching.picks.measures import with_median_measures
 from pickwise.optimize.batching.picks.portions import with_order_fields
-from pickwise.optimize.batching.problem.carts import LOADS, Carts
+from pickwise.optimize.batching.picks.too_big import why_too_big
+from pickwise.optimize.batching.problem.carts import CartKind
 from pickwise.optimize.batching.rules import PlanRules
-from pickwise.warehouse.errors import Fault, InputError, some_of
-from pickwise.warehouse.goods.packs import pack_sizes
+from pickwise.warehouse.errors import Fault, InputError, refuse, some_of
+from pickwise.warehouse.goods.priorities import priority_faults
 from pickwise.warehouse.goods.stock import blocked_bins, without_bin
 from pickwise.warehouse.site import Site
-from pickwise.warehouse.table import among
+from pickwise.warehouse.table import Table, among
 
-MOST_CARTS = 1000  # for one line; a quantity that needs more is surely a slip
 UNPLANNED_NOTE = "Lines that cannot be picked are left out of these orders:"
-LOAD_WORDS = {"units": "pieces", "mass_kg": "kg", "volume_m3": "m3"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,7 @@ class Picks:
     unplanned: pd.DataFrame  # with a `reason` too
     bins_were_chosen: bool  # where there was more than one to choose from
     notices: tuple[str, ...]
+    fleet: tuple[CartKind, ...] = ()
 
 
 def picks_of(site: Site, rules: PlanRules) -> Picks:
@@ -42,7 +42,9 @@ def picks_of(site: Site, rules: PlanRules) -> Picks:
         raise InputError(Fault("some orders have a faulty line", remedy, orders.source))
     site, notices = with_median_measures(site, orders.rows["sku"])
     rows = with_order_fields(orders.rows)
-    reasons = _why_too_big(site, rows, Carts.of(rules))
+    notices += tuple(_notes_on_priorities(orders, rules))
+    fleet = read_fleet(site)
+    reasons = why_too_big(site, rows, rules, fleet)
     is_too_big = reasons.notna().to_numpy()
     set_apart = [orders.left_out, rows.assign(reason=reasons.array)[is_too_big]]
     rows = rows[~is_too_big]
@@ -65,7 +67,16 @@ def picks_of(site: Site, rules: PlanRules) -> Picks:
         notices += (f"{UNPLANNED_NOTE} {some_of(order_ids)}.",)
     tables = {name: table for name, table in site.tables.items() if name != "stock"}
     tables["orders"] = replace(orders, rows=rows, left_out=None)
-    return Picks(replace(site, tables=tables), unplanned, had_choice, notices)
+    return Picks(replace(site, tables=tables), unplanned, had_choice, notices, fleet)
+
+
+def _notes_on_priorities(orders: Table, rules: PlanRules) -> Iterator[str]:
+    """Priorities that cannot be read stop a plan only if they are to decide what is left."""
+    faults = priority_faults(orders)
+    if rules.when_short == "leave":
+        refuse(faults)
+    if faults:
+        yield f"Priorities are not used. {faults[-1]}"
 
 
 def _notes_on_blocked_bins(site: Site, lines: pd.DataFrame) -> Iterator[str]:
@@ -75,22 +86,3 @@ def _notes_on_blocked_bins(site: Site, lines: pd.DataFrame) -> Iterator[str]:
     blocked = lines["location"][among(lines["location"], blocked_bins(locations))].unique()
     if len(blocked):
         yield f"Orders name bins that are blocked, and are planned as named: {some_of(blocked)}."
-
-
-def _why_too_big(site: Site, rows: pd.DataFrame, carts: Carts) -> pd.Series:
-    """For each line, why no split would get it onto carts, or nothing. A carton is not opened."""
-    quantity = rows["quantity"].to_numpy()
-    unit = rows.get("unit", pd.Series("piece", rows.index)).fillna("piece").to_numpy()
-    loads_of_piece = {"units": np.ones(len(rows)), **site.piece_measures(rows["sku"])}
-    reasons = np.full(len(rows), None, object)
-    for load, limit in zip(LOADS, carts.limits, strict=True):
-        if load not in loads_of_piece or limit == np.inf:
-            continue
-        load_of_unit = loads_of_piece[load] * pack_sizes(rows)
-        setting = f"plan.max_{load} is {limit:g}"
-        for line in np.flatnonzero(load_of_unit * quantity > MOST_CARTS * limit):
-            reasons[line] = f"would fill over {MOST_CARTS:,} carts; {setting}"
-        for line in np.flatnonzero(load_of_unit * np.minimum(quantity, 1) > limit):
-            size = f"one {unit[line]} is {load_of_unit[line]:g} {LOAD_WORDS[load]}"
-            reasons[line] = f"too big for any cart: {size}, and {setting}"
-    return pd.Series(reasons, rows.index, "str")

@@ -1,9 +1,9 @@
 """The order in which lines are served from stock.
 
 Lines that name a bin are served first, then those that name a lot, and then the rest. Each time the
-orders go by due time and arrival, so scarce stock is for the most urgent. Where there is enough for
-all, cartons go before pieces, which could break the last whole one. Within an order, the lines with
-least choice set the way, and the others take bins along it.
+orders go by priority, due time and arrival, so scarce stock is for the most urgent. Where there is
+enough for all, cartons go before pieces, which could break the last whole one. Within an order, the
+lines with least choice set the way, and the others take bins along it.
 """
 
 import numpy as np

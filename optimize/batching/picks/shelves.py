@@ -10,6 +10,12 @@ from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.floor.distances import Floor
+from pickwise.warehouse.goods.licences import (
+    NO_LICENCES,
+    licences_by_row,
+    licences_in,
+    needs_of_bins,
+)
 from pickwise.warehouse.goods.packs import pieces_of
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import Table, among, positions
@@ -33,6 +39,7 @@ class Shelves:
     rows: pd.DataFrame
     blocked: pd.Index  # articles of which some stock is blocked
     expired: pd.Index  # and those of which some is past its date on `day`
+    unlicensed: pd.Series  # by article, what its bins need that no picker holds
     day: pd.Timestamp  # of the plan, or NaT
 
     @classmethod
@@ -51,10 +58,13 @@ class Shelves:
         )
         rows["expired"] = rows["expiry"] < day
         rows = _net_of_negative_rows(rows.reset_index(drop=True))
+        usable = rows[~rows["blocked"] & ~rows["expired"]]
+        unmet_needs = _unmet_needs(site, usable["location"])
         return cls(
-            rows=_in_order_of_issue(site.floor, rows[~rows["blocked"] & ~rows["expired"]]),
+            rows=_in_order_of_issue(site.floor, usable[unmet_needs.isna()]),
             blocked=pd.Index(rows["sku"][rows["blocked"]].unique()),
             expired=pd.Index(rows["sku"][rows["expired"]].unique()),
+            unlicensed=unmet_needs.dropna().groupby(usable["sku"]).first(),
             day=day,
         )
 
@@ -65,6 +75,16 @@ def day_numbers(rows: pd.DataFrame, column: str) -> Floats:
         return np.full(len(rows), np.nan)
     dates = rows[column].dt.tz_localize(None).dt.normalize()
     return ((dates - DAY_ZERO) / ONE_DAY).to_numpy(float, copy=True)
+
+
+def _unmet_needs(site: Site, bins: pd.Series) -> pd.Series:
+    """The licences that each bin needs, if nobody on the site's roster holds them all."""
+    needs = needs_of_bins(site.tables.get("locations"), bins)
+    if "pickers" not in site.tables:
+        return pd.Series(None, bins.index, "str")
+    held = {NO_LICENCES, *licences_by_row(site.tables["pickers"], "licences")}
+    unmet = [cell for cell in needs.unique() if not any(licences_in(cell) <= own for own in held)]
+    return needs.where(needs.isin(unmet))
 
 
 def _day_of_plan(orders: pd.DataFrame, rules: PlanRules) -> pd.Timestamp:

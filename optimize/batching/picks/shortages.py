@@ -28,7 +28,10 @@ def reasons(
         reason += (" of lot " + short["lot"]).fillna("")
     for detail, applies in details.items():
         reason = reason.mask(applies, reason + detail)
-    return reason
+    needs = short["sku"].map(shelves.unlicensed).astype("str")
+    return reason + ("; more is in a bin that needs " + needs + ", which no picker holds").fillna(
+        ""
+    )
 
 
 def notes_on_named_bins(beyond_stock: pd.DataFrame) -> Iterator[str]:

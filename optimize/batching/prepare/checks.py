@@ -6,22 +6,20 @@ import numpy as np
 import pandas as pd
 
 from pickwise.models.picker_model import PickerModel
-from pickwise.optimize.batching.picks.prepare import Picks
 from pickwise.optimize.batching.problem.carts import LOADS
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import Fault, some_of
 from pickwise.warehouse.site import PIECE_MEASURES, Site
-from pickwise.warehouse.table import EXAMPLES
+from pickwise.warehouse.table import EXAMPLES, Table
 
 REASONS_NAMED = 3
 
 
-def nothing_plannable(picks: Picks) -> Iterator[Fault]:
+def nothing_plannable(orders: Table, unplanned: pd.DataFrame) -> Iterator[Fault]:
     """A fault if there were lines, and every one of them was set apart."""
-    orders = picks.site.tables["orders"]
-    if orders.rows.empty and len(picks.unplanned):
-        reasons = some_of(picks.unplanned["reason"].unique(), REASONS_NAMED)
+    if orders.rows.empty and len(unplanned):
+        reasons = some_of(unplanned["reason"].unique(), REASONS_NAMED)
         yield Fault(f"no line can be planned ({reasons})", "", orders.source)
 
 
@@ -45,6 +43,10 @@ def _user_of(measure: str, site: Site, model: PickerModel | None, rules: PlanRul
     """What in the plan needs this measure, if anything does."""
     if getattr(rules, f"max_{measure}") is not None:
         return f"the limit max_{measure}"
+    carts = site.tables.get("carts")
+    for limit in (f"tote_{measure}", f"max_{measure}"):
+        if carts and carts.has(limit):
+            return f"{limit} in {carts.source}"
     pickers = site.tables.get("pickers")
     if measure == "mass_kg" and pickers and pickers.has("max_lifted_kg"):
         return "max_lifted_kg"
@@ -53,9 +55,20 @@ def _user_of(measure: str, site: Site, model: PickerModel | None, rules: PlanRul
     return None
 
 
-def oversize_orders(site: Site, problem: Problem) -> Iterator[Fault]:
-    """For each load, a fault for each of the first few orders that no cart holds."""
+def oversize_orders(site: Site, problem: Problem, in_parts: Problem) -> Iterator[Fault]:
+    """Faults for the first few orders that no cart holds, and that `in_parts` has cut up."""
     table = site.tables["orders"]
+    if not problem.fleet:
+        yield from _orders_past_the_settings(table, problem)
+        return
+    part_counts = in_parts.orders["order_id"].value_counts()
+    is_cut = part_counts.sub(problem.orders["order_id"].value_counts()) > 0
+    remedy = f"Set plan.split_orders to oversize, or add a kind to {site.tables['carts'].source}."
+    is_wrong = table.rows["order_id"].map(is_cut)
+    yield from table.doubts(is_wrong, "order_id", "order {} is too big for every cart", remedy)
+
+
+def _orders_past_the_settings(table: Table, problem: Problem) -> Iterator[Fault]:
     first_rows = problem.lines.groupby("order")["row"].first()
     for load, amounts, limit in zip(LOADS, problem.loads.T, problem.carts.limits, strict=True):
         too_big = np.flatnonzero(amounts > limit)
@@ -95,6 +108,12 @@ def notices(problem: Problem) -> Iterator[str]:
         if unknown:
             yield f"The model does not know {some_of(unknown)}: they get {whose} forecast."
     yield from _notices_on_times(problem)
+    roomier = [kind.name for kind in problem.fleet if kind.totes > rules.max_orders]
+    if roomier and rules.limits_orders:
+        yield (
+            f"plan.max_orders keeps every cart to {rules.max_orders} orders, though there are "
+            f"more totes on {some_of(roomier)}. Set it to null to fill them."
+        )
     has_endless_shifts = not roster.is_open and np.isinf(roster.end_s).all()
     if has_endless_shifts and rules.objective == "total_time":
         yield (

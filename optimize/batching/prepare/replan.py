@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pickwise.optimize.batching.picks.picked import without_picked
+from pickwise.optimize.batching.problem.carts import CartKind
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import Picker, Roster
 from pickwise.optimize.batching.rules import PlanRules
@@ -53,23 +54,34 @@ class KeptWork:
     notices: tuple[str, ...]
 
     def carried_into(self, problem: Problem) -> Problem:
-        """The problem of `site`, in which each picker starts from what they have done."""
+        """The problem of `site`, in which each picker and cart starts from what it has done."""
         # The problem may know the pickers by pseudonyms, so they are matched by their place.
         real_ids = self.site.table("pickers").rows["picker_id"]
         pickers = (
-            self._after_kept_work(picker, real_id, problem.stretch)
+            self._after_kept_work(picker, real_id, problem)
             for picker, real_id in zip(problem.roster, real_ids, strict=True)
         )
-        return replace(problem, roster=Roster(tuple(pickers)))
+        fleet = tuple(map(self._with_carts_out, problem.fleet))
+        return replace(problem, roster=Roster(tuple(pickers)), fleet=fleet)
 
-    def _after_kept_work(self, picker: Picker, real_id: str, stretch: float) -> Picker:
+    def _with_carts_out(self, kind: CartKind) -> CartKind:
+        if "cart" not in self.batches:
+            return kind
+        is_out = (self.batches["cart"] == kind.name) & (self.batches["status"] == STARTED)
+        return replace(kind, busy_until_s=tuple(self.batches["free_s"][is_out]))
+
+    def _after_kept_work(self, picker: Picker, real_id: str, problem: Problem) -> Picker:
         own = self.batches[self.batches["picker_id"] == real_id]
         if own.empty:
             return picker
+        worked_s = problem.stretch * float(own["time_s"].sum())
+        # They are here already, so `plan.min_work_s` is owed to them as far as there is work.
+        owed_s = problem.call_in_s if worked_s < problem.call_in_s else 0.0
         return replace(
             picker,
+            min_work_s=max(picker.min_work_s, owed_s),
             begin_s=max(picker.begin_s, float(own["free_s"].max())),
-            worked_s=stretch * float(own["time_s"].sum()),
+            worked_s=worked_s,
             lifted_kg=float(own["mass_kg"].sum()) if "mass_kg" in own else 0.0,
             batches_taken=len(own),
             began_s=picker.begin_s,

@@ -3,10 +3,13 @@
 import pandas as pd
 
 from pickwise.warehouse.floor.distances import Floor
+from pickwise.warehouse.goods.licences import all_licences_in, as_cell
 from pickwise.warehouse.site import PIECE_MEASURES
 
 # How an order gets each of these from its lines.
 ORDER_FIELDS = {"release_s": "max", "due_s": "min", "zone": "first"}
+RULE_FIELDS = {"urgency": "min", "apart": "first", "bundle": "first"}
+ALONE = -1  # the `bundle` of an order that is tied to no other
 
 
 def orders_of(floor: Floor, lines: pd.DataFrame) -> pd.DataFrame:
@@ -20,5 +23,12 @@ def orders_of(floor: Floor, lines: pd.DataFrame) -> pd.DataFrame:
     orders["orders"] = 1
     orders["lines"] = by_order.size()
     orders[["units", "level_sum", *PIECE_MEASURES]] = by_order[summed].sum()
-    windows = lines.groupby("order").agg(ORDER_FIELDS)
-    return orders.join(windows).reset_index(drop=True)
+    orders["needs"] = needs_by("order", lines).reindex(orders.index, fill_value="")
+    inherited = lines.groupby("order").agg(ORDER_FIELDS | RULE_FIELDS)
+    return orders.join(inherited).reset_index(drop=True)
+
+
+def needs_by(column: str, rows: pd.DataFrame) -> pd.Series:
+    """The licences that each group of rows takes, for the groups that take any."""
+    in_need = rows[rows["needs"] != ""]
+    return in_need.groupby(column)["needs"].agg(lambda cells: as_cell(all_licences_in(cells)))

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pickwise.warehouse.arrays import Floats
+from pickwise.warehouse.arrays import Flags, Floats
+from pickwise.warehouse.goods.licences import Licences
 from pickwise.warehouse.timing.shifts import Break
 
 # To compare plans that break limits: a kilogram too much is as bad as a second of overtime.
@@ -24,6 +25,7 @@ class Picker:
     min_work_s: float = 0.0
     max_lifted_kg: float = math.inf
     is_average: bool = False  # nobody in particular, who gets the population's forecast
+    licences: Licences | None = None  # None for someone who is taken to hold any
 
     # What they have done already, when a day is planned again.
     worked_s: float = 0.0
@@ -49,6 +51,10 @@ class Picker:
     def lifting_left_kg(self) -> float:
         """The most that they may still lift."""
         return max(self.max_lifted_kg - self.lifted_kg, 0.0)
+
+    def holds(self, needed: Licences) -> bool:
+        """Whether they have all these licences."""
+        return self.licences is None or needed <= self.licences
 
     def _within_shift(self, time_s: float) -> float:
         return min(max(time_s, self.begin_s), self.end_s)
@@ -93,6 +99,12 @@ class Roster:
     def has_lifting_limits(self) -> bool:
         """Whether anyone may lift only so much."""
         return any(picker.max_lifted_kg < math.inf for picker in self)
+
+    def holders(self, needed: Licences) -> Flags:
+        """Who has all these licences. One entry stands for all pickers of an open roster."""
+        if self.is_open:
+            return np.ones(1, bool)
+        return np.array([picker.holds(needed) for picker in self])
 
     def calling_in(self, count: int) -> "Roster":
         """An open roster with that many average pickers. Any other roster stays as it is."""

@@ -7,15 +7,17 @@ import pandas as pd
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import solve
 from pickwise.optimize.batching.methods.crews import crew_sizes
+from pickwise.optimize.batching.methods.when_short import NO_TIME
 from pickwise.optimize.batching.picks.prepare import Picks, picks_of
 from pickwise.optimize.batching.prepare.absences import without_absent
 from pickwise.optimize.batching.prepare.build import build_problem
+from pickwise.optimize.batching.prepare.contradictions import Contradiction
 from pickwise.optimize.batching.prepare.replan import KeptWork, kept_work
-from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.pipelines.jobs.plan import messages, tables
 from pickwise.pipelines.jobs.plan.crews import CREW_SIZES, crews_output
+from pickwise.pipelines.jobs.plan.floor_rules import floor_rules_output, left_over_output
 from pickwise.pipelines.jobs.plan.forecast import forecast_output
 from pickwise.pipelines.jobs.plan.pick_lists import (
     empty_pick_lists,
@@ -71,18 +73,55 @@ def plan_output(
     site, model, real_ids = under_pseudonyms(site, model, settings.privacy)
 
     picks = picks_of(site, rules)
-    if picks.site.tables["orders"].rows.empty:
-        output = _nothing_to_plan(picks, rules, kept)
-    else:
-        problem = build_problem(picks, model, rules)
-        if kept:
-            problem = kept.carried_into(problem)
-        output = _solved(site, problem, kept, real_ids, progress)
+    try:
+        output, unplanned = _planned(site, picks, model, rules, kept, real_ids, progress)
+    except Contradiction as contradiction:
+        summary = {"status": "infeasible", "method": rules.method, "conflict": contradiction.rules}
+        output = Output(summary=summary, notices=picks.notices, failure=str(contradiction))
+        unplanned = picks.unplanned
 
-    output = _with_unplanned(output, unplanned_table(site, picks.unplanned))
+    output = _with_unplanned(output, unplanned_table(site, unplanned))
     if real_ids:
         output = replace(output, private=(PICK_LISTS, BATCHES, UNPLANNED))
     return output.replacing(FILES_OF_A_PLAN)
+
+
+def _planned(
+    site: Site,
+    picks: Picks,
+    model: PickerModel | None,
+    rules: PlanRules,
+    kept: KeptWork | None,
+    real_ids: dict[str, str],
+    progress: Progress,
+) -> tuple[Output, pd.DataFrame]:
+    """The output but for what is unplanned, and those lines."""
+    if picks.site.tables["orders"].rows.empty:
+        return _nothing_to_plan(picks, rules, kept), picks.unplanned
+    problem = build_problem(picks, model, rules)
+    if problem.orders.empty:
+        picks = replace(picks, unplanned=problem.unplanned, notices=problem.notices)
+        return _nothing_to_plan(picks, rules, kept), picks.unplanned
+    if kept:
+        problem = kept.carried_into(problem)
+
+    crews = Output()
+    with progress.solving("Planning", rules) as budget:
+        result = solve(problem, budget)
+        if rules.crew_sizes or rules.finish_s:
+            crews = crews_output(crew_sizes(problem, budget), rules.finish_s)
+
+    unplanned = result.problem.unplanned
+    if result.score.feasible:
+        trace = pd.DataFrame(budget.trace, columns=["share_done", "cost_s"])
+        output = _described(site, result, kept, real_ids).with_files({PROGRESS: trace})
+    elif result.left_over:
+        unplanned = problem.leaving_out(pd.Series(NO_TIME, problem.orders.index)).unplanned
+        picks = replace(picks, unplanned=unplanned, notices=problem.notices)
+        output = _nothing_to_plan(picks, rules, kept)
+    else:
+        return _no_plan(result, crews), unplanned
+    return output.followed_by(left_over_output(result)).followed_by(crews), unplanned
 
 
 def _nothing_to_plan(picks: Picks, rules: PlanRules, kept: KeptWork | None) -> Output:
@@ -109,35 +148,16 @@ def _nothing_to_plan(picks: Picks, rules: PlanRules, kept: KeptWork | None) -> O
     )
 
 
-def _solved(
-    site: Site,
-    problem: Problem,
-    kept: KeptWork | None,
-    real_ids: dict[str, str],
-    progress: Progress,
-) -> Output:
-    rules = problem.rules
-    crews = Output()
-    with progress.solving("Planning", rules) as budget:
-        result = solve(problem, budget)
-        if rules.crew_sizes or rules.finish_s:
-            crews = crews_output(crew_sizes(problem, budget), rules.finish_s)
-
-    if not result.score.feasible:
-        return Output(
-            files=crews.files,
-            summary={
-                "status": result.status,
-                "method": rules.method,
-                "missing_hours": result.score.overtime_s / HOUR_S,
-                **crews.summary,
-            },
-            notices=result.notices,
-            failure="\n".join([messages.why_no_plan(problem, result), *crews.headlines]),
-        )
-    trace = pd.DataFrame(budget.trace, columns=["share_done", "cost_s"])
-    output = _described(site, result, kept, real_ids)
-    return output.with_files({PROGRESS: trace}).followed_by(crews)
+def _no_plan(result: Result, crews: Output) -> Output:
+    summary = {
+        "status": result.status,
+        "method": result.problem.rules.method,
+        "missing_hours": result.score.overtime_s / HOUR_S,
+        **({"conflict": result.conflict} if result.conflict else {}),
+        **crews.summary,
+    }
+    failure = "\n".join([*messages.why_no_plan(result), *crews.headlines])
+    return Output(crews.files, summary, notices=result.notices, failure=failure)
 
 
 def _described(
@@ -181,6 +201,7 @@ def _described(
     output = output.followed_by(
         forecast_output(result, kept.batches["time_s"].sum() if kept else 0)
     )
+    output = output.followed_by(floor_rules_output(result))
     return output.followed_by(on_kept_work).followed_by(timing).with_files({ROUTES: routes})
 
 

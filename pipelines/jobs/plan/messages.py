@@ -68,9 +68,32 @@ def unplanned_headlines(unplanned: pd.DataFrame) -> list[str]:
     return lines
 
 
-def why_no_plan(problem: Problem, result: Result) -> str:
-    """The limit that the closest plan breaks, and what would help."""
+def why_no_plan(result: Result) -> list[str]:
+    """The rules in conflict, the limit that the closest plan breaks, and what would help."""
+    problem = result.problem
+    lines = [_limit_broken(problem, result)]
+    if len(result.conflict) > 1:
+        *others, last = result.conflict
+        lines.insert(
+            0,
+            f"No plan was found that keeps all of {', '.join(others)} and {last}. "
+            "That is the smallest such set: with any one of them dropped, the others can be kept.",
+        )
+    if result.score.lacks_crew and problem.rules.when_short == "refuse":
+        lines.append(
+            "To plan the most urgent orders that fit and list the rest, set plan.when_short to leave."
+        )
+    return lines
+
+
+def _limit_broken(problem: Problem, result: Result) -> str:
     closest = result.score
+    if not closest.lacks_crew:
+        return (
+            f"No plan was found that gives everyone who works {problem.rules.min_work_s:,g} s: the "
+            f"closest has {duration(closest.total_time_s)} of work in all, and is "
+            f"{duration(closest.underwork_s)} short. Lower plan.min_work_s."
+        )
     if closest.extra_batches:
         no_plan = "No plan" if result.status == "infeasible" else "No plan was found that"
         return (

@@ -7,6 +7,7 @@ import pandas as pd
 from pickwise.optimize.batching.result import Result
 from pickwise.warehouse import Site
 from pickwise.warehouse.reader.columns.names import other_names
+from pickwise.warehouse.reader.values.numbers import whole_if_possible
 from pickwise.warehouse.table import positions
 from pickwise.warehouse.words import plain
 
@@ -21,21 +22,27 @@ COLUMNS = [
     "tote",
     "drop_off",
 ]
-OPTIONAL_COLUMNS = ["unit", "lot"]
+OPTIONAL_COLUMNS = ["unit", "lot", "priority"]
+RULE_COLUMNS = ["layer", "needs"]  # only where the site has that rule
 # A column of the site's own with one of these names gets a suffix.
-RESERVED_NAMES = {plain(name) for name in (*COLUMNS, *OPTIONAL_COLUMNS, "part", "reason")}
+RESERVED_NAMES = {
+    plain(name) for name in (*COLUMNS, *OPTIONAL_COLUMNS, *RULE_COLUMNS, "part", "reason")
+}
 
 
 def pick_lists(site: Site, result: Result, batches: pd.DataFrame) -> pd.DataFrame:
-    """A row for each part of an order line. An order has one tote, numbered within its batch."""
+    """A row for each part of an order line. Totes are numbered within their batch."""
     stops = result.score.stops
     by_batch = stops.groupby("batch")
     table = batches[["picker_id", "batch_id"]].iloc[stops["batch"]].set_axis(stops.index)
     table["stop"] = by_batch.cumcount() + 1
-    table = table.join(stops[["location", "order_id", "sku", "quantity"]])
-    table["tote"] = by_batch["order"].rank(method="dense").astype(int)
+    table = table.join(stops[["location", "order_id", "sku", "quantity", "tote"]])
     table["drop_off"] = result.problem.orders["drop_off"].to_numpy()[stops["order"]]
     table = table.join(stops.filter(OPTIONAL_COLUMNS))
+    if stops["layer"].nunique() > 1:
+        table["layer"] = whole_if_possible(stops["layer"])
+    if (stops["needs"] != "").any():
+        table["needs"] = stops["needs"]
     passed_on = _passed_on(site, stops["row"], stops["sku"])
     return table.join(passed_on.set_axis(stops.index))
 
@@ -59,7 +66,7 @@ def with_parts(lists: pd.DataFrame, batches: pd.DataFrame) -> pd.DataFrame:
         return lists
     label = "part " + number.astype("str") + " of " + count.astype("str")
     parts["part"] = label.where(count > 1)
-    after_our_columns = len(lists.filter([*COLUMNS, *OPTIONAL_COLUMNS]).columns)
+    after_our_columns = len(lists.filter([*COLUMNS, *OPTIONAL_COLUMNS, *RULE_COLUMNS]).columns)
     lists.insert(after_our_columns, "part", part_of_row.merge(parts, how="left")["part"].array)
     return lists
 

@@ -8,6 +8,7 @@ from pickwise.features.terms import FEATURES
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.risk import interval_s
 from pickwise.optimize.batching.score import Score
+from pickwise.pipelines.jobs.plan.floor_rules import rule_columns
 from pickwise.pipelines.jobs.plan.forecast import has_intervals
 from pickwise.warehouse.timing.clock import Clock
 from pickwise.warehouse.units import HOUR_S
@@ -48,6 +49,7 @@ def batch_table(result: Result, after_number: int = 0) -> pd.DataFrame:
         for batch in result.plan
     ]
     table["outside_training"] = problem.model.outside_training(scored) if problem.model else ""
+    table = table.join(rule_columns(result))
     if problem.model:
         table["picking_s"] = scored["picking_s"]
     if problem.steps:

@@ -49,6 +49,11 @@ COMMON_NAMES = {
     "point": "coord coords coordinates position xy",
     "truck": "truck_id",
     "device": "device_id",
+    "priority": "LPRIO prio order_priority pick_priority delivery_priority priorität",
+    "licences": "licenses licence license qualifications certifications",
+    "needs": "requires required_licence required_license licence_needed license_needed",
+    "cart": "cart_type cart_kind cart_name trolley trolley_type",
+    "totes": "tote_count number_of_totes",
     "expiry": """
         VFDAT expiry_date expiration_date expiration expires expires_on exp_date exp best_before
         best_before_date bbd sled sled_bbd use_by use_by_date mhd verfallsdatum removal_date
@@ -128,6 +133,9 @@ MEASURE_NAMES = {
     "shift_s": "shift",
     "min_work_s": "min_work min minimum",
     "max_lifted_kg": "max_lifted",
+    "tote_mass_kg": "tote_mass tote_weight",
+    "tote_volume_m3": "tote_volume",
+    "max_mass_kg": "max_mass max_weight max_load",
 }
 
 # Failing a usual name, a header that matches is taken, as "UOM (Items)" or "Lot expiry" is.

@@ -1,32 +1,28 @@
 """Coolings with the sequence kernel. Its workers divide the pickers between them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pickwise.optimize.batching.anneal.driver import Annealer, Pacing
 from pickwise.optimize.batching.anneal.meter import Meter
-from pickwise.optimize.batching.anneal.rank import WORST_RANK, Rank, Violations, rank_of
-from pickwise.optimize.batching.anneal.schedule import LEAST_TEMPERATURE_S, TRUE_ROUTES_FROM, Tuning
+from pickwise.optimize.batching.anneal.rank import Rank, Violations, rank_of
+from pickwise.optimize.batching.anneal.schedule import LEAST_TEMPERATURE_S, SETTLE_FROM
 from pickwise.optimize.batching.anneal.sequence import weights
-from pickwise.optimize.batching.anneal.sequence.build import for_one_worker
+from pickwise.optimize.batching.anneal.sequence.build import for_one_worker, new_cart_queue
+from pickwise.optimize.batching.anneal.sequence.call_ins import CallIns
+from pickwise.optimize.batching.anneal.sequence.cart_queue import Crew, time_with_waiting
 from pickwise.optimize.batching.anneal.sequence.kernel import anneal
+from pickwise.optimize.batching.anneal.sequence.ruling import Rules
+from pickwise.optimize.batching.anneal.sequence.task import Sequences, Task
 from pickwise.optimize.batching.anneal.sequence.timetable import Timetable
 from pickwise.optimize.batching.anneal.sequence.timing import time_all
 from pickwise.optimize.batching.anneal.state import Worker, new_solution
 from pickwise.optimize.batching.anneal.team import Team
-from pickwise.optimize.batching.evaluate.batches import Groups, groups_in
-from pickwise.optimize.batching.evaluate.day import Day
+from pickwise.optimize.batching.evaluate.batches import LEFT_OUT, groups_in
 from pickwise.optimize.batching.evaluate.effort import FEW_ORDERS
-from pickwise.optimize.batching.evaluate.routes import evaluate_rows
-from pickwise.optimize.batching.problem.roster import Roster
-from pickwise.optimize.batching.rules import PlanRules
-from pickwise.optimize.routing.outline import Outlines
 from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import QUICK
 from pickwise.warehouse.arrays import Ints
 
-ROUNDS_PER_ORDER = 4
 FEWEST_ROUNDS = 40
 MOST_ROUNDS = 1500
 LARGEST_ROUND = 20_000
@@ -35,53 +31,50 @@ REPAIR_ROUND_PER_ORDER = 20
 LARGEST_REPAIR_ROUND = 2000
 GRACE_S = 0.3
 VIOLATION_DECIMALS = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Sequences:
-    """Batches with their pickers. Each picker's are in the order that they are picked."""
-
-    groups: Groups
-    pickers: Ints
-    rank: Rank = WORST_RANK
-
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """What all coolings of one search share."""
-
-    day: Day
-    crew: Roster
-    rules: PlanRules
-    has_enough_work: bool  # to fill everyone's minimum hours
-    effort: float  # of the routes that the plan will have
-    batch_s: float  # a typical batch's time
-    tuning: Tuning
-    neighbours: Ints
-    outlines: Outlines
+NOBODY = -1  # the owner of an order that is left out
 
 
 class SequenceAnnealer(Annealer):
     """Anneals the pickers' sequences. `best` is the best of all its coolings."""
 
+    rounds_per_order = 4
+
     def __init__(self, task: Task, team: Team, table: Timetable, start: Sequences) -> None:
         self.task = task
         self.team = team
         self.table = table
-        self.worker_tables = [for_one_worker(table) for _ in team.workers]
-        self.random = np.random.default_rng(task.rules.seed)
-        self.order_count = len(task.day.orders)
+        self.random = np.random.default_rng(task.problem.rules.seed)
+        self.order_count = len(task.problem.orders)
         self.start = start
         self.best = start
         self.effort = QUICK  # that the solution's routes have had
         self.owner_of_picker: Ints = np.zeros(len(task.crew), int)
+        self.call_ins: CallIns | None = None
+        self.has_scarce_carts = bool(task.problem.scarce_kinds.any())
+
+        self._lay_out(start)
+        self.worker_tables = [for_one_worker(table) for _ in team.workers]
+        self.surveyors = [task.surveyor.for_another_thread() for _ in team.workers]
+        self.queue = new_cart_queue(task.problem, table, self.solution)
+        self.worker_queues = [
+            new_cart_queue(task.problem, table, self.solution) for _ in team.workers
+        ]
+
+    @property
+    def timed(self) -> Crew:
+        """The sequences as they were last timed, with any waiting for carts."""
+        source = self.queue if self.has_scarce_carts else self.table
+        return Crew(self.solution, source.tallies, source.turns)
 
     def cool_from_start(self, meter: Meter) -> None:
         """One more cooling."""
         self._lay_out(self.start)
-        self._reroute(self.task.effort if self.order_count <= FEW_ORDERS else QUICK)
+        is_small = self.order_count <= FEW_ORDERS
+        self._reroute(self.task.effort if is_small else QUICK, has_routes=False)
+        if self.task.problem.call_in_s:
+            self.call_ins = CallIns(self.table, self.random)
         pacing = Pacing(
-            rounds=min(max(ROUNDS_PER_ORDER * self.order_count, FEWEST_ROUNDS), MOST_ROUNDS),
+            rounds=min(max(self.rounds_per_order * self.order_count, FEWEST_ROUNDS), MOST_ROUNDS),
             largest_round=LARGEST_ROUND,
             smallest_round=1,
             quench_moves=0,  # no cart is ever overloaded here, so even a hot solution is a plan
@@ -92,38 +85,64 @@ class SequenceAnnealer(Annealer):
         self.cool(meter, pacing)
 
     def prepare_round(self, share: float, hurried: bool) -> None:
-        task = self.task
-        if share >= TRUE_ROUTES_FROM and self.effort < task.effort:
-            self._reroute(task.effort)
-        weights.set_penalties(self.table, share, task.has_enough_work)
-        if task.rules.objective == "makespan":
-            weights.press_on_makespan(self.table, share, task.batch_s)
-        if task.rules.band_s is not None:
-            weights.place_band(self.table, task.crew, task.rules.band_s)
+        self.set_weights(share)
+        self.set_controls(share)
 
-        temperature_s = task.tuning.temperature_s(share, self.cost_s() / self.order_count)
+    def set_weights(self, share: float) -> None:
+        """Give the routes their due effort, and each violation its weight."""
+        task = self.task
+        rules = task.problem.rules
+        if share >= task.true_routes_from and self.effort < task.effort:
+            self._reroute(task.effort, has_routes=True)
+        weights.set_penalties(self.table, share, task.has_enough_work)
+        if rules.objective == "makespan":
+            makespan_s = self.timed.tallies["done_s"].max()
+            weights.press_on_makespan(self.table, share, task.batch_s, makespan_s)
+        if rules.band_s is not None:
+            weights.place_band(self.table, task.crew, rules.band_s)
+        if self.call_ins:
+            self.call_ins.update(share)
+
+    def set_controls(self, share: float) -> None:
+        """Tell each worker how hot it is, and which pickers and orders it has."""
+        task = self.task
+        is_planned = self.solution.batch_of != LEFT_OUT
+        order_s = self.cost_s() / max(np.count_nonzero(is_planned), 1)
+        temperature_s = task.tuning.temperature_s(share, order_s)
         temperature_s *= self.table.weights["work"][0] ** 0.5  # cooler where work weighs less
         margins_s = np.array(task.tuning.margins) * task.batch_s / 2  # half for each draft
+        if task.surveyor.improves_routes and self.effort > QUICK and self.order_count > FEW_ORDERS:
+            margins_s[-1] = 0.0  # a thorough route is dear, so only a sure gain gets one
         for worker in self.team.workers:
             worker.controls["temperature_s"] = temperature_s + LEAST_TEMPERATURE_S
             worker.controls["effort"] = self.effort
             worker.controls["closable"] = len(self.solution.batches)
             worker.margins_s[: len(margins_s)] = margins_s
 
-        self.owner_of_picker = self.random.permutation(len(task.crew)) % len(self.team)
+        # Two workers may both count on one free cart, so the last word is with one.
+        worker_count = 1 if self.has_scarce_carts and share >= SETTLE_FROM else len(self.team)
+        self.owner_of_picker = self.random.permutation(len(task.crew)) % worker_count
         picker_of_order = self.solution.batches["picker"][self.solution.batch_of]
-        self.solution.owner[:] = self.owner_of_picker[picker_of_order]
+        self.solution.owner[:] = np.where(is_planned, self.owner_of_picker[picker_of_order], NOBODY)
+        if self.has_scarce_carts:
+            self._show_workers_the_queue()
 
     def make_moves(self, number: int, worker: Worker, router: Router, moves: int) -> None:
         own_pickers = np.flatnonzero(self.owner_of_picker == number)
         table = self.worker_tables[number]
-        anneal(self.task.day, router, self.solution, worker, table, own_pickers, moves)
+        day, book = self.surveyors[number].day, self.surveyors[number].book
+        rules = book and Rules(book, self.worker_queues[number])
+        anneal(day, router, self.solution, worker, table, rules, own_pickers, moves)
 
     def finish_round(self, share: float) -> None:
-        self._time_all()
+        self.time_all()
+        self.keep_if_best()
+
+    def keep_if_best(self) -> None:
+        """The solution must be timed."""
         if self.effort < self.task.effort:
             return  # what is timed on quick routes is no result
-        rank = self._rank()
+        rank = self.rank()
         if rank < self.best.rank:
             self.best = self._sequences(rank)
 
@@ -132,51 +151,27 @@ class SequenceAnnealer(Annealer):
         self.run_round(1.0, moves=0, hurried=True)
 
     def keeps_rules(self) -> bool:
-        return not any(self._rank().violations)
+        return not any(self.rank().violations._replace(left_out=0))
 
     def cost_s(self) -> float:
         return float(self.table.tallies["worked_s"].sum())
 
-    def _lay_out(self, sequences: Sequences) -> None:
-        task = self.task
-        self.solution = new_solution(
-            task.day, sequences.groups, len(self.team), task.neighbours, task.outlines
-        )
-        self.solution.batches["picker"][: len(sequences.groups)] = sequences.pickers
-        for picker in range(len(task.crew)):
-            rows = np.flatnonzero(sequences.pickers == picker)
-            self.table.tallies["count"][picker] = len(rows)
-            self.table.turns["row"][picker, : len(rows)] = rows
+    def time_all(self) -> None:
+        """Time every sequence anew."""
+        worker = self.team.workers[0]
+        time_all(self.task.surveyor.day, self.table, self.solution, worker)
+        if self.has_scarce_carts:
+            time_with_waiting(self.table, self.solution, worker, self.queue)
 
-    def _sequences(self, rank: Rank) -> Sequences:
-        """The solution as it stands."""
-        counts = self.table.tallies["count"]
-        is_turn = np.arange(self.table.turns.shape[1]) < counts[:, None]
-        rows = self.table.turns["row"][is_turn]
-        groups = groups_in(self.solution.batches, self.solution.members, rows)
-        return Sequences(groups, np.repeat(np.arange(len(counts)), counts), rank)
-
-    def _reroute(self, effort: float) -> None:
-        batches = self.solution.batches
-        rows = np.flatnonzero(batches["size"])
-        router = self.team.routers[0]
-        evaluate_rows(
-            self.task.day, router, batches, self.solution.members, rows=rows, effort=effort
-        )
-        self.effort = effort
-        self._time_all()
-
-    def _time_all(self) -> None:
-        time_all(self.task.day, self.table, self.solution, self.team.workers[0])
-
-    def _rank(self) -> Rank:
-        tallies = self.table.tallies
+    def rank(self) -> Rank:
+        """That of the solution as it was last timed."""
+        tallies = self.timed.tallies
 
         def total_s(field: str) -> float:
             return round(float(tallies[field].sum()), VIOLATION_DECIMALS)
 
         violations = Violations(
-            overrun_s=total_s("overrun_s"),
+            overrun_s=total_s("overrun_s") + total_s("underwork_s"),
             late_s=total_s("late_s"),
             risk_s=total_s("risk_s"),
             uneven_s=total_s("uneven_s"),
@@ -185,6 +180,61 @@ class SequenceAnnealer(Annealer):
         if not self.task.has_enough_work:  # uneven hours are then a cost, and break no rule
             work_s += weights.UNFILLABLE_WEIGHT * violations.uneven_s
             violations = violations._replace(uneven_s=0.0)
-        is_makespan = self.task.rules.objective == "makespan"
+        is_makespan = self.task.problem.rules.objective == "makespan"
         objective_s = tallies["done_s"].max() if is_makespan else work_s
-        return rank_of(violations, objective_s, work_s)
+        waited_s = self.queue.progress["waited_s"].sum()
+        return rank_of(violations, objective_s, work_s + self.queue.waiting_weight * waited_s)
+
+    def _show_workers_the_queue(self) -> None:
+        """Each gets what waiting costs now, and a still picture of the others' pickers."""
+        self.time_all()
+        solution = self.solution
+        still = solution._replace(batches=solution.batches.copy(), members=solution.members.copy())
+        others = Crew(still, self.table.tallies.copy(), self.table.turns.copy())
+        for number, queue in enumerate(self.worker_queues):
+            queue.is_own[:] = self.owner_of_picker == number
+            queue.cost[0] = self.queue.cost[0]
+            self.worker_queues[number] = queue._replace(others=others)
+
+    def _lay_out(self, sequences: Sequences) -> None:
+        task = self.task
+        self.solution = new_solution(
+            task.surveyor.day, sequences.groups, len(self.team), task.neighbours, task.outlines
+        )
+        self.solution.batches["picker"][: len(sequences.groups)] = sequences.pickers
+        self.solution.batches["cart"][: len(sequences.groups)] = sequences.carts
+        self.table.turns["patience_s"] = 0.0
+        for picker in range(len(task.crew)):
+            rows = np.flatnonzero(sequences.pickers == picker)
+            self.table.tallies["count"][picker] = len(rows)
+            self.table.turns["row"][picker, : len(rows)] = rows
+
+    def _sequences(self, rank: Rank) -> Sequences:
+        """The solution as it stands."""
+        _, tallies, turns = self.timed
+        is_turn = np.arange(turns.shape[1]) < tallies["count"][:, None]
+        rows = turns["row"][is_turn]
+        starts_s = (turns["end_s"] - turns["time_s"])[is_turn]
+        batches = self.solution.batches
+        return Sequences(
+            groups=groups_in(batches, self.solution.members, rows),
+            pickers=batches["picker"][rows],
+            carts=batches["cart"][rows],
+            tickets=starts_s if self.has_scarce_carts else np.zeros(len(rows)),
+            places=self.task.surveyor.places.copy(),
+            rank=rank,
+        )
+
+    def _reroute(self, effort: float, has_routes: bool) -> None:
+        batches = self.solution.batches
+        parts = np.array_split(np.flatnonzero(batches["size"]), len(self.team))
+
+        def reroute_part(number: int) -> None:
+            members = self.solution.members
+            self.surveyors[number].evaluate_rows(
+                batches, members, parts[number], effort, has_routes
+            )
+
+        self.team.run(reroute_part)
+        self.effort = effort
+        self.time_all()

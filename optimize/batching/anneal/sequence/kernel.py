@@ -6,20 +6,10 @@ are timed again in full.
 
 import math
 
-from pickwise.optimize.batching.anneal.estimates import (
-    OLD_ROUTES,
-    QUICK_ROUTES,
-    TRUE_ROUTES,
-    assume_old_route,
-    route_draft,
-)
-from pickwise.optimize.batching.anneal.moves import (
-    NO_ROW,
-    PERCENT,
-    adopt_drafts,
-    any_own_order,
-    draw_move,
-)
+from pickwise.optimize.batching.anneal.estimates import OLD_ROUTES, assume_old_route, route_draft
+from pickwise.optimize.batching.anneal.moves import NO_ROW, PERCENT, adopt_drafts, any_own_order
+from pickwise.optimize.batching.anneal.sequence import ruling, trades
+from pickwise.optimize.batching.anneal.sequence.ruling import NO_WALK, Rules
 from pickwise.optimize.batching.anneal.sequence.timetable import (
     Timetable,
     Turn,
@@ -40,16 +30,15 @@ from pickwise.optimize.batching.anneal.sequence.trials import (
 from pickwise.optimize.batching.anneal.state import FIRST, SECOND, SIDES, Solution, Worker
 from pickwise.optimize.batching.evaluate.day import Day
 from pickwise.optimize.chance import below, uniform
-from pickwise.optimize.kernels import inlined, kernel, spliced, subkernel
-from pickwise.optimize.records import RecordArray
+from pickwise.optimize.kernels import inlined, kernel, spliced
 from pickwise.optimize.routing.router import Router
-from pickwise.optimize.routing.tours import QUICK
+from pickwise.optimize.routing.tours import QUICK, tour
 from pickwise.warehouse.arrays import Ints
 
 TRADES = 35  # of every hundred moves
-# How many batches a trade gives and takes. Each entry is as likely as the next.
-GIVEN_COUNTS = (2, 1, 1, 1)
-TAKEN_COUNTS = (0, 1, 1, 1, 1, 2)
+# One in so many trades, on a day that has a use for them:
+HAND_OVER_ONE_IN = 40
+PATIENCE_ONE_IN = 4  # of those within a picker's own day
 
 
 @kernel
@@ -59,6 +48,7 @@ def anneal(
     solution: Solution,
     worker: Worker,
     table: Timetable,
+    rules: Rules | None,
     crew: Ints,
     moves: int,
 ) -> None:
@@ -69,14 +59,20 @@ def anneal(
         # By the Metropolis rule, the move may cost this much more than it saves.
         allowance = -worker.controls[0].temperature_s * math.log(uniform(worker.generator))
         if below(worker.generator, PERCENT) < TRADES:
-            _try_trade(day, solution, worker, table, crew, allowance)
+            _try_trade(day, solution, worker, table, rules, crew, allowance)
         else:
-            _try_rebatching(day, router, solution, worker, table, crew, allowance)
+            _try_rebatching(day, router, solution, worker, table, rules, crew, allowance)
 
 
-@subkernel
+@spliced
 def _try_trade(
-    day: Day, solution: Solution, worker: Worker, table: Timetable, crew: Ints, allowance: float
+    day: Day,
+    solution: Solution,
+    worker: Worker,
+    table: Timetable,
+    rules: Rules | None,
+    crew: Ints,
+    allowance: float,
 ) -> None:
     """A batch goes to another picker, or to another place in its own picker's day."""
     generator = worker.generator
@@ -85,61 +81,23 @@ def _try_trade(
     taker = crew[below(generator, len(crew))]
     start_trials(table, giver, taker)
     place = place_of(table, FIRST, row)
-    if giver == taker:
-        _move_within_day(table, place, generator)
-    elif not _swap_between_pickers(day, solution, table, place, generator):
+    if giver != taker:
+        if table.weights[0].underwork > 0 and below(generator, HAND_OVER_ONE_IN) == 0:
+            has_room = trades.hand_over(day, solution, table, place, generator)
+        else:
+            has_room = trades.swap_between_pickers(day, solution, table, place, generator)
+        if not has_room or not ruling.trials_are_licensed(solution, table, rules):
+            return
+    elif ruling.has_scarce_carts(rules) and below(generator, PATIENCE_ONE_IN) == 0:
+        trades.change_patience(table, place, generator)
+    else:
+        trades.move_within_day(table, place, generator)
+
+    surplus = gain_of_trials(table, solution, worker) + allowance
+    if surplus + ruling.credit_for_waiting(worker, rules) <= 0:
         return
-    if gain_of_trials(table, solution, worker) + allowance > 0:
+    if ruling.waiting_allows(table, solution, worker, rules, surplus):
         keep_trials(table, solution)
-
-
-@inlined
-def _move_within_day(table: Timetable, place: int, generator: Ints) -> None:
-    new_place = below(generator, table.trials[FIRST].count)
-    table.trial_turns[SPARE, 0] = table.trial_turns[FIRST, place]
-    remove_turn(table, FIRST, place)
-    open_turn(table, FIRST, new_place)
-    table.trial_turns[FIRST, new_place] = table.trial_turns[SPARE, 0]
-
-
-@inlined
-def _swap_between_pickers(
-    day: Day, solution: Solution, table: Timetable, place: int, generator: Ints
-) -> bool:
-    """Swap up to two batches for up to two from about that time. False if there is no room."""
-    giver = table.trials[FIRST]
-    taker = table.trials[SECOND]
-    other_place = draw_place(table, SECOND, table.trial_turns[FIRST, place], generator)
-    given = min(GIVEN_COUNTS[below(generator, len(GIVEN_COUNTS))], giver.count - place)
-    taken = min(TAKEN_COUNTS[below(generator, len(TAKEN_COUNTS))], taker.count - other_place)
-    if max(giver.count - given + taken, taker.count - taken + given) > table.turns.shape[1]:
-        return False
-    given_turns = table.turns[giver.picker, place : place + given]
-    taken_turns = table.turns[taker.picker, other_place : other_place + taken]
-    _replace_turns(day, solution, table, FIRST, place, given, taken_turns)
-    _replace_turns(day, solution, table, SECOND, other_place, taken, given_turns)
-    return True
-
-
-@inlined
-def _replace_turns(
-    day: Day,
-    solution: Solution,
-    table: Timetable,
-    side: int,
-    place: int,
-    count: int,
-    new_turns: RecordArray[Turn],
-) -> None:
-    """Replace `count` turns of a trial by another picker's, timed for their new picker."""
-    for _ in range(count):
-        remove_turn(table, side, place)
-    picker = table.trials[side].picker
-    for step in range(len(new_turns)):
-        open_turn(table, side, place + step)
-        turn = table.trial_turns[side, place + step]
-        row = new_turns[step].row
-        set_turn(day, table, turn, row, solution.batches[row], solution.members[row], picker)
 
 
 @spliced
@@ -149,11 +107,12 @@ def _try_rebatching(
     solution: Solution,
     worker: Worker,
     table: Timetable,
+    rules: Rules | None,
     crew: Ints,
     allowance: float,
 ) -> None:
     """Orders change batches. The batches keep their places, and a new one gets a random place."""
-    first, second, _ = draw_move(day, solution, worker)
+    first, second = ruling.draw_drafts(day, solution, worker, rules)
     if first == NO_ROW or worker.drafts[FIRST].key == solution.batches[first].key:
         return
     first_picker = solution.batches[first].picker
@@ -161,14 +120,20 @@ def _try_rebatching(
         second_picker = crew[below(worker.generator, len(crew))]
         if table.tallies[second_picker].count == table.turns.shape[1]:
             return
-    elif _zone_of(solution, table, first) == _zone_of(solution, table, second):
+    elif _section_of(solution, table, first) == _section_of(solution, table, second):
         second_picker = solution.batches[second].picker
     else:
+        return
+    if not ruling.give_cart(solution, worker, rules, SECOND, second, second_picker):
+        return
+    if not ruling.give_cart(solution, worker, rules, FIRST, first, first_picker):
         return
     start_trials(table, first_picker, second_picker)
     first_turn, second_turn = _turns_for_drafts(day, solution, worker, table, first, second)
 
-    last_stage = QUICK_ROUTES if worker.controls[0].effort <= QUICK else TRUE_ROUTES
+    credit = ruling.credit_for_waiting(worker, rules)
+    surplus = 0.0
+    last_stage = ruling.last_stage_of(router, worker, rules)
     for stage in range(last_stage + 1):
         for side in range(SIDES):
             if worker.drafts[side].size == 0:
@@ -176,24 +141,55 @@ def _try_rebatching(
             if stage == OLD_ROUTES:
                 assume_old_route(solution, worker, side, first, second)
             else:
-                route_draft(day, router, worker, side, stage == last_stage)
+                row = ruling.row_of_route(solution, side, first, second)
+                _route(day, router, solution, worker, rules, side, row, stage, last_stage)
             turn = first_turn if side == FIRST else second_turn
             _set_draft_turn(day, worker, table, turn, side)
             if stage < last_stage:  # give a rough estimate the benefit of the doubt
                 turn.time_s -= min(worker.margins_s[stage], turn.time_s)
-        if gain_of_trials(table, solution, worker) + allowance <= 0:
+        surplus = gain_of_trials(table, solution, worker) + allowance
+        if surplus + credit <= 0:
             return
+    if not ruling.waiting_allows(table, solution, worker, rules, surplus):
+        return
 
     second_turn.row = second
     if worker.drafts[FIRST].size:
         first_turn.row = first
+    ruling.keep_draft_routes(worker, rules)
     adopt_drafts(solution, worker, first, second)
     keep_trials(table, solution)
 
 
+@spliced
+def _route(
+    day: Day,
+    router: Router,
+    solution: Solution,
+    worker: Worker,
+    rules: Rules | None,
+    side: int,
+    row: int,
+    stage: int,
+    last_stage: int,
+) -> None:
+    """Route a draft for this stage. With layers, it starts from the route of the batch in `row`."""
+    if ruling.has_layers(rules):
+        members = worker.draft_members[side, : worker.drafts[side].size]
+        walk_length = NO_WALK
+        if ruling.needs_free_walk(router, rules, members, stage):
+            walk_length = tour(router, members, QUICK, True).step_count
+        ruling.route_draft_by_layers(
+            day, router, solution, worker, rules, side, row, stage, walk_length
+        )
+    else:
+        route_draft(day, router, worker, side, stage == last_stage)
+    ruling.count_extra_repeats(worker, rules, side)
+
+
 @inlined
-def _zone_of(solution: Solution, table: Timetable, row: int) -> int:
-    return table.windows[solution.members[row, 0]].zone
+def _section_of(solution: Solution, table: Timetable, row: int) -> int:
+    return table.windows[solution.members[row, 0]].section
 
 
 @inlined

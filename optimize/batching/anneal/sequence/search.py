@@ -8,30 +8,39 @@ from pickwise.optimize.batching.anneal.neighbours import (
     order_coordinates,
     with_time_windows,
 )
-from pickwise.optimize.batching.anneal.schedule import WITHOUT_MODEL, Margins, Ramp, Tuning
-from pickwise.optimize.batching.anneal.sequence.annealer import SequenceAnnealer, Sequences, Task
+from pickwise.optimize.batching.anneal.schedule import (
+    SETTLE_FROM,
+    TRUE_ROUTES_FROM,
+    WITHOUT_MODEL,
+    Margins,
+    Ramp,
+    Tuning,
+)
+from pickwise.optimize.batching.anneal.sequence.annealer import SequenceAnnealer
 from pickwise.optimize.batching.anneal.sequence.build import new_timetable
+from pickwise.optimize.batching.anneal.sequence.leaving import LeavingAnnealer
+from pickwise.optimize.batching.anneal.sequence.task import Sequences, Task
 from pickwise.optimize.batching.anneal.state import new_workers
 from pickwise.optimize.batching.anneal.team import Team
 from pickwise.optimize.batching.construct.by_urgency import dispatch_by_urgency
-from pickwise.optimize.batching.construct.first_fit import first_fit
+from pickwise.optimize.batching.construct.fill_carts import fill_carts
 from pickwise.optimize.batching.construct.waves import waves_of
 from pickwise.optimize.batching.evaluate.batch_time import time_table_s
-from pickwise.optimize.batching.evaluate.batches import Groups
-from pickwise.optimize.batching.evaluate.build import day_of, router_of
-from pickwise.optimize.batching.evaluate.effort import affordable_effort
-from pickwise.optimize.batching.evaluate.routed import route_all
-from pickwise.optimize.batching.evaluate.routes import evaluate_groups
-from pickwise.optimize.batching.plan import Proposal
+from pickwise.optimize.batching.evaluate.build import router_of
+from pickwise.optimize.batching.evaluate.effort import FEW_ORDERS, affordable_effort
+from pickwise.optimize.batching.evaluate.surveyor import Surveyor
+from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.outline import outlines_of
 from pickwise.optimize.routing.router import LOCAL_SEARCH
 from pickwise.optimize.routing.tours import QUICK
-from pickwise.warehouse.arrays import Floats, Ints
 
 # Hotter and wider than with no clock, where more moves fit.
 WITH_MODEL = Tuning(Ramp(0.12, 0.015), Margins(old_routes=0.03, quick_routes=0.004))
+# With layers, a quick route has only had orders inserted, and polishing may gain much.
+INSERTION_MARGIN = 0.02
+INSERTION_MARGIN_FOR_FEW = 0.3  # orders
 
 # The number of moves, where `iterations` is not set:
 MOVES_PER_ORDER = 10_000
@@ -46,55 +55,84 @@ MOST_COOLINGS = 8
 SHARED_FROM = 8  # pickers; with fewer, one worker has them all
 
 
-def search_sequences(problem: Problem, budget: Budget, has_enough_work: bool = True) -> Proposal:
+def search_sequences(
+    problem: Problem, budget: Budget, has_enough_work: bool = True, may_leave: bool = False
+) -> Proposal:
     """The best plan that annealing finds within the budget.
 
-    `has_enough_work` says whether the orders can fill everyone's minimum hours.
+    `has_enough_work` says whether the orders can fill everyone's minimum hours. With `may_leave`,
+    the plan keeps the shifts by leaving out the least urgent orders.
     """
     rules = problem.rules
     router = router_of(problem)
     coordinates = order_coordinates(problem, router)
-    groups = _first_batches(problem, coordinates)
-    batches = evaluate_groups(day_of(problem), router, groups, QUICK)
-    sequence, pickers = dispatch_by_urgency(problem, groups, batches)
-    start = Sequences([groups[row] for row in sequence], pickers[sequence])
+    anyone = Surveyor.of(problem, router)
+    queues = [wave[np.argsort(coordinates[wave, 0])] for wave in waves_of(problem)]
+    groups, carts = fill_carts(problem, anyone, queues)  # like orders are next to each other
+    batches = anyone.evaluate(groups, carts, QUICK)
+    sequence, pickers, tickets = dispatch_by_urgency(problem, groups, batches)
+    start = Sequences(
+        [groups[row] for row in sequence], pickers[sequence], carts[sequence], tickets[sequence]
+    )
 
     crew = problem.roster.calling_in(pickers.max() + 1)
-    day = day_of(problem, crew)
-    routing = affordable_effort(router, groups, budget.seconds, rules.workers)
+    surveyor = anyone.for_crew(problem, crew)
+    order_count = len(problem.orders)
+    searches = router.method == LOCAL_SEARCH or surveyor.improves_routes
+
+    def route_by_layers(row: int, effort: float) -> None:
+        anyone.evaluate([groups[row]], carts[[row]], effort)
+
+    by_layers = route_by_layers if surveyor.improves_routes else None
+    routing = affordable_effort(router, groups, budget.seconds, rules.workers, by_layers)
     task = Task(
-        day=day,
+        problem=problem,
         crew=crew,
-        rules=rules,
+        surveyor=surveyor,
         has_enough_work=has_enough_work,
-        effort=routing.effort if router.method == LOCAL_SEARCH else QUICK,
-        batch_s=max(float(time_table_s(day.time_model, batches).mean()), 1e-6),
-        tuning=WITH_MODEL if problem.model else WITHOUT_MODEL,
+        effort=routing.effort if searches else QUICK,
+        true_routes_from=SETTLE_FROM if surveyor.improves_routes else TRUE_ROUTES_FROM,
+        batch_s=max(float(time_table_s(surveyor.day.time_model, batches).mean()), 1e-6),
+        tuning=_tuning(problem, surveyor),
         neighbours=nearest_neighbours(with_time_windows(problem, coordinates)),
         outlines=outlines_of(router),
     )
     longest_sequence = int(np.bincount(pickers).max())
     table = new_timetable(problem, crew, batches, longest_sequence, task.batch_s)
-    workers = new_workers(day, rules.seed, rules.workers if len(crew) >= SHARED_FROM else 1)
+    workers = new_workers(
+        surveyor.day, rules.seed, rules.workers if len(crew) >= SHARED_FROM else 1
+    )
 
-    order_count = len(problem.orders)
     finish_s = FINISH_S_PER_ORDER * order_count
     meter = Meter.for_search(budget, _move_count(order_count, budget), routing.seconds, finish_s)
     with Team(workers, router) as team:
-        annealer = SequenceAnnealer(task, team, table, start)
+        annealer = (LeavingAnnealer if may_leave else SequenceAnnealer)(task, team, table, start)
         for coolings_left in range(_cooling_count(order_count, meter), 0, -1):
             annealer.cool_from_start(meter.take(1 / coolings_left))
-
-    routed = route_all(day, router, annealer.best.groups, task.effort, rules.workers)
-    return Proposal(routed.given_to(annealer.best.pickers))
+    return Proposal(_as_plan(task, annealer.best))
 
 
-def _first_batches(problem: Problem, coordinates: Floats) -> Groups:
-    """First-fit batches within each wave, with like orders next to each other in the queue."""
-    groups: list[Ints] = []
-    for wave in waves_of(problem):
-        groups += first_fit(problem, queue=wave[np.argsort(coordinates[wave, 0])])
-    return groups
+def _tuning(problem: Problem, surveyor: Surveyor) -> Tuning:
+    tuning = WITH_MODEL if problem.model else WITHOUT_MODEL
+    if not surveyor.improves_routes:
+        return tuning
+    margin = INSERTION_MARGIN_FOR_FEW if len(problem.orders) <= FEW_ORDERS else INSERTION_MARGIN
+    return tuning._replace(margins=tuning.margins._replace(quick_routes=margin))
+
+
+def _as_plan(task: Task, best: Sequences) -> Plan:
+    if not best.groups:
+        return []
+    if best.places is not None:
+        task.surveyor.places[:] = best.places
+    routed = task.surveyor.route_all(
+        best.groups,
+        best.carts,
+        task.effort,
+        workers=task.problem.rules.workers,
+        has_routes=best.places is not None,
+    )
+    return [routed.batch(row, picker, best.tickets[row]) for row, picker in enumerate(best.pickers)]
 
 
 def _move_count(order_count: int, budget: Budget) -> float:

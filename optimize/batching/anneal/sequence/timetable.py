@@ -15,7 +15,8 @@ class Window(Record):
 
     release_s: float
     due_s: float
-    zone: int
+    lateness_weight: float
+    section: int  # orders of different ones share no cart
 
 
 class Limits(Record):
@@ -27,7 +28,9 @@ class Limits(Record):
     most_work_s: float
     lifting_left_kg: float
     pace_variance: float  # the model's doubt about the log of their pace
+    call_in_s: float  # they get no work, or at least this much
     batches_left: int
+    is_called: bool  # whether too little work is to be filled up, or given away
 
 
 class Turn(Record):
@@ -39,6 +42,8 @@ class Turn(Record):
     due_s: float
     mass_kg: float
     end_s: float
+    patience_s: float  # for so long, it lets others have a scarce cart first
+    cart: int
     row: int  # of the solution; for a worker's draft it is negative, as `draft_row` gives it
 
 
@@ -47,6 +52,7 @@ class Tally(Record):
 
     cost: float
     overrun_s: float
+    underwork_s: float
     late_s: float
     risk_s: float
     uneven_s: float
@@ -60,6 +66,7 @@ class Weights(Record):
     """What a second of each kind costs in this round."""
 
     overrun: float
+    underwork: float  # 0 where there is no `min_work_s`
     late: float
     risk: float
     uneven: float
@@ -102,6 +109,7 @@ def set_turn(
 ) -> None:
     """Make the turn that of this picker picking this batch."""
     turn.row = row
+    turn.cart = batch.cart
     turn.mass_kg = batch.mass_kg
     turn.time_s = batch_time_s(day.time_model, batch, picker)
     turn.uncertain_s = uncertain_time_s(day.time_model, batch, turn.time_s)

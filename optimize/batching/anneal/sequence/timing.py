@@ -74,8 +74,9 @@ def time_sequence(
             buffer_s = _buffer_s(table.uncertainty, squares, cubes, pace_variance)
         if now_s + buffer_s > turn.due_s:
             for order in _orders_of(solution, worker, turn):
-                delay_s = now_s - table.windows[order].due_s
-                late_s += max(delay_s, 0.0)
+                window = table.windows[order]
+                delay_s = now_s - window.due_s
+                late_s += window.lateness_weight * max(delay_s, 0.0)
                 risk_s += min(max(delay_s + buffer_s, 0.0), buffer_s)
 
     tally.done_s = now_s if tally.count else 0.0
@@ -116,6 +117,12 @@ def _charge(table: Timetable, tally: Tally, lifted_kg: float) -> None:
     extra_batches = max(tally.count - limits.batches_left, 0)
     tally.overrun_s = overtime_s + weights.s_per_kg * overweight_kg + EXTRA_BATCH_S * extra_batches
 
+    tally.underwork_s = 0.0
+    if tally.count and tally.worked_s < limits.call_in_s:
+        tally.underwork_s = (
+            limits.call_in_s - tally.worked_s if limits.is_called else tally.worked_s
+        )
+
     too_little_s = max(limits.least_work_s - tally.worked_s, 0.0)
     too_much_s = max(tally.worked_s - limits.most_work_s, 0.0)
     tally.uneven_s = too_little_s + too_much_s
@@ -126,6 +133,7 @@ def _charge(table: Timetable, tally: Tally, lifted_kg: float) -> None:
         + weights.uneven * tally.uneven_s
         + _makespan_cost(weights, tally.done_s)
         + weights.work * tally.worked_s
+        + weights.underwork * tally.underwork_s
     )
 
 

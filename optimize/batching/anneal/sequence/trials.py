@@ -90,6 +90,7 @@ def open_turn(table: Timetable, side: int, place: int) -> None:
     trial = table.trials[side]
     for later in range(trial.count, place, -1):
         turns[later] = turns[later - 1]
+    turns[place].patience_s = 0.0
     trial.count += 1
 
 

@@ -25,6 +25,10 @@ OVERRUN = Penalty(Ramp(0.1, 300.0), settling=1e7)
 LATE = Penalty(Ramp(0.02, 5.0), settling=1e5)
 RISK = Penalty(Ramp(0.02, 2.0), settling=1e3)
 UNEVEN = Penalty(Ramp(0.2, 3.0), settling=30.0)
+# It stays below 1 while pickers are called and sent home, so that no work is invented until then.
+UNDERWORK_EARLY = Ramp(0.05, 0.8)
+UNDERWORK_LATE = Penalty(Ramp(0.8, 200.0), settling=3e6)
+UNDERWORK_FIRM_FROM = 0.6
 # Where there is too little work for everyone's minimum. It is below 1, so no work is invented.
 UNFILLABLE_WEIGHT = 0.9
 
@@ -35,16 +39,28 @@ ROUNDING_S = 1e-6
 
 def set_penalties(table: Timetable, share: float, has_enough_work: bool) -> None:
     """Set the weights of the violations for this share of a cooling."""
-    table.weights["overrun"] = OVERRUN.at(share)
+    # The limits that must hold stay ahead of even the most urgent order's lateness.
+    lead = table.windows["lateness_weight"].max() ** share
+    table.weights["overrun"] = lead * OVERRUN.at(share)
+    if table.limits["call_in_s"].any():
+        table.weights["underwork"] = _underwork_weight(share, lead)
     table.weights["late"] = LATE.at(share)
     table.weights["risk"] = RISK.at(share)
     table.weights["uneven"] = UNEVEN.at(share) if has_enough_work else UNFILLABLE_WEIGHT
 
 
-def press_on_makespan(table: Timetable, share: float, batch_s: float) -> None:
+def _underwork_weight(share: float, lead: float) -> float:
+    if share < UNDERWORK_FIRM_FROM:
+        return UNDERWORK_EARLY.at(share / UNDERWORK_FIRM_FROM)
+    if share >= SETTLE_FROM:
+        return lead * UNDERWORK_LATE.settling
+    return UNDERWORK_LATE.cooling.at((share - UNDERWORK_FIRM_FROM) / (1 - UNDERWORK_FIRM_FROM))
+
+
+def press_on_makespan(table: Timetable, share: float, batch_s: float, makespan_s: float) -> None:
     """Shift the cost from total work to the pickers who end last."""
     table.weights["work"] = WORK_WEIGHT_FOR_MAKESPAN.at(share)
-    table.weights["makespan_s"] = table.tallies["done_s"].max()
+    table.weights["makespan_s"] = makespan_s
     table.weights["softness_s"] = MAKESPAN_SOFTNESS.at(share) * batch_s
 
 
