@@ -118,6 +118,7 @@ stages:
       - data/ingest/articles.parquet
       - data/ingest/orders.parquet
       - data/ingest/stock.parquet
+      - data/ingest/carts.parquet
       - data/model
     params:
       - balance

@@ -33,6 +33,7 @@ providers._get_local_constants = lambda: providers._local_constants
 # A long file that started last would keep one process busy while the other is idle.
 LONGEST_FILES = (
     "pipelines/test_pipeline.py",
+    "pipelines/test_rules_together.py",  # compiles the search for the floor's rules
     "pipelines/test_training.py",
 )
 

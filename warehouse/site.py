@@ -20,8 +20,8 @@ from pickwise.warehouse.table import Table, positions
 # The tables that each kind of work reads.
 FLOOR_TABLES = ("locations", "walkways", "articles")
 LOG_TABLES = (*FLOOR_TABLES, "pick_log", "batch_times", "packs")
-ORDER_TABLES = (*FLOOR_TABLES, "orders", "stock", "packs")
-DAY_TABLES = (*ORDER_TABLES, "pickers", "carts")
+ORDER_TABLES = (*FLOOR_TABLES, "orders", "stock", "packs", "carts")
+DAY_TABLES = (*ORDER_TABLES, "pickers")
 DEVICE_TABLES = ("devices", "demand", "handling", "current", "articles")
 DEMAND_SOURCES = ("pick_log", "batch_times", "packs")
 SET_TABLES = ("trucks", "order_sets")

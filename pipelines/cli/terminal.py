@@ -87,7 +87,7 @@ def show_result(output: Output, folder: Path | None) -> None:
 
 
 def _announce_compiling() -> None:
-    _stderr.print("Compiling for this machine. That happens once, and takes under a minute.")
+    _stderr.print("Compiling for this machine. That happens once, and takes a minute or two.")
 
 
 @contextmanager

@@ -113,7 +113,7 @@ def _first_fit_rate(
     orders = site.tables["orders"]
     lines = orders.rows[in_zone.to_numpy()].drop(columns=["release", "due"], errors="ignore")
     zone = replace(site, tables={**site.tables, "orders": replace(orders, rows=lines)})
-    carts = batching.PlanRules(**settings.plan.model_dump(include=CART_RULES))
+    carts = batching.PlanRules(**settings.plan.model_dump(include=CART_RULES, exclude_unset=True))
     problem = batching.Problem.of(zone, model, carts)
     work_s = score(problem, todays_plan(problem)).total_time_s
     return float(HOUR_S * in_zone.sum() / work_s)

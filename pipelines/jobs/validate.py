@@ -11,6 +11,7 @@ from pickwise.models import PickerModel
 from pickwise.optimize import assignment, balancing
 from pickwise.optimize.batching.picks.prepare import Picks, picks_of
 from pickwise.optimize.batching.prepare.build import build_problem
+from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.settings import Settings
@@ -134,7 +135,8 @@ def _faults_of_jobs(
             _note_what_is_left_out(picks, progress)
             if site.tables["orders"].rows.empty:
                 return faults
-            build_problem(picks, model, settings.plan)
+            problem = build_problem(picks, model, settings.plan)
+            _note_what_is_forbidden(problem, picks, progress)
     lacks_bins = "orders" in site.tables and without_bin(site.tables["orders"].rows).any()
     if "order_sets" in site.tables or ("trucks" in site.tables and not lacks_bins):
         with collecting(faults):
@@ -157,3 +159,10 @@ def _note_what_is_left_out(picks: Picks, progress: Progress) -> None:
     if len(picks.unplanned):
         reasons = some_of(picks.unplanned["reason"].unique(), MOST_REASONS_NAMED)
         progress.note(f"Lines that would not be planned: {len(picks.unplanned):,} ({reasons}).")
+
+
+def _note_what_is_forbidden(problem: Problem, picks: Picks, progress: Progress) -> None:
+    unplanned = problem.unplanned
+    forbidden = unplanned[~unplanned["reason"].isin(picks.unplanned["reason"])]
+    for reason, order_ids in forbidden.groupby("reason")["order_id"]:
+        progress.note(f"{some_of(order_ids.unique())} would not be planned: {reason}.")

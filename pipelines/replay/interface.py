@@ -1,5 +1,7 @@
 """The Python interface of replaying, as other programs use it."""
 
+from collections.abc import Iterator
+
 from pickwise.features import CleanedLog, clean_log
 from pickwise.models import FitRules
 from pickwise.optimize.batching import PlanRules
@@ -38,6 +40,22 @@ def replay_log(
     if log is None and site.log_is_timed:
         log = clean_log(site)
     site, notices = with_median_measures(site, articles)
+    notices += tuple(_notes_on_floor_rules(site, all_rules.plan))
     if log is None:
         return replay_in_distance(site, all_rules, list(notices), watch)
     return replay_in_hours(site, log, all_rules, list(notices), watch)
+
+
+def _notes_on_floor_rules(site: Site, plan: PlanRules) -> Iterator[str]:
+    """A log does not say who held which licence, or which courier an order had."""
+    is_in_use = {
+        "layers": "articles" in site.tables and site.tables["articles"].has("layer"),
+        "licences": "locations" in site.tables and site.tables["locations"].has("needs"),
+        "plan.keep_apart": plan.keep_apart,
+        "plan.keep_together": plan.keep_together,
+    }
+    if names := [name for name, is_used in is_in_use.items() if is_used]:
+        yield (
+            f"Replay takes no account of {', '.join(names)}. "
+            "If past days kept such rules, it overstates the saving."
+        )

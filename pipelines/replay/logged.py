@@ -60,7 +60,11 @@ def past_problem(
         is_reachable = lines["drop_off"].isin(_reachable_drop_offs(site.floor))
         lines["drop_off"] = lines["drop_off"].where(is_reachable)
 
-    tables = {name: table for name, table in site.tables.items() if name == "articles"}
+    tables = {
+        name: table.with_rows(table.rows.drop(columns="layer", errors="ignore"))
+        for name, table in site.tables.items()
+        if name == "articles"
+    }
     tables["orders"] = Table(SOURCE, lines)
     if "picker_id" in batches:
         pickers = pd.DataFrame({"picker_id": sorted(set(batches["picker_id"]))})

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from datetime import timedelta
 from pathlib import Path
 
 from pickwise.pipelines.jobs.progress import SILENT, Progress
@@ -13,9 +14,10 @@ from pickwise.pipelines.workspace.params_file import complete_params
 from pickwise.pipelines.workspace.paths import STAGES_FILE, Workspace
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
-from pickwise.warehouse.sample import Habits, Size, simulate
+from pickwise.warehouse.sample import Habits, Sample, Size, simulate
 
 SAMPLE_SIZE = Size(rostered=18, stocked=1500, trucks=60, habits=Habits())
+SAMPLE_MIN_WORK_S = 10_800
 
 DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 DVC_WITHOUT_GIT = "    no_scm = true\n"
@@ -35,9 +37,10 @@ def init(workspace: Workspace, progress: Progress = SILENT, *, with_sample: bool
 
     with staging(workspace.data) as staged:
         workspace.raw.mkdir(exist_ok=True)
-        _add_missing_files(workspace)
-        if with_sample:
-            simulate(SAMPLE_SIZE).write(staged)
+        sample = simulate(SAMPLE_SIZE) if with_sample else None
+        _add_missing_files(workspace, _params_for(sample) if sample else template(PARAMS))
+        if sample:
+            sample.write(staged)
             for path in staged.iterdir():
                 path.replace(workspace.raw / path.name)
 
@@ -62,14 +65,23 @@ def _has_visible_files(folder: Path) -> bool:
     return folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir())
 
 
-def _add_missing_files(workspace: Workspace) -> None:
+def _params_for(sample: Sample) -> str:
+    """The defaults, with the day after the sample's log and a least amount of work."""
+    day = sample.tables["pick_log"]["timestamp"].max().date() + timedelta(days=1)
+    before, heading, rest = template(PARAMS).partition("\nplan:")
+    for name, value in {"min_work_s": SAMPLE_MIN_WORK_S, "start": f'"{day} 00:00:00"'}.items():
+        rest = rest.replace(f"  {name}: null ", f"  {name}: {value} ", 1)
+    return before + heading + rest
+
+
+def _add_missing_files(workspace: Workspace, params: str) -> None:
     """A folder that is new to both git and DVC also becomes a git repository, if git is there."""
     root = workspace.root
     had_git = (root / ".git").exists()
     is_new = not had_git and not workspace.dvc_folder.exists()
     started_git = is_new and _git(root, "init", "--quiet")
 
-    files = {STAGES_FILE: template(STAGES_FILE), PARAMS: template(PARAMS), **IGNORE_FILES}
+    files = {STAGES_FILE: template(STAGES_FILE), PARAMS: params, **IGNORE_FILES}
     files[".dvc/config"] = DVC_CONFIG if had_git or started_git else DVC_CONFIG + DVC_WITHOUT_GIT
     for name, text in files.items():
         path = root / name

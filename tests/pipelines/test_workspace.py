@@ -5,6 +5,7 @@ import shutil
 import sys
 import zipfile
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -72,6 +73,9 @@ def test_init_with_the_sample_gives_a_valid_site(cli, tmp_path):
     printed = cli("validate", tmp_path / "data/raw", "--out", tmp_path)
     assert "pick_log.parquet" in printed
     assert "pickers.csv: 18 rows" in printed
+    plan = read_settings(tmp_path / "params.yaml").plan
+    assert plan.min_work_s == 3 * 3600
+    assert plan.start > pd.read_parquet(tmp_path / "data/raw/pick_log.parquet")["timestamp"].max()
 
 
 def test_an_upgrade_writes_out_the_settings_that_stages_watch(cli, tmp_path):

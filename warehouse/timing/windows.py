@@ -59,8 +59,9 @@ def _slot_rows(site: Site, slots: Table, zones: pd.Series) -> Ints:
     refuse(slots.faults(keys.duplicated(), "order_id", problem, "Keep one row."))
 
     rows = keys.get_indexer(pd.MultiIndex.from_arrays([order_ids, zones]))
-    if "batches" in site.tables:
-        # Planning again may take a line to another zone. It then has its order's last slot.
+    if "batches" in site.tables or site.table("locations").has("needs"):
+        # Planning again, or a licence that nobody holds, may take a line to a bin in another zone.
+        # It then has its order's last slot.
         last_slot = slots.rows.reset_index(drop=True).groupby("order_id")["due_s"].idxmax()
         rows = np.where(rows < 0, last_slot.reindex(order_ids, fill_value=-1), rows)
     problem = "order {} has no slot in this line's zone"

@@ -1,7 +1,7 @@
 """First-fit batching under the floor's rules, as a site would do it by hand.
 
 Orders that take the same licences are batched among themselves. Each batch gets the kind of cart
-that takes most of the orders next in line, unless that kind has had its share of the batches.
+that takes most of the orders next in line, unless that kind has had its share of the lines.
 """
 
 from collections.abc import Iterable
@@ -33,7 +33,7 @@ def fill_carts(problem: Problem, surveyor: Surveyor, queues: Iterable[Ints]) -> 
         groups = [group for queue in queues for group in first_fit(problem, queue)]
         return Filled(groups, np.zeros(len(groups), int))
 
-    filler = _Filler(problem, _shares_of_batches(problem, surveyor))
+    filler = _Filler(problem, _shares_of_crew(problem, surveyor))
     _, licence_class = np.unique(filler.bundles.may_pick, axis=0, return_inverse=True)
     is_waiting = np.ones(len(licence_class), bool)
     for queue in queues:
@@ -45,7 +45,7 @@ def fill_carts(problem: Problem, surveyor: Surveyor, queues: Iterable[Ints]) -> 
     return Filled(filler.groups, np.array(filler.carts))
 
 
-def _shares_of_batches(problem: Problem, surveyor: Surveyor) -> Floats:
+def _shares_of_crew(problem: Problem, surveyor: Surveyor) -> Floats:
     """For each kind of cart, the share of the crew that can have one at the same time."""
     crew_size = len(usual_crew(problem, surveyor.router))
     users = crew_size if problem.roster.is_open else problem.may_use.sum(axis=1)
@@ -59,7 +59,8 @@ class _Filler:
         self.bundles = Bundles.of(problem)
         self.shares = shares
         self.preferred = preferred_kinds(problem)
-        self.batches_of_kind = np.zeros(len(shares))
+        self.lines_of_kind = np.zeros(len(shares))
+        self.lines_of_order = problem.orders["lines"].to_numpy()
         self.groups: list[Ints] = []
         self.carts: list[int] = []
 
@@ -74,12 +75,12 @@ class _Filler:
             orders = [self.bundles.groups[bundle] for bundle in queue[fillings[kind]]]
             self.groups.append(np.concatenate(orders))
             self.carts.append(kind)
-            self.batches_of_kind[kind] += 1
+            self.lines_of_kind[kind] += self.lines_of_order[self.groups[-1]].sum()
             queue = np.delete(queue, fillings[kind])
 
     def _within_their_shares(self, kinds: Ints) -> Ints:
         """If none is, the one that is least beyond its share."""
-        used = self.batches_of_kind[kinds] / (self.shares[kinds] * (len(self.groups) + 1))
+        used = self.lines_of_kind[kinds] / (self.shares[kinds] * (self.lines_of_kind.sum() + 1))
         return kinds[used < 1] if (used < 1).any() else kinds[[used.argmin()]]
 
     def _fill(self, kind: int, queue: Ints) -> list[int]:

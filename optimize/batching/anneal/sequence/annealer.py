@@ -11,7 +11,9 @@ from pickwise.optimize.batching.anneal.sequence.build import for_one_worker, new
 from pickwise.optimize.batching.anneal.sequence.call_ins import CallIns
 from pickwise.optimize.batching.anneal.sequence.cart_queue import Crew, time_with_waiting
 from pickwise.optimize.batching.anneal.sequence.kernel import anneal
+from pickwise.optimize.batching.anneal.sequence.leases import renew_leases
 from pickwise.optimize.batching.anneal.sequence.ruling import Rules
+from pickwise.optimize.batching.anneal.sequence.sieve import cells_of_orders, new_sieve, tune
 from pickwise.optimize.batching.anneal.sequence.task import Sequences, Task
 from pickwise.optimize.batching.anneal.sequence.timetable import Timetable
 from pickwise.optimize.batching.anneal.sequence.timing import time_all
@@ -50,11 +52,15 @@ class SequenceAnnealer(Annealer):
         self.effort = QUICK  # that the solution's routes have had
         self.owner_of_picker: Ints = np.zeros(len(task.crew), int)
         self.call_ins: CallIns | None = None
+        self.least_overrun_weight = weights.LEAST_OVERRUN_WITH_RULES if task.surveyor.book else 0.0
+        self.heeds_leases = False
         self.has_scarce_carts = bool(task.problem.scarce_kinds.any())
 
         self._lay_out(start)
         self.worker_tables = [for_one_worker(table) for _ in team.workers]
         self.surveyors = [task.surveyor.for_another_thread() for _ in team.workers]
+        cells = cells_of_orders(task.surveyor.router)
+        self.sieves = [new_sieve(cells) for _ in team.workers]
         self.queue = new_cart_queue(task.problem, table, self.solution)
         self.worker_queues = [
             new_cart_queue(task.problem, table, self.solution) for _ in team.workers
@@ -70,6 +76,8 @@ class SequenceAnnealer(Annealer):
         """One more cooling."""
         self._lay_out(self.start)
         is_small = self.order_count <= FEW_ORDERS
+        # On a small day, sharing carts freely may be best, and the search can find out.
+        self.heeds_leases = not (is_small and self.heeds_leases)
         self._reroute(self.task.effort if is_small else QUICK, has_routes=False)
         if self.task.problem.call_in_s:
             self.call_ins = CallIns(self.table, self.random)
@@ -94,12 +102,15 @@ class SequenceAnnealer(Annealer):
         rules = task.problem.rules
         if share >= task.true_routes_from and self.effort < task.effort:
             self._reroute(task.effort, has_routes=True)
-        weights.set_penalties(self.table, share, task.has_enough_work)
+        weights.set_penalties(self.table, share, task.has_enough_work, self.least_overrun_weight)
         if rules.objective == "makespan":
             makespan_s = self.timed.tallies["done_s"].max()
             weights.press_on_makespan(self.table, share, task.batch_s, makespan_s)
         if rules.band_s is not None:
             weights.place_band(self.table, task.crew, rules.band_s)
+        if self.has_scarce_carts:
+            self.table.weights["borrowing"] = self.heeds_leases * weights.BORROWING.at(share)
+            renew_leases(task.problem, self.table)
         if self.call_ins:
             self.call_ins.update(share)
 
@@ -119,6 +130,10 @@ class SequenceAnnealer(Annealer):
             worker.controls["closable"] = len(self.solution.batches)
             worker.margins_s[: len(margins_s)] = margins_s
 
+        if task.surveyor.book and self.order_count > FEW_ORDERS:
+            for sieve in self.sieves:
+                tune(sieve)
+
         # Two workers may both count on one free cart, so the last word is with one.
         worker_count = 1 if self.has_scarce_carts and share >= SETTLE_FROM else len(self.team)
         self.owner_of_picker = self.random.permutation(len(task.crew)) % worker_count
@@ -131,7 +146,7 @@ class SequenceAnnealer(Annealer):
         own_pickers = np.flatnonzero(self.owner_of_picker == number)
         table = self.worker_tables[number]
         day, book = self.surveyors[number].day, self.surveyors[number].book
-        rules = book and Rules(book, self.worker_queues[number])
+        rules = book and Rules(book, self.worker_queues[number], self.sieves[number])
         anneal(day, router, self.solution, worker, table, rules, own_pickers, moves)
 
     def finish_round(self, share: float) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pickwise.optimize.batching.anneal.sequence.timetable import Tally, Timetable, Turn
 from pickwise.optimize.batching.anneal.sequence.timing import BEGIN, END, time_sequence
 from pickwise.optimize.batching.anneal.state import FIRST, SECOND, Solution, Worker
-from pickwise.optimize.kernels import HUGE, inlined, kernel, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, kernel, spliced, subkernel
 from pickwise.optimize.records import Record, RecordArray, RecordGrid
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 
@@ -43,6 +43,7 @@ class CartQueue(NamedTuple):
     free_from_s: Floats  # of each cart
     waiting_weight: float  # of a second of waiting, against one of work
     day_s: float  # by which the day should end, where no shift says so
+    last_end_s: float  # of any shift
     is_own: Flags  # of each picker
     others: Crew
 
@@ -66,6 +67,9 @@ def waiting_cost(
     table: Timetable, solution: Solution, worker: Worker, queue: CartQueue, with_trials: bool
 ) -> float:
     """What waiting for carts adds to the cost, perhaps with the trials as their pickers' days."""
+    may_wait = _may_anyone_wait(table, queue, with_trials)
+    if with_trials and not may_wait:
+        return 0.0
     for cart in range(len(queue.free_s)):
         queue.free_s[cart] = queue.free_from_s[cart]
     for picker in range(len(queue.tallies)):
@@ -74,7 +78,7 @@ def waiting_cost(
         queue.progress[picker].waited_s = 0.0
         _go_to_next_scarce_cart(table, queue, picker, table.limits[picker].begin_s)
 
-    picker = _next_in_line(queue)
+    picker = _next_in_line(queue) if may_wait else NOBODY
     while picker != NOBODY:
         _go_to_next_scarce_cart(table, queue, picker, _take_cart(table, queue, picker))
         picker = _next_in_line(queue)
@@ -88,13 +92,34 @@ def waiting_cost(
 
 
 @inlined
-def _copy_sequence(table: Timetable, queue: CartQueue, picker: int, with_trials: bool) -> None:
+def _may_anyone_wait(table: Timetable, queue: CartQueue, with_trials: bool) -> bool:
+    """Nobody does while all keep to their leases, unless overtime runs into a later one."""
+    may_wait = False
+    for picker in range(len(queue.tallies)):
+        tally, _ = _sequence_of(table, queue, picker, with_trials)
+        has_overtime = tally.done_s > table.limits[picker].end_s
+        may_wait |= tally.borrowed_s > 0 or (
+            has_overtime and table.limits[picker].end_s < queue.last_end_s
+        )
+    return may_wait
+
+
+@spliced
+def _sequence_of(
+    table: Timetable, queue: CartQueue, picker: int, with_trials: bool
+) -> tuple[Tally, RecordArray[Turn]]:
     tally = table.tallies[picker] if queue.is_own[picker] else queue.others.tallies[picker]
     turns = table.turns[picker] if queue.is_own[picker] else queue.others.turns[picker]
     for side in (SECOND, FIRST):  # where both are of one picker, the first counts
         if with_trials and table.trials[side].picker == picker:
             tally = table.trials[side]
             turns = table.trial_turns[side]
+    return tally, turns
+
+
+@inlined
+def _copy_sequence(table: Timetable, queue: CartQueue, picker: int, with_trials: bool) -> None:
+    tally, turns = _sequence_of(table, queue, picker, with_trials)
     queue.tallies[picker] = tally
     for place in range(tally.count):
         queue.turns[picker, place] = turns[place]

@@ -36,6 +36,7 @@ from pickwise.optimize.routing.tours import QUICK, tour
 from pickwise.warehouse.arrays import Ints
 
 TRADES = 35  # of every hundred moves
+TRADES_WITH_RULES = 15  # as most moves that rebatch orders then fail a rule
 # One in so many trades, on a day that has a use for them:
 HAND_OVER_ONE_IN = 40
 PATIENCE_ONE_IN = 4  # of those within a picker's own day
@@ -55,10 +56,11 @@ def anneal(
     """Try that many moves. Only the pickers in `crew`, and their orders, are touched."""
     for picker in crew:  # the weights have changed since the last round
         time_sequence(table, solution, worker, table.tallies[picker], table.turns[picker])
+    trade_percent = TRADES if rules is None else TRADES_WITH_RULES
     for _ in range(moves):
         # By the Metropolis rule, the move may cost this much more than it saves.
         allowance = -worker.controls[0].temperature_s * math.log(uniform(worker.generator))
-        if below(worker.generator, PERCENT) < TRADES:
+        if below(worker.generator, PERCENT) < trade_percent:
             _try_trade(day, solution, worker, table, rules, crew, allowance)
         else:
             _try_rebatching(day, router, solution, worker, table, rules, crew, allowance)
@@ -128,6 +130,7 @@ def _try_rebatching(
         return
     if not ruling.give_cart(solution, worker, rules, FIRST, first, first_picker):
         return
+    ruling.count_as_tried(rules)
     start_trials(table, first_picker, second_picker)
     first_turn, second_turn = _turns_for_drafts(day, solution, worker, table, first, second)
 
@@ -156,7 +159,7 @@ def _try_rebatching(
     second_turn.row = second
     if worker.drafts[FIRST].size:
         first_turn.row = first
-    ruling.keep_draft_routes(worker, rules)
+    ruling.accept_drafts(worker, rules)
     adopt_drafts(solution, worker, first, second)
     keep_trials(table, solution)
 

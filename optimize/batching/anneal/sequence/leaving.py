@@ -9,7 +9,6 @@ import numpy as np
 
 from pickwise.optimize.batching.anneal.meter import Meter
 from pickwise.optimize.batching.anneal.rank import Rank
-from pickwise.optimize.batching.anneal.sequence import weights
 from pickwise.optimize.batching.anneal.sequence.annealer import SequenceAnnealer
 from pickwise.optimize.batching.anneal.sequence.edits import Snapshot, put_in, take_out
 from pickwise.optimize.batching.anneal.sequence.parcels import Parcels
@@ -23,7 +22,7 @@ from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 ROUNDING_S = 1e-4
 UNDO_FROM = 0.6  # of a cooling
-LEAST_OVERRUN_WEIGHT_AT = 0.5  # the share of a cooling whose weight holds from its start
+LEAST_OVERRUN_WEIGHT = 5.0  # as what overruns is left out after every round
 MOST_PUT_IN = 0.03  # of the parcels, in one round
 LOSS_PER_STEP = 0.5  # of a picker's overtime, as a share of their parcels
 NEWCOMERS_SHARE = 0.3  # of a round's moves, that start from what has just been put in
@@ -37,6 +36,7 @@ class LeavingAnnealer(SequenceAnnealer):
 
     def __init__(self, task: Task, team: Team, table: Timetable, start: Sequences) -> None:
         super().__init__(task, team, table, start)
+        self.least_overrun_weight = LEAST_OVERRUN_WEIGHT
         self.parcels = Parcels.of(task)
         self.available_s = np.array([one.available_s - one.worked_s for one in task.crew])
         self.tries = np.zeros(len(self.parcels))  # of each parcel, since it last stayed in
@@ -49,8 +49,6 @@ class LeavingAnnealer(SequenceAnnealer):
 
     def prepare_round(self, share: float, hurried: bool) -> None:
         self.set_weights(share)
-        least_weight = weights.OVERRUN.at(LEAST_OVERRUN_WEIGHT_AT)
-        self.table.weights["overrun"] = max(self.table.weights["overrun"][0], least_weight)
         self._leave_out_until_it_fits(sends_home=hurried)
         self.keep_if_best()
 

@@ -11,46 +11,86 @@ from pickwise.optimize.batching.anneal.moves import (
     shuffle_to_front,
     write_draft,
 )
+from pickwise.optimize.batching.anneal.sequence.sieve import UNSIFTED, Sieve, lets_through
 from pickwise.optimize.batching.anneal.state import FIRST, SECOND, Solution, Worker
 from pickwise.optimize.batching.evaluate.day import Day
 from pickwise.optimize.chance import below
 from pickwise.optimize.kernels import inlined
 from pickwise.warehouse.arrays import Ints
 
-NO_ROWS = (NO_ROW, NO_ROW)
+NO_MOVE = (NO_ROW, NO_ROW, 0, 0)
+MOST_DRAWS = 40  # for one exchange that the sieve lets through
 
 # Of every hundred moves:
-REFITS = 3  # a batch is opened anew, with any picker and cart
+REFITS = 2  # a batch is opened anew, with any picker and cart
 SPLITS = 3
 MERGES = 2
+
+# The rows of two batches, and how many orders at the front of each go to the other.
+Move = tuple[int, int, int, int]
 
 
 @inlined
 def draw_bundle_move(
-    day: Day, solution: Solution, worker: Worker, bundles: Ints
+    day: Day, solution: Solution, worker: Worker, bundles: Ints, sieve: Sieve
 ) -> tuple[int, int]:
     """Write the worker's drafts, and return their rows. They may be too big for any cart."""
-    generator = worker.generator
+    kind = below(worker.generator, PERCENT)
+    first, second, leaving, joining = NO_MOVE
+    if kind < REFITS + SPLITS:
+        first, second, leaving, joining = _draw_new_batch(solution, worker, bundles, kind < REFITS)
+        sieve.last_grade[0] = UNSIFTED
+    else:
+        is_merge = kind >= PERCENT - MERGES
+        for _ in range(MOST_DRAWS):
+            first, second, leaving, joining = _draw_exchange(
+                day, solution, worker, bundles, is_merge
+            )
+            if first == NO_ROW:
+                continue
+            givers = solution.members[first, : solution.batches[first].size]
+            takers = solution.members[second, : solution.batches[second].size]
+            if lets_through(sieve, worker.generator, givers, takers, leaving, joining):
+                break
+            first = NO_ROW
+    if first != NO_ROW:
+        write_draft(day, solution, worker, FIRST, first, second, leaving, joining)
+        write_draft(day, solution, worker, SECOND, second, first, joining, leaving)
+    return first, second
+
+
+@inlined
+def _draw_new_batch(solution: Solution, worker: Worker, bundles: Ints, is_whole: bool) -> Move:
     controls = worker.controls[0]
-    kind = below(generator, PERCENT)
+    if not controls.spare_count:
+        return NO_MOVE
     order = any_own_order(worker)
     first = solution.batch_of[order]
-    leaving, joining = EXCHANGES[below(generator, len(EXCHANGES))]
-    partner = NO_ORDER
-    if kind < REFITS + SPLITS:
-        if not controls.spare_count:
-            return NO_ROWS
-        second = worker.spare_rows[controls.spare_count - 1]
-    else:
-        is_distant = below(generator, PERCENT) < DISTANT_PARTNERS
-        partner = any_own_order(worker) if is_distant else any_neighbour(solution, generator, order)
-        if solution.owner[partner] != controls.number or solution.batch_of[partner] == first:
-            return NO_ROWS
-        second = solution.batch_of[partner]
+    givers = solution.members[first, : solution.batches[first].size]
+    leaving = len(givers) if is_whole else 1 + below(worker.generator, max(len(givers) // 2, 2))
+    leaving = _bring_to_front(worker.generator, bundles, givers, order, leaving)
+    return first, worker.spare_rows[controls.spare_count - 1], leaving, 0
+
+
+@inlined
+def _draw_exchange(
+    day: Day, solution: Solution, worker: Worker, bundles: Ints, is_merge: bool
+) -> Move:
+    generator = worker.generator
+    order = any_own_order(worker)
+    is_distant = below(generator, PERCENT) < DISTANT_PARTNERS
+    partner = any_own_order(worker) if is_distant else any_neighbour(solution, generator, order)
+    if solution.owner[partner] != worker.controls[0].number:
+        return NO_MOVE
+    first = solution.batch_of[order]
+    second = solution.batch_of[partner]
+    if first == second:
+        return NO_MOVE
 
     givers = solution.members[first, : solution.batches[first].size]
     takers = solution.members[second, : solution.batches[second].size]
-    if kind < REFITS or kind >= PERCENT - MERGES:
+    leaving, joining = EXCHANGES[below(generator, len(EXCHANGES))]
+    if is_merge:
         leaving = len(givers)
         joining = 0
     leaving = _bring_to_front(generator, bundles, givers, order, leaving)
@@ -62,9 +102,7 @@ def draw_bundle_move(
         joining = _with_their_bundles(bundles, takers, joining + 1)
     while len(givers) - leaving + joining > day.cart.orders and leaving < len(givers):
         leaving = _with_their_bundles(bundles, givers, leaving + 1)
-    write_draft(day, solution, worker, FIRST, first, second, leaving, joining)
-    write_draft(day, solution, worker, SECOND, second, first, joining, leaving)
-    return first, second
+    return first, second, leaving, joining
 
 
 @inlined

@@ -10,6 +10,7 @@ from pickwise.optimize.batching.anneal.estimates import QUICK_ROUTES, TRUE_ROUTE
 from pickwise.optimize.batching.anneal.moves import draw_move
 from pickwise.optimize.batching.anneal.sequence.cart_queue import CartQueue, waiting_cost
 from pickwise.optimize.batching.anneal.sequence.ruled_moves import draw_bundle_move
+from pickwise.optimize.batching.anneal.sequence.sieve import Sieve
 from pickwise.optimize.batching.anneal.sequence.timetable import Timetable
 from pickwise.optimize.batching.anneal.state import FIRST, SIDES, Solution, Worker
 from pickwise.optimize.batching.evaluate.day import Day
@@ -42,6 +43,7 @@ class Rules(NamedTuple):
 
     book: Rulebook
     queue: CartQueue
+    sieve: Sieve
 
 
 @inlined
@@ -52,7 +54,7 @@ def draw_drafts(
     if rules is None:
         first, second, _ = draw_move(day, solution, worker)
         return first, second
-    return draw_bundle_move(day, solution, worker, rules.book.bundles)
+    return draw_bundle_move(day, solution, worker, rules.book.bundles, rules.sieve)
 
 
 @inlined
@@ -205,10 +207,18 @@ def count_extra_repeats(worker: Worker, rules: Rules | None, side: int) -> None:
 
 
 @inlined
-def keep_draft_routes(worker: Worker, rules: Rules | None) -> None:
-    """The drafts' layered routes become those of their batches."""
+def count_as_tried(rules: Rules | None) -> None:
+    """Tell the sieve that the move which it let through is worth timing."""
+    if rules is not None:
+        rules.sieve.grades[rules.sieve.last_grade[0]].tried += 1
+
+
+@inlined
+def accept_drafts(worker: Worker, rules: Rules | None) -> None:
+    """Tell the sieve, and make the drafts' layered routes those of their batches."""
     if rules is None:
         return
+    rules.sieve.grades[rules.sieve.last_grade[0]].accepted += 1
     stacks = rules.book.stacks
     for side in range(SIDES):
         if rules.book.has_layers and worker.drafts[side].size:

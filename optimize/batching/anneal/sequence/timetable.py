@@ -56,6 +56,7 @@ class Tally(Record):
     late_s: float
     risk_s: float
     uneven_s: float
+    borrowed_s: float  # on scarce carts, outside their leases
     worked_s: float
     done_s: float
     picker: int
@@ -70,6 +71,7 @@ class Weights(Record):
     late: float
     risk: float
     uneven: float
+    borrowing: float
     work: float
     makespan_s: float  # as it stands
     softness_s: float  # ending this much before the makespan costs 1 / e as much; 0 for total time
@@ -89,6 +91,7 @@ class Timetable(NamedTuple):
     windows: RecordArray[Window]  # of each order
     limits: RecordArray[Limits]  # of each picker
     breaks: Floats  # by picker, by break, and by its begin and end
+    leases: Floats  # by picker, by kind of cart, and the same; empty if no kind is scarce
     uncertainty: Uncertainty
     weights: RecordArray[Weights]  # only the first is used
     tallies: RecordArray[Tally]  # of each picker

@@ -13,13 +13,14 @@ from pickwise.optimize.batching.anneal.sequence.timetable import (
 )
 from pickwise.optimize.batching.anneal.state import Solution, Worker
 from pickwise.optimize.batching.evaluate.day import EXTRA_BATCH_S, Day
-from pickwise.optimize.kernels import inlined, kernel, spliced, subkernel
+from pickwise.optimize.kernels import HUGE, inlined, kernel, spliced, subkernel
 from pickwise.optimize.records import RecordArray
 from pickwise.warehouse.arrays import Ints
 
-# The last axis of `Timetable.breaks`:
+# The last axis of `Timetable.breaks` and `Timetable.leases`:
 BEGIN = 0
 END = 1
+ROUNDING_S = 1e-6
 
 
 @kernel
@@ -83,7 +84,23 @@ def time_sequence(
     tally.worked_s = worked_s
     tally.late_s = late_s
     tally.risk_s = risk_s
+    tally.borrowed_s = (
+        _borrowed_s(table, picker, turns[: tally.count]) if len(table.leases) else 0.0
+    )
     _charge(table, tally, lifted_kg)
+
+
+@inlined
+def _borrowed_s(table: Timetable, picker: int, turns: RecordArray[Turn]) -> float:
+    """Overtime is charged already, so it is not charged again for being past the lease."""
+    borrowed_s = 0.0
+    for turn in turns:
+        lease = table.leases[picker, turn.cart]
+        end_s = HUGE if lease[END] >= table.limits[picker].end_s else lease[END]
+        inside_s = min(turn.end_s, end_s) - max(turn.end_s - turn.time_s, lease[BEGIN])
+        outside_s = turn.time_s - max(inside_s, 0.0)
+        borrowed_s += outside_s if outside_s > ROUNDING_S else 0.0
+    return borrowed_s
 
 
 @spliced
@@ -134,6 +151,7 @@ def _charge(table: Timetable, tally: Tally, lifted_kg: float) -> None:
         + _makespan_cost(weights, tally.done_s)
         + weights.work * tally.worked_s
         + weights.underwork * tally.underwork_s
+        + weights.borrowing * tally.borrowed_s
     )
 
 

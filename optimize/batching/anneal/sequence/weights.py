@@ -29,6 +29,9 @@ UNEVEN = Penalty(Ramp(0.2, 3.0), settling=30.0)
 UNDERWORK_EARLY = Ramp(0.05, 0.8)
 UNDERWORK_LATE = Penalty(Ramp(0.8, 200.0), settling=3e6)
 UNDERWORK_FIRM_FROM = 0.6
+BORROWING = Ramp(3.0, 100.0)
+# Under the floor's rules, a cheap overrun would heap all work on the few who have the best carts.
+LEAST_OVERRUN_WITH_RULES = 1.5
 # Where there is too little work for everyone's minimum. It is below 1, so no work is invented.
 UNFILLABLE_WEIGHT = 0.9
 
@@ -37,11 +40,13 @@ MAKESPAN_SOFTNESS = Ramp(1.0, 0.01)  # of a batch's time
 ROUNDING_S = 1e-6
 
 
-def set_penalties(table: Timetable, share: float, has_enough_work: bool) -> None:
+def set_penalties(
+    table: Timetable, share: float, has_enough_work: bool, least_overrun: float
+) -> None:
     """Set the weights of the violations for this share of a cooling."""
     # The limits that must hold stay ahead of even the most urgent order's lateness.
     lead = table.windows["lateness_weight"].max() ** share
-    table.weights["overrun"] = lead * OVERRUN.at(share)
+    table.weights["overrun"] = max(lead * OVERRUN.at(share), least_overrun)
     if table.limits["call_in_s"].any():
         table.weights["underwork"] = _underwork_weight(share, lead)
     table.weights["late"] = LATE.at(share)
