@@ -194,7 +194,7 @@ class _Enumerator:
         return all(least_s - ROUNDING <= own <= self.shift_s + ROUNDING for own in hours_s.values())
 
     def _has_carts(self, chosen: Sequence[Offer]) -> bool:
-        """Whether the batches, started in some order and each as early as it can, keep the shifts."""
+        """Whether some order of starting the batches, each as early as it can, keeps the shifts."""
         counted = {cart: int(count) for cart, count in self.counts.items() if count > 0}
         for sequence in permutations(chosen):
             pickers_free_s = dict.fromkeys((offer.picker for offer in chosen), 0.0)

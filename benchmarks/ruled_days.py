@@ -31,7 +31,7 @@ LARGE_FROM = 100  # orders; such a day has a larger floor and larger carts
 STEP_RATES = {"metre": 1.2, "line": 9, "piece": 2, "setup": 45, "order": 6}
 # All shifts together, as a share of the work of first-fit batches, on a small and a large day:
 ROOM = (1.5, 0.95)
-TOO_LITTLE_ROOM = (0.6, 0.5)
+TOO_LITTLE_ROOM = (0.75, 0.6)
 MINIMUM_SHARE = 0.6  # of a shift
 
 

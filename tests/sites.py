@@ -51,7 +51,7 @@ def site_of_sample(sample, **replaced):
 
 def csv(text):
     """A table from rows that are set apart by spaces."""
-    identifiers = ("sku", "device", "truck", "zone", "location", "order_id")
+    identifiers = ("sku", "device", "truck", "zone", "location", "order_id", "aisle")
     return pd.read_csv(StringIO("\n".join(text.split())), dtype=dict.fromkeys(identifiers, "str"))
 
 

@@ -162,7 +162,7 @@ def _note_what_is_left_out(picks: Picks, progress: Progress) -> None:
 
 
 def _note_what_is_forbidden(problem: Problem, picks: Picks, progress: Progress) -> None:
-    unplanned = problem.unplanned
+    unplanned = picks.unplanned if problem.unplanned is None else problem.unplanned
     forbidden = unplanned[~unplanned["reason"].isin(picks.unplanned["reason"])]
     for reason, order_ids in forbidden.groupby("reason")["order_id"]:
         progress.note(f"{some_of(order_ids.unique())} would not be planned: {reason}.")

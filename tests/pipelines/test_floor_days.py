@@ -286,7 +286,7 @@ def test_rules_with_no_bearing_on_the_day_leave_the_proof_alone(plan):
         ({"carts": "cart,totes / a,0"}, "carts.csv, row 2, column totes"),
         ({"carts": "cart,totes,count / a,2,0"}, "carts.csv, column count: every count is 0"),
         ({"carts": "cart,totes,tote_mass_kg / a,2,0"}, "row 2, column tote_mass_kg"),
-        ({"carts": "cart,totes,tote_volume_m3 / a,2,1"}, "tote_volume_m3 in carts.csv needs"),
+        ({"carts": "cart,totes,tote_volume_m3 / a,2,1"}, "articles.csv, column volume_m3: "),
     ],
 )
 def test_faults_in_the_rules_are_placed(plan, given, said):

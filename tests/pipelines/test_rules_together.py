@@ -44,9 +44,9 @@ def test_any_rules_hold_together_in_the_plan_and_in_the_baseline(seed):
 
 @pytest.mark.parametrize("name", SMALL_DAYS)
 def test_a_small_day_is_planned_as_well_as_by_brute_force(name):
-    day = ruled_day(0, order_count=5, picker_count=3, has=["steps", *SMALL_DAYS[name]])
+    day = ruled_day(1, order_count=6, picker_count=2, has=["steps", *SMALL_DAYS[name]])
     best = best_plan(day)
-    assert best.total_time_s < math.inf
+    assert 0 < best.total_time_s < math.inf
     result = solve(day.problem(iterations=30_000))
     assert planned_ids(result) == best.order_ids
     assert result.score.total_time_s == pytest.approx(best.total_time_s, rel=0.005)
@@ -56,7 +56,10 @@ def test_a_small_day_is_planned_as_well_as_by_brute_force(name):
 @pytest.mark.parametrize("model", ["steps", "batch_form"])
 def test_the_search_times_its_plan_as_the_scorer_does(model, monkeypatch):
     has = [model, "one_way", "totes", "counts", "licences", "layers", "together"]
-    problem = ruled_day(3, order_count=30, picker_count=4, has=has).problem()
+    day = ruled_day(3, order_count=30, picker_count=4, has=has)
+    day.tables["orders"]["quantity"] *= 2
+    day.tables["pickers"]["shift_s"] *= 2
+    problem = day.problem()
     ranks = []
     as_plan = search._as_plan
     monkeypatch.setattr(

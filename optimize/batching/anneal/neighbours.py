@@ -48,9 +48,9 @@ def with_time_windows(problem: Problem, coordinates: Floats) -> Floats:
     return np.column_stack([coordinates, windows, ZONE_WEIGHT * spread * problem.sections])
 
 
-def nearest_neighbours(coordinates: Floats) -> Ints:
+def nearest_neighbours(coordinates: Floats, most: int = NEIGHBOURS) -> Ints:
     """For each order, the orders that are most like it, the nearest first."""
-    count = min(NEIGHBOURS, len(coordinates) - 1)
+    count = min(most, len(coordinates) - 1)
     if count == 0:
         return np.zeros((1, 1), np.int32)
     # Equal orders would otherwise all list the same few of their kind.

@@ -95,7 +95,7 @@ class _Queue:
         return dispatch
 
     def fewer(self, crew: OnDuty, called: Flags) -> Flags:
-        """Send home half of those with too little work, but nobody whom a batch cannot do without."""
+        """Send home half of those with too little work, but nobody whom a batch depends on."""
         underworked = np.flatnonzero(crew.is_underworked())
         least_work_first = underworked[np.argsort(crew.worked_s[underworked], kind="stable")]
         may_take = np.broadcast_to(self.may_take, (len(self.turn), len(called)))

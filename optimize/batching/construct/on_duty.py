@@ -24,7 +24,7 @@ class Taken(NamedTuple):
 
 
 class OnDuty:
-    """The crew. An open roster calls in one picker after another, unless `called` says who comes."""
+    """The crew. An open roster calls in one after another, unless `called` says who comes."""
 
     def __init__(self, problem: Problem, batches: BatchRows, called: Flags | None = None) -> None:
         roster = problem.roster.calling_in(len(batches))

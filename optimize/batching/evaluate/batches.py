@@ -61,7 +61,7 @@ def groups_in(batches: BatchRows, members: Ints, rows: Ints | None = None) -> li
 
 
 def row_of_each_order(groups: Groups, order_count: int | None = None) -> Ints:
-    """The place of each order's group, or `LEFT_OUT`. With no count, the groups hold every order."""
+    """The place of each order's group, or `LEFT_OUT`. With no count, none is left out."""
     orders = np.concatenate(groups)
     rows = np.full(order_count or len(orders), LEFT_OUT, np.int32)
     rows[orders] = np.repeat(np.arange(len(groups)), [len(group) for group in groups])

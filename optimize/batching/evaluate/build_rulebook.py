@@ -39,7 +39,7 @@ def rulebook_of(problem: Problem, router: Router) -> Rulebook | None:
 
 def preferred_kinds(problem: Problem) -> Ints:
     """Those that there are enough of go first, then those that take no licence, then the small."""
-    needs_licence = [bool(kind.needs) for kind in problem.carts.kinds]
+    needs_licence = np.array([bool(kind.needs) for kind in problem.carts.kinds])
     orders, _, mass_kg, volume_m3 = problem.carts.kind_limits.T
     return np.lexsort((orders, volume_m3, mass_kg, needs_licence, problem.scarce_kinds))
 

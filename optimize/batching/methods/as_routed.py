@@ -10,7 +10,7 @@ from pickwise.optimize.routing.tours import SWEEP
 
 
 def as_routed(problem: Problem, plan: Plan) -> Routed:
-    """The plan's batches with the measures of their own routes and carts, as the scorer has them."""
+    """The plan's batches with their own routes and carts, as the scorer measures them."""
     groups = [batch.orders for batch in plan]
     measured = score(problem, plan).batches
     batches = evaluate_groups(day_of(problem), router_of(problem), groups, SWEEP)

@@ -1,4 +1,4 @@
-"""Plan a day with `when_short: leave`: all of it if the crew can, and else the most urgent orders."""
+"""Plan a day with `when_short: leave`: all of it if the crew can, or else the most urgent part."""
 
 import math
 from collections.abc import Callable
@@ -146,9 +146,8 @@ def _left_over(solve: Solve, left: Problem, budget: Budget) -> tuple[LeftOver, f
     # They are late in any case, or might be, so only their work counts.
     for_others = replace(for_others, orders=left.orders.assign(release_s=0.0, due_s=np.inf))
     if budget.seconds is None:
-        budget.iterations = min(
-            budget.iterations or math.inf, MOVES_PER_ORDER_LEFT * len(left.orders)
-        )
+        moves = MOVES_PER_ORDER_LEFT * len(left.orders)
+        budget.iterations = min(budget.iterations or moves, moves)
     result = solve(for_others, budget)
     work_s = left.stretch * result.score.total_time_s
     pickers = math.ceil(work_s / shift_s)

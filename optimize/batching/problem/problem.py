@@ -118,7 +118,7 @@ class Problem:
 
     @property
     def has_windows(self) -> bool:
-        """Whether releases, due times or breaks make one sequence of batches differ from another."""
+        """Whether releases, due times or breaks make the sequence of a picker's batches matter."""
         has_times = self.orders["release_s"].any() or np.isfinite(self.orders["due_s"]).any()
         return bool(has_times or any(picker.breaks for picker in self.roster))
 

@@ -1,8 +1,8 @@
 """Shorten a route that keeps layers: exactly if it has few picks, and else by local search.
 
 The moves reverse a stretch of the tour, or take a stretch past the next one, perhaps reversed. A
-stretch never passes a pick that must follow one of its own. Random moves of the second kind kick the
-tour out of a local optimum.
+stretch never passes a pick that must follow one of its own. Random moves of the second kind kick
+the tour out of a local optimum.
 """
 
 from pickwise.optimize.chance import below

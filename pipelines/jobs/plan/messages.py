@@ -81,7 +81,7 @@ def why_no_plan(result: Result) -> list[str]:
         )
     if result.score.lacks_crew and problem.rules.when_short == "refuse":
         lines.append(
-            "To plan the most urgent orders that fit and list the rest, set plan.when_short to leave."
+            "To plan the most urgent orders and list the rest, set plan.when_short to leave."
         )
     return lines
 

@@ -13,7 +13,12 @@ from pickwise.optimize.batching.anneal.sequence.cart_queue import Crew, time_wit
 from pickwise.optimize.batching.anneal.sequence.kernel import anneal
 from pickwise.optimize.batching.anneal.sequence.leases import renew_leases
 from pickwise.optimize.batching.anneal.sequence.ruling import Rules
-from pickwise.optimize.batching.anneal.sequence.sieve import cells_of_orders, new_sieve, tune
+from pickwise.optimize.batching.anneal.sequence.sieve import (
+    cells_of_orders,
+    cover_all,
+    new_sieve,
+    tune,
+)
 from pickwise.optimize.batching.anneal.sequence.task import Sequences, Task
 from pickwise.optimize.batching.anneal.sequence.timetable import Timetable
 from pickwise.optimize.batching.anneal.sequence.timing import time_all
@@ -25,8 +30,10 @@ from pickwise.optimize.routing.router import Router
 from pickwise.optimize.routing.tours import QUICK
 from pickwise.warehouse.arrays import Ints
 
+ROUNDS_PER_ORDER = 4
 FEWEST_ROUNDS = 40
 MOST_ROUNDS = 1500
+MOST_ROUNDS_WITH_RULES = 400  # each takes longer to prepare
 LARGEST_ROUND = 20_000
 REPAIR_MOVES_PER_ORDER = 200
 REPAIR_ROUND_PER_ORDER = 20
@@ -39,8 +46,6 @@ NOBODY = -1  # the owner of an order that is left out
 class SequenceAnnealer(Annealer):
     """Anneals the pickers' sequences. `best` is the best of all its coolings."""
 
-    rounds_per_order = 4
-
     def __init__(self, task: Task, team: Team, table: Timetable, start: Sequences) -> None:
         self.task = task
         self.team = team
@@ -52,7 +57,7 @@ class SequenceAnnealer(Annealer):
         self.effort = QUICK  # that the solution's routes have had
         self.owner_of_picker: Ints = np.zeros(len(task.crew), int)
         self.call_ins: CallIns | None = None
-        self.least_overrun_weight = weights.LEAST_OVERRUN_WITH_RULES if task.surveyor.book else 0.0
+        self.least_weights = weights.LEAST_WITH_RULES if task.surveyor.book else weights.Least()
         self.heeds_leases = False
         self.has_scarce_carts = bool(task.problem.scarce_kinds.any())
 
@@ -60,7 +65,7 @@ class SequenceAnnealer(Annealer):
         self.worker_tables = [for_one_worker(table) for _ in team.workers]
         self.surveyors = [task.surveyor.for_another_thread() for _ in team.workers]
         cells = cells_of_orders(task.surveyor.router)
-        self.sieves = [new_sieve(cells) for _ in team.workers]
+        self.sieves = [new_sieve(cells, len(self.solution.batches)) for _ in team.workers]
         self.queue = new_cart_queue(task.problem, table, self.solution)
         self.worker_queues = [
             new_cart_queue(task.problem, table, self.solution) for _ in team.workers
@@ -82,7 +87,7 @@ class SequenceAnnealer(Annealer):
         if self.task.problem.call_in_s:
             self.call_ins = CallIns(self.table, self.random)
         pacing = Pacing(
-            rounds=min(max(self.rounds_per_order * self.order_count, FEWEST_ROUNDS), MOST_ROUNDS),
+            rounds=self.round_count(),
             largest_round=LARGEST_ROUND,
             smallest_round=1,
             quench_moves=0,  # no cart is ever overloaded here, so even a hot solution is a plan
@@ -91,6 +96,11 @@ class SequenceAnnealer(Annealer):
             grace_s=GRACE_S,
         )
         self.cool(meter, pacing)
+
+    def round_count(self) -> int:
+        """How many rounds a cooling aims at."""
+        most = MOST_ROUNDS_WITH_RULES if self.task.surveyor.book else MOST_ROUNDS
+        return min(max(ROUNDS_PER_ORDER * self.order_count, FEWEST_ROUNDS), most)
 
     def prepare_round(self, share: float, hurried: bool) -> None:
         self.set_weights(share)
@@ -102,7 +112,7 @@ class SequenceAnnealer(Annealer):
         rules = task.problem.rules
         if share >= task.true_routes_from and self.effort < task.effort:
             self._reroute(task.effort, has_routes=True)
-        weights.set_penalties(self.table, share, task.has_enough_work, self.least_overrun_weight)
+        weights.set_penalties(self.table, share, task.has_enough_work, self.least_weights)
         if rules.objective == "makespan":
             makespan_s = self.timed.tallies["done_s"].max()
             weights.press_on_makespan(self.table, share, task.batch_s, makespan_s)
@@ -118,7 +128,7 @@ class SequenceAnnealer(Annealer):
         """Tell each worker how hot it is, and which pickers and orders it has."""
         task = self.task
         is_planned = self.solution.batch_of != LEFT_OUT
-        order_s = self.cost_s() / max(np.count_nonzero(is_planned), 1)
+        order_s = self.cost_s() / max(int(is_planned.sum()), 1)
         temperature_s = task.tuning.temperature_s(share, order_s)
         temperature_s *= self.table.weights["work"][0] ** 0.5  # cooler where work weighs less
         margins_s = np.array(task.tuning.margins) * task.batch_s / 2  # half for each draft
@@ -133,6 +143,7 @@ class SequenceAnnealer(Annealer):
         if task.surveyor.book and self.order_count > FEW_ORDERS:
             for sieve in self.sieves:
                 tune(sieve)
+                cover_all(sieve, self.solution)
 
         # Two workers may both count on one free cart, so the last word is with one.
         worker_count = 1 if self.has_scarce_carts and share >= SETTLE_FROM else len(self.team)

@@ -19,8 +19,8 @@ class Snapshot(NamedTuple):
     @classmethod
     def of(cls, solution: Solution, table: Timetable, places: Ints) -> "Snapshot":
         """All that the moves and the edits change."""
-        arrays = (solution.batches, solution.members, solution.batch_of)
-        arrays = (*arrays, table.tallies, table.turns, places)
+        of_solution = (solution.batches, solution.members, solution.batch_of)
+        arrays: tuple[Any, ...] = (*of_solution, table.tallies, table.turns, places)
         return cls(arrays, tuple(array.copy() for array in arrays))
 
     def restore(self) -> None:

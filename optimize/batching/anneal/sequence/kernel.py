@@ -159,8 +159,8 @@ def _try_rebatching(
     second_turn.row = second
     if worker.drafts[FIRST].size:
         first_turn.row = first
-    ruling.accept_drafts(worker, rules)
     adopt_drafts(solution, worker, first, second)
+    ruling.note_adoption(solution, worker, rules, first, second)
     keep_trials(table, solution)
 
 

@@ -2,14 +2,18 @@
 
 Before each round, some waiting parcels are put in as batches of their own, and the round works them
 in. After it, whoever overruns loses their least urgent parcel until the day fits. So a more urgent
-parcel pushes out less urgent ones. Once it is cold, a round that ends with a worse choice is undone.
+parcel pushes out less urgent ones. Once it is cold, a round that makes a worse choice is undone.
 """
 
 import numpy as np
 
 from pickwise.optimize.batching.anneal.meter import Meter
 from pickwise.optimize.batching.anneal.rank import Rank
-from pickwise.optimize.batching.anneal.sequence.annealer import SequenceAnnealer
+from pickwise.optimize.batching.anneal.sequence.annealer import (
+    FEWEST_ROUNDS,
+    MOST_ROUNDS,
+    SequenceAnnealer,
+)
 from pickwise.optimize.batching.anneal.sequence.edits import Snapshot, put_in, take_out
 from pickwise.optimize.batching.anneal.sequence.parcels import Parcels
 from pickwise.optimize.batching.anneal.sequence.task import Sequences, Task
@@ -21,6 +25,7 @@ from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 ROUNDING_S = 1e-4
+ROUNDS_PER_ORDER = 10
 UNDO_FROM = 0.6  # of a cooling
 LEAST_OVERRUN_WEIGHT = 5.0  # as what overruns is left out after every round
 MOST_PUT_IN = 0.03  # of the parcels, in one round
@@ -32,11 +37,9 @@ MOST_DRAWS_PER_NEWCOMER = 0.02  # of the moves
 class LeavingAnnealer(SequenceAnnealer):
     """Its solutions keep the shifts, and are ranked by which parcels they leave out."""
 
-    rounds_per_order = 10
-
     def __init__(self, task: Task, team: Team, table: Timetable, start: Sequences) -> None:
         super().__init__(task, team, table, start)
-        self.least_overrun_weight = LEAST_OVERRUN_WEIGHT
+        self.least_weights = self.least_weights._replace(overrun=LEAST_OVERRUN_WEIGHT)
         self.parcels = Parcels.of(task)
         self.available_s = np.array([one.available_s - one.worked_s for one in task.crew])
         self.tries = np.zeros(len(self.parcels))  # of each parcel, since it last stayed in
@@ -46,6 +49,9 @@ class LeavingAnnealer(SequenceAnnealer):
     def cool_from_start(self, meter: Meter) -> None:
         self.tries[:] = 0
         super().cool_from_start(meter)
+
+    def round_count(self) -> int:
+        return min(max(ROUNDS_PER_ORDER * self.order_count, FEWEST_ROUNDS), MOST_ROUNDS)
 
     def prepare_round(self, share: float, hurried: bool) -> None:
         self.set_weights(share)

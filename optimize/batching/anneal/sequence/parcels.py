@@ -1,5 +1,6 @@
 """What is planned or left as a whole, where the crew cannot do all."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -21,12 +22,12 @@ HOPEFUL_SHARE = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Parcels:
-    """A parcel is all parts of an order, and all that is tied to them. Number 0 is the most urgent."""
+    """A parcel is an order's parts, and all that is tied to them. Number 0 is the most urgent."""
 
     of_order: Ints
     first_order: Ints  # of each parcel
     bundles: Bundles
-    bundles_in: list[Ints]  # each parcel
+    bundles_in: Sequence[Ints]  # each parcel
     alone_s: Floats  # each order's share of its bundle's time as a batch of its own
     is_able: Flags  # by bundle and picker
     has_hope: Flags  # for each parcel, whether someone is able for each of its bundles

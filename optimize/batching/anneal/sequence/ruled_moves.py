@@ -1,9 +1,7 @@
 """Draw a move that keeps bundles whole. It may also put a whole batch on another cart."""
 
 from pickwise.optimize.batching.anneal.moves import (
-    DISTANT_PARTNERS,
     EXCHANGES,
-    NO_ORDER,
     NO_ROW,
     PERCENT,
     any_neighbour,
@@ -19,7 +17,7 @@ from pickwise.optimize.kernels import inlined
 from pickwise.warehouse.arrays import Ints
 
 NO_MOVE = (NO_ROW, NO_ROW, 0, 0)
-MOST_DRAWS = 40  # for one exchange that the sieve lets through
+MOST_DRAWS = 100  # for one exchange that the sieve lets through
 
 # Of every hundred moves:
 REFITS = 2  # a batch is opened anew, with any picker and cart
@@ -36,23 +34,14 @@ def draw_bundle_move(
 ) -> tuple[int, int]:
     """Write the worker's drafts, and return their rows. They may be too big for any cart."""
     kind = below(worker.generator, PERCENT)
-    first, second, leaving, joining = NO_MOVE
+    sieve.last[0] = UNSIFTED
     if kind < REFITS + SPLITS:
         first, second, leaving, joining = _draw_new_batch(solution, worker, bundles, kind < REFITS)
-        sieve.last_grade[0] = UNSIFTED
     else:
         is_merge = kind >= PERCENT - MERGES
-        for _ in range(MOST_DRAWS):
-            first, second, leaving, joining = _draw_exchange(
-                day, solution, worker, bundles, is_merge
-            )
-            if first == NO_ROW:
-                continue
-            givers = solution.members[first, : solution.batches[first].size]
-            takers = solution.members[second, : solution.batches[second].size]
-            if lets_through(sieve, worker.generator, givers, takers, leaving, joining):
-                break
-            first = NO_ROW
+        first, second, leaving, joining = _draw_exchange(
+            day, solution, worker, bundles, sieve, is_merge
+        )
     if first != NO_ROW:
         write_draft(day, solution, worker, FIRST, first, second, leaving, joining)
         write_draft(day, solution, worker, SECOND, second, first, joining, leaving)
@@ -74,28 +63,31 @@ def _draw_new_batch(solution: Solution, worker: Worker, bundles: Ints, is_whole:
 
 @inlined
 def _draw_exchange(
-    day: Day, solution: Solution, worker: Worker, bundles: Ints, is_merge: bool
+    day: Day, solution: Solution, worker: Worker, bundles: Ints, sieve: Sieve, is_merge: bool
 ) -> Move:
     generator = worker.generator
-    order = any_own_order(worker)
-    is_distant = below(generator, PERCENT) < DISTANT_PARTNERS
-    partner = any_own_order(worker) if is_distant else any_neighbour(solution, generator, order)
-    if solution.owner[partner] != worker.controls[0].number:
-        return NO_MOVE
-    first = solution.batch_of[order]
-    second = solution.batch_of[partner]
-    if first == second:
+    for _ in range(MOST_DRAWS):
+        order = any_own_order(worker)
+        partner = any_neighbour(solution, generator, order)
+        if solution.owner[partner] != worker.controls[0].number:
+            continue
+        first = solution.batch_of[order]
+        second = solution.batch_of[partner]
+        leaving, joining = EXCHANGES[below(generator, len(EXCHANGES))]
+        if first == second:
+            continue
+        if is_merge or lets_through(sieve, solution, generator, order, partner, leaving, joining):
+            break
+    else:
         return NO_MOVE
 
     givers = solution.members[first, : solution.batches[first].size]
     takers = solution.members[second, : solution.batches[second].size]
-    leaving, joining = EXCHANGES[below(generator, len(EXCHANGES))]
     if is_merge:
         leaving = len(givers)
         joining = 0
     leaving = _bring_to_front(generator, bundles, givers, order, leaving)
-    wanted = partner if below(generator, 2) else NO_ORDER
-    joining = _bring_to_front(generator, bundles, takers, wanted, joining)
+    joining = _bring_to_front(generator, bundles, takers, partner, joining)
 
     # Where a cart would have too many orders, more of its own go the other way.
     while len(takers) - joining + leaving > day.cart.orders and joining < len(takers):

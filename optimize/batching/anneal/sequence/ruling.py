@@ -10,7 +10,7 @@ from pickwise.optimize.batching.anneal.estimates import QUICK_ROUTES, TRUE_ROUTE
 from pickwise.optimize.batching.anneal.moves import draw_move
 from pickwise.optimize.batching.anneal.sequence.cart_queue import CartQueue, waiting_cost
 from pickwise.optimize.batching.anneal.sequence.ruled_moves import draw_bundle_move
-from pickwise.optimize.batching.anneal.sequence.sieve import Sieve
+from pickwise.optimize.batching.anneal.sequence.sieve import Sieve, cover, last_grade
 from pickwise.optimize.batching.anneal.sequence.timetable import Timetable
 from pickwise.optimize.batching.anneal.state import FIRST, SIDES, Solution, Worker
 from pickwise.optimize.batching.evaluate.day import Day
@@ -120,7 +120,7 @@ def credit_for_waiting(worker: Worker, rules: Rules | None) -> float:
 def waiting_allows(
     table: Timetable, solution: Solution, worker: Worker, rules: Rules | None, surplus: float
 ) -> bool:
-    """Whether the trials add less than `surplus` to the cost of waiting. If so, they must be kept."""
+    """Whether the trials add less than `surplus` to the cost of waiting. If so, keep them."""
     if rules is None:
         return True
     if not has_scarce_carts(rules):
@@ -210,15 +210,19 @@ def count_extra_repeats(worker: Worker, rules: Rules | None, side: int) -> None:
 def count_as_tried(rules: Rules | None) -> None:
     """Tell the sieve that the move which it let through is worth timing."""
     if rules is not None:
-        rules.sieve.grades[rules.sieve.last_grade[0]].tried += 1
+        last_grade(rules.sieve).tried += 1
 
 
 @inlined
-def accept_drafts(worker: Worker, rules: Rules | None) -> None:
-    """Tell the sieve, and make the drafts' layered routes those of their batches."""
+def note_adoption(
+    solution: Solution, worker: Worker, rules: Rules | None, first: int, second: int
+) -> None:
+    """The drafts are now these rows: tell the sieve, and keep their layered routes."""
     if rules is None:
         return
-    rules.sieve.grades[rules.sieve.last_grade[0]].accepted += 1
+    last_grade(rules.sieve).accepted += 1
+    cover(rules.sieve, solution, first)
+    cover(rules.sieve, solution, second)
     stacks = rules.book.stacks
     for side in range(SIDES):
         if rules.book.has_layers and worker.drafts[side].size:

@@ -4,6 +4,7 @@ import numpy as np
 
 from pickwise.optimize.batching.anneal.meter import Meter
 from pickwise.optimize.batching.anneal.neighbours import (
+    NEIGHBOURS,
     nearest_neighbours,
     order_coordinates,
     with_time_windows,
@@ -39,8 +40,12 @@ from pickwise.optimize.routing.tours import QUICK
 # Hotter and wider than with no clock, where more moves fit.
 WITH_MODEL = Tuning(Ramp(0.12, 0.015), Margins(old_routes=0.03, quick_routes=0.004))
 # With layers, a quick route has only had orders inserted, and polishing may gain much.
-INSERTION_MARGIN = 0.02
+INSERTION_MARGIN = 0.03
 INSERTION_MARGIN_FOR_FEW = 0.3  # orders
+# Under the floor's rules, the sieve picks among many neighbours, and lets better moves through.
+HEAT_WITH_SIEVE = Ramp(0.16, 0.025)
+NEIGHBOURS_TO_SIFT = 600
+MOST_NEIGHBOURS_IN_ALL = 2_000_000
 
 # The number of moves, where `iterations` is not set:
 MOVES_PER_ORDER = 10_000
@@ -85,6 +90,11 @@ def search_sequences(
 
     by_layers = route_by_layers if surveyor.improves_routes else None
     routing = affordable_effort(router, groups, budget.seconds, rules.workers, by_layers)
+    neighbour_count = NEIGHBOURS
+    if surveyor.book:
+        neighbour_count = min(
+            NEIGHBOURS_TO_SIFT, MOST_NEIGHBOURS_IN_ALL // order_count + NEIGHBOURS
+        )
     task = Task(
         problem=problem,
         crew=crew,
@@ -94,7 +104,7 @@ def search_sequences(
         true_routes_from=SETTLE_FROM if surveyor.improves_routes else TRUE_ROUTES_FROM,
         batch_s=max(float(time_table_s(surveyor.day.time_model, batches).mean()), 1e-6),
         tuning=_tuning(problem, surveyor),
-        neighbours=nearest_neighbours(with_time_windows(problem, coordinates)),
+        neighbours=nearest_neighbours(with_time_windows(problem, coordinates), neighbour_count),
         outlines=outlines_of(router),
     )
     longest_sequence = int(np.bincount(pickers).max())
@@ -113,11 +123,14 @@ def search_sequences(
 
 
 def _tuning(problem: Problem, surveyor: Surveyor) -> Tuning:
-    tuning = WITH_MODEL if problem.model else WITHOUT_MODEL
-    if not surveyor.improves_routes:
-        return tuning
-    margin = INSERTION_MARGIN_FOR_FEW if len(problem.orders) <= FEW_ORDERS else INSERTION_MARGIN
-    return tuning._replace(margins=tuning.margins._replace(quick_routes=margin))
+    if surveyor.book is None:
+        return WITH_MODEL if problem.model else WITHOUT_MODEL
+    margins = (WITH_MODEL if problem.model and not problem.steps else WITHOUT_MODEL).margins
+    if surveyor.improves_routes:
+        is_small = len(problem.orders) <= FEW_ORDERS
+        margin = INSERTION_MARGIN_FOR_FEW if is_small else INSERTION_MARGIN
+        margins = margins._replace(quick_routes=margin)
+    return Tuning(HEAT_WITH_SIEVE, margins)
 
 
 def _as_plan(task: Task, best: Sequences) -> Plan:

@@ -21,6 +21,16 @@ class Penalty(NamedTuple):
         return self.settling if share >= SETTLE_FROM else self.cooling.at(share)
 
 
+class Least(NamedTuple):
+    """Weights that hold from the start of a cooling."""
+
+    overrun: float = 0.0
+    late: float = 0.0
+
+
+# Under the floor's rules, cheaper ones would heap all work on the few who have the best carts.
+LEAST_WITH_RULES = Least(overrun=1.5, late=0.15)
+
 OVERRUN = Penalty(Ramp(0.1, 300.0), settling=1e7)
 LATE = Penalty(Ramp(0.02, 5.0), settling=1e5)
 RISK = Penalty(Ramp(0.02, 2.0), settling=1e3)
@@ -30,8 +40,6 @@ UNDERWORK_EARLY = Ramp(0.05, 0.8)
 UNDERWORK_LATE = Penalty(Ramp(0.8, 200.0), settling=3e6)
 UNDERWORK_FIRM_FROM = 0.6
 BORROWING = Ramp(3.0, 100.0)
-# Under the floor's rules, a cheap overrun would heap all work on the few who have the best carts.
-LEAST_OVERRUN_WITH_RULES = 1.5
 # Where there is too little work for everyone's minimum. It is below 1, so no work is invented.
 UNFILLABLE_WEIGHT = 0.9
 
@@ -40,16 +48,14 @@ MAKESPAN_SOFTNESS = Ramp(1.0, 0.01)  # of a batch's time
 ROUNDING_S = 1e-6
 
 
-def set_penalties(
-    table: Timetable, share: float, has_enough_work: bool, least_overrun: float
-) -> None:
+def set_penalties(table: Timetable, share: float, has_enough_work: bool, least: Least) -> None:
     """Set the weights of the violations for this share of a cooling."""
     # The limits that must hold stay ahead of even the most urgent order's lateness.
     lead = table.windows["lateness_weight"].max() ** share
-    table.weights["overrun"] = max(lead * OVERRUN.at(share), least_overrun)
+    table.weights["overrun"] = max(lead * OVERRUN.at(share), least.overrun)
     if table.limits["call_in_s"].any():
         table.weights["underwork"] = _underwork_weight(share, lead)
-    table.weights["late"] = LATE.at(share)
+    table.weights["late"] = max(LATE.at(share), least.late)
     table.weights["risk"] = RISK.at(share)
     table.weights["uneven"] = UNEVEN.at(share) if has_enough_work else UNFILLABLE_WEIGHT
 
