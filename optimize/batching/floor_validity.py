@@ -10,6 +10,7 @@ from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import Roster
 from pickwise.optimize.batching.problem.stowage import portion_table
 from pickwise.optimize.solving import require
+from pickwise.warehouse.arrays import Ints
 from pickwise.warehouse.goods.licences import licences_in
 from pickwise.warehouse.site import PIECE_MEASURES
 
@@ -18,7 +19,7 @@ ROUNDING = 1e-6  # of a quantity or a tote's load
 
 def in_totes(problem: Problem, plan: Plan, stops: pd.DataFrame) -> pd.DataFrame:
     """The lines with their `tote`, numbered from 1 on each cart. A line may fill several."""
-    tote_of_order = 0
+    tote_of_order = np.zeros(len(stops), int)
     if "stowage" in stops:
         table = portion_table(stops, [plan[batch].cart for batch in stops["batch"]])
         stowed = np.bincount(table["place"], table["quantity"], len(stops))
@@ -26,31 +27,48 @@ def in_totes(problem: Problem, plan: Plan, stops: pd.DataFrame) -> pd.DataFrame:
         require(is_whole, "a line does not go into its cart's totes")
         stops = portions(stops, table["place"].to_numpy(), table["quantity"].to_numpy())
         stops = stops.reset_index(drop=True)
-        tote_of_order = table["tote"]
-    tote_of_day = stops["order"] * (np.max(tote_of_order) + 1) + tote_of_order
-    return stops.assign(tote=tote_of_day.groupby(stops["batch"]).rank(method="dense").astype(int))
+        tote_of_order = table["tote"].to_numpy()
+
+    # One number stands for a batch, an order and one of its totes.
+    batch = stops["batch"].to_numpy()
+    totes_per_order = tote_of_order.max() + 1
+    totes_per_batch = len(problem.orders) * totes_per_order
+    keys = batch * totes_per_batch + stops["order"].to_numpy() * totes_per_order + tote_of_order
+    used, tote_of_day = np.unique(keys, return_inverse=True)
+    return stops.assign(tote=1 + tote_of_day - np.searchsorted(used, batch * totes_per_batch))
 
 
 def check_floor_rules(problem: Problem, plan: Plan, stops: pd.DataFrame, crew: Roster) -> None:
     """`stops` are from `in_totes`. The count of carts is kept by the times at which they start."""
-    by_tote = stops.groupby(["batch", "tote"])
-    require(not (by_tote["layer"].diff() < 0).any(), "a tote's layers go down")
-    is_apart = (stops.groupby("batch")["apart"].nunique() == 1).all()
-    require(is_apart, "orders that are kept apart share a cart")
-    tied = stops[stops["bundle"] != ALONE]
-    is_together = (tied.groupby("bundle")["batch"].nunique() == 1).all()
+    batch, tote, layer, apart, bundle = (
+        stops[column].to_numpy() for column in ("batch", "tote", "layer", "apart", "bundle")
+    )
+    by_tote = np.lexsort((tote, batch))  # and within each, in walking order
+    is_same_tote = (np.diff(batch[by_tote]) == 0) & (np.diff(tote[by_tote]) == 0)
+    require((np.diff(layer[by_tote])[is_same_tote] >= 0).all(), "a tote's layers go down")
+    require(_agree_within(batch, apart), "orders that are kept apart share a cart")
+    is_tied = bundle != ALONE
+    is_together = _agree_within(bundle[is_tied], batch[is_tied])
     require(is_together, "orders that are kept together are on two carts")
     _check_licences(problem, plan, stops, crew)
     if problem.fleet:
         _check_totes(problem, plan, stops)
 
 
+def _agree_within(groups: Ints, values: Ints) -> bool:
+    """Whether each group has only one value."""
+    _, first, group = np.unique(groups, return_index=True, return_inverse=True)
+    return bool((values == values[first][group]).all())
+
+
 def _check_licences(problem: Problem, plan: Plan, stops: pd.DataFrame, crew: Roster) -> None:
     for batch in plan:
         needs = problem.carts.kinds[batch.cart].needs
         require(crew.pickers[batch.picker].holds(needs), "a picker has no licence for a cart")
-    in_need = stops.loc[stops["needs"] != "", ["batch", "needs"]].drop_duplicates()
-    for number, cell in in_need.itertuples(index=False):
+    in_need = (stops["needs"] != "").to_numpy()
+    for number, cell in zip(
+        stops["batch"].array[in_need], stops["needs"].array[in_need], strict=True
+    ):
         picker = crew.pickers[plan[number].picker]
         require(picker.holds(licences_in(cell)), "a picker has no licence for a bin")
 

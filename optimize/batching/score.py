@@ -181,19 +181,22 @@ def _measured_batches(
     """The table `Score.batches`, but for when each batch starts."""
     by_batch = problem.orders.groupby(batch_of)
     measures = [measure for measure in PIECE_MEASURES if measure in problem.lines]
-    summed = ["orders", "units", "lines", *measures]
 
-    batches = pd.DataFrame({"picker": [batch.picker for batch in plan]})
-    batches["picker_id"] = [crew.pickers[batch.picker].id for batch in plan]
-    batches["cart"] = [batch.cart for batch in plan]
-    batches[summed] = by_batch[summed].sum()
-    batches["lines"] = stops.groupby("batch").size()
-    batches["level"] = stops.groupby("batch")["level"].mean()
+    columns = {
+        "picker": [batch.picker for batch in plan],
+        "picker_id": [crew.pickers[batch.picker].id for batch in plan],
+        "cart": [batch.cart for batch in plan],
+        **{load: by_batch[load].sum() for load in ("orders", "units")},
+        "lines": np.bincount(stops["batch"]),
+        **{measure: by_batch[measure].sum() for measure in measures},
+    }
+    batches = pd.DataFrame(columns)
+    batches["level"] = np.bincount(stops["batch"], stops["level"]) / batches["lines"]
     batches["travel_m"], batches["tour_m"] = _lengths_m(problem, plan)
     if problem.steps:
         batch = stops["batch"].to_numpy()
         counted = quantities.by_batch(quantities.at_picks(stops, batch, problem.floor), batch)
-        batches = batches.join(counted.drop(columns=summed, errors="ignore"))
+        batches = batches.join(counted.drop(columns=list(columns), errors="ignore"))
         batches["further_doors"] = [max(len(each.route.doors) - 1, 0) for each in plan]
     batches["time_s"], batches["picking_s"] = _times_s(problem, batches, crew)
     batches["release_s"] = by_batch["release_s"].max()
@@ -228,7 +231,10 @@ def _times_s(
         return batch_times_s(batches, picking_s, rules), picking_s
     is_average = np.array([picker.is_average for picker in crew])[batches["picker"]]
     batches = batches.assign(picker_id=batches["picker_id"].mask(is_average))
-    return forecast_times_s(problem.model, batches, rules), problem.model.predict(batches)
+    picking_s = problem.model.predict(batches)
+    if problem.steps:
+        return forecast_times_s(problem.model, batches, rules), picking_s
+    return batch_times_s(batches, picking_s, rules), picking_s
 
 
 def _extra_batches(batches: pd.DataFrame, crew: Roster, rules: PlanRules) -> int:

@@ -28,28 +28,30 @@ def timed_starts(problem: Problem, plan: Plan, batches: pd.DataFrame, crew: Rost
     So no more carts of a kind are ever out than the site has. A batch's share of the allowance for
     pauses comes first, and the cart is out for that too.
     """
-    tickets = pd.Series([batch.ticket for batch in plan])
-    is_in_turn = not (tickets.groupby(batches["picker"]).diff() < 0).any()
-    require(is_in_turn, "a picker's batches get their carts out of turn")
     carts_free_s = {
         kind: problem.carts.kinds[kind].free_from_s()
         for kind in np.flatnonzero(problem.scarce_kinds).tolist()
     }
     free_s = [picker.begin_s for picker in crew]
     starts = Starts(np.zeros(len(plan)), np.zeros(len(plan)))
-    in_turn = batches.iloc[tickets.argsort(kind="stable")]
-    for batch in in_turn[["picker", "cart", "release_s", "time_s"]].itertuples():
+    last_rows = [-1] * len(crew)
+    releases_s = batches["release_s"].tolist()
+    times_s = batches["time_s"].tolist()
+    stretch = problem.stretch
+    for row, batch in sorted(enumerate(plan), key=lambda numbered: numbered[1].ticket):
+        require(row > last_rows[batch.picker], "a picker's batches get their carts out of turn")
+        last_rows[batch.picker] = row
         picker = crew.pickers[batch.picker]
-        on_floor_s = problem.stretch * batch.time_s
-        ready_s = _clear_of_breaks_s(picker, max(free_s[batch.picker], batch.release_s), on_floor_s)
+        on_floor_s = stretch * times_s[row]
+        ready_s = _clear_of_breaks_s(picker, max(free_s[batch.picker], releases_s[row]), on_floor_s)
         taken_s = ready_s
         if of_kind_s := carts_free_s.get(batch.cart):
             taken_s = _clear_of_breaks_s(picker, max(ready_s, of_kind_s[0]), on_floor_s)
             heapq.heapreplace(of_kind_s, taken_s + on_floor_s)
-        start_s = taken_s + (problem.stretch - 1) * batch.time_s
-        starts.start_s[batch.Index] = start_s
-        starts.cart_wait_s[batch.Index] = taken_s - ready_s
-        free_s[batch.picker] = start_s + batch.time_s
+        start_s = taken_s + (stretch - 1) * times_s[row]
+        starts.start_s[row] = start_s
+        starts.cart_wait_s[row] = taken_s - ready_s
+        free_s[batch.picker] = start_s + times_s[row]
     return starts
 
 

@@ -38,8 +38,10 @@ class Team:
         """The workers, each with the orders that it owns and its share of the empty rows."""
         empty_rows = np.flatnonzero(solution.batches["size"] == 0)
         workers = []
-        for number, spare_rows in enumerate(np.array_split(empty_rows, len(self))):
-            worker = self.workers[number]
+        each, remainder = divmod(len(empty_rows), len(self))
+        for number, worker in enumerate(self.workers):
+            first = number * each + min(number, remainder)
+            spare_rows = empty_rows[first : first + each + (number < remainder)]
             worker.controls["number"] = number
             worker.controls["spare_count"] = len(spare_rows)
             worker.spare_rows[: len(spare_rows)] = spare_rows

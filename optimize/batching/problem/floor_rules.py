@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from pickwise.optimize.batching.problem.orders import ALONE
 from pickwise.optimize.batching.problem.problem import Problem
 
@@ -32,7 +34,11 @@ def _with_endless_carts(problem: Problem) -> Problem:
 
 
 def _has_layers(problem: Problem) -> bool:
-    return bool((problem.lines.groupby("order")["layer"].nunique() > 1).any())
+    layers = problem.lines["layer"].to_numpy()
+    orders = problem.lines["order"].to_numpy()
+    one_of_order = np.zeros(len(problem.orders))
+    one_of_order[orders] = layers
+    return bool((layers != one_of_order[orders]).any())
 
 
 def _has_kinds_of_cart(problem: Problem) -> bool:

@@ -58,6 +58,7 @@ class SequenceAnnealer(Annealer):
         self.owner_of_picker: Ints = np.zeros(len(task.crew), int)
         self.call_ins: CallIns | None = None
         self.least_weights = weights.LEAST_WITH_RULES if task.surveyor.book else weights.Least()
+        self.top_lateness_weight = float(task.problem.lateness_weights.max())
         self.heeds_leases = False
         self.has_scarce_carts = bool(task.problem.scarce_kinds.any())
 
@@ -112,7 +113,9 @@ class SequenceAnnealer(Annealer):
         rules = task.problem.rules
         if share >= task.true_routes_from and self.effort < task.effort:
             self._reroute(task.effort, has_routes=True)
-        weights.set_penalties(self.table, share, task.has_enough_work, self.least_weights)
+        weights.set_penalties(
+            self.table, share, task.has_enough_work, self.least_weights, self.top_lateness_weight
+        )
         if rules.objective == "makespan":
             makespan_s = self.timed.tallies["done_s"].max()
             weights.press_on_makespan(self.table, share, task.batch_s, makespan_s)
@@ -122,13 +125,16 @@ class SequenceAnnealer(Annealer):
             self.table.weights["borrowing"] = self.heeds_leases * weights.BORROWING.at(share)
             renew_leases(task.problem, self.table)
         if self.call_ins:
+            self.table.weights["underwork"] = weights.underwork_weight(
+                share, self.top_lateness_weight
+            )
             self.call_ins.update(share)
 
     def set_controls(self, share: float) -> None:
         """Tell each worker how hot it is, and which pickers and orders it has."""
         task = self.task
-        is_planned = self.solution.batch_of != LEFT_OUT
-        order_s = self.cost_s() / max(int(is_planned.sum()), 1)
+        left_out = np.flatnonzero(self.solution.batch_of == LEFT_OUT)
+        order_s = self.cost_s() / max(self.order_count - len(left_out), 1)
         temperature_s = task.tuning.temperature_s(share, order_s)
         temperature_s *= self.table.weights["work"][0] ** 0.5  # cooler where work weighs less
         margins_s = np.array(task.tuning.margins) * task.batch_s / 2  # half for each draft
@@ -149,7 +155,8 @@ class SequenceAnnealer(Annealer):
         worker_count = 1 if self.has_scarce_carts and share >= SETTLE_FROM else len(self.team)
         self.owner_of_picker = self.random.permutation(len(task.crew)) % worker_count
         picker_of_order = self.solution.batches["picker"][self.solution.batch_of]
-        self.solution.owner[:] = np.where(is_planned, self.owner_of_picker[picker_of_order], NOBODY)
+        self.solution.owner[:] = self.owner_of_picker[picker_of_order]
+        self.solution.owner[left_out] = NOBODY
         if self.has_scarce_carts:
             self._show_workers_the_queue()
 

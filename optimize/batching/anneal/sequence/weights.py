@@ -48,23 +48,24 @@ MAKESPAN_SOFTNESS = Ramp(1.0, 0.01)  # of a batch's time
 ROUNDING_S = 1e-6
 
 
-def set_penalties(table: Timetable, share: float, has_enough_work: bool, least: Least) -> None:
+def set_penalties(
+    table: Timetable, share: float, has_enough_work: bool, least: Least, top_lateness_weight: float
+) -> None:
     """Set the weights of the violations for this share of a cooling."""
     # The limits that must hold stay ahead of even the most urgent order's lateness.
-    lead = table.windows["lateness_weight"].max() ** share
+    lead = top_lateness_weight**share
     table.weights["overrun"] = max(lead * OVERRUN.at(share), least.overrun)
-    if table.limits["call_in_s"].any():
-        table.weights["underwork"] = _underwork_weight(share, lead)
     table.weights["late"] = max(LATE.at(share), least.late)
     table.weights["risk"] = RISK.at(share)
     table.weights["uneven"] = UNEVEN.at(share) if has_enough_work else UNFILLABLE_WEIGHT
 
 
-def _underwork_weight(share: float, lead: float) -> float:
+def underwork_weight(share: float, top_lateness_weight: float) -> float:
+    """The weight of a second by which a picker misses `min_work_s`."""
     if share < UNDERWORK_FIRM_FROM:
         return UNDERWORK_EARLY.at(share / UNDERWORK_FIRM_FROM)
     if share >= SETTLE_FROM:
-        return lead * UNDERWORK_LATE.settling
+        return top_lateness_weight * UNDERWORK_LATE.settling
     return UNDERWORK_LATE.cooling.at((share - UNDERWORK_FIRM_FROM) / (1 - UNDERWORK_FIRM_FROM))
 
 
