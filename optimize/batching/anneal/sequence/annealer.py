@@ -32,6 +32,8 @@ from pickwise.warehouse.arrays import Ints
 
 ROUNDS_PER_ORDER = 4
 FEWEST_ROUNDS = 40
+ROUNDS_OF_BRIEF_COOLING = 20
+MOST_WARMTH = 20.0
 MOST_ROUNDS = 1500
 MOST_ROUNDS_WITH_RULES = 400  # each takes longer to prepare
 LARGEST_ROUND = 20_000
@@ -59,6 +61,7 @@ class SequenceAnnealer(Annealer):
         self.call_ins: CallIns | None = None
         self.least_weights = weights.LEAST_WITH_RULES if task.surveyor.book else weights.Least()
         self.top_lateness_weight = float(task.problem.lateness_weights.max())
+        self.warmth = 1.0  # how many times hotter than usual this cooling starts
         self.heeds_leases = False
         self.has_scarce_carts = bool(task.problem.scarce_kinds.any())
 
@@ -85,6 +88,8 @@ class SequenceAnnealer(Annealer):
         # On a small day, sharing carts freely may be best, and the search can find out.
         self.heeds_leases = not (is_small and self.heeds_leases)
         self._reroute(self.task.effort if is_small else QUICK, has_routes=False)
+        if self.task.cools_briefly:
+            self.warmth = MOST_WARMTH ** self.random.random()
         if self.task.problem.call_in_s:
             self.call_ins = CallIns(self.table, self.random)
         pacing = Pacing(
@@ -100,6 +105,8 @@ class SequenceAnnealer(Annealer):
 
     def round_count(self) -> int:
         """How many rounds a cooling aims at."""
+        if self.task.cools_briefly:
+            return ROUNDS_OF_BRIEF_COOLING
         most = MOST_ROUNDS_WITH_RULES if self.task.surveyor.book else MOST_ROUNDS
         return min(max(ROUNDS_PER_ORDER * self.order_count, FEWEST_ROUNDS), most)
 
@@ -135,7 +142,7 @@ class SequenceAnnealer(Annealer):
         task = self.task
         left_out = np.flatnonzero(self.solution.batch_of == LEFT_OUT)
         order_s = self.cost_s() / max(self.order_count - len(left_out), 1)
-        temperature_s = task.tuning.temperature_s(share, order_s)
+        temperature_s = self.warmth ** (1 - share) * task.tuning.temperature_s(share, order_s)
         temperature_s *= self.table.weights["work"][0] ** 0.5  # cooler where work weighs less
         margins_s = np.array(task.tuning.margins) * task.batch_s / 2  # half for each draft
         if task.surveyor.improves_routes and self.effort > QUICK and self.order_count > FEW_ORDERS:

@@ -21,14 +21,17 @@ from pickwise.optimize.batching.anneal.sequence.timetable import Timetable
 from pickwise.optimize.batching.anneal.state import Worker
 from pickwise.optimize.batching.anneal.team import Team
 from pickwise.optimize.batching.evaluate.batches import LEFT_OUT
+from pickwise.optimize.batching.evaluate.effort import FEW_ORDERS
 from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 ROUNDING_S = 1e-4
 ROUNDS_PER_ORDER = 10
 UNDO_FROM = 0.6  # of a cooling
+RESTING_SHARE = 0.5  # of the rounds from then on
 LEAST_OVERRUN_WEIGHT = 5.0  # as what overruns is left out after every round
 MOST_PUT_IN = 0.03  # of the parcels, in one round
+MOST_GIVING_WAY = 12  # of the least urgent parcels, to make room for newcomers
 LOSS_PER_STEP = 0.5  # of a picker's overtime, as a share of their parcels
 NEWCOMERS_SHARE = 0.3  # of a round's moves, that start from what has just been put in
 MOST_DRAWS_PER_NEWCOMER = 0.02  # of the moves
@@ -60,13 +63,16 @@ class LeavingAnnealer(SequenceAnnealer):
 
         self.before = None
         self.newcomers = np.zeros(0, int)
-        if not hurried and self._is_left().any():
+        # A round that is undone loses its annealing too, so a large day has some with no newcomers.
+        may_rest = share >= UNDO_FROM and self.order_count > FEW_ORDERS
+        rests = hurried or (may_rest and self.random.random() < RESTING_SHARE)
+        if not rests and self._is_left().any():
             if share >= UNDO_FROM:
                 snapshot = Snapshot.of(self.solution, self.table, self.task.surveyor.places)
                 self.before = (self._left_out(), snapshot)
             self._put_some_in()
-            if self.before and self.random.random() < 1 / 2:  # make room first, and not after
-                self._leave_out_until_it_fits(sends_home=False)
+            if self.before and len(self.newcomers):
+                self._make_room()
         self.set_controls(share)
 
     def make_moves(self, number: int, worker: Worker, router: Router, moves: int) -> None:
@@ -116,8 +122,21 @@ class LeavingAnnealer(SequenceAnnealer):
                 own = np.unique(self.parcels.of_order[picker_of_order == picker])
                 lost_share = LOSS_PER_STEP * overtime_s[picker] / max(tallies["done_s"][picker], 1)
                 is_lost[own[-max(int(lost_share * len(own)), 1) :]] = True
-            orders = np.flatnonzero(is_lost[self.parcels.of_order])
-            self._evaluate(take_out(self.solution, self.table, orders), has_routes=True)
+            self._leave_out(np.flatnonzero(is_lost))
+
+    def _make_room(self) -> None:
+        """By chance: on the newcomers' own pickers, or anywhere, or not until after the round."""
+        where = self.random.choice(["own pickers", "anywhere", "nowhere"])
+        if where == "own pickers":
+            self._leave_out_until_it_fits(sends_home=False)
+        elif where == "anywhere":
+            planned = np.flatnonzero(~self._is_left())
+            less_urgent = planned[planned > self.parcels.of_order[self.newcomers].min()]
+            self._leave_out(less_urgent[-self.random.integers(1, MOST_GIVING_WAY + 1) :])
+
+    def _leave_out(self, parcels: Ints) -> None:
+        orders = np.flatnonzero(np.isin(self.parcels.of_order, parcels))
+        self._evaluate(take_out(self.solution, self.table, orders), has_routes=True)
 
     def _put_some_in(self) -> None:
         """Try the most urgent parcels that there may be room for. Those that often failed rest."""

@@ -70,11 +70,14 @@ def give_cart(
         return True
     if not is_licensed(rules.book, members, picker):
         return False
-    is_new = solution.batches[row].size == 0
-    wish = below(worker.generator, len(rules.book.kinds)) if is_new else solution.batches[row].cart
-    draft.cart = choose_cart(rules.book, draft, members, picker, wish)
+    book = rules.book
+    old_cart = solution.batches[row].cart if solution.batches[row].size else NO_CART
+    draft.cart = choose_cart(book, draft, members, picker, old_cart)
     if draft.cart == NO_CART:
         return False
+    if draft.cart != old_cart:  # then any kind may have its turn
+        wish = below(worker.generator, len(book.kinds))
+        draft.cart = choose_cart(book, draft, members, picker, wish)
     add_extra_lines(rules.book, draft, members)
     return True
 

@@ -57,6 +57,9 @@ FINISH_S_PER_ORDER = 1e-4
 MOVES_PER_S = 2e6  # of all workers together; only used to divide a time limit
 COOLING_MOVES_PER_PAIR = 300
 MOST_COOLINGS = 8
+# The floor's rules cut a small day's plans up into many hollows, so it gets many short coolings.
+SHORT_COOLING_MOVES_PER_PAIR = 150
+MOST_SHORT_COOLINGS = 32
 SHARED_FROM = 8  # pickers; with fewer, one worker has them all
 
 
@@ -100,6 +103,7 @@ def search_sequences(
         crew=crew,
         surveyor=surveyor,
         has_enough_work=has_enough_work,
+        cools_briefly=surveyor.book is not None and order_count <= FEW_ORDERS and not may_leave,
         effort=routing.effort if searches else QUICK,
         true_routes_from=SETTLE_FROM if surveyor.improves_routes else TRUE_ROUTES_FROM,
         batch_s=max(float(time_table_s(surveyor.day.time_model, batches).mean()), 1e-6),
@@ -117,7 +121,7 @@ def search_sequences(
     meter = Meter.for_search(budget, _move_count(order_count, budget), routing.seconds, finish_s)
     with Team(workers, router) as team:
         annealer = (LeavingAnnealer if may_leave else SequenceAnnealer)(task, team, table, start)
-        for coolings_left in range(_cooling_count(order_count, meter), 0, -1):
+        for coolings_left in range(_cooling_count(task, meter), 0, -1):
             annealer.cool_from_start(meter.take(1 / coolings_left))
     return Proposal(_as_plan(task, annealer.best))
 
@@ -157,6 +161,8 @@ def _move_count(order_count: int, budget: Budget) -> float:
     return min(max(MOVES_PER_ORDER * order_count, FEWEST_MOVES), MOST_MOVES, enough)
 
 
-def _cooling_count(order_count: int, meter: Meter) -> int:
-    moves_per_cooling = COOLING_MOVES_PER_PAIR * order_count**2
-    return int(np.clip(meter.expected_moves(MOVES_PER_S) / moves_per_cooling, 1, MOST_COOLINGS))
+def _cooling_count(task: Task, meter: Meter) -> int:
+    moves_per_pair = SHORT_COOLING_MOVES_PER_PAIR if task.cools_briefly else COOLING_MOVES_PER_PAIR
+    most = MOST_SHORT_COOLINGS if task.cools_briefly else MOST_COOLINGS
+    moves_per_cooling = moves_per_pair * len(task.problem.orders) ** 2
+    return int(np.clip(meter.expected_moves(MOVES_PER_S) / moves_per_cooling, 1, most))

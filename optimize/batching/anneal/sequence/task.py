@@ -32,6 +32,7 @@ class Task:
     crew: Roster
     surveyor: Surveyor
     has_enough_work: bool  # to fill everyone's minimum hours
+    cools_briefly: bool  # and the more often
     effort: float  # of the routes that the plan will have
     true_routes_from: float  # the share of a cooling from which they have it
     batch_s: float  # a typical batch's time
