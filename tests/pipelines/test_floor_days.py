@@ -264,6 +264,26 @@ def test_planning_again_waits_for_the_cart_that_is_out(plan, tmp_path):
     assert later.lists["sku"].tolist() == ["eggs", "water", "eggs"]
 
 
+def test_orders_are_left_where_a_second_picker_would_have_too_little(plan):
+    orders = LINES + "".join(f" / O{number},eggs,E9,1" for number in range(5))
+    rules = {"max_orders": 1, "min_work_s": 190, "when_short": "leave"}
+    planned = plan(orders=orders, pickers="picker_id,shift_s / a,200 / b,200", rules=rules)
+    assert planned.unplanned["order_id"].tolist() == ["O4"]
+
+
+def test_crews_are_compared_within_their_licences_and_carts(plan, tmp_path):
+    plan(
+        *("--crew-sizes", "1-3"),
+        locations=HIGH_BINS,
+        carts="cart,totes,count / trolley,1,2",
+        pickers="picker_id,licences / Ann, / Bob,reach",
+        orders=f"{LINES} / X,eggs,E9,1 / Y,eggs,E9,1 / Z,eggs,E9,1",
+    )
+    crews = text_table(tmp_path / "out/crew_sizes.csv")
+    assert crews["status"].tolist() == ["infeasible", "feasible", "feasible"]
+    assert crews["makespan_s"][1:].astype(float).tolist() == [150, 100]
+
+
 @pytest.mark.parametrize("method", ["exact", "alns", "m1"])
 def test_a_method_that_cannot_honour_a_rule_says_so(plan, method):
     orders = f"{LINES} / X,eggs,A5,1 / X,water,A9,1"

@@ -110,7 +110,9 @@ def test_the_tutorial_runs_as_written(follow):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["planning.md", "picker-times.md", "devices.md", "balancing.md"])
+@pytest.mark.parametrize(
+    "name", ["planning.md", "floor-rules.md", "picker-times.md", "devices.md", "balancing.md"]
+)
 def test_a_task_page_runs_as_written(follow, name):
     follow(name)
 

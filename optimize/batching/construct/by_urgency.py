@@ -35,20 +35,18 @@ def dispatch_by_urgency(problem: Problem, groups: Groups, batches: BatchRows) ->
     queue = _Queue(problem, groups, batches)
     crew = OnDuty(problem, batches)
     best = queue.hand_out(crew)
-    least_s = crew.excess_s()
-    called = crew.worked_s > 0
-    if crew.is_open and crew.is_underworked().any():
-        called = np.append(called, False)  # the first step spreads the work over the same people
+    least_excess_s = crew.excess_s()
     while crew.is_underworked().any():
-        fewer = called[:-1] if len(called) > len(crew.worked_s) else queue.fewer(crew, called)
-        if np.array_equal(fewer, called):
+        working = crew.worked_s > 0
+        # An open roster has filled one shift after another, so first it spreads the work out.
+        called = working if crew.can_call_in else queue.fewer(crew, working)
+        if not crew.can_call_in and np.array_equal(called, working):
             break
-        called = fewer
         crew = OnDuty(problem, batches, called)
         dispatch = queue.hand_out(crew)
-        if crew.excess_s() < least_s:
+        if crew.excess_s() < least_excess_s:
             best = dispatch
-            least_s = crew.excess_s()
+            least_excess_s = crew.excess_s()
     return best
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pickwise.optimize.batching.methods.solve import solve_problem
+from pickwise.optimize.batching.construct.bundles import Bundles
+from pickwise.optimize.batching.methods.solve import solve_all
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import Picker, Roster
 from pickwise.optimize.batching.rules import LARGEST_CREW
@@ -85,7 +86,12 @@ def _search_for_smallest_crew(problem: Problem, budget: Budget) -> list[CrewResu
 
 def _plan_with_crew(problem: Problem, size: int, budget: Budget) -> CrewResult:
     own_budget = Budget(budget.seconds, budget.iterations, budget.interrupt, budget.watch)
-    result = solve_problem(with_crew(problem, size), own_budget)
+    problem = with_crew(problem, size)
+    bundles = Bundles.of(problem)
+    has_licences = (bundles.fits @ problem.may_use & bundles.may_pick).any(axis=1).all()
+    if not has_licences:
+        return CrewResult(size, "infeasible")
+    result = solve_all(problem, own_budget)
     row = CrewResult(size, result.status, lower_bound=result.lower_bound or math.nan)
     if not result.score.feasible:
         return row

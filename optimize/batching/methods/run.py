@@ -13,7 +13,7 @@ from pickwise.optimize.batching.methods.as_routed import as_routed
 from pickwise.optimize.batching.methods.options import LEAVE
 from pickwise.optimize.batching.methods.table import Method
 from pickwise.optimize.batching.partition.warm_up import warm_up_partitioning
-from pickwise.optimize.batching.plan import Batch, Proposal
+from pickwise.optimize.batching.plan import Batch, Plan, Proposal
 from pickwise.optimize.batching.problem.floor_rules import BATCH_RULES, binding
 from pickwise.optimize.batching.problem.orders import ALONE
 from pickwise.optimize.batching.problem.problem import Problem
@@ -50,6 +50,16 @@ def warm_up(method: Method, problem: Problem) -> None:
         warm_up_partitioning(few)
         if problem.rules.objective == "makespan":
             search_totals(few, Budget(iterations=WARM_UP_ITERATIONS))
+
+
+def by_picker(problem: Problem, plan: Plan) -> Plan:
+    """Each picker's batches together. Where their sequence is free, the most urgent comes first."""
+    if problem.has_windows or problem.scarce_kinds.any():
+        return sorted(plan, key=lambda batch: batch.picker)
+    urgency = problem.orders["urgency"].to_numpy()
+    return sorted(
+        plan, key=lambda batch: (batch.picker, urgency[batch.orders].min(), batch.orders.min())
+    )
 
 
 def _few_orders(problem: Problem) -> Ints:

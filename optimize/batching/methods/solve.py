@@ -9,14 +9,14 @@ from pickwise.optimize.batching.exact.floor_bound import least_work_s
 from pickwise.optimize.batching.methods.conflicts import smallest_conflict
 from pickwise.optimize.batching.methods.free_split import solve_with_free_splits
 from pickwise.optimize.batching.methods.options import FREE_SPLIT, LEAVE
-from pickwise.optimize.batching.methods.run import run_method, warm_up
+from pickwise.optimize.batching.methods.run import by_picker, run_method, warm_up
 from pickwise.optimize.batching.methods.table import (
     METHODS,
     notes_on_ignored_options,
     refusal_of_floor_rules,
 )
 from pickwise.optimize.batching.methods.when_short import solve_leaving_out
-from pickwise.optimize.batching.plan import Plan, Proposal
+from pickwise.optimize.batching.plan import Proposal
 from pickwise.optimize.batching.problem.floor_rules import BATCH_RULES, binding
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.result import Result
@@ -41,21 +41,23 @@ STOPPED = "Stopped early; this is the best plan so far."
 
 def solve_problem(problem: Problem, budget: Budget) -> Result:
     """Plan by the method in the problem's rules. The budget's clock starts after compiling."""
-    refuse(refusal_of_floor_rules(problem))
     method = METHODS[problem.rules.method]
     if LEAVE.is_set(problem) and LEAVE in method.honours and not problem.roster.is_open:
         warm_up(method, problem)
-        result = solve_leaving_out(_solve_all, problem, budget)
+        result = solve_leaving_out(solve_all, problem, budget)
     else:
-        result = _solve_all(problem, budget)
+        result = solve_all(problem, budget)
     is_explained = result.score.feasible or result.left_over
     if is_explained or problem.rules.method != "search" or not binding(problem):
         return result
     return replace(result, conflict=smallest_conflict(problem, budget))
 
 
-def _solve_all(problem: Problem, budget: Budget) -> Result:
-    """Plan every order."""
+def solve_all(problem: Problem, budget: Budget) -> Result:
+    """Plan every order, however short the crew is."""
+    refuse(refusal_of_floor_rules(problem))
+    if binding(problem):  # they may bind only since the roster or the settings were changed
+        problem = problem.with_clock()
     if not FREE_SPLIT.is_set(problem) or FREE_SPLIT not in METHODS[problem.rules.method].honours:
         return _solve_as_cut(problem, budget)
     if problem.fleet or binding(problem, BATCH_RULES):
@@ -76,7 +78,7 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
         proposal = _in_work_seconds(problem, run_method(method, problem, budget))
 
     notices = [*problem.notices, *notes_on_ignored_options(problem), *proposal.notices]
-    plan = _by_picker(problem, proposal.plan)
+    plan = by_picker(problem, proposal.plan)
     scored = score(problem, plan) if plan else None
     if scored is None or _should_fall_back(problem, scored, baseline):
         plan = baseline_plan
@@ -110,16 +112,6 @@ def _in_work_seconds(problem: Problem, proposal: Proposal) -> Proposal:
     if proposal.lower_bound is None or problem.rules.objective == "makespan":
         return proposal
     return replace(proposal, lower_bound=proposal.lower_bound / problem.stretch)
-
-
-def _by_picker(problem: Problem, plan: Plan) -> Plan:
-    """Each picker's batches together. Where their sequence is free, the most urgent comes first."""
-    if problem.has_windows or problem.scarce_kinds.any():
-        return sorted(plan, key=lambda batch: batch.picker)
-    urgency = problem.orders["urgency"].to_numpy()
-    return sorted(
-        plan, key=lambda batch: (batch.picker, urgency[batch.orders].min(), batch.orders.min())
-    )
 
 
 def _should_fall_back(problem: Problem, scored: Score, baseline: Score) -> bool:

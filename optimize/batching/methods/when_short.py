@@ -1,6 +1,7 @@
 """Plan a day with `when_short: leave`: all of it if the crew can, or else the most urgent part."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from pickwise.optimize.batching.anneal.meter import Stretch
 from pickwise.optimize.batching.anneal.sequence.search import search_sequences
 from pickwise.optimize.batching.construct.today import todays_plan
 from pickwise.optimize.batching.construct.urgency import urgency_ranks
+from pickwise.optimize.batching.methods.run import by_picker
 from pickwise.optimize.batching.plan import Plan
 from pickwise.optimize.batching.problem.floor_rules import CART_COUNTS, MIN_WORK
 from pickwise.optimize.batching.problem.problem import Problem
@@ -18,8 +20,7 @@ from pickwise.optimize.batching.problem.roster import OPEN_ROSTER
 from pickwise.optimize.batching.result import LeftOver, Result
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
-from pickwise.warehouse.arrays import Flags
-from pickwise.warehouse.timing.clock import Clock
+from pickwise.warehouse.arrays import Flags, Ints
 
 Solve = Callable[[Problem, Budget], Result]
 
@@ -30,47 +31,65 @@ AFTER_THAT = Stretch(0.15, 1.0)
 WHAT_FITS = Stretch(0.15, 0.95)
 WHAT_IS_LEFT = Stretch(0.95, 1.0)
 MOVES_PER_ORDER_LEFT = 1000  # where there is no time limit
-MOST_SKIPPED = 20  # orders that do not fit, before first-fit gives up on those after them
+MOST_TRIED_SINGLY = 30  # by first-fit, after the first order that does not fit
 
 
 def solve_leaving_out(solve: Solve, problem: Problem, budget: Budget) -> Result:
     """`solve` plans every order. The result's problem has only those that are planned."""
-    if budget.seconds is None or score(problem, todays_plan(problem)).feasible:
-        whole = solve(problem, budget)
-    else:
-        whole = solve(problem, budget.for_stretch(*WHOLE_DAY))
-        if whole.score.feasible:
-            again = solve(problem, budget.for_stretch(*AFTER_THAT))
-            best = min(whole, again, key=lambda result: result.score.rank(problem.rules.objective))
-            return replace(best, seconds=whole.seconds + again.seconds)
-    if not whole.score.lacks_crew:
+    whole = _whole_day(solve, problem, budget)
+    if whole.score.feasible:
         return whole
 
-    timed = replace(
-        problem,
-        clock=problem.clock or Clock(problem.rules.start and pd.Timestamp(problem.rules.start)),
-    )
+    problem = problem.with_clock()
     own_budget = budget.for_stretch(*WHAT_FITS)
-    plan = _what_fits(timed, own_budget)
+    plan = _what_fits(problem, own_budget)
     is_left = np.ones(len(problem.orders), bool)
     for batch in plan:
         is_left[batch.orders] = False
+    result = _without(problem, is_left, plan, whole) if plan else whole
+    nothing_fits = not plan and whole.score.lacks_crew
+    if not result.score.feasible and not nothing_fits:
+        return whole  # leaving orders out does not mend it
 
-    result = whole
-    if plan:
-        planned = timed.leaving_out(pd.Series(NO_TIME, problem.orders.index).where(is_left))
-        plan = _renumbered(plan, timed, is_left)
-        scored = score(planned, plan)
-        if not scored.feasible:
-            return whole
-        baseline = score(planned, todays_plan(planned))
-        result = Result("feasible", planned, plan, scored, baseline, None, 0.0, problem.notices)
-    seconds = whole.seconds + own_budget.elapsed_s
+    result = replace(result, seconds=whole.seconds + own_budget.elapsed_s)
+    budget.record(1.0, result.score.value(problem.rules.objective))
     if not is_left.any():
-        return replace(result, seconds=seconds)
-    left = timed.only(np.flatnonzero(is_left))
-    left_over, left_seconds = _left_over(solve, left, budget.for_stretch(*WHAT_IS_LEFT))
-    return replace(result, seconds=seconds + left_seconds, left_over=left_over)
+        return result
+    left = problem.only(np.flatnonzero(is_left))
+    left_over, seconds = _left_over(solve, left, budget.for_stretch(*WHAT_IS_LEFT))
+    return replace(result, seconds=result.seconds + seconds, left_over=left_over)
+
+
+def _whole_day(solve: Solve, problem: Problem, budget: Budget) -> Result:
+    """Under a time limit, a day that may not fit first gets only a short search."""
+    if budget.seconds is None or score(problem, todays_plan(problem)).feasible:
+        return solve(problem, budget)
+    first = solve(problem, budget.for_stretch(*WHOLE_DAY))
+    if not first.score.feasible:
+        return first
+    second = solve(problem, budget.for_stretch(*AFTER_THAT))
+    best = min(first, second, key=lambda result: result.score.rank(problem.rules.objective))
+    budget.record(1.0, best.score.value(problem.rules.objective))
+    return replace(best, seconds=first.seconds + second.seconds)
+
+
+def _without(problem: Problem, is_left: Flags, plan: Plan, whole: Result) -> Result:
+    """The result of a plan that lacks these orders. The baseline lacks them too."""
+    planned = problem.leaving_out(pd.Series(NO_TIME, problem.orders.index).where(is_left))
+    line_is_left = is_left[problem.lines["order"]]
+    plan = _renumbered(plan, np.cumsum(~is_left) - 1, np.cumsum(~line_is_left) - 1)
+    plan = by_picker(planned, plan)
+    scored = score(planned, plan)
+    return Result(
+        status="feasible" if scored.feasible else "no_solution",
+        problem=planned,
+        plan=plan,
+        score=scored,
+        baseline=score(planned, todays_plan(planned)),
+        lower_bound=None,
+        seconds=0.0,
+        notices=whole.notices,
+    )
 
 
 def _what_fits(problem: Problem, budget: Budget) -> Plan:
@@ -81,52 +100,37 @@ def _what_fits(problem: Problem, budget: Budget) -> Plan:
 
 
 def _what_first_fit_manages(problem: Problem) -> Plan:
-    """Bisect for the most urgent orders that fit, skip the next one, and go on from there."""
+    """Bisect for how many of the most urgent orders fit, and then try the next few one by one."""
     ranks = urgency_ranks(problem)
-    is_taken = np.zeros(len(ranks), bool)
-    best: Plan = []
-    first = 0
-    for _ in range(MOST_SKIPPED):
-        fitting, too_many = first, ranks.max() + 2
-        while too_many - fitting > 1:
-            # After the first that is skipped, few more will fit.
-            middle = (fitting + too_many) // 2 if not first or fitting > first else fitting + 1
-            is_tried = is_taken | ((ranks >= first) & (ranks < middle))
-            part = problem.only(np.flatnonzero(is_tried))
-            plan = todays_plan(part)
-            if score(part, plan).lacks_crew:
-                too_many = middle
-            else:
-                fitting = middle
-                best = _in_whole_day(plan, problem, ~is_tried)
-        is_taken |= (ranks >= first) & (ranks < fitting)
-        first = fitting + 1
-        if first > ranks.max():
-            break
+
+    def first_fit_of(is_taken: Flags) -> Plan:
+        """Empty if those orders are too many."""
+        part = problem.only(np.flatnonzero(is_taken))
+        plan = todays_plan(part)
+        if score(part, plan).lacks_crew:
+            return []
+        lines = np.flatnonzero(is_taken[problem.lines["order"]])
+        return _renumbered(plan, np.flatnonzero(is_taken), lines)
+
+    rank_count = ranks.max() + 1
+    misfit = bisect_left(range(rank_count), True, key=lambda rank: not first_fit_of(ranks <= rank))
+    is_taken = ranks < misfit
+    best = first_fit_of(is_taken) if misfit else []
+    for rank in range(misfit + 1, min(misfit + 1 + MOST_TRIED_SINGLY, rank_count)):
+        if plan := first_fit_of(is_taken | (ranks == rank)):
+            is_taken |= ranks == rank
+            best = plan
     return best
 
 
-def _renumbered(plan: Plan, problem: Problem, is_left: Flags) -> Plan:
-    """A plan of some of the problem's orders, as one for the problem of only those."""
-    new_order = np.cumsum(~is_left) - 1
-    new_line = np.cumsum(~is_left[problem.lines["order"]]) - 1
-    return _translated(plan, new_order, new_line)
-
-
-def _in_whole_day(plan: Plan, problem: Problem, is_left: Flags) -> Plan:
-    """The reverse of `_renumbered`."""
-    return _translated(
-        plan, np.flatnonzero(~is_left), np.flatnonzero(~is_left[problem.lines["order"]])
-    )
-
-
-def _translated(plan: Plan, orders: np.ndarray, lines: np.ndarray) -> Plan:
-    translated = []
+def _renumbered(plan: Plan, new_orders: Ints, new_lines: Ints) -> Plan:
+    """The same plan for a problem in which each order and each line has this number."""
+    renumbered = []
     for batch in plan:
-        picks = None if batch.route.picks is None else lines[batch.route.picks]
+        picks = None if batch.route.picks is None else new_lines[batch.route.picks]
         route = replace(batch.route, picks=picks)
-        translated.append(replace(batch, orders=orders[batch.orders], route=route))
-    return translated
+        renumbered.append(replace(batch, orders=new_orders[batch.orders], route=route))
+    return renumbered
 
 
 def _left_over(solve: Solve, left: Problem, budget: Budget) -> tuple[LeftOver, float]:

@@ -209,6 +209,11 @@ class Problem:
         """The same problem with these settings changed."""
         return replace(self, rules=self.rules.model_copy(update=settings))
 
+    def with_clock(self) -> Self:
+        """The same problem, to be planned in sequences."""
+        start = pd.Timestamp(self.rules.start) if self.rules.start else None
+        return self if self.clock else replace(self, clock=Clock(start))
+
     def without_clock(self) -> Self:
         """The same work with no releases, due times, breaks, late starts or rules on even work."""
         pickers = tuple(Picker(picker.id, end_s=picker.end_s) for picker in self.roster)
