@@ -101,6 +101,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
         Column("aisle", required=False, blanks=True, unique=True),
     ),
     # `size` stays text until an assortment needs it: with no devices it may mean S, M and L.
+    # So does `layer`, until a plan needs it.
     "articles": (
         Column("sku", unique=True),
         _optional("mass_unit"),
@@ -109,7 +110,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("volume_m3", Kind.AMOUNT, VOLUMES, unit_column="volume_unit"),
         _optional("size"),
         _optional("description"),
-        _optional("layer", Kind.NUMBER),
+        _optional("layer"),
     ),
     # A log needs `batch_id` or `order_id`; the site checks for one of the two.
     "pick_log": (
@@ -275,8 +276,8 @@ COLUMNS = TABLES | HANDED_BACK
 OUR_RESULTS = ("order_slots", "pick_lists", "batches")
 # In these, rows may repeat if they agree, as they do where they come with each order line.
 MAY_REPEAT = ("locations", "articles", "packs", "trucks")
-# The other columns of these are kept, to be handed back.
-WITH_UNREAD = ("orders", "pick_lists")
+# The other columns of these are kept, to be handed back or pointed out.
+WITH_UNREAD = ("orders", "pick_lists", "carts")
 WITH_BINS = ("orders", "stock", "pick_log")
 # By column, the table that lists all of its values.
 MASTER_TABLES = {"location": "locations", "sku": "articles"}

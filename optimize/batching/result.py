@@ -10,9 +10,10 @@ from pickwise.optimize.solving import Status
 
 @dataclass(frozen=True, eq=False)
 class LeftOver:
-    """The orders that the crew has no time for, and what it would take to pick them too."""
+    """The orders that the crew cannot do, and what it would take to pick them too."""
 
     problem: Problem  # of only those orders
+    reason: str
     work_s: float  # for average pickers, with any allowance for pauses
     pickers: int  # who have shifts of `shift_s`
     shift_s: float

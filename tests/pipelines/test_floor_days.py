@@ -95,7 +95,7 @@ def test_two_shifts_share_the_only_cart_and_two_at_once_cannot(plan):
 
     at_once = plan(pickers="picker_id,shift_s / Ann,60 / Bob,60", rules={"min_work_s": 9}, status=3)
     assert at_once.summary["conflict"] == ["the shifts", "the count of carts"]
-    assert "keeps all of the shifts and the count of carts" in at_once.printed
+    assert "keeps these rules together: the shifts, the count of carts" in at_once.printed
 
 
 def test_bins_and_carts_go_only_to_those_with_their_licences(plan):
@@ -117,7 +117,32 @@ def test_an_order_is_named_when_its_only_licensed_picker_is_absent(plan):
         "--absent", "Bob", locations=HIGH_BINS, pickers=pickers, orders=f"{LINES} / X,eggs,E5,3"
     )
     assert "X, 3 eggs: no picker holds the licence reach" in planned.printed
+    assert "Nobody may pick X: no picker holds the licence reach." in planned.printed
     assert planned.lists.empty
+
+
+def test_rules_under_other_headers_are_read_or_pointed_out(plan):
+    planned = plan(
+        locations=HIGH_BINS.replace("needs", "Licence").replace("cold", "no"),
+        carts="cart,totes,max_kg,quantity,height / trolley,2,7,1,1.2",
+        articles="sku,mass_kg,layer / water,6,bottom",
+        pickers="picker_id,licenses / Ann, / Bob,reach",
+        orders=f"{LINES} / X,water,E9,1 / Y,water,A9,1",
+    )
+    assert planned.of_orders("picker_id")["X"] == "Bob"
+    assert planned.summary["makespan_s"] == 50 + 18
+    assert "not read: height" in planned.printed
+    assert "no layer is a number" in planned.printed
+
+
+def test_a_bin_that_needs_no_licence_is_chosen_where_two_might_rule_everyone_out(plan):
+    planned = plan(
+        locations=HIGH_BINS.replace("E5,4,5,Reach", "E5,4,5,").replace("A5,0,5,", "A5,0,5,reach"),
+        pickers="picker_id,licences / Ann,reach / Bob,cold",
+        stock="sku,location,quantity / water,A5,1 / eggs,A9,1 / eggs,E5,1",
+        orders="order_id,sku,quantity / X,water,1 / X,eggs,1",
+    )
+    assert planned.lists["location"].tolist() == ["A5", "E5"]
 
 
 def test_stock_is_taken_from_bins_that_someone_may_go_to(plan):
@@ -167,6 +192,19 @@ def test_a_day_on_which_nothing_fits_lists_everything(plan):
     assert planned.lists.empty
     assert cells(planned.unplanned[["sku", "quantity"]]) == [["eggs", "1"], ["water", "2"]]
     assert planned.summary["left_orders"] == 1
+
+
+@pytest.mark.parametrize(
+    ("pickers", "rules", "reason"),
+    [
+        ("picker_id / Ann", {"max_batches": 1}, "the crew may take no more batches"),
+        ("picker_id,max_lifted_kg / Ann,7", {}, "the crew may lift no more"),
+    ],
+)
+def test_an_order_is_left_with_the_limit_that_is_the_reason(plan, pickers, rules, reason):
+    rules = rules | {"when_short": "leave", "max_orders": 1}
+    planned = plan(orders=f"{LINES} / X,water,E9,1 / Y,water,A5,1", pickers=pickers, rules=rules)
+    assert cells(planned.unplanned[["order_id", "reason"]]) == [["Y", reason]]
 
 
 def test_the_less_urgent_order_is_the_late_one(plan):
@@ -264,6 +302,24 @@ def test_planning_again_waits_for_the_cart_that_is_out(plan, tmp_path):
     assert later.lists["sku"].tolist() == ["eggs", "water", "eggs"]
 
 
+def test_planning_again_keeps_the_rules_columns_and_is_not_stopped_by_the_least_work(
+    plan, tmp_path
+):
+    rules = {"start": START, "setup_s": 550, "min_work_s": 590}
+    orders = f"{LINES} / X,eggs,E9,1"
+    tables = {"locations": HIGH_BINS, "rules": rules}
+    plan(**tables, orders=orders, pickers="picker_id,licences / Ann,reach", out="morning")
+    later = plan(
+        *("--previous", tmp_path / "morning", "--now", "06:20"),
+        **tables,
+        pickers="picker_id,shift_s,licences / Ann,700,reach / Bob,3000,",
+        orders=f"{orders} / Y,eggs,A5,1",
+    )
+    assert later.of_orders("needs") == {"X": "reach", "Y": ""}
+    assert later.lists["needs"].tolist() == ["reach", ""]
+    assert "Too little work is left" in later.printed
+
+
 def test_orders_are_left_where_a_second_picker_would_have_too_little(plan):
     orders = LINES + "".join(f" / O{number},eggs,E9,1" for number in range(5))
     rules = {"max_orders": 1, "min_work_s": 190, "when_short": "leave"}
@@ -303,6 +359,7 @@ def test_rules_with_no_bearing_on_the_day_leave_the_proof_alone(plan):
     ("given", "said"),
     [
         ({"rules": {"keep_apart": ["carrier"]}}, "column carrier: plan.keep_apart names a column"),
+        ({"articles": "sku,layer / eggs,top / water,1"}, "row 2, column layer: 'top' is no layer"),
         ({"carts": "cart,totes / a,0"}, "carts.csv, row 2, column totes"),
         ({"carts": "cart,totes,count / a,2,0"}, "carts.csv, column count: every count is 0"),
         ({"carts": "cart,totes,tote_mass_kg / a,2,0"}, "row 2, column tote_mass_kg"),

@@ -12,7 +12,7 @@ Licences = frozenset[str]
 
 NO_LICENCES: Licences = frozenset()
 SEPARATORS = r"[\s,;|]+"
-WORDS_FOR_NONE = {"", "-", "none", "n/a"}
+WORDS_FOR_NONE = {"", "-", "none", "n/a", "no", "false", "0"}
 CELLS_REMEMBERED = 4096
 
 

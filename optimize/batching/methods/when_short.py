@@ -18,13 +18,18 @@ from pickwise.optimize.batching.problem.floor_rules import CART_COUNTS, MIN_WORK
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import OPEN_ROSTER
 from pickwise.optimize.batching.result import LeftOver, Result
-from pickwise.optimize.batching.score import score
+from pickwise.optimize.batching.score import Score, score
 from pickwise.optimize.budget import Budget
 from pickwise.warehouse.arrays import Flags, Ints
 
 Solve = Callable[[Problem, Budget], Result]
 
+# Why an order is left:
 NO_TIME = "the crew has no time for it"
+NO_BATCHES = "the crew may take no more batches"
+NO_LIFTING = "the crew may lift no more"
+TOO_LITTLE = "it is too little work to call a picker in for"
+
 # Each search's part of the time limit:
 WHOLE_DAY = Stretch(0.0, 0.15)
 AFTER_THAT = Stretch(0.15, 1.0)
@@ -56,7 +61,9 @@ def solve_leaving_out(solve: Solve, problem: Problem, budget: Budget) -> Result:
     if not is_left.any():
         return result
     left = problem.only(np.flatnonzero(is_left))
-    left_over, seconds = _left_over(solve, left, budget.for_stretch(*WHAT_IS_LEFT))
+    left_over, seconds = _left_over(
+        solve, left, _reason(whole.score), budget.for_stretch(*WHAT_IS_LEFT)
+    )
     return replace(result, seconds=result.seconds + seconds, left_over=left_over)
 
 
@@ -73,9 +80,20 @@ def _whole_day(solve: Solve, problem: Problem, budget: Budget) -> Result:
     return replace(best, seconds=first.seconds + second.seconds)
 
 
+def _reason(closest: Score) -> str:
+    """By the limit that the closest plan of the whole day breaks."""
+    if closest.extra_batches:
+        return NO_BATCHES
+    if closest.overtime_s:
+        return NO_TIME
+    return NO_LIFTING if closest.overweight_kg else TOO_LITTLE
+
+
 def _without(problem: Problem, is_left: Flags, plan: Plan, whole: Result) -> Result:
     """The result of a plan that lacks these orders. The baseline lacks them too."""
-    planned = problem.leaving_out(pd.Series(NO_TIME, problem.orders.index).where(is_left))
+    planned = problem.leaving_out(
+        pd.Series(_reason(whole.score), problem.orders.index).where(is_left)
+    )
     line_is_left = is_left[problem.lines["order"]]
     plan = _renumbered(plan, np.cumsum(~is_left) - 1, np.cumsum(~line_is_left) - 1)
     plan = by_picker(planned, plan)
@@ -133,9 +151,10 @@ def _renumbered(plan: Plan, new_orders: Ints, new_lines: Ints) -> Plan:
     return renumbered
 
 
-def _left_over(solve: Solve, left: Problem, budget: Budget) -> tuple[LeftOver, float]:
+def _left_over(solve: Solve, left: Problem, reason: str, budget: Budget) -> tuple[LeftOver, float]:
     """Plan what is left for more pickers: average ones, with the crew's usual shift, and carts."""
-    shifts_s = [picker.available_s for picker in left.roster if 0 < picker.available_s < math.inf]
+    whole_days = (replace(one, begin_s=one.shift_start_s, worked_s=0.0) for one in left.roster)
+    shifts_s = [picker.available_s for picker in whole_days if 0 < picker.available_s < math.inf]
     shift_s = float(np.median(shifts_s)) if shifts_s else left.rules.shift_s
     for_others = replace(CART_COUNTS.lifted(MIN_WORK.lifted(left)), roster=OPEN_ROSTER)
     for_others = for_others.with_rules(
@@ -154,7 +173,8 @@ def _left_over(solve: Solve, left: Problem, budget: Budget) -> tuple[LeftOver, f
         budget.iterations = min(budget.iterations or moves, moves)
     result = solve(for_others, budget)
     work_s = left.stretch * result.score.total_time_s
-    pickers = math.ceil(work_s / shift_s)
+    pickers = min(math.ceil(work_s / shift_s), len(result.plan))
     if left.rules.max_batches:
         pickers = max(pickers, math.ceil(len(result.plan) / left.rules.max_batches))
-    return LeftOver(left, work_s, max(pickers, 1), shift_s), result.seconds
+    longest_s = left.stretch * result.score.batches["time_s"].max()
+    return LeftOver(left, reason, work_s, max(pickers, 1), max(shift_s, longest_s)), result.seconds

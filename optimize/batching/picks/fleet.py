@@ -1,9 +1,11 @@
 """Read the site's kinds of cart."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pickwise.optimize.batching.problem.carts import CartKind
-from pickwise.warehouse.errors import Fault, InputError, refuse
+from pickwise.warehouse.errors import Fault, InputError, refuse, some_of
 from pickwise.warehouse.goods.licences import licences_by_row
 from pickwise.warehouse.site import Site
 
@@ -31,3 +33,13 @@ def read_fleet(site: Site) -> tuple[CartKind, ...]:
         remedy = "Say how many the site has, or leave the cell empty for enough."
         raise InputError(Fault("every count is 0", remedy, table.source, column="count"))
     return fleet
+
+
+def notes_on_fleet(site: Site) -> Iterator[str]:
+    """A column that is not read may be a limit under another name."""
+    table = site.tables.get("carts")
+    if table and table.unread is not None and len(table.unread.columns):
+        yield (
+            f"{table.source}: not read: {some_of(table.unread.columns)}. "
+            "If one is a limit, name it in input.tables.carts.columns."
+        )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from pickwise.optimize.batching.picks.fleet import read_fleet
+from pickwise.optimize.batching.picks.fleet import notes_on_fleet, read_fleet
 from pickwise.optimize.batching.picks.measures import with_median_measures
 from pickwise.optimize.batching.picks.portions import with_order_fields
 from pickwise.optimize.batching.picks.too_big import why_too_big
@@ -42,7 +42,7 @@ def picks_of(site: Site, rules: PlanRules) -> Picks:
         raise InputError(Fault("some orders have a faulty line", remedy, orders.source))
     site, notices = with_median_measures(site, orders.rows["sku"])
     rows = with_order_fields(orders.rows)
-    notices += tuple(_notes_on_priorities(orders, rules))
+    notices += (*_notes_on_priorities(orders, rules), *notes_on_fleet(site))
     fleet = read_fleet(site)
     reasons = why_too_big(site, rows, rules, fleet)
     is_too_big = reasons.notna().to_numpy()

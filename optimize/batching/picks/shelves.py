@@ -12,6 +12,7 @@ from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.floor.distances import Floor
 from pickwise.warehouse.goods.licences import (
     NO_LICENCES,
+    all_licences_in,
     licences_by_row,
     licences_in,
     needs_of_bins,
@@ -60,6 +61,7 @@ class Shelves:
         rows = _net_of_negative_rows(rows.reset_index(drop=True))
         usable = rows[~rows["blocked"] & ~rows["expired"]]
         unmet_needs = _unmet_needs(site, usable["location"])
+        usable = usable.assign(turn=_free_bins_first(site, usable))
         return cls(
             rows=_in_order_of_issue(site.floor, usable[unmet_needs.isna()]),
             blocked=pd.Index(rows["sku"][rows["blocked"]].unique()),
@@ -85,6 +87,16 @@ def _unmet_needs(site: Site, bins: pd.Series) -> pd.Series:
     held = {NO_LICENCES, *licences_by_row(site.tables["pickers"], "licences")}
     unmet = [cell for cell in needs.unique() if not any(licences_in(cell) <= own for own in held)]
     return needs.where(needs.isin(unmet))
+
+
+def _free_bins_first(site: Site, usable: pd.DataFrame) -> pd.Series:
+    """The turns. Two bins' licences may rule everyone out, unless someone holds all that occur."""
+    needs = needs_of_bins(site.tables.get("locations"), usable["location"])
+    pickers = site.tables.get("pickers")
+    needed = all_licences_in(needs.unique())
+    if not pickers or any(needed <= own for own in licences_by_row(pickers, "licences")):
+        return usable["turn"]
+    return 2 * usable["turn"].rank(method="dense").astype(np.int64) + (needs != "")
 
 
 def _day_of_plan(orders: pd.DataFrame, rules: PlanRules) -> pd.Timestamp:

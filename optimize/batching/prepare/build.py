@@ -20,16 +20,14 @@ from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import OPEN_ROSTER, Picker, Roster
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.errors import refuse
+from pickwise.warehouse.goods.layers import layers_of, notes_on_layers
 from pickwise.warehouse.goods.licences import licences_by_row, licences_in, needs_of_bins
 from pickwise.warehouse.goods.priorities import priorities_of
 from pickwise.warehouse.site import Site
-from pickwise.warehouse.table import positions
 from pickwise.warehouse.timing.clock import Clock
 from pickwise.warehouse.timing.shifts import read_breaks, read_shifts
 from pickwise.warehouse.timing.start import read_clock
 from pickwise.warehouse.timing.windows import read_windows
-
-USUAL_LAYER = 1.0
 
 
 def build_problem(picks: Picks, model: PickerModel | None, rules: PlanRules) -> Problem:
@@ -49,7 +47,7 @@ def build_problem(picks: Picks, model: PickerModel | None, rules: PlanRules) -> 
     lines, apart_notices = with_apart(lines, site.tables["orders"], rules)
     lines = with_together(lines, site.tables["orders"], rules)
     lines["needs"] = needs_of_bins(site.tables.get("locations"), lines["location"])
-    lines["layer"] = _layers(site, lines["sku"])
+    lines["layer"] = layers_of(site.tables.get("articles"), lines["sku"])
     lines["urgency"] = priorities_of(lines)
     lines = _with_order_numbers(lines)
     problem = Problem(
@@ -69,7 +67,12 @@ def build_problem(picks: Picks, model: PickerModel | None, rules: PlanRules) -> 
     in_parts = _split_to_fit_carts(problem)
     if rules.split_orders == "never":
         refuse(checks.oversize_orders(site, problem, in_parts))
-    notices = (*checks.notices(in_parts), *notes_on_licences(in_parts), *apart_notices)
+    notices = (
+        *checks.notices(in_parts),
+        *notes_on_licences(site, in_parts),
+        *notes_on_layers(site.tables.get("articles")),
+        *apart_notices,
+    )
     problem = replace(in_parts, notices=(*picks.notices, *notices, *clock_notices))
     problem = without_forbidden_orders(problem)
     if problem.orders.empty:
@@ -103,15 +106,6 @@ def read_roster(site: Site, clock: Clock) -> Roster:
         for row, own_breaks in zip(rows.itertuples(), breaks, strict=True)
     )
     return Roster(tuple(pickers))
-
-
-def _layers(site: Site, skus: pd.Series) -> np.ndarray:
-    articles = site.tables.get("articles")
-    if not articles or not articles.has("layer"):
-        return np.full(len(skus), USUAL_LAYER)
-    layers = articles.rows["layer"].astype(float).fillna(USUAL_LAYER)
-    # An unknown article is at -1, so it takes the layer that is appended.
-    return np.append(layers, USUAL_LAYER)[positions(skus, articles.rows["sku"])]
 
 
 def _with_order_numbers(lines: pd.DataFrame) -> pd.DataFrame:

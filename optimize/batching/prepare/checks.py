@@ -64,7 +64,7 @@ def oversize_orders(site: Site, problem: Problem, in_parts: Problem) -> Iterator
     part_counts = in_parts.orders["order_id"].value_counts()
     is_cut = part_counts.sub(problem.orders["order_id"].value_counts()) > 0
     remedy = f"Set plan.split_orders to oversize, or add a kind to {site.tables['carts'].source}."
-    is_wrong = table.rows["order_id"].map(is_cut)
+    is_wrong = table.rows["order_id"].map(is_cut) & ~table.rows["order_id"].duplicated().to_numpy()
     yield from table.doubts(is_wrong, "order_id", "order {} is too big for every cart", remedy)
 
 

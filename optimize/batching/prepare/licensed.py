@@ -11,6 +11,7 @@ from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.warehouse.arrays import Ints
 from pickwise.warehouse.errors import some_of
 from pickwise.warehouse.goods.licences import Licences, all_licences_in
+from pickwise.warehouse.site import Site
 
 
 def without_forbidden_orders(problem: Problem) -> Problem:
@@ -23,7 +24,7 @@ def without_forbidden_orders(problem: Problem) -> Problem:
         order_ids[order]: lacking_licences(problem, np.array([order]))
         for order in np.flatnonzero(~has_taker).tolist()
     }
-    ids_by_reason = pd.Series(list(reason_of_id)).groupby(list(reason_of_id.values()))
+    ids_by_reason = pd.Series(reason_of_id).reset_index(name="reason").groupby("reason")["index"]
     notices = [f"Nobody may pick {some_of(ids)}: {reason}." for reason, ids in ids_by_reason]
     problem = problem.leaving_out(order_ids.map(reason_of_id))
     return replace(problem, notices=(*problem.notices, *notices))
@@ -49,11 +50,15 @@ def _in_words(problem: Problem, needed: Licences) -> str:
     return f"all of the licences {' and '.join(sorted(unheld or needed))}"
 
 
-def notes_on_licences(problem: Problem) -> Iterator[str]:
-    """With no roster, the plan cannot know who holds what."""
+def notes_on_licences(site: Site, problem: Problem) -> Iterator[str]:
+    """Notes where only one half of the rule is given: what is needed, or who holds it."""
     needed = all_licences_in(problem.orders["needs"]).union(*(kind.needs for kind in problem.fleet))
     if needed and problem.roster.is_open:
         yield (
             f"There is no pickers table, so everyone is taken to hold {some_of(sorted(needed))}. "
             "The column needs in batches.csv says which batches take a licence."
         )
+    needers = [site.tables[name] for name in ("locations", "carts") if name in site.tables]
+    is_any_needed = any(table.has("needs") for table in needers)
+    if any(picker.licences for picker in problem.roster) and not is_any_needed:
+        yield "Pickers hold licences, but no bin or cart has any under the header needs."

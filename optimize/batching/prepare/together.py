@@ -70,8 +70,8 @@ def _refuse_contradictions(problem: Problem, members: Ints, value: str) -> None:
     remedy = f"Empty or change the {header} of one of them, or drop one of the two rules."
     if orders["apart"].nunique() > 1:
         lines = problem.lines[problem.lines["order"].isin(members)]
-        differing = " against ".join(lines.drop_duplicates("apart")["kept_apart"].head(2))
-        why = f"{agreeing}, and differ in {differing}"
+        one, other = lines.drop_duplicates("apart")["kept_apart"].head(2)
+        why = f"{agreeing}, but one has ({one}) and another ({other})"
         raise Contradiction((TOGETHER.name, APART.name), why, remedy)
     why = f"{agreeing}, and {lacking_licences(problem, members)}"
     raise Contradiction((TOGETHER.name, LICENCES.name), why, remedy)

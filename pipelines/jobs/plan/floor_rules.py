@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from pickwise.optimize.batching.methods.layer_cost import layer_cost_m
+from pickwise.optimize.batching.methods.when_short import NO_TIME
 from pickwise.optimize.batching.problem.floor_rules import LAYERS
 from pickwise.optimize.batching.problem.orders import ALONE, needs_by
 from pickwise.optimize.batching.result import LeftOver, Result
@@ -13,6 +15,7 @@ from pickwise.warehouse.goods.licences import all_licences_in, as_cell
 from pickwise.warehouse.units import HOUR_S
 
 NOTABLE_WAIT_S = 30
+RULE_COLUMNS = ("cart", "totes", "cart_wait_s", "needs", "kept_apart", "kept_together", "layer")
 
 
 def rule_columns(result: Result) -> pd.DataFrame:
@@ -44,23 +47,19 @@ def rule_columns(result: Result) -> pd.DataFrame:
     return table
 
 
-def floor_rules_output(result: Result) -> Output:
-    """What layers cost, how the carts are used, and the least work that anyone is called in for."""
+def floor_rules_output(result: Result, batches: pd.DataFrame) -> Output:
+    """What layers cost, and how the carts are used in these rows of `batches.csv`."""
     problem = result.problem
-    batches = result.score.batches
     figures: Figures = {}
     headlines = []
     if LAYERS.binds(problem):
-        from pickwise.optimize.batching.methods.layer_cost import layer_cost_m  # brings numba
-
         figures["layer_cost_m"] = cost_m = layer_cost_m(result)
         share = cost_m / max(result.score.travel_m - cost_m, 1e-9)
         headlines.append(f"Keeping the layers adds {cost_m:,.0f} m to these tours ({share:.1%}).")
     if problem.fleet:
-        counts = np.bincount(batches["cart"], minlength=len(problem.fleet)).tolist()
-        by_kind = {kind.name: count for kind, count in zip(problem.fleet, counts, strict=True)}
+        by_kind = {kind.name: int((batches["cart"] == kind.name).sum()) for kind in problem.fleet}
         figures["batches_by_cart"] = by_kind
-        figures["cart_wait_s"] = wait_s = batches["cart_wait_s"].sum()
+        figures["cart_wait_s"] = wait_s = result.score.batches["cart_wait_s"].sum()
         headline = f"Batches by cart: {', '.join(f'{name} {n:,}' for name, n in by_kind.items())}."
         if wait_s >= NOTABLE_WAIT_S:
             headline += f" Pickers wait {duration(wait_s)} in all for a free one."
@@ -71,7 +70,7 @@ def floor_rules_output(result: Result) -> Output:
 
 
 def left_over_output(result: Result) -> Output:
-    """How many orders the crew has no time for, and what it would take to pick them."""
+    """How many orders the crew cannot do, and what it would take to pick them."""
     left = result.left_over
     if left is None:
         return Output()
@@ -81,11 +80,13 @@ def left_over_output(result: Result) -> Output:
         "missing_hours": left.work_s / HOUR_S,
         "missing_pickers": left.pickers,
     }
-    headline = (
-        f"The crew has no time for {counted(order_count, 'order')}. That takes "
-        f"{duration(left.work_s)} more, or {counted(left.pickers, 'more picker')} "
-        f"with a shift of {duration(left.shift_s)}."
-    )
+    orders = counted(order_count, "order")
+    work = duration(left.work_s)
+    people = f"{counted(left.pickers, 'more picker')} with a shift of {duration(left.shift_s)}"
+    if left.reason == NO_TIME:
+        headline = f"The crew has no time for {orders}. That takes {work} more, or {people}."
+    else:
+        headline = f"Left: {orders}, as {left.reason}. That is {work} of work, for {people}."
     return Output(summary=figures, headlines=[" ".join([headline, *_conditions(left)])])
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 from pickwise.models import PickerModel
 from pickwise.optimize.batching import solve
 from pickwise.optimize.batching.methods.crews import crew_sizes
-from pickwise.optimize.batching.methods.when_short import NO_TIME
 from pickwise.optimize.batching.picks.prepare import Picks, picks_of
 from pickwise.optimize.batching.prepare.absences import without_absent
 from pickwise.optimize.batching.prepare.build import build_problem
@@ -17,7 +16,11 @@ from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.pipelines.jobs.plan import messages, tables
 from pickwise.pipelines.jobs.plan.crews import CREW_SIZES, crews_output
-from pickwise.pipelines.jobs.plan.floor_rules import floor_rules_output, left_over_output
+from pickwise.pipelines.jobs.plan.floor_rules import (
+    RULE_COLUMNS,
+    floor_rules_output,
+    left_over_output,
+)
 from pickwise.pipelines.jobs.plan.forecast import forecast_output
 from pickwise.pipelines.jobs.plan.pick_lists import (
     empty_pick_lists,
@@ -39,6 +42,7 @@ from pickwise.warehouse.units import HOUR_S
 
 PICKER_HOURS = "picker_hours.csv"
 PROGRESS = "progress.csv"
+TOO_LITTLE_LEFT = "Too little work is left to keep plan.min_work_s, so this plan does not."
 # A new plan replaces or removes each of these, so that none is taken for its own.
 FILES_OF_A_PLAN = (
     PICK_LISTS,
@@ -108,6 +112,9 @@ def _planned(
     crews = Output()
     with progress.solving("Planning", rules) as budget:
         result = solve(problem, budget)
+        if kept and result.score.underwork_s and not result.score.lacks_crew:
+            notices = (*problem.notices, TOO_LITTLE_LEFT)
+            result = solve(replace(problem.with_rules(min_work_s=None), notices=notices), budget)
         if rules.crew_sizes or rules.finish_s:
             crews = crews_output(crew_sizes(problem, budget), rules.finish_s)
 
@@ -116,7 +123,9 @@ def _planned(
         trace = pd.DataFrame(budget.trace, columns=["share_done", "cost_s"])
         output = _described(site, result, kept, real_ids).with_files({PROGRESS: trace})
     elif result.left_over:
-        unplanned = problem.leaving_out(pd.Series(NO_TIME, problem.orders.index)).unplanned
+        unplanned = problem.leaving_out(
+            pd.Series(result.left_over.reason, problem.orders.index)
+        ).unplanned
         picks = replace(picks, unplanned=unplanned, notices=problem.notices)
         output = _nothing_to_plan(picks, rules, kept)
     else:
@@ -201,12 +210,15 @@ def _described(
     output = output.followed_by(
         forecast_output(result, kept.batches["time_s"].sum() if kept else 0)
     )
-    output = output.followed_by(floor_rules_output(result))
+    output = output.followed_by(floor_rules_output(result, batches))
     return output.followed_by(on_kept_work).followed_by(timing).with_files({ROUTES: routes})
 
 
 def _after(kept_rows: pd.DataFrame, new_rows: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([kept_rows.reindex(columns=new_rows.columns), new_rows], ignore_index=True)
+    """A rule may have a bearing on the kept batches alone, and they keep its column."""
+    columns = new_rows.columns.union(kept_rows.filter(RULE_COLUMNS).columns, sort=False)
+    rows = [table.reindex(columns=columns) for table in (kept_rows, new_rows)]
+    return pd.concat(rows, ignore_index=True)
 
 
 def _with_unplanned(output: Output, unplanned: pd.DataFrame) -> Output:

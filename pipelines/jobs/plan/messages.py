@@ -73,10 +73,9 @@ def why_no_plan(result: Result) -> list[str]:
     problem = result.problem
     lines = [_limit_broken(problem, result)]
     if len(result.conflict) > 1:
-        *others, last = result.conflict
         lines.insert(
             0,
-            f"No plan was found that keeps all of {', '.join(others)} and {last}. "
+            f"No plan was found that keeps these rules together: {', '.join(result.conflict)}. "
             "That is the smallest such set: with any one of them dropped, the others can be kept.",
         )
     if result.score.lacks_crew and problem.rules.when_short == "refuse":
@@ -92,7 +91,8 @@ def _limit_broken(problem: Problem, result: Result) -> str:
         return (
             f"No plan was found that gives everyone who works {problem.rules.min_work_s:,g} s: the "
             f"closest has {duration(closest.total_time_s)} of work in all, and is "
-            f"{duration(closest.underwork_s)} short. Lower plan.min_work_s."
+            f"{duration(closest.underwork_s)} short. Lower plan.min_work_s"
+            + ("." if problem.rules.method == "search" else ", or try --method search.")
         )
     if closest.extra_batches:
         no_plan = "No plan" if result.status == "infeasible" else "No plan was found that"

@@ -51,7 +51,10 @@ COMMON_NAMES = {
     "device": "device_id",
     "priority": "LPRIO prio order_priority pick_priority delivery_priority priorität",
     "licences": "licenses licence license qualifications certifications",
-    "needs": "requires required_licence required_license licence_needed license_needed",
+    "needs": """
+        requires licence license licences licenses needs_licence needs_license required_licence
+        required_license licence_needed license_needed licence_required license_required
+    """,
     "cart": "cart_type cart_kind cart_name trolley trolley_type",
     "totes": "tote_count number_of_totes",
     "expiry": """
@@ -113,6 +116,7 @@ NAMES_BY_TABLE = {
     },
     # A bin that is not "available" may only be full.
     "locations": {"pickable": "is_pickable can_pick"},
+    "carts": {"count": "quantity qty number", "max_mass_kg": "max_kg max_load_kg max_weight_kg"},
     "packs": {
         "unit": f"MEINH alternative_unit alt_unit pack pack_unit {UNITS} code",
         "pieces": """

@@ -100,6 +100,7 @@ class LeavingAnnealer(SequenceAnnealer):
         return np.asarray(self.solution.batch_of[self.parcels.first_order] == LEFT_OUT)
 
     def _left_out(self) -> int:
+        """One number, in which a parcel that is left outweighs all less urgent ones together."""
         return int.from_bytes(np.packbits(self._is_left()).tobytes(), "big")
 
     def _picker_of_order(self) -> Ints:
