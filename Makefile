@@ -4,7 +4,7 @@ CODE := warehouse features models optimize pipelines
 # Files start in the order that tests/conftest.py gives them.
 PYTEST := "$(BIN)/pytest" --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test quick bytecode browser lint install constraints
+.PHONY: run test pytest quick bytecode browser lint install constraints
 
 # The pipeline on data/raw, which gets the simulated sample if it is empty.
 run: install
@@ -12,7 +12,9 @@ run: install
 	"$(BIN)/pickwise" run
 
 # All checks and all tests.
-test: lint browser bytecode
+test: lint pytest
+
+pytest: browser bytecode
 	$(PYTEST)
 
 # The tests that are not marked slow.

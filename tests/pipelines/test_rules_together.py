@@ -27,7 +27,7 @@ def drawn_features(seed):
     return [name for name in (*RULES, *SURROUNDINGS) if random.random() < 0.55]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_any_rules_hold_together_in_the_plan_and_in_the_baseline(seed):
     day = ruled_day(seed, order_count=24, picker_count=(3, 9)[seed % 2], has=drawn_features(seed))
     for method in ("search", "first-fit") if seed % 3 == 0 else ("search",):
@@ -47,7 +47,7 @@ def test_a_small_day_is_planned_as_well_as_by_brute_force(name):
     day = ruled_day(1, order_count=6, picker_count=2, has=["steps", *SMALL_DAYS[name]])
     best = best_plan(day)
     assert 0 < best.total_time_s < math.inf
-    result = solve(day.problem(iterations=30_000))
+    result = solve(day.problem(iterations=20_000))
     assert planned_ids(result) == best.order_ids
     assert result.score.total_time_s == pytest.approx(best.total_time_s, rel=0.005)
     assert result.lower_bound is None

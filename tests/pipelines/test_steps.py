@@ -163,7 +163,7 @@ def test_the_steps_become_champion_and_a_picked_plan_is_held_against_the_log(
     )
     pd.concat([log, picked[log.columns]]).to_parquet(raw / "pick_log.parquet")
     edit(
-        params, "max_orders: 3 ", "max_orders: 5 "
+        params, "max_orders: null ", "max_orders: 5 "
     )  # the next plan replaces the one that was picked
     run_stages(tmp_path, *LEARNING, "plan", "report")
 
