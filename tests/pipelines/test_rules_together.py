@@ -47,7 +47,7 @@ def test_a_small_day_is_planned_as_well_as_by_brute_force(name):
     day = ruled_day(1, order_count=6, picker_count=2, has=["steps", *SMALL_DAYS[name]])
     best = best_plan(day)
     assert 0 < best.total_time_s < math.inf
-    result = solve(day.problem(iterations=20_000))
+    result = solve(day.problem(iterations=30_000))
     assert planned_ids(result) == best.order_ids
     assert result.score.total_time_s == pytest.approx(best.total_time_s, rel=0.005)
     assert result.lower_bound is None

@@ -31,6 +31,7 @@ from pickwise.optimize.batching.evaluate.build import router_of
 from pickwise.optimize.batching.evaluate.effort import FEW_ORDERS, affordable_effort
 from pickwise.optimize.batching.evaluate.surveyor import Surveyor
 from pickwise.optimize.batching.plan import Plan, Proposal
+from pickwise.optimize.batching.problem.floor_rules import LAYERS, binding
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.outline import outlines_of
@@ -51,6 +52,8 @@ MOST_NEIGHBOURS_IN_ALL = 2_000_000
 MOVES_PER_ORDER = 10_000
 FEWEST_MOVES = 300_000
 MOST_MOVES = 60_000_000
+# Where layers are the only rule, hardly a move fails before its dear route is worked out.
+MOVES_PER_ORDER_WITH_LAYERS = 6000
 ENOUGH_MOVES_PER_PAIR = 10_000  # of orders; a time limit is not used beyond this
 FINISH_S_PER_ORDER = 1e-4
 
@@ -118,7 +121,7 @@ def search_sequences(
     )
 
     finish_s = FINISH_S_PER_ORDER * order_count
-    meter = Meter.for_search(budget, _move_count(order_count, budget), routing.seconds, finish_s)
+    meter = Meter.for_search(budget, _move_count(task, budget), routing.seconds, finish_s)
     with Team(workers, router) as team:
         annealer = (LeavingAnnealer if may_leave else SequenceAnnealer)(task, team, table, start)
         for coolings_left in range(_cooling_count(task, meter), 0, -1):
@@ -152,12 +155,15 @@ def _as_plan(task: Task, best: Sequences) -> Plan:
     return [routed.batch(row, picker, best.tickets[row]) for row, picker in enumerate(best.pickers)]
 
 
-def _move_count(order_count: int, budget: Budget) -> float:
+def _move_count(task: Task, budget: Budget) -> float:
+    order_count = len(task.problem.orders)
     if budget.iterations:
         return budget.iterations
     enough = ENOUGH_MOVES_PER_PAIR * order_count**2
     if budget.seconds:
         return enough
+    if binding(task.problem) == (LAYERS,):
+        return min(MOVES_PER_ORDER_WITH_LAYERS * order_count, MOST_MOVES, enough)
     return min(max(MOVES_PER_ORDER * order_count, FEWEST_MOVES), MOST_MOVES, enough)
 
 
