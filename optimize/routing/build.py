@@ -1,5 +1,7 @@
 """Make a router for a floor and a day's order lines."""
 
+import math
+
 import numpy as np
 
 from pickwise.optimize.chance import STATE_LENGTH
@@ -15,12 +17,15 @@ from pickwise.optimize.routing.router import (
     MOST_VISITS,
     RETURN,
     S_SHAPE,
+    SKELETON,
     Column,
     Grid,
     Point,
     Router,
     Visit,
 )
+from pickwise.optimize.routing.skeleton.arrays import ENDS, NO_SKELETON, Run
+from pickwise.optimize.routing.skeleton.build import Survey, survey_of
 from pickwise.optimize.routing.stops import WORD_BITS
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.errors import Fault, InputError
@@ -36,12 +41,22 @@ RULES = {
 SPARE_VISITS = 4  # for the depot, and the empty aisles beside it
 STEPS_PER_STOP = 5  # a rule may pass four corners for one stop
 QUEUE_PER_STOP = 16
+TRANSITIONS_PER_PAIR = 100  # of stops; up to this, the skeleton is about as quick as local search
 
 
 def make_router(
-    floor: Floor, policy: Policy, *, order_of_line: Ints, point_of_line: Ints, door_of_order: Ints
+    floor: Floor,
+    policy: Policy,
+    *,
+    order_of_line: Ints,
+    point_of_line: Ints,
+    door_of_order: Ints,
+    usual_stops: float = math.inf,
 ) -> Router:
-    """A router for these lines' orders. An order with no drop-off has the depot as its door."""
+    """A router for these lines' orders. An order with no drop-off has the depot as its door.
+
+    If a tour has few `usual_stops` on a large floor, local search serves better than the skeleton.
+    """
     point_count = len(floor.points.y)
     distinct_pairs = np.unique(order_of_line.astype(np.int64) * point_count + point_of_line)
     order_of_stop, order_stops = np.divmod(distinct_pairs, point_count)
@@ -51,13 +66,22 @@ def make_router(
     most_doors = len(np.unique(door_of_order)) + 1
     matrix_width = min(max(most_stops, MOST_EXACT_DOORS), MOST_VISITS) + 1
     has_drop_offs = bool((door_of_order != floor.depot).any())
+    method = _method_for(floor.layout, policy, has_drop_offs)
+    points = _points_of(floor)
+    skeleton = NO_SKELETON
+    survey = survey_of(floor) if method == LOCAL_SEARCH and not has_drop_offs else None
+    if survey and len(survey.skeleton.transitions) <= TRANSITIONS_PER_PAIR * usual_stops**2:
+        method = SKELETON
+        skeleton = survey.skeleton
+        _place_on_skeleton(points, survey)
     return Router(
-        method=_method_for(floor.layout, policy, has_drop_offs),
+        method=method,
         has_straight_aisles=floor.layout is not None,
         depot=floor.depot,
         grid=_grid_of(floor.layout) if floor.layout else Grid(),
-        points=_points_of(floor),
+        points=points,
         between_m=_finite(floor.between_m),
+        skeleton=skeleton,
         first_stop=first_stop.astype(np.int32),
         order_stops=order_stops.astype(np.int32),
         order_door=door_of_order.astype(np.int32),
@@ -69,8 +93,9 @@ def make_router(
         walk=np.zeros(STEPS_PER_STOP * most_stops, np.int32),
         visits=Visit.zeros(most_stops),
         columns=Column.zeros(most_stops),
-        queue=np.zeros(QUEUE_PER_STOP * most_stops, np.int32),
-        matrix_m=np.zeros(matrix_width**2),
+        runs=Run.zeros(len(skeleton.chains)),
+        queue=np.zeros(QUEUE_PER_STOP * most_stops + ENDS * len(skeleton.chains), np.int32),
+        matrix_m=np.zeros(skeleton.chains["end_state"].max(initial=matrix_width**2)),
         generator=np.zeros(STATE_LENGTH, np.uint64),
     )
 
@@ -132,6 +157,13 @@ def _points_of(floor: Floor) -> RecordArray[Point]:
     points["front"][is_in_aisle] = fronts[aisle_of_point]
     points["back"][is_in_aisle] = backs[aisle_of_point]
     return points
+
+
+def _place_on_skeleton(points: RecordArray[Point], survey: Survey) -> None:
+    points["chain"] = survey.chain_of_point
+    points["along_m"] = survey.along_m
+    points["point_of_rank"] = np.lexsort((survey.along_m, survey.chain_of_point))
+    points["rank"] = np.argsort(points["point_of_rank"])
 
 
 def _finite(distances_m: Floats) -> Floats:

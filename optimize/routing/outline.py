@@ -18,6 +18,7 @@ from pickwise.optimize.routing.router import (
     LARGEST_GAP,
     LOCAL_SEARCH,
     S_SHAPE,
+    SKELETON,
     Router,
 )
 from pickwise.warehouse.arrays import Floats, Ints
@@ -50,7 +51,7 @@ def outlines_of(router: Router) -> Outlines:
     beside_depot = [x for x in (grid.left_x, grid.right_x) if abs(x) < HUGE]
     aisle_x = np.unique([*stops["x"], *beside_depot])
     has_drop_offs = (router.order_door != router.depot).any()
-    has_other_routes = router.method in (LOCAL_SEARCH, AISLE_BY_AISLE)
+    has_other_routes = router.method in (SKELETON, LOCAL_SEARCH, AISLE_BY_AISLE)
     if has_other_routes or has_drop_offs or grid.blocks > 1 or len(aisle_x) > MOST_AISLES:
         return NO_OUTLINES
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pickwise.optimize.kernels import HUGE, inlined
 from pickwise.optimize.records import Record, RecordArray
+from pickwise.optimize.routing.skeleton.arrays import Run, Skeleton
 from pickwise.warehouse.arrays import Floats, Ints
 
 # The routing methods:
@@ -15,6 +16,8 @@ AISLE_BY_AISLE = 2
 S_SHAPE = 3
 RETURN = 4
 LARGEST_GAP = 5
+SKELETON = 6  # the shortest tour, on any narrow floor of two-way lanes
+BY_LENGTH = (BLOCK, SKELETON, LOCAL_SEARCH)  # the methods that follow no rule
 
 MOST_VISITS = 1000  # a longer tour is walked aisle by aisle
 MOST_EXACT_DOORS = 10  # more drop-offs in one batch are ordered nearest first
@@ -36,6 +39,12 @@ class Point(Record):
     high: int
     front: int  # the points where its aisle meets the outer cross aisles
     back: int
+
+    # On a skeleton:
+    along_m: float
+    chain: int
+    rank: int  # among the points, by chain and along it
+    point_of_rank: int  # the point whose rank is this one's number
 
 
 class Visit(Record):
@@ -105,6 +114,7 @@ class Router(NamedTuple):
     grid: Grid
     points: RecordArray[Point]
     between_m: Floats  # from junction to junction
+    skeleton: Skeleton
     first_stop: Ints  # order `o` stops at `order_stops[first_stop[o] : first_stop[o + 1]]`
     order_stops: Ints
     order_door: Ints
@@ -118,8 +128,9 @@ class Router(NamedTuple):
     walk: Ints
     visits: RecordArray[Visit]
     columns: RecordArray[Column]
+    runs: RecordArray[Run]
     queue: Ints
-    matrix_m: Floats
+    matrix_m: Floats  # or, on a skeleton, the length of each state
     generator: Ints
 
 

@@ -17,25 +17,35 @@ def gather_stops(router: Router, members: Ints) -> int:
 
     Points are numbered by aisle and y, so setting a bit for each and reading those back sorts them.
     """
-    marks = router.marks
-    first_word = len(marks)
-    last_word = 0
+    lowest = len(router.points)
+    highest = 0
     for order in members:
         first = router.first_stop[order]
         end = router.first_stop[order + 1]
-        first_word = min(first_word, router.order_stops[first] >> WORD_SHIFT)
-        last_word = max(last_word, router.order_stops[end - 1] >> WORD_SHIFT)
+        lowest = min(lowest, router.order_stops[first])
+        highest = max(highest, router.order_stops[end - 1])
         for stop in range(uint64(first), uint64(end)):
-            point = uint64(router.order_stops[stop])
-            marks[point >> uint64(WORD_SHIFT)] |= uint64(1) << (point & uint64(WORD_BITS - 1))
+            mark(router.marks, router.order_stops[stop])
+    return read_marks(router, lowest, highest)
 
+
+@inlined
+def mark(marks: Ints, number: int) -> None:
+    """Set the bit of this number."""
+    bit = uint64(number)
+    marks[bit >> uint64(WORD_SHIFT)] |= uint64(1) << (bit & uint64(WORD_BITS - 1))
+
+
+@inlined
+def read_marks(router: Router, lowest: int, highest: int) -> int:
+    """Move the marked numbers, all in this range, into `router.stops`. Returns how many."""
     count = 0
-    for word in range(first_word, last_word + 1):
-        bits = marks[word]
-        marks[word] = 0
+    for word in range(lowest >> WORD_SHIFT, (highest >> WORD_SHIFT) + 1):
+        bits = router.marks[word]
+        router.marks[word] = 0
         while bits:
-            first_point_of_word = uint64(word) << uint64(WORD_SHIFT)
-            router.stops[uint64(count)] = first_point_of_word + trailing_zeros(bits)
+            first_of_word = uint64(word) << uint64(WORD_SHIFT)
+            router.stops[uint64(count)] = first_of_word + trailing_zeros(bits)
             bits &= bits - uint64(1)
             count += 1
     return count

@@ -14,11 +14,14 @@ from pickwise.optimize.routing.router import (
     AISLE_BY_AISLE,
     BLOCK,
     LOCAL_SEARCH,
+    SKELETON,
     Router,
     distance_m,
     point_of,
 )
 from pickwise.optimize.routing.rules import follow_rule
+from pickwise.optimize.routing.skeleton.length import skeleton_length_m
+from pickwise.optimize.routing.skeleton.walk import write_skeleton_walk
 from pickwise.optimize.routing.stops import gather_stops
 from pickwise.optimize.routing.sweep import write_sweep
 from pickwise.warehouse.arrays import Ints
@@ -87,6 +90,11 @@ def tour(router: Router, members: Ints, effort: float, needs_walk: bool) -> Tour
         if not needs_walk:
             return Tour(length_m, 0.0, stop_count, door_count, stop_count, 0)
         step_count = write_block_walk(router, column_count)
+    elif router.method == SKELETON:
+        length_m = skeleton_length_m(router, stop_count)
+        if not needs_walk:
+            return Tour(length_m, 0.0, stop_count, door_count, stop_count, 0)
+        step_count = write_skeleton_walk(router)
     elif router.method == LOCAL_SEARCH or router.method == AISLE_BY_AISLE:
         write_sweep(router, stop_count, door_count)
         if router.method == LOCAL_SEARCH and effort >= QUICK:

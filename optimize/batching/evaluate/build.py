@@ -31,6 +31,8 @@ from pickwise.optimize.routing.route import Policy
 from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Floats, Ints
 
+ALWAYS_EXACT_UP_TO = 30  # orders, for which a slow but exact route is worth its time
+
 
 def day_of(problem: Problem, pickers: Iterable[Picker] = (AVERAGE_PICKER,)) -> Day:
     """The problem as arrays, with the times of these pickers."""
@@ -68,12 +70,14 @@ def time_model_of(problem: Problem, pickers: Iterable[Picker] = (AVERAGE_PICKER,
 
 def router_of(problem: Problem, policy: Policy | None = None) -> Router:
     """A router for the problem's orders, by `policy` or else by the setting `routing`."""
+    is_small = len(problem.orders) <= ALWAYS_EXACT_UP_TO
     return make_router(
         problem.floor,
         policy or problem.rules.routing,
         order_of_line=problem.lines["order"].to_numpy(),
         point_of_line=problem.lines["point"].to_numpy(),
         door_of_order=problem.orders["door"].to_numpy(),
+        usual_stops=math.inf if is_small else len(problem.lines) / problem.fewest_batches,
     )
 
 

@@ -17,7 +17,7 @@ from pickwise.optimize.routing.layers.stacks import (
     recall_steps,
     store_places,
 )
-from pickwise.optimize.routing.router import BLOCK, LOCAL_SEARCH, Router, distance_m
+from pickwise.optimize.routing.router import BY_LENGTH, Router, distance_m
 from pickwise.optimize.routing.tours import NO_AISLE, QUICK
 from pickwise.warehouse.arrays import Ints
 
@@ -30,7 +30,7 @@ ROUNDING_M = 1e-6
 @inlined
 def seeks_shortest(router: Router) -> bool:
     """Whether the routing is `best`, and no fixed rule."""
-    return router.method == BLOCK or router.method == LOCAL_SEARCH
+    return router.method in BY_LENGTH
 
 
 @kernel

@@ -18,7 +18,7 @@ from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import Roster
 from pickwise.optimize.routing.layers.stacks import stacks_for_another_thread
 from pickwise.optimize.routing.route import Route
-from pickwise.optimize.routing.router import BLOCK, LOCAL_SEARCH, Router, for_another_thread
+from pickwise.optimize.routing.router import BY_LENGTH, Router, for_another_thread
 from pickwise.optimize.routing.tours import SWEEP, route_of
 from pickwise.warehouse.arrays import Ints
 
@@ -61,7 +61,7 @@ class Surveyor:
     @property
     def improves_routes(self) -> bool:
         """Whether the routes are the shortest that can be found, within their layers."""
-        return self.has_layers and self.router.method in (BLOCK, LOCAL_SEARCH)
+        return self.has_layers and self.router.method in BY_LENGTH
 
     @property
     def places(self) -> Ints:
