@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 TRACE_STEP = 0.005  # of the run, between two points of the trace
@@ -37,6 +37,7 @@ class Budget:
     watch: Watch = unwatched
     trace: list[TracePoint] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)
+    whole: "tuple[Budget, float, float] | None" = None  # of which this is a phase, from and to
 
     def restart(self) -> None:
         """Count the seconds from now."""
@@ -74,8 +75,24 @@ class Budget:
             watch=lambda share: self.watch(begin + share * (end - begin)),
         )
 
+    def phase(self, begin: float, end: float) -> "Budget":
+        """As `for_stretch`, but it shares the iterations too, and its costs go into this trace.
+
+        It gets its share of the time that is left, so it gains what earlier phases have saved.
+        """
+        return replace(
+            self.for_stretch(begin, end),
+            seconds=self.part((end - begin) / (1 - begin)).seconds,
+            iterations=self.iterations and math.ceil((end - begin) * self.iterations),
+            whole=(self, begin, end),
+        )
+
     def record(self, share: float, cost: float) -> None:
         """Show that this share of the run is done, and note the cost in the trace."""
+        if self.whole:
+            budget, begin, end = self.whole
+            budget.record(begin + share * (end - begin), cost)
+            return
         self.watch(share)
         if not self.trace or share >= self.trace[-1].share_done + TRACE_STEP:
             self.trace.append(TracePoint(round(share, 4), round(cost, 3)))

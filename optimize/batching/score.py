@@ -84,6 +84,11 @@ class Score:
         return not any(self.overruns)
 
     @property
+    def is_flawless(self) -> bool:
+        """Whether it is feasible, with no late order and no uneven hours."""
+        return self.feasible and not self.lateness_s and not self.uneven_s
+
+    @property
     def lacks_crew(self) -> bool:
         """Whether a limit is broken that less work would keep."""
         return bool(self.overtime_s or self.extra_batches or self.overweight_kg)

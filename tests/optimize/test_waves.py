@@ -10,8 +10,8 @@ from pickwise.optimize.batching import PlanRules, Problem, solve
 from pickwise.optimize.batching.anneal.totals.search import search_totals
 from pickwise.optimize.batching.construct.even_out import even_out
 from pickwise.optimize.batching.exact.every_batch import every_batch
-from pickwise.optimize.batching.exact.floor_bound import least_work_s
 from pickwise.optimize.batching.exact.makespan_bound import makespan_bound
+from pickwise.optimize.batching.exact.work_bound import least_work_s
 from pickwise.optimize.batching.methods.crews import crew_sizes
 from pickwise.optimize.batching.published.matusiak.model import plan_by_set_partitioning
 from pickwise.optimize.batching.score import score

@@ -5,6 +5,7 @@
 
 from typing import NamedTuple
 
+GENTLY_FROM = 0.7  # a cooling that is to improve a good solution begins here
 TRUE_ROUTES_FROM = 0.7  # before this, quick routes stand in for those that the plan will have
 FIRM_FROM = 0.8  # from here on, overtime is penalised directly
 SETTLE_FROM = 0.97  # from here on, hardly a worse move is accepted, and no broken rule

@@ -15,6 +15,7 @@ ALWAYS_ALLOWED_S = 0.1
 TRIAL_BATCHES = 12
 TRIAL_EFFORT = THOROUGH / 4
 CORES_COUNTED_ON = 2
+TRANSITIONS_PER_MOVE = 1500
 
 RouteOne = Callable[[int, float], object]  # routes the group at this place with this effort
 
@@ -62,3 +63,8 @@ def _seconds_to_route(route: RouteOne, group_count: int, effort: float) -> float
     for row in sample:
         route(row, effort)
     return (time.perf_counter() - began) * group_count / len(sample)
+
+
+def slowdown(router: Router) -> float:
+    """About how many times longer a move takes than in one block. It is counted, and not timed."""
+    return 1 + len(router.skeleton.transitions) / TRANSITIONS_PER_MOVE

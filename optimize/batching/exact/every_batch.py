@@ -4,18 +4,22 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.batches import PADDING
+from pickwise.optimize.batching.evaluate.batches import PADDING, BatchRow, BatchRows
 from pickwise.optimize.batching.evaluate.day import Day
-from pickwise.optimize.batching.evaluate.effort import affordable_effort
+from pickwise.optimize.batching.evaluate.effort import affordable_effort, slowdown
 from pickwise.optimize.batching.evaluate.routed import Routed, route_all
+from pickwise.optimize.batching.evaluate.routes import evaluate_rows
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.proof import is_shortest
 from pickwise.optimize.routing.route import Route
 from pickwise.optimize.routing.router import LOCAL_SEARCH, Router
+from pickwise.optimize.routing.tours import THOROUGH
 from pickwise.warehouse.arrays import Floats, Ints
 
 PAIRS_AT_ONCE = 200_000  # of a set and an order to add, which limits the memory
+BATCHES_PER_S = 400_000  # in one block
+BATCHES_AT_ONCE = 20_000  # between two looks at the budget
 UNPROVED_ROUTES = (
     "The batches and pickers are the best for the routes found, "
     "but not every route was proved shortest in time."
@@ -45,6 +49,28 @@ def every_batch(problem: Problem, most: float) -> Ints | None:
         members = np.column_stack([members[rows], orders]).astype(np.int32)
         loads = loads[rows] + problem.loads[orders]
     return None
+
+
+def measure_every_batch(
+    problem: Problem, day: Day, router: Router, most: float, budget: Budget
+) -> tuple[Ints, BatchRows] | None:
+    """The rows of `every_batch`, and their loads and lengths.
+
+    None if they are too many for `most` or for the budget, or if their routes would not be exact.
+    """
+    if router.method == LOCAL_SEARCH:
+        return None
+    in_time = BATCHES_PER_S * budget.left_s
+    members = every_batch(problem, min(most, in_time) / slowdown(router))
+    if members is None:
+        return None
+    batches = BatchRow.zeros(len(members))
+    batches["size"] = np.count_nonzero(members != PADDING, axis=1)
+    for rows in np.array_split(np.arange(len(members)), len(members) // BATCHES_AT_ONCE + 1):
+        if not budget.left_s:
+            return None
+        evaluate_rows(day, router, batches, members, rows=rows, effort=THOROUGH)
+    return members, batches
 
 
 def route_every_batch(

@@ -2,77 +2,72 @@
 
 import numpy as np
 
+from pickwise.optimize.batching.evaluate.batches import single_orders
+from pickwise.optimize.batching.evaluate.build import day_of, router_of
+from pickwise.optimize.batching.evaluate.routes import evaluate_groups
 from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.routing.router import LOCAL_SEARCH
+from pickwise.optimize.routing.tours import THOROUGH
 from pickwise.warehouse.arrays import Floats
 
 
-def least_work_s(problem: Problem) -> float:
-    """No plan has less total time.
-
-    With a picker model only the setups count, as a learned time can fall when a batch grows.
-    """
-    rules = problem.rules
-    setups_s = problem.fewest_batches * rules.setup_s
-    if problem.model:
-        return setups_s
-    picking_s = len(problem.lines) * rules.pick_s_per_line
-    travel_m = max(_least_travel_m(problem, _round_trips_m(problem)), _dead_ends_m(problem))
-    return float(setups_s + picking_s + travel_m / rules.speed_m_s)
+def least_travel_m(problem: Problem) -> float:
+    """No plan's tours are shorter in all."""
+    return max(least_sum(problem, least_tours_m(problem)), _branch_by_branch_m(problem))
 
 
-def least_batch_times_s(problem: Problem) -> Floats:
-    """For each order, the least time of any batch that holds it. There must be no picker model."""
-    rules = problem.rules
-    picking_s = problem.orders["lines"].to_numpy() * rules.pick_s_per_line
-    return np.asarray(_round_trips_m(problem) / rules.speed_m_s + picking_s + rules.setup_s)
-
-
-def _round_trips_m(problem: Problem) -> Floats:
-    """For each order, the way from the depot to its farthest pick and back."""
+def least_tours_m(problem: Problem) -> Floats:
+    """For each order, the least length of any tour that picks it."""
+    router = router_of(problem, "best")
+    if router.method != LOCAL_SEARCH:
+        alone = single_orders(len(problem.orders))
+        batches = evaluate_groups(day_of(problem), router, alone, THOROUGH)
+        return np.asarray(batches["inside_m"] + batches["legs_m"])
     floor = problem.floor
     points = problem.lines["point"].to_numpy()
-    lines_m = floor.distance_m(floor.depot, points) + floor.distance_m(points, floor.depot)
-    return _farthest_m(problem, lines_m)
+    doors = problem.orders["door"].to_numpy()[problem.lines["order"]]
+    back_m = floor.distance_m(points, doors) + floor.distance_m(doors, floor.depot)
+    return largest_by_order(problem, floor.distance_m(floor.depot, points) + back_m)
 
 
-def _farthest_m(problem: Problem, lines_m: Floats) -> Floats:
-    """For each order, the largest of its lines' distances, and at least 0."""
-    orders_m = np.zeros(len(problem.orders))
-    np.maximum.at(orders_m, problem.lines["order"], lines_m)
-    return orders_m
+def largest_by_order(problem: Problem, of_lines: Floats) -> Floats:
+    """For each order, the largest of its lines' values, and at least 0."""
+    of_orders = np.zeros(len(problem.orders))
+    np.maximum.at(of_orders, problem.lines["order"], of_lines)
+    return of_orders
 
 
-def _least_travel_m(problem: Problem, reach_m: Floats) -> float:
-    """The least travel if each cart goes as far as its farthest order.
+def least_sum(problem: Problem, of_orders: Floats) -> float:
+    """The least sum over the batches, if each has at least the largest value of its orders.
 
-    Each metre is then covered by as many carts as the orders beyond it fill.
+    Each metre or second is then had by as many carts as the orders beyond it fill.
     """
-    farthest_first = np.argsort(-reach_m)
-    loads_beyond = np.cumsum(problem.loads[farthest_first], axis=0)
+    largest_first = np.argsort(-of_orders)
+    loads_beyond = np.cumsum(problem.loads[largest_first], axis=0)
     carts = np.ceil((loads_beyond / problem.carts.limits).max(axis=1)).clip(1)
-    stretches_m = -np.diff(reach_m[farthest_first], append=0.0)
-    return float(stretches_m @ carts)
+    return float(-np.diff(of_orders[largest_first], append=0.0) @ carts)
 
 
-def _dead_ends_m(problem: Problem) -> float:
-    """With a single cross aisle the floor is a tree, and each branch is bounded on its own."""
+def _branch_by_branch_m(problem: Problem) -> float:
+    """On a layout, the walk along the cross aisles and that in the aisles are bounded apart."""
     layout = problem.floor.layout
-    if layout is None or len(set(layout.cross_aisles)) > 1:
+    if layout is None:
         return 0.0
-    cross_aisle_y = layout.cross_aisles[0]
     points = problem.lines["point"].to_numpy()
     aisle_of_line = problem.floor.points.aisle[points]
-    depth_m = problem.floor.points.y[points] - cross_aisle_y
-    along_m = np.array([aisle.x for aisle in layout.aisles])[aisle_of_line] - layout.depot.x
+    across_m = np.array([aisle.x for aisle in layout.aisles])[aisle_of_line] - layout.depot.x
+    front_y = layout.nearest_cross_aisle(layout.depot)
+    depth_m = problem.floor.points.y[points] - front_y
 
-    # The cross aisle and each aisle are two branches, one to either side.
-    in_aisles_m = [
-        np.where(aisle_of_line == aisle, depth_m, 0.0) for aisle in np.unique(aisle_of_line)
-    ]
+    # With a single cross aisle the floor is a tree, and no aisle leads to another.
+    in_aisles_m = [depth_m]
+    if len(set(layout.cross_aisles)) == 1:
+        aisles = np.unique(aisle_of_line)
+        in_aisles_m = [np.where(aisle_of_line == aisle, depth_m, 0.0) for aisle in aisles]
     one_way_m = sum(
-        _least_travel_m(problem, _farthest_m(problem, side * offsets_m))
-        for offsets_m in (along_m, *in_aisles_m)
+        least_sum(problem, largest_by_order(problem, side * offsets_m))
+        for offsets_m in (across_m, *in_aisles_m)
         for side in (1, -1)
     )
-    to_cross_aisle_m = problem.fewest_batches * abs(layout.depot.y - cross_aisle_y)
+    to_cross_aisle_m = problem.fewest_batches * abs(layout.depot.y - front_y)
     return 2 * (one_way_m + to_cross_aisle_m)

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pickwise.optimize.batching.evaluate.batches import PADDING
 from pickwise.optimize.kernels import HUGE, inlined, kernel
 from pickwise.warehouse.arrays import Floats, Ints
+
+STEPS_PER_CELL = 10  # to set a table up
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +82,18 @@ class SetTimes:
                 table_s = with_fewer_s.copy()
                 _add_batches(masks, times_s, orders, with_fewer_s, table_s)
         yield table_s
+
+
+def masks_of(members: Ints, bit_of_order: Ints) -> Ints:
+    """Each padded row of orders as a bit mask."""
+    bits = np.append(1 << bit_of_order, 0)  # the last is for the padding
+    return np.asarray(bits[members].sum(axis=1))
+
+
+def steps_to_fill(members: Ints, order_count: int) -> float:
+    """The work of one table. A batch is added to each set of the lower orders that it lacks."""
+    free_orders = members.max(axis=1) + 1 - np.count_nonzero(members != PADDING, axis=1)
+    return float(np.exp2(free_orders).sum() + STEPS_PER_CELL * 2**order_count)
 
 
 def _empty_table_s(orders: int) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 
 from pickwise.optimize.batching.construct.crew import usual_crew
 from pickwise.optimize.batching.evaluate.batch_time import picker_kinds, time_table_s
-from pickwise.optimize.batching.evaluate.batches import PADDING
 from pickwise.optimize.batching.evaluate.build import day_of, router_of
 from pickwise.optimize.batching.exact.bisection import Bisection
 from pickwise.optimize.batching.exact.every_batch import (
@@ -17,18 +16,16 @@ from pickwise.optimize.batching.exact.every_batch import (
     every_batch,
     route_every_batch,
 )
-from pickwise.optimize.batching.exact.set_times import SetTimes
+from pickwise.optimize.batching.exact.set_times import SetTimes, masks_of, steps_to_fill
 from pickwise.optimize.batching.plan import Proposal
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
 from pickwise.optimize.kernels import HUGE
-from pickwise.warehouse.arrays import Floats, Ints
 
 MOST_ORDERS = 25
 MOST_BATCHES = 60_000
 MOST_CELLS = 10**8  # of all tables together
 MOST_STEPS = 1e10  # of filling the tables, at a nanosecond or two each
-STEPS_PER_CELL = 10  # to set a table up
 ENDLESS_SHIFT_S = HUGE / 1e6  # so that even many of them add up to less than HUGE
 
 
@@ -43,12 +40,9 @@ def is_within_reach(
     if members is None:
         return False
 
-    # A batch is added to each set of the lower orders that it does not hold.
-    free_orders = members.max(axis=1) + 1 - np.count_nonzero(members != PADDING, axis=1)
-    steps_per_table = np.exp2(free_orders).sum() + STEPS_PER_CELL * 2**order_count
     tables = _most_tables(problem)
     cells = (tables + 1) * 2**order_count
-    return bool(tables * steps_per_table <= most_steps and cells <= MOST_CELLS)
+    return bool(tables * steps_to_fill(members, order_count) <= most_steps and cells <= MOST_CELLS)
 
 
 def least_makespan(problem: Problem, budget: Budget, most_steps: float = np.inf) -> Proposal:
@@ -62,7 +56,9 @@ def least_makespan(problem: Problem, budget: Budget, most_steps: float = np.inf)
     kinds = picker_kinds(day.time_model)
     times_s = time_table_s(day.time_model, routed.batches)[:, kinds.examples].T
 
-    masks = _masks_of(members, alone_s=times_s[0, : len(problem.orders)])
+    # The longest order gets the top bit, and so is decided first.
+    alone_s = times_s[0, : len(problem.orders)]
+    masks = masks_of(members, bit_of_order=np.argsort(np.argsort(alone_s, kind="stable")))
     by_mask = np.argsort(masks)
     set_times = SetTimes(
         masks=masks[by_mask],
@@ -93,10 +89,3 @@ def _most_tables(problem: Problem) -> int:
     is_limited = problem.most_batches < len(problem.orders)
     tables = most_kinds * problem.most_batches if is_limited else most_kinds
     return tables + 1 if most_kinds > 1 else tables  # and one for whoever is fastest
-
-
-def _masks_of(members: Ints, alone_s: Floats) -> Ints:
-    """Each batch as a bit mask. The longest order gets the top bit, and so is decided first."""
-    bit_of_order = np.argsort(np.argsort(alone_s, kind="stable"))
-    bits = np.append(1 << bit_of_order, 0)  # the last is for the padding
-    return np.asarray(bits[members].sum(axis=1))

@@ -1,66 +1,88 @@
-"""The default method, `search`: which annealing serves a day, and when a proof comes first."""
+"""The default method, `search`: a proof where one is cheap, and else the annealing for the day."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from pickwise.optimize.batching.anneal.sequence.search import search_sequences
-from pickwise.optimize.batching.anneal.totals.search import search_totals
+from pickwise.optimize.batching.anneal.totals.search import improve_totals, search_totals
 from pickwise.optimize.batching.construct.by_urgency import plan_by_urgency
-from pickwise.optimize.batching.evaluate.build import router_of
-from pickwise.optimize.batching.exact.makespan_bound import makespan_bound
-from pickwise.optimize.batching.exact.subsets import is_within_reach, least_makespan
 from pickwise.optimize.batching.methods.as_routed import as_routed
+from pickwise.optimize.batching.methods.batches_first import batches_by_urgency, has_loose_clock
+from pickwise.optimize.batching.methods.proofs import is_optimal, what_can_be_proved
 from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.routing.router import LOCAL_SEARCH
 
-# Shares of the time that is left:
-PROOF_SHARE = 0.6
-BOUND_SHARE = 0.3
+# Shares of the budget:
 WITHOUT_EVEN_WORK_SHARE = 0.5
-
-# A proof is tried only if it is this small:
-MOST_PROOF_STEPS = 1e9
-PROOF_STEPS_PER_S = 3e8
-MOST_PROOF_BATCHES = 10_000
-ROUNDING_S = 1e-5
+BATCHES_FIRST_SHARE = 0.85
 
 
 def search(problem: Problem, budget: Budget) -> Proposal:
-    """Plan a day with no clock. For makespan, the plan comes with a proof or a lower bound."""
-    if problem.rules.objective == "total_time":
-        return search_totals(problem, budget)
+    """Plan any day. The plan comes with a lower bound wherever there is one."""
+    proved = what_can_be_proved(problem, budget)
+    if is_optimal(problem, proved.plan, proved.lower_bound):
+        budget.record(1.0, proved.lower_bound or 0.0)
+        return proved
 
-    proof = _try_proof(problem, budget)
-    if proof.plan:
-        makespan_s = score(problem, proof.plan).makespan_s
-        if makespan_s <= (proof.lower_bound or 0.0) + ROUNDING_S:
-            return proof
-
-    bounds_s = (proof.lower_bound, makespan_bound(problem, budget.part(BOUND_SHARE)))
-    annealed = search_totals(problem, budget)
-    plans = [plan for plan in (annealed.plan, proof.plan) if plan]
+    bound_s = proved.lower_bound or 0.0
+    if not problem.clock:
+        found = search_totals(problem, budget, bound_s)
+    elif problem.evens_work:
+        found = _with_even_work(problem, budget)
+    else:
+        found = _with_fewest_pickers(problem, _by_the_clock(problem, budget, bound_s))
     return replace(
-        annealed,
-        plan=min(plans, key=lambda plan: score(problem, plan).rank("makespan")),
-        lower_bound=max((bound_s for bound_s in bounds_s if bound_s), default=None),
-        proved_infeasible=proof.proved_infeasible,
+        found,
+        plan=found.plan if problem.clock else best_plan(problem, found.plan, proved.plan),
+        lower_bound=proved.lower_bound,
+        proved_infeasible=proved.proved_infeasible,
     )
 
 
-def search_by_the_clock(problem: Problem, budget: Budget) -> Proposal:
-    """Plan a day with a clock. Rules on even work get a plan without them too, to show the cost."""
-    if not problem.evens_work:
-        return _with_fewest_pickers(problem, search_sequences(problem, budget))
+def improve(problem: Problem, proposal: Proposal, budget: Budget) -> Proposal:
+    """Anneal a good plan gently. Its routes need not fit the problem's lines any more."""
+    if not problem.clock:
+        return improve_totals(problem, budget, proposal.plan)
+    without_even_work_s = proposal.without_even_work_s
+    has_enough_work = without_even_work_s is None or _owed_s(problem) <= without_even_work_s
+    improved = search_sequences(problem, budget, has_enough_work, start=proposal.plan)
+    if problem.evens_work:
+        return replace(improved, without_even_work_s=without_even_work_s)
+    return _with_fewest_pickers(problem, improved)
+
+
+def best_plan(problem: Problem, *plans: Plan) -> Plan:
+    """The best of those that are not empty; of equal ones, the first."""
+    plans = tuple(plan for plan in plans if plan)
+    if len(plans) == 1:
+        return plans[0]
+    return min(plans, key=lambda plan: score(problem, plan).rank(problem.rules.objective))
+
+
+def _by_the_clock(problem: Problem, budget: Budget, bound_s: float) -> Proposal:
+    if not has_loose_clock(problem):
+        return search_sequences(problem, budget)
+    start = batches_by_urgency(problem, budget.phase(0.0, BATCHES_FIRST_SHARE), bound_s)
+    if is_optimal(problem, start, bound_s):
+        return Proposal(start)
+    return search_sequences(problem, budget.phase(BATCHES_FIRST_SHARE, 1.0), start=start)
+
+
+def _with_even_work(problem: Problem, budget: Budget) -> Proposal:
+    """A plan without the rules on even work comes first, to show what they cost."""
     unruled = _without_even_work(problem)
     unruled_plan = search_sequences(unruled, budget.part(WITHOUT_EVEN_WORK_SHARE)).plan
     without_even_work_s = score(unruled, unruled_plan).total_time_s
-    owed_s = sum(max(picker.min_work_s - picker.worked_s, 0) for picker in problem.roster)
-    proposal = search_sequences(problem, budget, has_enough_work=owed_s <= without_even_work_s)
+    proposal = search_sequences(problem, budget, _owed_s(problem) <= without_even_work_s)
     return replace(proposal, without_even_work_s=without_even_work_s)
+
+
+def _owed_s(problem: Problem) -> float:
+    """The work that it takes to fill everyone's minimum hours."""
+    return sum(max(picker.min_work_s - picker.worked_s, 0) for picker in problem.roster)
 
 
 def _with_fewest_pickers(problem: Problem, proposal: Proposal) -> Proposal:
@@ -76,15 +98,6 @@ def _with_fewest_pickers(problem: Problem, proposal: Proposal) -> Proposal:
         return (*scored.overruns, past_shift_s, scored.batches["picker"].nunique())
 
     return replace(proposal, plan=min(proposal.plan, handed_out, key=merit))
-
-
-def _try_proof(problem: Problem, budget: Budget) -> Proposal:
-    """The exact method's result if the wave is small and its routes exact, and else no plan."""
-    steps = min(MOST_PROOF_STEPS, PROOF_STEPS_PER_S * PROOF_SHARE * budget.left_s)
-    has_exact_routes = router_of(problem).method != LOCAL_SEARCH
-    if not has_exact_routes or not is_within_reach(problem, steps, MOST_PROOF_BATCHES):
-        return Proposal([])
-    return least_makespan(problem, budget.part(PROOF_SHARE), MOST_PROOF_STEPS)
 
 
 def _without_even_work(problem: Problem) -> Problem:

@@ -5,17 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from pickwise.optimize.batching.construct.today import todays_plan
-from pickwise.optimize.batching.exact.floor_bound import least_work_s
+from pickwise.optimize.batching.exact.work_bound import least_work_s
 from pickwise.optimize.batching.methods.conflicts import smallest_conflict
 from pickwise.optimize.batching.methods.free_split import solve_with_free_splits
 from pickwise.optimize.batching.methods.options import FREE_SPLIT, LEAVE
-from pickwise.optimize.batching.methods.run import by_picker, run_method, warm_up
+from pickwise.optimize.batching.methods.run import by_picker, run_method
 from pickwise.optimize.batching.methods.table import (
     METHODS,
     notes_on_ignored_options,
     refusal_of_floor_rules,
 )
+from pickwise.optimize.batching.methods.warm_up import warm_up
 from pickwise.optimize.batching.methods.when_short import solve_leaving_out
+from pickwise.optimize.batching.methods.with_bins import chooses_bins_again, search_with_bins
 from pickwise.optimize.batching.plan import Proposal
 from pickwise.optimize.batching.problem.floor_rules import BATCH_RULES, binding
 from pickwise.optimize.batching.problem.problem import Problem
@@ -72,8 +74,11 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     budget.restart()
     baseline_plan = todays_plan(problem)
     baseline = score(problem, baseline_plan)
+    as_given = problem
     if problem.rules.method == "first-fit":
         proposal = Proposal(baseline_plan)
+    elif chooses_bins_again(problem):
+        problem, proposal = search_with_bins(problem, budget)
     else:
         proposal = _in_work_seconds(problem, run_method(method, problem, budget))
 
@@ -81,18 +86,16 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     plan = by_picker(problem, proposal.plan)
     scored = score(problem, plan) if plan else None
     if scored is None or _should_fall_back(problem, scored, baseline):
+        problem = as_given
         plan = baseline_plan
         scored = baseline
         if baseline.feasible:
             notices.append(FELL_BACK)
     if budget.interrupt.is_set():
         notices.append(STOPPED)
-    if problem.presets and proposal.lower_bound is not None:
+    if problem.presets:
+        notices += _note_on_missing_bound(problem, proposal)
         proposal = replace(proposal, lower_bound=None, relaxation=None)
-        notices.append(
-            f"No bound or proof is given: the {' and the '.join(problem.presets)} "
-            "were chosen first, and others might do better."
-        )
     return Result(
         status=_status(problem, proposal, scored),
         problem=problem,
@@ -105,6 +108,15 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
         relaxation=proposal.relaxation,
         without_even_work_s=proposal.without_even_work_s,
     )
+
+
+def _note_on_missing_bound(problem: Problem, proposal: Proposal) -> list[str]:
+    """It is for those who asked for a proof, by their choice of method or objective."""
+    is_usual = problem.rules.method == "search" and problem.rules.objective == "total_time"
+    if is_usual or (proposal.lower_bound is None and problem.rules.method != "search"):
+        return []
+    presets = " and the ".join(problem.presets)
+    return [f"No bound or proof is given: other choices of the {presets} might do better."]
 
 
 def _in_work_seconds(problem: Problem, proposal: Proposal) -> Proposal:
@@ -139,7 +151,7 @@ def _status(problem: Problem, proposal: Proposal, scored: Score) -> Status:
     if not scored.feasible:
         is_proved = proposal.proved_infeasible or _has_too_few_pickers(problem)
         return "infeasible" if is_proved and not problem.presets else "no_solution"
-    if proposal.lower_bound is None:
+    if proposal.lower_bound is None or not scored.is_flawless or problem.rules.service_level:
         return "feasible"
     highest_optimum_s = proposal.lower_bound * (1 + OPTIMAL_WITHIN_SHARE) + OPTIMAL_WITHIN_S
     return "optimal" if scored.value(problem.rules.objective) <= highest_optimum_s else "feasible"

@@ -7,7 +7,7 @@ from pickwise.optimize.batching.construct.today import todays_plan
 from pickwise.optimize.batching.exact.subsets import is_within_reach, least_makespan
 from pickwise.optimize.batching.methods import options
 from pickwise.optimize.batching.methods.options import OPTIONS, WHOLE_DAY_OPTIONS, Option
-from pickwise.optimize.batching.methods.search import search, search_by_the_clock
+from pickwise.optimize.batching.methods.search import search
 from pickwise.optimize.batching.plan import Proposal
 from pickwise.optimize.batching.problem.floor_rules import binding
 from pickwise.optimize.batching.problem.problem import Problem
@@ -81,7 +81,7 @@ def _pretolani_method(unsupported: Callable[[Problem], Fault | None]) -> Method:
 METHODS: dict[MethodName, Method] = {
     "search": Method(
         search,
-        search_by_the_clock,
+        search,
         honours=(
             options.MAKESPAN,
             options.FREE_SPLIT,

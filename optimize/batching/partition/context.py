@@ -11,6 +11,7 @@ import numpy as np
 
 from pickwise.optimize.batching.evaluate.batches import single_orders
 from pickwise.optimize.batching.evaluate.day import Day
+from pickwise.optimize.batching.evaluate.effort import slowdown
 from pickwise.optimize.batching.evaluate.routes import evaluate_groups
 from pickwise.optimize.batching.partition.pool import Pool
 from pickwise.optimize.batching.partition.pricing import (
@@ -26,6 +27,7 @@ from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Floats, Ints
 
 WORK_PER_TRY = 200
+TRIES_PER_ROUTE = 3  # routing a batch in one block takes as long as bounding so many
 PAIRS_AT_ONCE = 20_000  # of a seed and an order, between two looks at the budget
 
 Spend = Callable[[float], bool]  # is told of the work done, and says whether to go on
@@ -62,8 +64,9 @@ class Context:
         pricer.known[known_places(pool.keys)] = pool.keys
         pricer.counts["found"] = 0
         seeds_done = 0
+        tries_per_route = TRIES_PER_ROUTE * slowdown(self.router)
         for part in np.array_split(seeds, len(seeds) * len(orders) // PAIRS_AT_ONCE + 1):
-            pricer.counts["tried"] = 0
+            pricer.counts["tried"] = pricer.counts["routed"] = 0
             price_neighbours(
                 self.day,
                 self.router,
@@ -75,7 +78,8 @@ class Context:
                 below_s=float(below_s),
             )
             seeds_done += len(part)
-            may_go_on = self.spend(WORK_PER_TRY * int(pricer.counts["tried"][0]))
+            tries = pricer.counts["tried"][0] + tries_per_route * pricer.counts["routed"][0]
+            may_go_on = self.spend(WORK_PER_TRY * float(tries))
             if not may_go_on or pricer.counts["found"][0] >= min(enough, MOST_FINDS):
                 break
 
@@ -105,7 +109,7 @@ def new_context(
         day=day,
         router=router,
         outlines=outlines,
-        pricer=new_pricer(day),
+        pricer=new_pricer(day, effort),
         singles=singles,
         fills=fills,
         batch_s=batch_s,

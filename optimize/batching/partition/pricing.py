@@ -7,21 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.batching.evaluate.batch_time import batch_time_s
+from pickwise.optimize.batching.evaluate.batch_time import LINEAR, batch_time_s
 from pickwise.optimize.batching.evaluate.batches import PADDING, BatchRow, BatchRows
 from pickwise.optimize.batching.evaluate.day import Day, fits, sum_loads
-from pickwise.optimize.batching.evaluate.routes import RouteMemory, new_route_memory, recall_route
+from pickwise.optimize.batching.evaluate.routes import (
+    RouteMemory,
+    copy_route,
+    new_route_memory,
+    recall_route,
+)
 from pickwise.optimize.batching.partition.cuts import mask_sum
 from pickwise.optimize.kernels import inlined, kernel, spliced
 from pickwise.optimize.records import Key, Record, RecordArray
 from pickwise.optimize.routing.outline import Outlines, bound_m, new_merged_outline
 from pickwise.optimize.routing.router import Router
-from pickwise.optimize.routing.tours import THOROUGH
 from pickwise.warehouse.arrays import Floats, Ints
 
 MOST_FINDS = 40_000  # in one round
 KNOWN_PLACES = 2**17
-TRIES_PER_ROUTE = 3  # routing a batch takes as long as bounding so many
 ANY_PICKER = 0
 NO_ADDITION = -1
 CACHE_LINE_PADDING = 32
@@ -51,11 +54,13 @@ class Counts(Record):
 
     found: int
     tried: int
+    routed: int
 
 
 class Pricer(NamedTuple):
     """One thread's room for pricing."""
 
+    effort: float  # of routing
     drafts: BatchRows
     members: Ints  # of the candidate
     merged_outline: Floats
@@ -66,9 +71,10 @@ class Pricer(NamedTuple):
     counts: RecordArray[Counts]  # only the first is used
 
 
-def new_pricer(day: Day) -> Pricer:
+def new_pricer(day: Day, effort: float) -> Pricer:
     """Room to price this day's batches in."""
     return Pricer(
+        effort=float(effort),
         drafts=BatchRow.zeros(4),
         members=np.zeros(day.cart.orders + CACHE_LINE_PADDING, np.int32),
         merged_outline=new_merged_outline(),
@@ -146,6 +152,8 @@ def _try_additions(
     base = pricer.drafts[BASE]
     counts = pricer.counts[0]
     sum_loads(day, base, pricer.members[:size])
+    if not size:
+        base.inside_m = base.legs_m = 0.0
     base_ceiling_s = below_s
     base_mask = 0
     for order in pricer.members[:size]:
@@ -173,18 +181,24 @@ def _try_additions(
         if (is_known and not is_base) or not fits(day.cart, candidate):
             continue
 
-        candidate.inside_m = bound_m(outlines, router.method, members, pricer.merged_outline)
-        candidate.legs_m = 0.0
-        bound_s = batch_time_s(day.time_model, candidate, ANY_PICKER)
+        has_bound = len(outlines.orders) > 0 and day.time_model.form == LINEAR
+        if has_bound:
+            candidate.inside_m = bound_m(outlines, router.method, members, pricer.merged_outline)
+            candidate.legs_m = 0.0
+        elif not is_base:  # its route is at least as long as the base's
+            copy_route(base, candidate)
+        needs_route = is_base and not has_bound
+        least_s = 0.0 if needs_route else batch_time_s(day.time_model, candidate, ANY_PICKER)
         counts.tried += 1
-        if is_base:
-            base_bound_s = bound_s
-        if bound_s < ceiling_s and not is_known:
-            recall_route(day, router, pricer.memory, candidate, members, THOROUGH)
+        if needs_route or (least_s < ceiling_s and not is_known):
+            recall_route(day, router, pricer.memory, candidate, members, pricer.effort)
             candidate.time_s = batch_time_s(day.time_model, candidate, ANY_PICKER)
-            counts.tried += TRIES_PER_ROUTE
-            if candidate.time_s < ceiling_s:
+            counts.routed += 1
+            if candidate.time_s < ceiling_s and not is_known:
                 _note_find(pricer, candidate, members)
+        if is_base:
+            copy_route(candidate, base)
+            base_bound_s = candidate.time_s if needs_route else least_s
 
 
 @inlined

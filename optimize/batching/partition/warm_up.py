@@ -16,8 +16,6 @@ def warm_up_partitioning(few_orders: Problem) -> None:
     """Partition a handful of orders, if their floor and their times allow it."""
     router = router_of(few_orders)
     outlines = outlines_of(router)
-    if few_orders.model or not len(outlines.orders):
-        return
     order_count = len(few_orders.orders)
     context = new_context(
         day=day_of(few_orders),

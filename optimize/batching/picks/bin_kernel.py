@@ -69,14 +69,14 @@ def serve(
             row = _best_row(router, stock, needs, need, tour, tour_length)
             if row == NO_ROW:
                 break
-            pieces = _on_offer(stock, row, needs, need)
+            pieces = on_offer(stock, row, needs, need)
             stock.pieces[row] -= pieces
             needs.pieces[need] -= pieces
             takes.need[take_count] = need
             takes.row[take_count] = row
             takes.pieces[take_count] = pieces
             take_count += 1
-            tour_length = _insert_stop(router, tour, tour_length, stock.point[row])
+            tour_length = insert_stop(router, tour, tour_length, stock.point[row])
     return take_count
 
 
@@ -86,7 +86,7 @@ def _start_tour(router: Router, stops: Stops, order: int, tour: Ints) -> int:
     tour[0] = tour[1] = router.depot
     length = 2
     for stop in range(stops.first[order], stops.first[order + 1]):
-        length = _insert_stop(router, tour, length, stops.point[stop])
+        length = insert_stop(router, tour, length, stops.point[stop])
     return length
 
 
@@ -105,7 +105,7 @@ def _best_row(
     for row in range(needs.first[need], needs.end[need]):
         if best != NO_ROW and (stock.turn[row] != stock.turn[best] or compared == MOST_COMPARED):
             break
-        pieces = _on_offer(stock, row, needs, need)
+        pieces = on_offer(stock, row, needs, need)
         is_enough = pieces >= needs.pieces[need] - NOTHING
         if pieces <= NOTHING or (best_is_enough and not is_enough):
             continue
@@ -121,7 +121,7 @@ def _best_row(
 
 
 @inlined
-def _on_offer(stock: Stock, row: int, needs: Needs, need: int) -> float:
+def on_offer(stock: Stock, row: int, needs: Needs, need: int) -> float:
     """The pieces that the line could take from this row."""
     if needs.bin[need] != ANY and needs.bin[need] != stock.bin[row]:
         return 0.0
@@ -153,7 +153,7 @@ def _cheapest_insertion(router: Router, tour: Ints, length: int, point: int) -> 
 
 
 @subkernel
-def _insert_stop(router: Router, tour: Ints, length: int, point: int) -> int:
+def insert_stop(router: Router, tour: Ints, length: int, point: int) -> int:
     """Add the point to the tour if there is room, and return the tour's length."""
     if length == len(tour):
         return length

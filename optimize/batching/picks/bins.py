@@ -13,6 +13,7 @@ from pickwise.optimize.batching.picks.shelves import NO_LOT, Shelves, day_number
 from pickwise.optimize.batching.rules import PlanRules
 from pickwise.warehouse.arrays import Flags, Floats, Ints
 from pickwise.warehouse.floor.distances import Floor
+from pickwise.warehouse.goods.licences import needs_of_bins
 from pickwise.warehouse.goods.packs import BULK, PACK_SIZE, pack_sizes, pieces_of, unit_names
 from pickwise.warehouse.goods.priorities import priorities_of
 from pickwise.warehouse.goods.stock import without_bin
@@ -29,6 +30,7 @@ class ChosenBins:
     picks: pd.DataFrame  # with `location`, and `lot` where there are lots
     short: pd.DataFrame  # with its `reason`
     had_choice: bool  # whether any line had several bins to choose from
+    stock_left: pd.DataFrame  # as `Problem` has it
     notices: tuple[str, ...]
 
 
@@ -44,6 +46,9 @@ def choose_bins(site: Site, rules: PlanRules) -> ChosenBins:
     is_unserved = needs.pieces > NOTHING
     beyond_stock = np.flatnonzero(is_unserved & names_bin)
     picks = _picks(orders, shelves, _with_takes_beyond_stock(takes, needs, beyond_stock))
+    stock_left = _in_groups(site, shelves.rows.assign(pieces=stock.pieces))
+    new_rows = np.append(np.argsort(stock_left.index), NO_ROW)
+    picks["stock_row"] = new_rows[picks["stock_row"]]
     if not site.tables["stock"].has("lot") and "lot" not in orders:
         picks = picks.drop(columns="lot")
 
@@ -61,6 +66,7 @@ def choose_bins(site: Site, rules: PlanRules) -> ChosenBins:
         picks=picks,
         short=short,
         had_choice=bool((bins_of_article.reindex(orders["sku"][~names_bin]) > 1).any()),
+        stock_left=stock_left.reset_index(drop=True),
         notices=(
             *shortages.notes_on_named_bins(orders.iloc[beyond_stock]),
             *shortages.notes_on_spelling(short["sku"], site.tables["stock"]),
@@ -93,7 +99,7 @@ def _as_arrays(orders: pd.DataFrame, shelves: Shelves) -> tuple[Stock, Needs]:
         bin=_codes_asked_for(orders, "location", bins),
         lot=_codes_asked_for(orders, "lot", lots) if has_lots else np.full(len(orders), ANY),
         due_day=day_numbers(orders, "due"),
-        pack=_unbroken_packs(orders),
+        pack=unbroken_packs(orders),
         pieces=pieces_of(orders).to_numpy(float, copy=True),
     )
     return stock, needs
@@ -116,7 +122,7 @@ def _places_in_queue(orders: pd.DataFrame) -> Ints:
     return np.argsort(by_urgency)[arrival]
 
 
-def _unbroken_packs(orders: pd.DataFrame) -> Floats:
+def unbroken_packs(orders: pd.DataFrame) -> Floats:
     """A line of whole cartons is picked in whole cartons."""
     if PACK_SIZE not in orders:
         return np.zeros(len(orders))
@@ -142,7 +148,10 @@ def _with_takes_beyond_stock(takes: Takes, needs: Needs, lines: Ints) -> Takes:
 
 
 def _picks(orders: pd.DataFrame, shelves: Shelves, takes: Takes) -> pd.DataFrame:
-    """A row for each line, bin and lot, in the order of the lines."""
+    """A row for each line, bin and lot, in the order of the lines.
+
+    Its `stock_row` is NO_ROW if it cannot be moved: the line names its bin, or has several rows.
+    """
     places = ["location", "lot"]
     on_shelf = shelves.rows.reindex(takes.row)[places].astype("str").replace(NO_LOT, None)
     named = orders.reindex(columns=places).iloc[takes.need].astype("str")
@@ -150,7 +159,29 @@ def _picks(orders: pd.DataFrame, shelves: Shelves, takes: Takes) -> pd.DataFrame
     taken["line"] = takes.need
     taken["quantity"] = takes.pieces / pack_sizes(orders)[takes.need]
 
+    taken["row"] = np.where(without_bin(orders).to_numpy()[takes.need], takes.row, NO_ROW)
+
     by_place = taken.groupby(["line", *places], sort=False, dropna=False, as_index=False)
-    taken = by_place.sum().sort_values("line", kind="stable")
+    taken = by_place.agg(quantity=("quantity", "sum"), row=("row", "first"), rows=("row", "size"))
+    taken = taken.sort_values("line", kind="stable")
     picks = portions(orders, taken["line"].to_numpy(), taken["quantity"].to_numpy())
-    return picks.assign(location=taken["location"].array, lot=taken["lot"].array)
+    return picks.assign(
+        names_lot=picks["lot"].notna() if "lot" in picks else False,
+        location=taken["location"].array,
+        lot=taken["lot"].array,
+        stock_row=np.where(taken["rows"] == 1, taken["row"], NO_ROW),
+    )
+
+
+def _in_groups(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
+    """The shelves, sorted by `group`. To a plan, the stock of one group differs only in its place."""
+    locations = site.tables.get("locations")
+    keys = rows[["sku", "turn"]].assign(needs=needs_of_bins(locations, rows["location"]))
+    if "order_slots" in site.tables and locations and locations.has("zone"):
+        places = positions(rows["location"], locations.rows["location"])
+        keys["zone"] = locations.rows["zone"].array[places]
+    group = keys.groupby(list(keys), sort=False, dropna=False).ngroup()
+    level = site.floor.locations["level"].to_numpy()[
+        positions(rows["location"], site.floor.locations.index)
+    ]
+    return rows.assign(group=group, level=level).sort_values("group", kind="stable")

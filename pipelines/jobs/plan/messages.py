@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pickwise.optimize.batching.exact.floor_bound import least_work_s
+from pickwise.optimize.batching.exact.work_bound import least_work_s
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.result import Result
 from pickwise.pipelines.output.file_names import UNPLANNED

@@ -101,7 +101,9 @@ class SequenceAnnealer(Annealer):
             repair_round=min(REPAIR_ROUND_PER_ORDER * self.order_count, LARGEST_REPAIR_ROUND),
             grace_s=GRACE_S,
         )
-        self.cool(meter, pacing)
+        if self.task.from_share:
+            self.keep_if_best()
+        self.cool(meter, pacing, self.task.from_share)
 
     def round_count(self) -> int:
         """How many rounds a cooling aims at."""

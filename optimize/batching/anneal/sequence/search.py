@@ -10,6 +10,7 @@ from pickwise.optimize.batching.anneal.neighbours import (
     with_time_windows,
 )
 from pickwise.optimize.batching.anneal.schedule import (
+    GENTLY_FROM,
     SETTLE_FROM,
     TRUE_ROUTES_FROM,
     WITHOUT_MODEL,
@@ -27,6 +28,7 @@ from pickwise.optimize.batching.construct.by_urgency import dispatch_by_urgency
 from pickwise.optimize.batching.construct.fill_carts import fill_carts
 from pickwise.optimize.batching.construct.waves import waves_of
 from pickwise.optimize.batching.evaluate.batch_time import time_table_s
+from pickwise.optimize.batching.evaluate.batches import BatchRows, Groups
 from pickwise.optimize.batching.evaluate.build import router_of
 from pickwise.optimize.batching.evaluate.effort import FEW_ORDERS, affordable_effort
 from pickwise.optimize.batching.evaluate.surveyor import Surveyor
@@ -37,6 +39,7 @@ from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.outline import outlines_of
 from pickwise.optimize.routing.router import LOCAL_SEARCH
 from pickwise.optimize.routing.tours import QUICK
+from pickwise.warehouse.arrays import Ints
 
 # Hotter and wider than with no clock, where more moves fit.
 WITH_MODEL = Tuning(Ramp(0.12, 0.015), Margins(old_routes=0.03, quick_routes=0.004))
@@ -67,25 +70,33 @@ SHARED_FROM = 8  # pickers; with fewer, one worker has them all
 
 
 def search_sequences(
-    problem: Problem, budget: Budget, has_enough_work: bool = True, may_leave: bool = False
+    problem: Problem,
+    budget: Budget,
+    has_enough_work: bool = True,
+    may_leave: bool = False,
+    start: Plan = (),
 ) -> Proposal:
     """The best plan that annealing finds within the budget.
 
     `has_enough_work` says whether the orders can fill everyone's minimum hours. With `may_leave`,
-    the plan keeps the shifts by leaving out the least urgent orders.
+    the plan keeps the shifts by leaving out the least urgent orders. A good plan to `start` from is
+    annealed only gently.
     """
     rules = problem.rules
     router = router_of(problem)
     coordinates = order_coordinates(problem, router)
     anyone = Surveyor.of(problem, router)
-    queues = [wave[np.argsort(coordinates[wave, 0])] for wave in waves_of(problem)]
-    groups, carts = fill_carts(problem, anyone, queues)  # like orders are next to each other
-    batches = anyone.evaluate(groups, carts, QUICK)
-    sequence, pickers, tickets = dispatch_by_urgency(problem, groups, batches)
-    start = Sequences(
-        [groups[row] for row in sequence], pickers[sequence], carts[sequence], tickets[sequence]
-    )
+    if start:
+        first = Sequences.of(start)
+        groups, carts = first.groups, first.carts
+        batches = anyone.evaluate(groups, carts, QUICK)
+    else:
+        queues = [wave[np.argsort(coordinates[wave, 0])] for wave in waves_of(problem)]
+        groups, carts = fill_carts(problem, anyone, queues)  # like orders are next to each other
+        batches = anyone.evaluate(groups, carts, QUICK)
+        first = _by_urgency(problem, groups, carts, batches)
 
+    pickers = first.pickers
     crew = problem.roster.calling_in(pickers.max() + 1)
     surveyor = anyone.for_crew(problem, crew)
     order_count = len(problem.orders)
@@ -109,6 +120,7 @@ def search_sequences(
         cools_briefly=surveyor.book is not None and order_count <= FEW_ORDERS and not may_leave,
         effort=routing.effort if searches else QUICK,
         true_routes_from=SETTLE_FROM if surveyor.improves_routes else TRUE_ROUTES_FROM,
+        from_share=GENTLY_FROM if start else 0.0,
         batch_s=max(float(time_table_s(surveyor.day.time_model, batches).mean()), 1e-6),
         tuning=_tuning(problem, surveyor),
         neighbours=nearest_neighbours(with_time_windows(problem, coordinates), neighbour_count),
@@ -123,10 +135,16 @@ def search_sequences(
     finish_s = FINISH_S_PER_ORDER * order_count
     meter = Meter.for_search(budget, _move_count(task, budget), routing.seconds, finish_s)
     with Team(workers, router) as team:
-        annealer = (LeavingAnnealer if may_leave else SequenceAnnealer)(task, team, table, start)
+        annealer = (LeavingAnnealer if may_leave else SequenceAnnealer)(task, team, table, first)
         for coolings_left in range(_cooling_count(task, meter), 0, -1):
             annealer.cool_from_start(meter.take(1 / coolings_left))
     return Proposal(_as_plan(task, annealer.best))
+
+
+def _by_urgency(problem: Problem, groups: Groups, carts: Ints, batches: BatchRows) -> Sequences:
+    sequence, pickers, tickets = dispatch_by_urgency(problem, groups, batches)
+    in_turn = [groups[row] for row in sequence]
+    return Sequences(in_turn, pickers[sequence], carts[sequence], tickets[sequence])
 
 
 def _tuning(problem: Problem, surveyor: Surveyor) -> Tuning:
@@ -162,9 +180,10 @@ def _move_count(task: Task, budget: Budget) -> float:
     enough = ENOUGH_MOVES_PER_PAIR * order_count**2
     if budget.seconds:
         return enough
+    usual = max(MOVES_PER_ORDER * order_count, FEWEST_MOVES)
     if binding(task.problem) == (LAYERS,):
-        return min(MOVES_PER_ORDER_WITH_LAYERS * order_count, MOST_MOVES, enough)
-    return min(max(MOVES_PER_ORDER * order_count, FEWEST_MOVES), MOST_MOVES, enough)
+        usual = MOVES_PER_ORDER_WITH_LAYERS * order_count
+    return min(usual, MOST_MOVES, enough) * (1 - task.from_share)
 
 
 def _cooling_count(task: Task, meter: Meter) -> int:

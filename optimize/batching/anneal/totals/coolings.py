@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pickwise.optimize.batching.anneal.meter import Meter
+from pickwise.optimize.batching.anneal.schedule import GENTLY_FROM
 from pickwise.optimize.batching.anneal.state import Worker
 from pickwise.optimize.batching.anneal.totals.annealer import Cooled, cool_once
 from pickwise.optimize.batching.anneal.totals.task import Outcome, Task, best_of
 
-MOVES_PER_S = 4e6  # of all workers together; only used to divide a time limit
 SHARED_FROM = 150  # orders; with fewer, each worker cools a solution of its own
 LEAST_MOVES = 20_000  # of a cooling
 MOST_COOLINGS = 200
@@ -26,7 +26,7 @@ class CoolingKind(NamedTuple):
 
 
 FULL = CoolingKind(moves_per_pair=150)
-FROM_COOL = CoolingKind(moves_per_pair=150, from_share=0.7)  # to improve a good solution
+FROM_COOL = CoolingKind(moves_per_pair=150, from_share=GENTLY_FROM)
 FOR_PARTITIONING = CoolingKind(moves_per_pair=30, remember_batches=True)
 
 
@@ -54,7 +54,7 @@ def run_coolings(
     """Cool from `start` again and again until the meter is spent."""
     shares_solution = task.order_count >= SHARED_FROM
     teams = [workers] if shares_solution else [[worker] for worker in workers]
-    moves_per_team = meter.expected_moves(MOVES_PER_S) / len(teams)
+    moves_per_team = meter.expected_moves(task.moves_per_s) / len(teams)
     moves_per_cooling = kind.moves_per_pair * task.order_count**2 + LEAST_MOVES
     count = int(np.clip(moves_per_team / moves_per_cooling, 1, MOST_COOLINGS))
 
@@ -71,7 +71,10 @@ def run_coolings(
                 remember_batches=kind.remember_batches,
             )
             coolings.append(cooled)
-            if team_meter.is_spent:
+            rank = cooled.best.rank
+            if team_meter.is_spent or (
+                task.is_optimal(rank.objective_s) and not any(rank.violations)
+            ):
                 break
         return coolings
 

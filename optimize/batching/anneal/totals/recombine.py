@@ -14,19 +14,15 @@ from pickwise.optimize.batching.anneal.state import Worker
 from pickwise.optimize.batching.anneal.totals.annealer import cool_once
 from pickwise.optimize.batching.anneal.totals.coolings import (
     FOR_PARTITIONING,
-    MOVES_PER_S,
-    best_cooling,
     run_coolings,
 )
 from pickwise.optimize.batching.anneal.totals.task import Outcome, Task, best_of
-from pickwise.optimize.batching.evaluate.batch_time import LINEAR
-from pickwise.optimize.batching.evaluate.routes import evaluate_groups
 from pickwise.optimize.batching.partition.context import new_context
 from pickwise.optimize.batching.partition.pool import Pool, best_of_both
 from pickwise.optimize.batching.partition.rebatch import Rebatcher
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.routing.router import for_another_thread
+from pickwise.optimize.routing.router import LOCAL_SEARCH, Router, for_another_thread
 from pickwise.warehouse.arrays import Floats
 
 # The moves for each order that a budget must have for...
@@ -45,27 +41,23 @@ POLISH_MOVES_PER_ORDER = 5000
 POLISH_FROM = 0.5  # of the way down from hot to cold
 
 
-def can_partition(task: Task) -> bool:
-    """Whether pricing can bound a batch's time, and the plan's cost is the sum of those times."""
-    has_bounds = len(task.outlines.orders) > 0 and task.day.time_model.form == LINEAR
-    return has_bounds and not task.makespan and task.day.cart.orders > 1
+def can_partition(problem: Problem, router: Router) -> bool:
+    """Whether there is a choice of batches, and pricing can afford their true routes."""
+    return router.method != LOCAL_SEARCH and problem.most_orders > 1
 
 
 def anneal_and_partition(
     problem: Problem, task: Task, workers: Sequence[Worker], start: Outcome, meter: Meter
 ) -> Outcome:
-    """The best batches for one picker with no shift. Partitions if the floor and budget allow."""
+    """The best batches for one picker with no shift."""
     seed = problem.rules.seed
-    moves_per_order = meter.expected_moves(MOVES_PER_S) / task.order_count
-    if not can_partition(task) or moves_per_order < PARTITION_FROM or start.rank.objective_s <= 0:
-        return best_cooling(task, workers, start, meter, seed)
-
+    moves_per_order = meter.expected_moves(task.moves_per_s) / task.order_count
     whole_day = moves_per_order >= WHOLE_DAY_FROM and task.order_count <= MOST_ORDERS_AS_A_WHOLE
     annealing = meter.take(ANNEALING_BEFORE_WHOLE_DAY if whole_day else ANNEALING_BEFORE_WINDOWS)
     coolings = run_coolings(task, workers, start, annealing, seed, FOR_PARTITIONING)
     best = best_of(*(cooled.best for cooled in coolings))
     rounds = [pool for cooled in coolings for pool in cooled.met]
-    if not rounds:
+    if not rounds or task.is_optimal(best.rank.objective_s):
         return best
 
     met = Pool.joined(rounds)[::-1].distinct()  # the coldest first
@@ -76,7 +68,7 @@ def anneal_and_partition(
     ]
     _partition_side_by_side(partitioners, meter, APART, may_restart=whole_day)
     partition = _partition_side_by_side(partitioners, meter, 1.0, may_restart=False)
-    return partitioners[0].outcome_of(partition)
+    return task.outcome_of(partition, task.router)
 
 
 def _cart_fills(problem: Problem) -> Floats:
@@ -105,14 +97,14 @@ class _Partitioner:
             random=np.random.default_rng(seed),
             spend=self._spend,
         )
-        self.rebatcher = Rebatcher(self.context, self._pool_of(start), met, polish=self._polish)
+        self.rebatcher = Rebatcher(self.context, task.pool_of(start), met, polish=self._polish)
 
     def run(self, meter: Meter, may_restart: bool) -> Pool:
         """Improve windows of the day, and when that stalls solve all of it anew if time allows."""
         self.meter = meter
         rebatcher = self.rebatcher
         restart_share = 0.0  # of the meter, that a restart is expected to take
-        while (share := meter.share) < 1:
+        while (share := meter.share) < 1 and not self.task.is_optimal(rebatcher.best.total_s):
             is_first = not rebatcher.root_relaxations
             if may_restart and (is_first or rebatcher.is_stalled) and share + restart_share < 1:
                 rebatcher.restart()
@@ -124,15 +116,6 @@ class _Partitioner:
             meter.report(rebatcher.best.total_s)
         return rebatcher.best
 
-    def outcome_of(self, partition: Pool) -> Outcome:
-        """The partition in the annealing's form."""
-        groups = partition.groups()
-        batches = evaluate_groups(self.task.day, self.context.router, groups, self.task.effort)
-        return Outcome(groups, batches, self.task.rank(batches))
-
-    def _pool_of(self, outcome: Outcome) -> Pool:
-        return Pool.of(outcome.groups, outcome.batches, width=self.task.day.cart.orders)
-
     def _spend(self, work: float) -> bool:
         self.meter.moves += work / WORK_PER_MOVE
         return not self.meter.is_spent
@@ -141,10 +124,10 @@ class _Partitioner:
         """The partition after a short cooling."""
         meter = self.meter.aside(POLISH_MOVES_PER_ORDER * self.task.order_count)
         seed = int(self.context.random.integers(2**31))
-        start = self.outcome_of(partition)
+        start = self.task.outcome_of(partition, self.context.router)
         cooled = cool_once(self.task, [self.worker], start, meter, [seed], from_share=POLISH_FROM)
         self.meter.moves += meter.moves
-        return self._pool_of(cooled.best)
+        return self.task.pool_of(cooled.best)
 
 
 def _partition_side_by_side(

@@ -9,6 +9,8 @@ from pickwise.optimize.batching.anneal.schedule import Tuning
 from pickwise.optimize.batching.evaluate.batch_time import time_table_s
 from pickwise.optimize.batching.evaluate.batches import BatchRows, Groups, in_use
 from pickwise.optimize.batching.evaluate.day import EXTRA_BATCH_S, Day
+from pickwise.optimize.batching.evaluate.routes import evaluate_groups
+from pickwise.optimize.batching.partition.pool import Pool
 from pickwise.optimize.routing.outline import Outlines
 from pickwise.optimize.routing.router import Router
 from pickwise.warehouse.arrays import Floats, Ints
@@ -39,6 +41,8 @@ class Task:
     neighbours: Ints
     outlines: Outlines
     fewest_batches: int
+    moves_per_s: float  # of all workers together; only used to divide a budget
+    bound_s: float = 0.0  # no plan has a lower objective
 
     @property
     def order_count(self) -> int:
@@ -49,6 +53,10 @@ class Task:
     def picker_count(self) -> int:
         """How many pickers there are."""
         return len(self.shifts_s)
+
+    def is_optimal(self, objective_s: float) -> bool:
+        """Whether a plan of this value cannot be beaten."""
+        return objective_s <= self.bound_s + ROUNDING_S
 
     def batches_left(self, batches: BatchRows) -> Ints:
         """How many more batches each picker may take."""
@@ -81,6 +89,16 @@ class Task:
         batches["picker"] = pickers
         batches["time_s"] = self.times_s(batches)[np.arange(len(batches)), pickers]
         return Outcome(groups, batches, self.rank(batches))
+
+    def outcome_of(self, partition: Pool, router: Router) -> Outcome:
+        """The outcome of giving all these batches to the first picker."""
+        groups = partition.groups()
+        batches = evaluate_groups(self.day, router, groups, self.effort)
+        return Outcome(groups, batches, self.rank(batches))
+
+    def pool_of(self, outcome: Outcome) -> Pool:
+        """The outcome's batches, with their times."""
+        return Pool.of(outcome.groups, outcome.batches, width=self.day.cart.orders)
 
 
 def best_of(*outcomes: Outcome) -> Outcome:

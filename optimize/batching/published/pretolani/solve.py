@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pickwise.optimize.batching.construct.crew import usual_crew
 from pickwise.optimize.batching.construct.first_fit import first_fit
 from pickwise.optimize.batching.evaluate.build import router_of
-from pickwise.optimize.batching.exact.floor_bound import least_batch_times_s
+from pickwise.optimize.batching.exact.work_bound import least_batch_times_s
 from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.published.pretolani.models import (

@@ -1,0 +1,73 @@
+"""Load or compile a method's kernels before a time limit starts, by planning a few orders."""
+
+import numpy as np
+
+from pickwise.optimize.batching.anneal.bins.search import with_better_bins
+from pickwise.optimize.batching.anneal.sequence.search import search_sequences
+from pickwise.optimize.batching.anneal.totals.recombine import can_partition
+from pickwise.optimize.batching.anneal.totals.search import search_totals
+from pickwise.optimize.batching.anneal.tours.search import has_small_orders, warm_up_tours
+from pickwise.optimize.batching.construct.today import todays_plan
+from pickwise.optimize.batching.evaluate.batches import single_orders
+from pickwise.optimize.batching.evaluate.build import router_of
+from pickwise.optimize.batching.methods.batches_first import has_loose_clock, without_limits
+from pickwise.optimize.batching.methods.options import LEAVE
+from pickwise.optimize.batching.methods.proofs import what_can_be_proved
+from pickwise.optimize.batching.methods.run import run_method
+from pickwise.optimize.batching.methods.table import Method
+from pickwise.optimize.batching.partition.warm_up import warm_up_partitioning
+from pickwise.optimize.batching.picks.leeway import free_lines
+from pickwise.optimize.batching.problem.floor_rules import BATCH_RULES, binding
+from pickwise.optimize.batching.problem.orders import ALONE
+from pickwise.optimize.batching.problem.problem import Problem
+from pickwise.optimize.budget import Budget
+from pickwise.warehouse.arrays import Ints
+
+WARM_UP_ORDERS = 4
+WARM_UP_ITERATIONS = 50
+
+
+def warm_up(method: Method, problem: Problem) -> None:
+    """Afterwards, the method need compile nothing for this problem."""
+    few = problem.only(_few_orders(problem)).with_rules(workers=1)
+    todays_plan(few)
+    if problem.rules.method == "search":
+        _warm_up_search(problem, few)
+    elif method.has_kernels:
+        run_method(method, few, _brief())
+
+
+def _warm_up_search(problem: Problem, few: Problem) -> None:
+    """So few orders would reach hardly any part of the search, so each is called on its own."""
+    what_can_be_proved(few, Budget())
+    if problem.clock or LEAVE.is_set(problem):  # a shortage is planned in sequences
+        search_sequences(few, _brief())
+    if not problem.clock or has_loose_clock(problem):
+        untimed = without_limits(few)
+        search_totals(untimed if problem.clock else few, _brief())
+        router = router_of(problem)
+        if has_small_orders(problem, router):
+            warm_up_tours(untimed)
+        elif can_partition(problem, router):
+            warm_up_partitioning(untimed)
+
+    is_free = free_lines(problem)
+    if is_free.any():
+        with_choice = problem.only(problem.lines["order"].to_numpy()[[is_free.argmax()]])
+        with_better_bins(with_choice, single_orders(1), _brief())
+
+
+def _brief() -> Budget:
+    return Budget(iterations=WARM_UP_ITERATIONS)
+
+
+def _few_orders(problem: Problem) -> Ints:
+    """The first orders, and some on which the rules for batches have a bearing, if any have."""
+    few = np.arange(min(len(problem.orders), WARM_UP_ORDERS))
+    if not binding(problem, BATCH_RULES):
+        return few
+    layer_counts = problem.lines.groupby("order")["layer"].nunique()
+    tied = (problem.orders["bundle"] != ALONE).argmax()
+    most_totes = problem.totes.max(axis=1).argmax()
+    least_allowed = problem.may_pick.sum(axis=1).argmin()
+    return np.union1d(few, [layer_counts.argmax(), tied, most_totes, least_allowed])
