@@ -52,7 +52,9 @@ def _copy(site: Path, folder: Path) -> dict[str, Any]:
 
 def compare_seeds(site: Path, scratch: Path, arguments: argparse.Namespace) -> None:
     """Print a row for each day. With `--long`, a longer run shows what is still to be had."""
-    header("Day", "Orders", "Walk for each seed, m", "Spread, %", "Long run, m", "Worst above best, %")
+    header(
+        "Day", "Orders", "Walk for each seed, m", "Spread, %", "Long run, m", "Worst above best, %"
+    )
     for number, day in enumerate(arguments.days):
         case = one_day(site, scratch / str(number), day)
         runs = [
@@ -93,7 +95,9 @@ def plan_large_day(site: Path, scratch: Path, arguments: argparse.Namespace) -> 
 def main() -> None:
     """Run one of the two."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("site", type=Path, help="a data folder whose settings pick one day's orders")
+    parser.add_argument(
+        "site", type=Path, help="a data folder whose settings pick one day's orders"
+    )
     parts = parser.add_subparsers(required=True)
     seeds = parts.add_parser("seeds")
     seeds.add_argument("days", nargs="+", help="as the site's file writes them")

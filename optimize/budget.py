@@ -37,7 +37,7 @@ class Budget:
     watch: Watch = unwatched
     trace: list[TracePoint] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)
-    whole: "tuple[Budget, float, float] | None" = None  # of which this is a phase, from and to
+    relay: Callable[[float, float], None] | None = None  # records for it, if it is a phase
 
     def restart(self) -> None:
         """Count the seconds from now."""
@@ -84,14 +84,13 @@ class Budget:
             self.for_stretch(begin, end),
             seconds=self.part((end - begin) / (1 - begin)).seconds,
             iterations=self.iterations and math.ceil((end - begin) * self.iterations),
-            whole=(self, begin, end),
+            relay=lambda share, cost: self.record(begin + share * (end - begin), cost),
         )
 
     def record(self, share: float, cost: float) -> None:
         """Show that this share of the run is done, and note the cost in the trace."""
-        if self.whole:
-            budget, begin, end = self.whole
-            budget.record(begin + share * (end - begin), cost)
+        if self.relay:
+            self.relay(share, cost)
             return
         self.watch(share)
         if not self.trace or share >= self.trace[-1].share_done + TRACE_STEP:

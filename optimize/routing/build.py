@@ -24,8 +24,8 @@ from pickwise.optimize.routing.router import (
     Router,
     Visit,
 )
-from pickwise.optimize.routing.skeleton.arrays import ENDS, NO_SKELETON, Run
 from pickwise.optimize.routing.skeleton.build import Survey, survey_of
+from pickwise.optimize.routing.skeleton_arrays import ENDS, NO_SKELETON, Run
 from pickwise.optimize.routing.stops import WORD_BITS
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.errors import Fault, InputError

@@ -6,7 +6,7 @@ import numpy as np
 
 from pickwise.optimize.kernels import HUGE, inlined
 from pickwise.optimize.records import Record, RecordArray
-from pickwise.optimize.routing.skeleton.arrays import Run, Skeleton
+from pickwise.optimize.routing.skeleton_arrays import Run, Skeleton
 from pickwise.warehouse.arrays import Floats, Ints
 
 # The routing methods:

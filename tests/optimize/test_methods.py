@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pickwise.optimize.batching import Problem, solve
-from pickwise.optimize.batching.anneal.totals.search import search_totals
+from pickwise.optimize.batching.anneal.clockless.search import search_totals
 from pickwise.optimize.batching.exact.work_bound import least_work_s
 from pickwise.optimize.batching.methods import table
 from pickwise.optimize.batching.methods.run import run_method

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from benchmarks.frozen_food import LAYOUT, SCENARIOS, draw_wave
 from pickwise.optimize.batching import PlanRules, Problem, solve
-from pickwise.optimize.batching.anneal.totals.search import search_totals
+from pickwise.optimize.batching.anneal.clockless.search import search_totals
 from pickwise.optimize.batching.construct.even_out import even_out
 from pickwise.optimize.batching.exact.every_batch import every_batch
 from pickwise.optimize.batching.exact.makespan_bound import makespan_bound

@@ -15,7 +15,7 @@ ALWAYS_ALLOWED_S = 0.1
 TRIAL_BATCHES = 12
 TRIAL_EFFORT = THOROUGH / 4
 CORES_COUNTED_ON = 2
-TRANSITIONS_PER_MOVE = 1500
+TRANSITIONS_PER_MOVE = 1500  # a skeleton of so many doubles the time of a move
 
 RouteOne = Callable[[int, float], object]  # routes the group at this place with this effort
 

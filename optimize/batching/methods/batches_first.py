@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pickwise.optimize.batching.anneal.clockless.batches import can_recombine
+from pickwise.optimize.batching.anneal.clockless.search import search_totals
 from pickwise.optimize.batching.anneal.neighbours import order_coordinates
-from pickwise.optimize.batching.anneal.totals.search import can_recombine, search_totals
 from pickwise.optimize.batching.construct.by_urgency import plan_by_urgency
 from pickwise.optimize.batching.construct.first_fit import first_fit
 from pickwise.optimize.batching.evaluate.build import day_of, router_of

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pickwise.optimize.batching.anneal.clockless.search import improve_totals, search_totals
 from pickwise.optimize.batching.anneal.sequence.search import search_sequences
-from pickwise.optimize.batching.anneal.totals.search import improve_totals, search_totals
 from pickwise.optimize.batching.construct.by_urgency import plan_by_urgency
 from pickwise.optimize.batching.methods.as_routed import as_routed
 from pickwise.optimize.batching.methods.batches_first import batches_by_urgency, has_loose_clock

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pickwise.optimize.batching.anneal.bins.search import with_better_bins
+from pickwise.optimize.batching.anneal.clockless.recombine import can_partition
+from pickwise.optimize.batching.anneal.clockless.search import search_totals
 from pickwise.optimize.batching.anneal.sequence.search import search_sequences
-from pickwise.optimize.batching.anneal.totals.recombine import can_partition
-from pickwise.optimize.batching.anneal.totals.search import search_totals
 from pickwise.optimize.batching.anneal.tours.search import has_small_orders, warm_up_tours
 from pickwise.optimize.batching.construct.today import todays_plan
 from pickwise.optimize.batching.evaluate.batches import single_orders

@@ -3,6 +3,6 @@
 Column generation finds promising batches (`relaxation`, `pricing`), and a beam search chooses among
 them (`dive`, `beam`, `simplex`). `rebatch` applies both to the whole day and to windows of it.
 
-This runs only on one block of aisles, with no picker model, no clock and no drop-offs. It knows
-nothing of pickers, and should be taught no further rule: the annealing serves all other days.
+It serves any floor whose routes need no local search, and any form of time. It knows nothing of
+pickers or of the clock, and should be taught no rule: the annealing mends what its batches break.
 """

@@ -146,7 +146,8 @@ def _try_additions(
 ) -> None:
     """Try the base, which is the first `size` of the pricer's members, and then each order with it.
 
-    A candidate is routed only if a lower bound on its time leaves it a chance.
+    A candidate is routed only if its outline leaves it a chance. Where there is none, the base's
+    route stands in for it. A learned time need not grow with the route, so some finds are missed.
     """
     candidate = pricer.drafts[CANDIDATE]
     base = pricer.drafts[BASE]
@@ -185,7 +186,7 @@ def _try_additions(
         if has_bound:
             candidate.inside_m = bound_m(outlines, router.method, members, pricer.merged_outline)
             candidate.legs_m = 0.0
-        elif not is_base:  # its route is at least as long as the base's
+        elif not is_base:
             copy_route(base, candidate)
         needs_route = is_base and not has_bound
         least_s = 0.0 if needs_route else batch_time_s(day.time_model, candidate, ANY_PICKER)

@@ -174,7 +174,7 @@ def _picks(orders: pd.DataFrame, shelves: Shelves, takes: Takes) -> pd.DataFrame
 
 
 def _in_groups(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
-    """The shelves, sorted by `group`. To a plan, the stock of one group differs only in its place."""
+    """The shelves, sorted by `group`. To a plan, one group's rows differ only in their place."""
     locations = site.tables.get("locations")
     keys = rows[["sku", "turn"]].assign(needs=needs_of_bins(locations, rows["location"]))
     if "order_slots" in site.tables and locations and locations.has("zone"):

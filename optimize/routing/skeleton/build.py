@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.routing.skeleton.arrays import ENDS, Chain, Skeleton, Transition
 from pickwise.optimize.routing.skeleton.chains import NOWHERE, Chains, chains_of
 from pickwise.optimize.routing.skeleton.order import Step, narrowest_order
 from pickwise.optimize.routing.skeleton.states import (
@@ -18,6 +17,7 @@ from pickwise.optimize.routing.skeleton.states import (
     State,
     next_layer,
 )
+from pickwise.optimize.routing.skeleton_arrays import ENDS, Chain, Skeleton, Transition
 from pickwise.warehouse.arrays import Floats, Ints
 from pickwise.warehouse.floor.distances import Floor
 

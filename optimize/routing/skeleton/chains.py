@@ -71,9 +71,8 @@ def chains_of(floor: Floor) -> Chains | None:
     along_m = np.zeros(len(points.y))
     chain_of_point[inside], low_end_m, direction = stretch_places[stretch_of_inside].T
     along_m[inside] = low_end_m + direction * points.to_end_m[inside, 0]
-    chain_of_point[at_junction], along_m[at_junction] = junction_places[
-        points.ends[at_junction, 0]
-    ].T
+    own_junctions = points.ends[at_junction, 0]
+    chain_of_point[at_junction], along_m[at_junction] = junction_places[own_junctions].T
     forks = [(run.junctions[0], run.junctions[-1]) for run in runs]
     return Chains(forks, lengths_m, depot, chain_of_point, along_m)
 

@@ -4,7 +4,7 @@ from numpy import uint64
 
 from pickwise.optimize.kernels import HUGE, inlined, subkernel, vectorised
 from pickwise.optimize.routing.router import Router
-from pickwise.optimize.routing.skeleton.arrays import COVERS, START, Chain, Run
+from pickwise.optimize.routing.skeleton_arrays import COVERS, START, Chain, Run
 from pickwise.optimize.routing.stops import mark, read_marks
 
 

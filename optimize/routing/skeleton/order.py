@@ -40,7 +40,7 @@ def narrowest_order(forks: Forks) -> list[Step] | None:
 
 
 def _greedy_order(forks: Forks, chains_at: dict[int, list[int]], start: int) -> list[Step] | None:
-    """Always take the chain that widens the frontier least, and in a tie that of its oldest fork."""
+    """Always take the chain that widens the frontier least; in a tie, that of its oldest fork."""
     to_come = {fork: list(chains) for fork, chains in chains_at.items()}
     frontier = [start]
     steps = []

@@ -8,7 +8,7 @@ with an even number. A piece leaves it only as the whole tour.
 from functools import cache
 from typing import NamedTuple
 
-from pickwise.optimize.routing.skeleton.arrays import (
+from pickwise.optimize.routing.skeleton_arrays import (
     COVERS,
     FROM_BOTH,
     FROM_HIGH,

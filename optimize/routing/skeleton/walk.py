@@ -6,7 +6,8 @@ walked from end to end are then joined into one circuit, by Hierholzer's method.
 
 from pickwise.optimize.kernels import HUGE, inlined, subkernel
 from pickwise.optimize.routing.router import Router
-from pickwise.optimize.routing.skeleton.arrays import (
+from pickwise.optimize.routing.skeleton.length import covers_m
+from pickwise.optimize.routing.skeleton_arrays import (
     COVERS,
     ENDS,
     FROM_HIGH,
@@ -15,7 +16,6 @@ from pickwise.optimize.routing.skeleton.arrays import (
     TWICE,
     UNWALKED,
 )
-from pickwise.optimize.routing.skeleton.length import covers_m
 from pickwise.optimize.routing.stops import walk_run
 
 NO_END = -1
@@ -56,7 +56,7 @@ def _trace_back(router: Router) -> None:
         cover, state = _best_way_into(router, number, state)
         run = router.runs[number]
         run.crossings = 0
-        if cover == ONCE or cover == TWICE:
+        if cover in (ONCE, TWICE):
             run.crossings = 1 if cover == ONCE else 2
             run.cut = UNCUT
         elif cover == FROM_LOW:

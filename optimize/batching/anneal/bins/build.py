@@ -23,7 +23,7 @@ def new_choice(
     pick_m: float,
     random: np.random.Generator,
 ) -> Choice:
-    """The choice among the stock for these picks. Their needs are numbered anew, in rising order."""
+    """The choice of stock for these picks. Their needs are numbered anew, in rising order."""
     own_needs, need_of_pick = np.unique(picks["need"], return_inverse=True)
     by_need = [_candidates(needs, need, picks, random) for need in own_needs]
     candidates = np.concatenate(by_need)

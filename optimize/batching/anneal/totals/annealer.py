@@ -1,5 +1,6 @@
 """One cooling with the totals kernel: its penalties, and how its workers divide the floor."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -58,7 +59,7 @@ class Cooled:
     """What a cooling found."""
 
     best: Outcome  # of the solutions with no overloaded cart
-    met: list[Pool]  # the batches of each round, if they were asked for
+    met: list[Pool]  # the batches of each of the last rounds, if they were asked for
 
 
 def cool_once(
@@ -68,7 +69,7 @@ def cool_once(
     meter: Meter,
     seed: Sequence[int],
     from_share: float = 0.0,
-    remember_batches: bool = False,
+    rounds_remembered: int = 0,
 ) -> Cooled:
     """Anneal from `start`, beginning `from_share` of the way down from hot to cold."""
     if meter.is_spent and not meter.budget.interrupt.is_set():
@@ -84,16 +85,16 @@ def cool_once(
         grace_s=GRACE_S,
     )
     with Team(workers, task.router) as team:
-        annealer = TotalsAnnealer(task, team, start, seed, remember_batches)
+        annealer = TotalsAnnealer(task, team, start, seed, rounds_remembered)
         annealer.cool(meter, pacing, from_share)
-    return Cooled(annealer.best, annealer.met)
+    return Cooled(annealer.best, list(annealer.met))
 
 
 class TotalsAnnealer(Annealer):
     """Anneals batches and their pickers under prices on the pickers' hours."""
 
     def __init__(
-        self, task: Task, team: Team, start: Outcome, seed: Sequence[int], remember_batches: bool
+        self, task: Task, team: Team, start: Outcome, seed: Sequence[int], rounds_remembered: int
     ) -> None:
         self.task = task
         self.team = team
@@ -103,8 +104,7 @@ class TotalsAnnealer(Annealer):
         )
         self.solution.batches[: len(start.groups)] = start.batches
         self.best = start
-        self.remember_batches = remember_batches
-        self.met: list[Pool] = []
+        self.met: deque[Pool] = deque(maxlen=rounds_remembered)
 
         self.batch_s = max(float(start.batches["time_s"].mean()), 1e-6)
         self.accounts = [new_hours(task.picker_count) for _ in team.workers]
@@ -141,7 +141,7 @@ class TotalsAnnealer(Annealer):
         is_alone = len(self.team) == 1
         if share >= SETTLE_FROM or (is_alone and self._has_true_routes(share)):
             self._keep_if_best()
-        if self.remember_batches:
+        if self.met.maxlen:
             batches = self.solution.batches
             rows = (batches["size"] > 0) & (batches["overload"] == 0)
             self.met.append(Pool.of_rows(batches[rows], self.solution.members[rows]))

@@ -1,5 +1,6 @@
 """Spend a budget on as many coolings as it is worth."""
 
+import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -22,12 +23,12 @@ class CoolingKind(NamedTuple):
 
     moves_per_pair: int  # of orders
     from_share: float = 0.0  # how far down from hot to cold it begins
-    remember_batches: bool = False
+    orders_remembered: int = 0  # in the batches of all rounds of all coolings; it limits memory
 
 
 FULL = CoolingKind(moves_per_pair=150)
 FROM_COOL = CoolingKind(moves_per_pair=150, from_share=GENTLY_FROM)
-FOR_PARTITIONING = CoolingKind(moves_per_pair=30, remember_batches=True)
+FOR_PARTITIONING = CoolingKind(moves_per_pair=30, orders_remembered=5_000_000)
 
 
 def best_cooling(
@@ -57,6 +58,7 @@ def run_coolings(
     moves_per_team = meter.expected_moves(task.moves_per_s) / len(teams)
     moves_per_cooling = kind.moves_per_pair * task.order_count**2 + LEAST_MOVES
     count = int(np.clip(moves_per_team / moves_per_cooling, 1, MOST_COOLINGS))
+    rounds_remembered = math.ceil(kind.orders_remembered / (len(teams) * count * task.order_count))
 
     def cool_in_turn(team: int, team_meter: Meter) -> list[Cooled]:
         coolings = []
@@ -68,13 +70,10 @@ def run_coolings(
                 meter=team_meter.take(1 / (count - number)),
                 seed=[seed, team, number],
                 from_share=kind.from_share,
-                remember_batches=kind.remember_batches,
+                rounds_remembered=rounds_remembered,
             )
             coolings.append(cooled)
-            rank = cooled.best.rank
-            if team_meter.is_spent or (
-                task.is_optimal(rank.objective_s) and not any(rank.violations)
-            ):
+            if team_meter.is_spent or task.is_solved_by(cooled.best):
                 break
         return coolings
 

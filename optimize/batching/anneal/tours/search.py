@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from pickwise.optimize.batching.anneal.meter import Meter
-from pickwise.optimize.batching.anneal.schedule import Margins, Ramp, Tuning
+from pickwise.optimize.batching.anneal.schedule import SETTLE_FROM, SETTLING_FACTOR, Ramp
 from pickwise.optimize.batching.anneal.totals.task import Outcome, Task
 from pickwise.optimize.batching.anneal.tours.build import SPARE_TOURS, new_window, stops_of
 from pickwise.optimize.batching.anneal.tours.kernel import anneal
@@ -20,21 +20,24 @@ from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.chance import new_generator
 from pickwise.optimize.routing.router import BY_LENGTH, Router, for_another_thread
 from pickwise.optimize.routing.tours import QUICK
-from pickwise.warehouse.arrays import Ints
+from pickwise.warehouse.arrays import Floats, Ints
 
 # Orders count as small on a day with, on average:
 MOST_STOPS_PER_ORDER = 2.0
 FEWEST_ORDERS_PER_CART = 5.0
 
-TUNING = Tuning(Ramp(0.06, 0.006), Margins(0.0, 0.0))
+HEAT = Ramp(0.05, 0.008)  # the temperature, as a share of a tour's length
 MOVES_PER_TOUR_MOVE = 6  # of the totals kernel, which take as long as one here
-MOVES_PER_ROUND = 2000
-COOLING_MOVES_PER_TOUR = 300_000
-FEWEST_PASSES = 4  # over a day of several windows
-WINDOW_TOURS = 40
+ROUNDS = 50  # of a cooling
+LARGEST_ROUND = 2000
+COOLING_MOVES_PER_TOUR = 30_000  # as the totals kernel counts them
+FEWEST_PASSES = 8  # over the day
+
+WINDOW_SHARES = (0.3, 0.7)  # of the day's batches
+FEWEST_TOURS = 12  # in a window
 MOST_SPOTS = 700
-FROM_SHARE = 0.4
-RANK_POWER = 1.5
+NEARNESS_POWER = 1.0  # a batch's chance to join a window falls as this power of its rank
+LEAST_WASTE = 0.3  # of the mean, so that every batch has a chance
 
 
 def has_small_orders(problem: Problem, router: Router) -> bool:
@@ -49,39 +52,31 @@ def has_small_orders(problem: Problem, router: Router) -> bool:
 
 
 def anneal_tours(problem: Problem, task: Task, start: Outcome, meter: Meter) -> Outcome:
-    """The best batches found for the task's one picker, and no worse ones than those at the start."""
+    """The best batches found for the task's one picker. They are no worse than at the start."""
     best = task.pool_of(start)
-    random = np.random.default_rng(problem.rules.seed)
+    alone = single_orders(task.order_count)
+    alone_s = evaluate_groups(task.day, task.router, alone, QUICK)["time_s"]
+    seed = problem.rules.seed
+    random = np.random.default_rng(seed)
     annealers = [
-        _WindowAnnealer(
-            problem,
-            task,
-            for_another_thread(task.router),
-            new_generator(problem.rules.seed, number),
-        )
+        _WindowAnnealer(problem, task, for_another_thread(task.router), new_generator(seed, number))
         for number in range(problem.rules.workers)
     ]
-    is_first = True
+    moves_per_tour = meter.expected_moves(task.moves_per_s) / len(best) / FEWEST_PASSES
+    moves_per_tour = min(moves_per_tour, COOLING_MOVES_PER_TOUR)
+
+    coolings_left = 2.0
     with ThreadPoolExecutor(len(annealers)) as threads:
-        moves_left = meter.expected_moves(task.moves_per_s)
-        while not meter.is_spent and not task.is_optimal(best.total_s):
-            windows = _draw_windows(task, best, len(annealers), random)
-            is_whole_day = len(windows[0]) == len(best)
-            tour_count = sum(map(len, windows))
-            wanted = COOLING_MOVES_PER_TOUR * tour_count
-            if not is_whole_day:
-                wanted = min(wanted, moves_left * tour_count / len(best) / FEWEST_PASSES)
-            coolings_left = max(round(meter.expected_moves(task.moves_per_s) / wanted), 1)
+        while coolings_left > 1 and not meter.is_spent and not task.is_optimal(best.total_s):
+            windows = [_draw_window(task, best, alone_s, random) for _ in annealers]
+            moves = moves_per_tour * sum(map(len, windows))
+            coolings_left = max(round(meter.expected_moves(task.moves_per_s) / moves), 1)
             meters = meter.take_for_threads(1 / coolings_left, len(annealers))
-            from_share = 0.0 if is_whole_day and is_first else FROM_SHARE
-            is_first = False
             cooled = [
-                threads.submit(annealer.improved, best, rows, own_meter, from_share)
+                threads.submit(annealer.improved, best, rows, own_meter)
                 for annealer, rows, own_meter in zip(annealers, windows, meters, strict=True)
             ]
             best = reduce(best_of_both, (each.result() for each in cooled), best)
-            if coolings_left == 1:
-                break
     return task.outcome_of(best, task.router)
 
 
@@ -104,7 +99,7 @@ class _WindowAnnealer:
     router: Router
     generator: Ints
 
-    def improved(self, day: Pool, rows: Ints, meter: Meter, from_share: float) -> Pool:
+    def improved(self, day: Pool, rows: Ints, meter: Meter) -> Pool:
         """The day after one cooling of these rows."""
         task = self.task
         rules = self.problem.rules
@@ -113,14 +108,16 @@ class _WindowAnnealer:
             self.problem.floor, task.day, self.router, day[rows], setup_m, self.generator
         )
         tours, members, _ = window.carts
-        anneal(task.day, self.router, window, 0.0, 0)
+        anneal(task.day, self.router, window, 0.0, 0)  # only routes them
         tour_m = tours["cost_m"].sum() / len(rows) - setup_m
+        all_moves = meter.expected_moves(task.moves_per_s) / MOVES_PER_TOUR_MOVE
+        moves = int(min(all_moves / ROUNDS + 1, LARGEST_ROUND))
         while (share := meter.share) < 1:
-            temperature_m = TUNING.temperature_s(from_share + (1 - from_share) * share, tour_m)
-            moves = int(min(MOVES_PER_ROUND, meter.allowance.moves / MOVES_PER_TOUR_MOVE / 50 + 1))
-            anneal(task.day, self.router, window, temperature_m, moves)
+            heat = HEAT.at(share) * (SETTLING_FACTOR if share >= SETTLE_FROM else 1.0)
+            anneal(task.day, self.router, window, heat * tour_m, moves)
             meter.moves += moves * MOVES_PER_TOUR_MOVE
             meter.report(day.total_s)
+        anneal(task.day, self.router, window, 0.0, moves)
 
         groups = [row[:size] for row, size in zip(members, tours["size"], strict=True) if size]
         batches = evaluate_groups(task.day, self.router, groups, task.effort)
@@ -128,28 +125,23 @@ class _WindowAnnealer:
         return day[others] + Pool.of(groups, batches, width=task.day.cart.orders)
 
 
-def _draw_windows(task: Task, day: Pool, count: int, random: np.random.Generator) -> list[Ints]:
-    """The rows of that many windows: each the whole day if that fits, and else different ones."""
-    fits = (
-        len(day) + SPARE_TOURS <= MOST_TOURS
-        and len(stops_of(task.router, day.orders)) <= MOST_SPOTS
-    )
-    if fits or len(day) < 2 * count:
-        return [np.arange(len(day))] * count
+def _draw_window(task: Task, day: Pool, alone_s: Floats, random: np.random.Generator) -> Ints:
+    """The rows of some batches that lie near each other. Wasteful ones are favoured."""
     is_member = day.members != PADDING
-    centres = (task.coordinates[day.members] * is_member[..., None]).sum(axis=1) / day.sizes[
-        :, None
-    ]
-    free = np.arange(len(day))
-    windows = []
-    for _ in range(count):
-        apart = np.linalg.norm(centres[free] - centres[random.choice(free)], axis=1)
-        nearest_first = free[np.argsort(apart, kind="stable")]
-        weights = 1 / np.arange(1, len(free) + 1) ** RANK_POWER
-        size = min(WINDOW_TOURS, len(day) // count)
-        rows = random.choice(nearest_first, size, replace=False, p=weights / weights.sum())
-        while len(rows) > 2 and len(stops_of(task.router, day[rows].orders)) > MOST_SPOTS:
-            rows = rows[: len(rows) * 3 // 4]
-        windows.append(rows)
-        free = np.setdiff1d(free, rows)
-    return windows
+    sums = (task.coordinates[day.members] * is_member[..., None]).sum(axis=1)
+    centres = sums / day.sizes[:, None]
+    # A batch wastes the time that it takes beyond that of its average order on its own.
+    waste_s = day.times_s - (alone_s[day.members] * is_member).sum(axis=1) / day.sizes
+    waste_s -= waste_s.min()
+    waste_s += LEAST_WASTE * waste_s.mean() + 1e-9
+
+    middle = random.choice(len(day), p=waste_s / waste_s.sum())
+    apart = np.linalg.norm(centres - centres[middle], axis=1)
+    ranks = 1 + np.argsort(np.argsort(apart, kind="stable"))
+    chances = waste_s / ranks**NEARNESS_POWER
+    wanted = max(round(random.uniform(*WINDOW_SHARES) * len(day)), FEWEST_TOURS)
+    size = min(wanted, len(day), MOST_TOURS - SPARE_TOURS)
+    rows = random.choice(len(day), size, replace=False, p=chances / chances.sum())
+    while len(rows) > 2 and len(stops_of(task.router, day[rows].orders)) > MOST_SPOTS:
+        rows = rows[: len(rows) * 3 // 4]
+    return rows
