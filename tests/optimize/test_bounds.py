@@ -60,7 +60,9 @@ def test_the_search_stops_when_it_reaches_the_bound():
     """There are too many batches to list, but the floor shows what they must walk."""
     orders = [[(aisle, 10)] for aisle in range(5)] * 40
     problem = day(orders, layout_of([0, 4, 8, 12, 16], [0]), max_orders=4)
-    result = solve(problem, Budget(iterations=ENDLESS))
+    budget = Budget(iterations=10**8)
+    result = solve(problem, budget)
+    assert budget.trace[-1].share_done < 0.1
     assert result.status == "optimal"
     assert result.score.travel_m == 10 * 2 * (5 * 10 + 4 + 8 + 12 + 16)
 
@@ -91,6 +93,14 @@ def test_a_day_with_due_times_has_the_bound_of_the_day_without(objective):
     assert 0 < result.lower_bound < optimum_s
     if objective == "total_time":
         assert result.lower_bound == pytest.approx(brute_force(day(orders)))
+
+
+@pytest.mark.parametrize("rules", [{"split_orders": "freely"}, {"max_units": 1}])
+def test_orders_that_may_be_split_get_no_bound(rules):
+    """Other parts than those that the search has made might do better."""
+    result = solve(day([[(0, 10), (4, 10)], [(0, 10), (4, 10)]], iterations=2000, **rules))
+    assert result.status == "feasible"
+    assert result.lower_bound is None
 
 
 def test_a_late_plan_is_not_called_optimal():

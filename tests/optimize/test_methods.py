@@ -65,11 +65,11 @@ def test_annealing_and_exact_reach_the_optimum_of_brute_force(wave, seed):
     assert least_work_s(problem) <= exact.score.total_time_s + 1e-9
 
 
-@pytest.mark.parametrize(("wave", "status"), [("walking", "feasible"), ("makespan", "optimal")])
-def test_the_default_method_proves_only_a_small_makespan(wave, status):
+@pytest.mark.parametrize("wave", ["walking", "makespan"])
+def test_the_default_method_proves_a_small_day(wave):
     problem = day(random_orders(1, 6), **WAVES[wave])
     result = solve(problem)
-    assert result.status == status
+    assert result.status == "optimal"
     assert result.score.value(problem.rules.objective) == pytest.approx(brute_force(problem))
 
 

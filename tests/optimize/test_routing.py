@@ -89,7 +89,9 @@ def test_picks_at_the_very_ends_of_aisles_are_all_on_the_tour(depot_x, depot_y):
 
 
 def test_long_tours_in_three_blocks_are_shortest_and_a_sweep_is_not():
-    layout = layout_of([0, 3, 6, 9, 12, 15], [0, 10, 20, 30], (7, 0))
+    """The one-way aisle leaves this floor to local search."""
+    directions = ["up", *["both"] * 5]
+    layout = layout_of([0, 3, 6, 9, 12, 15], [0, 10, 20, 30], (7, 0), directions=directions)
     for seed in range(3):
         problem = problem_of(layout, random_orders(seed, 7, aisles=6, depth=30))
         assert is_shortest(problem.floor, walked(problem).route, Budget())

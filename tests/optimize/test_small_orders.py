@@ -5,11 +5,12 @@ import pytest
 
 from pickwise.optimize.batching import solve
 from pickwise.optimize.batching.anneal.clockless.search import search_totals
-from pickwise.optimize.batching.anneal.tours.search import has_small_orders
+from pickwise.optimize.batching.anneal.clockless.strategy import Strategy, strategy_for
 from pickwise.optimize.batching.evaluate.build import router_of
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
 from tests.optimize.days import BLOCK, day
+from tests.optimize.test_step_plans import steps
 from tests.sites import layout_of, random_orders
 
 pytestmark = pytest.mark.slow
@@ -19,8 +20,9 @@ TWO_BLOCKS = layout_of([0, 4, 8, 12, 16], [0, 10, 20], depot=(6, 0))
 
 def annealed(problem, iterations):
     """The score with no proof and no fall-back. The scorer refuses a cart that is too full."""
-    assert has_small_orders(problem, router_of(problem))
-    return score(problem, search_totals(problem, Budget(iterations=iterations)).plan)
+    budget = Budget(iterations=iterations)
+    assert strategy_for(problem, router_of(problem), budget) is Strategy.TOURS
+    return score(problem, search_totals(problem, budget).plan)
 
 
 @pytest.mark.parametrize("layout", [BLOCK, TWO_BLOCKS])
@@ -39,6 +41,17 @@ def test_each_dead_end_gets_a_cart_of_its_own():
     problem = day(shuffled, layout_of(range(0, 40, 2), [0]), max_orders=8)
     along_the_front_m = 2 * sum(range(0, 40, 2))
     assert annealed(problem, 1_000_000).travel_m == along_the_front_m + 20 * 2 * 20
+
+
+def test_pickers_who_differ_get_the_tours_by_their_pace():
+    """The quick picker has time for all, and walks each of eight dead ends once."""
+    orders = [[(aisle, y)] for y in range(13, 21) for aisle in range(8)]
+    layout = layout_of(range(0, 16, 2), [0])
+    shifts = {"nimble": 1e6, "quick": 1e6}
+    model = steps(rates={"metre": 2})
+    problem = day(orders, layout, shifts, model, max_orders=8)
+    walk_m = 2 * sum(range(0, 16, 2)) + 8 * 2 * 20
+    assert annealed(problem, 300_000).total_time_s == pytest.approx(walk_m * 2 * 0.5)
 
 
 def test_a_seed_and_iterations_give_the_same_plan():

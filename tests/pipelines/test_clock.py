@@ -90,6 +90,13 @@ def test_with_no_status_the_plan_is_taken_as_followed(cli, day, morning, tmp_pat
     assert "Every order is done" in cli(*again, "--now", "08:00")
 
 
+def test_the_bound_of_a_day_planned_again_counts_the_work_that_is_done(cli, day, morning, tmp_path):
+    cli("plan", day, "--previous", morning, "--now", "06:10", "--absent", "b", "--out", tmp_path)
+    figures = summary(tmp_path)
+    assert figures["status"] == "feasible"  # some orders are late
+    assert figures["lower_bound"] == figures["total_time_s"] == 6 * BATCH_S
+
+
 def test_pseudonyms_change_nothing_in_a_day_planned_again(cli, day, morning, tmp_path, monkeypatch):
     """With no releases left, only the batches under way hold the new ones back."""
     orders = pd.read_csv(day / "orders.csv").drop(columns="release")

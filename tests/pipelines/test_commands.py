@@ -125,7 +125,7 @@ def test_too_little_time_exits_with_3_and_sets_the_old_plan_aside(cli, tmp_path)
     printed = cli("plan", data, "--out", out, "--set", "plan.setup_s=8980", status=3)
     assert "1.50 hours are missing" in printed
     assert summary(out)["status"] == "infeasible"
-    assert summary(out / "previous")["status"] == "feasible"
+    assert summary(out / "previous")["status"] == "optimal"
     assert not (out / "pick_lists.csv").exists()
     assert (out / "previous/pick_lists.csv").exists()
 

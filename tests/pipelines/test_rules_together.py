@@ -50,7 +50,10 @@ def test_a_small_day_is_planned_as_well_as_by_brute_force(name):
     result = solve(day.problem(iterations=30_000))
     assert planned_ids(result) == best.order_ids
     assert result.score.total_time_s == pytest.approx(best.total_time_s, rel=0.005)
-    assert result.lower_bound is None
+    if result.left_over:
+        assert result.lower_bound is None
+    else:
+        assert 0 < result.lower_bound <= best.total_time_s + 1e-6
 
 
 @pytest.mark.parametrize("model", ["steps", "batch_form"])

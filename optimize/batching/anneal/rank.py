@@ -25,6 +25,10 @@ class Rank(NamedTuple):
     objective_s: float
     total_s: float
 
+    def reaches(self, bound_s: float) -> bool:
+        """Whether no rule is broken, and the objective is down to its lower bound."""
+        return not any(self.violations) and self.objective_s <= bound_s + 10**-OBJECTIVE_DECIMALS
+
 
 def rank_of(violations: Violations, objective_s: float, total_s: float) -> Rank:
     """A rank in which rounding errors in the objective do not count."""

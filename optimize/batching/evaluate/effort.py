@@ -16,6 +16,7 @@ TRIAL_BATCHES = 12
 TRIAL_EFFORT = THOROUGH / 4
 CORES_COUNTED_ON = 2
 TRANSITIONS_PER_MOVE = 1500  # a skeleton of so many doubles the time of a move
+LOCAL_SEARCH_SLOWDOWN = 10.0  # it is 3 for tours of ten stops, and up to 30 for those of sixty
 
 RouteOne = Callable[[int, float], object]  # routes the group at this place with this effort
 
@@ -67,4 +68,6 @@ def _seconds_to_route(route: RouteOne, group_count: int, effort: float) -> float
 
 def slowdown(router: Router) -> float:
     """About how many times longer a move takes than in one block. It is counted, and not timed."""
+    if router.method == LOCAL_SEARCH:
+        return LOCAL_SEARCH_SLOWDOWN
     return 1 + len(router.skeleton.transitions) / TRANSITIONS_PER_MOVE

@@ -39,8 +39,9 @@ class TotalBound(NamedTuple):
 def total_bound(problem: Problem, budget: Budget) -> TotalBound:
     """The best bound that the budget allows."""
     floor_bound = TotalBound(least_work_s(problem))
-    if problem.model and binding(problem, BATCH_RULES):
-        return floor_bound  # a rule may change a batch in a way that lowers its forecast
+    is_shortest_quickest = problem.model is None and problem.rules.routing == "best"
+    if binding(problem, BATCH_RULES) and not is_shortest_quickest:
+        return floor_bound  # a rule may give a batch another route, and with it a lower time
     iterations = budget.iterations or np.inf
     day = day_of(problem, problem.roster.calling_in(1))
     kinds = picker_kinds(day.time_model)

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pickwise.optimize.batching.anneal.clockless.batches import can_recombine
 from pickwise.optimize.batching.anneal.clockless.search import search_totals
+from pickwise.optimize.batching.anneal.clockless.strategy import Strategy, strategy_for
 from pickwise.optimize.batching.anneal.neighbours import order_coordinates
 from pickwise.optimize.batching.construct.by_urgency import plan_by_urgency
 from pickwise.optimize.batching.construct.first_fit import first_fit
@@ -29,11 +29,21 @@ from pickwise.optimize.routing.tours import QUICK
 MOST_MEAN_DELAY = 0.5  # batches' times
 
 
+def can_batch_first(problem: Problem, budget: Budget) -> bool:
+    """Whether the search without the clock is the stronger one, and its batches would serve."""
+    if has_rules_beyond_times(problem) or len(problem.orders) <= FEW_ORDERS:
+        return False
+    strategy = strategy_for(problem, router_of(problem), budget)
+    return strategy is not Strategy.ORDERS and has_loose_clock(problem)
+
+
+def has_rules_beyond_times(problem: Problem) -> bool:
+    """Whether any rule holds that only the search in sequences keeps, and no hand-out."""
+    return bool(binding(problem) or problem.evens_work or problem.sections.any())
+
+
 def has_loose_clock(problem: Problem) -> bool:
     """Whether batches that are formed with no regard to the clock nearly keep it."""
-    is_plain = not (binding(problem) or problem.evens_work or problem.sections.any())
-    if not is_plain or len(problem.orders) <= FEW_ORDERS or not can_recombine(problem):
-        return False
     router = router_of(problem)
     like_with_like = np.argsort(order_coordinates(problem, router)[:, 0], kind="stable")
     routed = route_all(day_of(problem), router, first_fit(problem, like_with_like), QUICK)
@@ -45,6 +55,8 @@ def has_loose_clock(problem: Problem) -> bool:
 
 def batches_by_urgency(problem: Problem, budget: Budget, bound_s: float) -> Plan:
     """The best batches of the day without its clock, handed out with the most urgent first."""
+    if problem.model:  # the bound is in the crew's times, and an average picker may beat it
+        bound_s = 0.0
     batched = search_totals(without_limits(problem), budget, bound_s).plan
     return plan_by_urgency(problem, as_routed(problem, batched))
 

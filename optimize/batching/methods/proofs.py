@@ -10,6 +10,7 @@ from pickwise.optimize.batching.evaluate.routed import route_all
 from pickwise.optimize.batching.exact.makespan_bound import makespan_bound
 from pickwise.optimize.batching.exact.subsets import is_within_reach, least_makespan
 from pickwise.optimize.batching.exact.total_bound import total_bound
+from pickwise.optimize.batching.methods.batches_first import has_rules_beyond_times
 from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem.floor_rules import BATCH_RULES, binding
 from pickwise.optimize.batching.problem.problem import Problem
@@ -65,7 +66,7 @@ def is_optimal(problem: Problem, plan: Plan, bound_s: float | None) -> bool:
 
 def _handed_out(problem: Problem, groups: Groups) -> Plan:
     """The plan that a simple rule makes of these batches. The floor's rules are for the search."""
-    if not groups or binding(problem) or problem.evens_work or problem.sections.any():
+    if not groups or has_rules_beyond_times(problem):
         return []
     day = day_of(problem, problem.roster.calling_in(1))
     routed = route_all(day, router_of(problem), groups, THOROUGH)

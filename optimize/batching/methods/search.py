@@ -8,7 +8,7 @@ from pickwise.optimize.batching.anneal.clockless.search import improve_totals, s
 from pickwise.optimize.batching.anneal.sequence.search import search_sequences
 from pickwise.optimize.batching.construct.by_urgency import plan_by_urgency
 from pickwise.optimize.batching.methods.as_routed import as_routed
-from pickwise.optimize.batching.methods.batches_first import batches_by_urgency, has_loose_clock
+from pickwise.optimize.batching.methods.batches_first import batches_by_urgency, can_batch_first
 from pickwise.optimize.batching.methods.proofs import is_optimal, what_can_be_proved
 from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem.problem import Problem
@@ -63,12 +63,13 @@ def best_plan(problem: Problem, *plans: Plan) -> Plan:
 
 
 def _by_the_clock(problem: Problem, budget: Budget, bound_s: float) -> Proposal:
-    if not has_loose_clock(problem):
-        return search_sequences(problem, budget)
+    if not can_batch_first(problem, budget):
+        return search_sequences(problem, budget, bound_s=bound_s)
     start = batches_by_urgency(problem, budget.phase(0.0, BATCHES_FIRST_SHARE), bound_s)
     if is_optimal(problem, start, bound_s):
         return Proposal(start)
-    return search_sequences(problem, budget.phase(BATCHES_FIRST_SHARE, 1.0), start=start)
+    mending = budget.phase(BATCHES_FIRST_SHARE, 1.0)
+    return search_sequences(problem, mending, start=start, bound_s=bound_s)
 
 
 def _with_even_work(problem: Problem, budget: Budget) -> Proposal:

@@ -45,7 +45,7 @@ def solve_problem(problem: Problem, budget: Budget) -> Result:
     """Plan by the method in the problem's rules. The budget's clock starts after compiling."""
     method = METHODS[problem.rules.method]
     if LEAVE.is_set(problem) and LEAVE in method.honours and not problem.roster.is_open:
-        warm_up(method, problem)
+        warm_up(method, problem, budget)
         result = solve_leaving_out(solve_all, problem, budget)
     else:
         result = solve_all(problem, budget)
@@ -70,7 +70,7 @@ def solve_all(problem: Problem, budget: Budget) -> Result:
 def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     """Plan the problem's orders, or parts of orders, without cutting them any further."""
     method = METHODS[problem.rules.method]
-    warm_up(method, problem)
+    warm_up(method, problem, budget)
     budget.restart()
     baseline_plan = todays_plan(problem)
     baseline = score(problem, baseline_plan)

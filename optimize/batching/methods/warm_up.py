@@ -3,14 +3,14 @@
 import numpy as np
 
 from pickwise.optimize.batching.anneal.bins.search import with_better_bins
-from pickwise.optimize.batching.anneal.clockless.recombine import can_partition
 from pickwise.optimize.batching.anneal.clockless.search import search_totals
+from pickwise.optimize.batching.anneal.clockless.strategy import Strategy, strategy_for
 from pickwise.optimize.batching.anneal.sequence.search import search_sequences
-from pickwise.optimize.batching.anneal.tours.search import has_small_orders, warm_up_tours
+from pickwise.optimize.batching.anneal.tours.search import warm_up_tours
 from pickwise.optimize.batching.construct.today import todays_plan
 from pickwise.optimize.batching.evaluate.batches import single_orders
 from pickwise.optimize.batching.evaluate.build import router_of
-from pickwise.optimize.batching.methods.batches_first import has_loose_clock, without_limits
+from pickwise.optimize.batching.methods.batches_first import can_batch_first, without_limits
 from pickwise.optimize.batching.methods.options import LEAVE
 from pickwise.optimize.batching.methods.proofs import what_can_be_proved
 from pickwise.optimize.batching.methods.run import run_method
@@ -27,28 +27,28 @@ WARM_UP_ORDERS = 4
 WARM_UP_ITERATIONS = 50
 
 
-def warm_up(method: Method, problem: Problem) -> None:
-    """Afterwards, the method need compile nothing for this problem."""
+def warm_up(method: Method, problem: Problem, budget: Budget) -> None:
+    """Afterwards, the method need compile nothing for this problem with such a budget."""
     few = problem.only(_few_orders(problem)).with_rules(workers=1)
     todays_plan(few)
     if problem.rules.method == "search":
-        _warm_up_search(problem, few)
+        _warm_up_search(problem, few, budget)
     elif method.has_kernels:
         run_method(method, few, _brief())
 
 
-def _warm_up_search(problem: Problem, few: Problem) -> None:
+def _warm_up_search(problem: Problem, few: Problem, budget: Budget) -> None:
     """So few orders would reach hardly any part of the search, so each is called on its own."""
     what_can_be_proved(few, Budget())
     if problem.clock or LEAVE.is_set(problem):  # a shortage is planned in sequences
         search_sequences(few, _brief())
-    if not problem.clock or has_loose_clock(problem):
+    if not problem.clock or can_batch_first(problem, budget):
         untimed = without_limits(few)
         search_totals(untimed if problem.clock else few, _brief())
-        router = router_of(problem)
-        if has_small_orders(problem, router):
+        strategy = strategy_for(problem, router_of(problem), budget)
+        if strategy is Strategy.TOURS:
             warm_up_tours(untimed)
-        elif can_partition(problem, router):
+        elif strategy is not Strategy.ORDERS:
             warm_up_partitioning(untimed)
 
     is_free = free_lines(problem)

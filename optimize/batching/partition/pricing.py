@@ -146,15 +146,16 @@ def _try_additions(
 ) -> None:
     """Try the base, which is the first `size` of the pricer's members, and then each order with it.
 
-    A candidate is routed only if its outline leaves it a chance. Where there is none, the base's
-    route stands in for it. A learned time need not grow with the route, so some finds are missed.
+    A candidate is routed only if it has a chance on the base's route, made as long as its outline
+    demands. A learned time need not grow with the route, so some finds are then missed.
     """
     candidate = pricer.drafts[CANDIDATE]
     base = pricer.drafts[BASE]
     counts = pricer.counts[0]
     sum_loads(day, base, pricer.members[:size])
-    if not size:
-        base.inside_m = base.legs_m = 0.0
+    base.inside_m = base.legs_m = 0.0
+    has_outlines = len(outlines.orders) > 0
+    base_needs_route = not has_outlines or day.time_model.form != LINEAR
     base_ceiling_s = below_s
     base_mask = 0
     for order in pricer.members[:size]:
@@ -182,14 +183,14 @@ def _try_additions(
         if (is_known and not is_base) or not fits(day.cart, candidate):
             continue
 
-        has_bound = len(outlines.orders) > 0 and day.time_model.form == LINEAR
-        if has_bound:
-            candidate.inside_m = bound_m(outlines, router.method, members, pricer.merged_outline)
-            candidate.legs_m = 0.0
-        elif not is_base:
+        needs_route = is_base and base_needs_route
+        least_s = 0.0
+        if not needs_route:
             copy_route(base, candidate)
-        needs_route = is_base and not has_bound
-        least_s = 0.0 if needs_route else batch_time_s(day.time_model, candidate, ANY_PICKER)
+            if has_outlines:
+                tour_m = bound_m(outlines, router.method, members, pricer.merged_outline)
+                candidate.inside_m = tour_m - candidate.legs_m
+            least_s = batch_time_s(day.time_model, candidate, ANY_PICKER)
         counts.tried += 1
         if needs_route or (least_s < ceiling_s and not is_known):
             recall_route(day, router, pricer.memory, candidate, members, pricer.effort)

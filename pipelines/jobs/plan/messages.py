@@ -13,6 +13,7 @@ from pickwise.warehouse.units import HOUR_S
 
 MOST_PICKERS_NAMED = 8
 MOST_LINES_NAMED = 3
+WIDEST_GAP_TOLD = 0.05
 HUNDREDTH_HOUR_S = 36  # less than this does not show in hours with two decimals
 
 
@@ -35,7 +36,7 @@ def plan_headlines(figures: Figures) -> list[str]:
         lines.append(
             f"Orders that are on more than one list: {split:,} (see part in pick_lists.csv)."
         )
-    if "gap" in figures and figures["status"] != "optimal":
+    if _has_gap_worth_telling(figures):
         lines.append(
             f"The lower bound is {figures['lower_bound']:,.0f} s, a gap of {figures['gap']:.2%}."
         )
@@ -83,6 +84,14 @@ def why_no_plan(result: Result) -> list[str]:
             "To plan the most urgent orders and list the rest, set plan.when_short to leave."
         )
     return lines
+
+
+def _has_gap_worth_telling(figures: Figures) -> bool:
+    """A rough bound would make a good plan look poor, so only those who ask for a proof see it."""
+    if "gap" not in figures or figures["status"] == "optimal":
+        return False
+    asks_for_proof = figures["method"] != "search" or figures["objective"] == "makespan"
+    return bool(asks_for_proof or figures["gap"] <= WIDEST_GAP_TOLD)
 
 
 def _limit_broken(problem: Problem, result: Result) -> str:

@@ -47,7 +47,7 @@ def plan_figures(
         "method": rules.method,
         "objective": rules.objective,
         **planned,
-        **_bound_and_gap(result),
+        **_bound_and_gap(result, planned),
         "orders": lists["order_id"].nunique(),
         "lines": len(lists),
         "split_orders": int((lists_per_order > 1).sum()),
@@ -82,11 +82,14 @@ def _in_money(work_s: float, usual_work_s: float, cost_per_hour: float) -> Figur
     }
 
 
-def _bound_and_gap(result: Result) -> Figures:
+def _bound_and_gap(result: Result, planned: Figures) -> Figures:
+    """For the whole day, with any work that was kept from an earlier plan."""
     if result.lower_bound is None:
         return {}
-    value = result.score.value(result.problem.rules.objective)
-    bound = min(result.lower_bound, value)
+    objective = result.problem.rules.objective
+    value = planned[SAVINGS[objective]]
+    kept_s = value - result.score.total_time_s if objective == "total_time" else 0.0
+    bound = value if result.status == "optimal" else min(result.lower_bound + kept_s, value)
     return {"lower_bound": bound, "gap": _saving(bound, value)}
 
 

@@ -1,4 +1,4 @@
-"""Improve annealed batches by set partitioning, where it does not matter who picks a batch.
+"""Improve annealed batches by set partitioning, for one picker with no limits.
 
 Each worker goes its own way, and they combine their best batches near the end.
 """
@@ -22,13 +22,8 @@ from pickwise.optimize.batching.partition.pool import Pool, best_of_both
 from pickwise.optimize.batching.partition.rebatch import Rebatcher
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.budget import Budget
-from pickwise.optimize.routing.router import LOCAL_SEARCH, Router, for_another_thread
+from pickwise.optimize.routing.router import for_another_thread
 from pickwise.warehouse.arrays import Floats
-
-# The moves for each order that a budget must have for...
-PARTITION_FROM = 25_000  # partitioning a window of the day at a time
-WHOLE_DAY_FROM = 80_000  # partitioning the whole day as well
-MOST_ORDERS_AS_A_WHOLE = 800
 
 # Shares of the budget:
 ANNEALING_BEFORE_WINDOWS = 0.6
@@ -41,18 +36,16 @@ POLISH_MOVES_PER_ORDER = 5000
 POLISH_FROM = 0.5  # of the way down from hot to cold
 
 
-def can_partition(problem: Problem, router: Router) -> bool:
-    """Whether there is a choice of batches, and pricing can afford their true routes."""
-    return router.method != LOCAL_SEARCH and problem.most_orders > 1
-
-
 def anneal_and_partition(
-    problem: Problem, task: Task, workers: Sequence[Worker], start: Outcome, meter: Meter
+    problem: Problem,
+    task: Task,
+    workers: Sequence[Worker],
+    start: Outcome,
+    meter: Meter,
+    whole_day: bool,
 ) -> Outcome:
-    """The best batches for one picker with no shift."""
+    """The best batches for one picker with no shift. Windows of the day are always partitioned."""
     seed = problem.rules.seed
-    moves_per_order = meter.expected_moves(task.moves_per_s) / task.order_count
-    whole_day = moves_per_order >= WHOLE_DAY_FROM and task.order_count <= MOST_ORDERS_AS_A_WHOLE
     annealing = meter.take(ANNEALING_BEFORE_WHOLE_DAY if whole_day else ANNEALING_BEFORE_WINDOWS)
     coolings = run_coolings(task, workers, start, annealing, seed, FOR_PARTITIONING)
     best = best_of(*(cooled.best for cooled in coolings))

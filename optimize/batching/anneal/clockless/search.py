@@ -1,7 +1,7 @@
 """The default method on a day with no clock, from first batches to finished plan.
 
-Where pickers differ or shifts are tight, batches and pickers are annealed together. Where pickers
-are alike and have time to spare, the batches are found first and handed out afterwards.
+Wherever it pays, the batches are found first and handed out afterwards. Otherwise batches and
+pickers are annealed together.
 """
 
 from dataclasses import replace
@@ -15,10 +15,11 @@ from pickwise.optimize.batching.anneal.clockless.hand_out import (
     evened_out,
     handed_out,
 )
-from pickwise.optimize.batching.anneal.clockless.move_counts import (
-    MOVES_PER_S,
+from pickwise.optimize.batching.anneal.clockless.strategy import (
     gentle_move_count,
     move_count,
+    moves_per_s,
+    strategy_for,
 )
 from pickwise.optimize.batching.anneal.meter import Meter
 from pickwise.optimize.batching.anneal.neighbours import nearest_neighbours, order_coordinates
@@ -31,7 +32,7 @@ from pickwise.optimize.batching.construct.first_fit import first_fit
 from pickwise.optimize.batching.construct.hand_out import first_free
 from pickwise.optimize.batching.evaluate.batches import BatchRows, Groups
 from pickwise.optimize.batching.evaluate.build import day_of, router_of
-from pickwise.optimize.batching.evaluate.effort import affordable_effort, slowdown
+from pickwise.optimize.batching.evaluate.effort import affordable_effort
 from pickwise.optimize.batching.evaluate.routed import route_all
 from pickwise.optimize.batching.evaluate.routes import evaluate_groups
 from pickwise.optimize.batching.plan import Plan, Proposal
@@ -55,19 +56,20 @@ HASTY_ROUTES = (
 def search_totals(problem: Problem, budget: Budget, bound_s: float = 0.0) -> Proposal:
     """The best plan that is found within the budget, or the first that reaches the bound."""
     router = router_of(problem)
+    strategy = strategy_for(problem, router, budget)
     coordinates = order_coordinates(problem, router)
     groups = first_fit(problem, queue=np.argsort(coordinates[:, 0], kind="stable"))
     task, batches, routing_s = _task_for(problem, router, coordinates, groups, budget)
     task = replace(task, bound_s=bound_s)
-    meter = _meter_for(task, budget, move_count(problem, task, budget), routing_s)
+    meter = _meter_for(task, budget, move_count(problem, router, budget), routing_s)
     workers = new_workers(task.day, problem.rules.seed, problem.rules.workers)
 
-    if can_hand_out_afterwards(task, batches):
+    if can_hand_out_afterwards(task, batches, strategy):
         batching = for_one_picker(task)
         start = batching.outcome(groups, batches, pickers=np.zeros(len(groups), int))
-        batching_meter = meter.take(batching_share(problem, task))
-        best = best_batches(problem, batching, workers, start, batching_meter)
-        best = handed_out(problem, task, workers, best, meter)
+        batching_meter = meter.take(batching_share(problem, task, batches, strategy))
+        best = best_batches(problem, strategy, batching, workers, start, batching_meter)
+        best = handed_out(problem, strategy, task, workers, best, meter)
     else:
         pickers = first_free(task.times_s(batches), task.shifts_s, task.day.max_batches)
         start = task.outcome(groups, batches, pickers)
@@ -83,10 +85,9 @@ def improve_totals(problem: Problem, budget: Budget, plan: Plan) -> Proposal:
     coordinates = order_coordinates(problem, router)
     crew = problem.roster.calling_in(pickers.max() + 1)
     task, batches, routing_s = _task_for(problem, router, coordinates, groups, budget, crew)
-    if problem.roster.is_open and not task.makespan:
-        task = for_one_picker(task)
+    if _fills_shifts_last(problem):
         pickers[:] = 0
-    meter = _meter_for(task, budget, gentle_move_count(task, budget), routing_s)
+    meter = _meter_for(task, budget, gentle_move_count(task.order_count, budget), routing_s)
     workers = new_workers(task.day, problem.rules.seed, problem.rules.workers)
     start = task.outcome(groups, batches, pickers)
     best = best_cooling(task, workers, start, meter, problem.rules.seed, FROM_COOL)
@@ -116,9 +117,16 @@ def _task_for(
         neighbours=nearest_neighbours(coordinates),
         outlines=outlines_of(router),
         fewest_batches=problem.fewest_batches,
-        moves_per_s=MOVES_PER_S / slowdown(router),
+        moves_per_s=moves_per_s(router),
     )
+    if _fills_shifts_last(problem):
+        task = for_one_picker(task)
     return task, batches, routing.seconds
+
+
+def _fills_shifts_last(problem: Problem) -> bool:
+    """An open roster has room for any batches, so its shifts are filled once routes are final."""
+    return problem.roster.is_open and problem.rules.objective == "total_time"
 
 
 def _meter_for(task: Task, budget: Budget, moves: float, routing_s: float) -> Meter:
@@ -129,7 +137,7 @@ def _proposal(problem: Problem, task: Task, best: Outcome) -> Proposal:
     if task.makespan:
         best = evened_out(task, best)
     routed = route_all(task.day, task.router, best.groups, task.effort, problem.rules.workers)
-    if problem.roster.is_open and not task.makespan:
+    if _fills_shifts_last(problem):
         pickers = fill_shifts(problem, routed.batches)
     else:
         pickers = best.batches["picker"]

@@ -30,7 +30,7 @@ from pickwise.optimize.batching.construct.waves import waves_of
 from pickwise.optimize.batching.evaluate.batch_time import time_table_s
 from pickwise.optimize.batching.evaluate.batches import BatchRows, Groups
 from pickwise.optimize.batching.evaluate.build import router_of
-from pickwise.optimize.batching.evaluate.effort import FEW_ORDERS, affordable_effort
+from pickwise.optimize.batching.evaluate.effort import FEW_ORDERS, affordable_effort, slowdown
 from pickwise.optimize.batching.evaluate.surveyor import Surveyor
 from pickwise.optimize.batching.plan import Plan, Proposal
 from pickwise.optimize.batching.problem.floor_rules import LAYERS, binding
@@ -60,7 +60,7 @@ MOVES_PER_ORDER_WITH_LAYERS = 6000
 ENOUGH_MOVES_PER_PAIR = 10_000  # of orders; a time limit is not used beyond this
 FINISH_S_PER_ORDER = 1e-4
 
-MOVES_PER_S = 2e6  # of all workers together; only used to divide a time limit
+MOVES_PER_S = 2e6  # of all workers together in one block; only used to divide a time limit
 COOLING_MOVES_PER_PAIR = 300
 MOST_COOLINGS = 8
 # The floor's rules cut a small day's plans up into many hollows, so it gets many short coolings.
@@ -75,12 +75,13 @@ def search_sequences(
     has_enough_work: bool = True,
     may_leave: bool = False,
     start: Plan = (),
+    bound_s: float = 0.0,
 ) -> Proposal:
     """The best plan that annealing finds within the budget.
 
     `has_enough_work` says whether the orders can fill everyone's minimum hours. With `may_leave`,
     the plan keeps the shifts by leaving out the least urgent orders. A good plan to `start` from is
-    annealed only gently.
+    annealed only gently. The search ends early if it reaches `bound_s` with no rule broken.
     """
     rules = problem.rules
     router = router_of(problem)
@@ -138,6 +139,8 @@ def search_sequences(
         annealer = (LeavingAnnealer if may_leave else SequenceAnnealer)(task, team, table, first)
         for coolings_left in range(_cooling_count(task, meter), 0, -1):
             annealer.cool_from_start(meter.take(1 / coolings_left))
+            if annealer.best.rank.reaches(bound_s):
+                break
     return Proposal(_as_plan(task, annealer.best))
 
 
@@ -190,4 +193,5 @@ def _cooling_count(task: Task, meter: Meter) -> int:
     moves_per_pair = SHORT_COOLING_MOVES_PER_PAIR if task.cools_briefly else COOLING_MOVES_PER_PAIR
     most = MOST_SHORT_COOLINGS if task.cools_briefly else MOST_COOLINGS
     moves_per_cooling = moves_per_pair * len(task.problem.orders) ** 2
-    return int(np.clip(meter.expected_moves(MOVES_PER_S) / moves_per_cooling, 1, most))
+    moves = meter.expected_moves(MOVES_PER_S / slowdown(task.surveyor.router))
+    return int(np.clip(moves / moves_per_cooling, 1, most))

@@ -73,7 +73,7 @@ def run_coolings(
                 rounds_remembered=rounds_remembered,
             )
             coolings.append(cooled)
-            if team_meter.is_spent or task.is_solved_by(cooled.best):
+            if team_meter.is_spent or cooled.best.rank.reaches(task.bound_s):
                 break
         return coolings
 

@@ -58,10 +58,6 @@ class Task:
         """Whether a plan of this value cannot be beaten."""
         return objective_s <= self.bound_s + ROUNDING_S
 
-    def is_solved_by(self, outcome: Outcome) -> bool:
-        """Whether the outcome keeps the limits, and cannot be beaten."""
-        return self.is_optimal(outcome.rank.objective_s) and not any(outcome.rank.violations)
-
     def batches_left(self, batches: BatchRows) -> Ints:
         """How many more batches each picker may take."""
         taken = np.bincount(in_use(batches)["picker"], minlength=self.picker_count)

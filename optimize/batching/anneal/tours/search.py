@@ -43,8 +43,10 @@ LEAST_WASTE = 0.3  # of the mean, so that every batch has a chance
 def has_small_orders(problem: Problem, router: Router) -> bool:
     """Whether tours pass many orders that are not their own, and could pick them for nothing."""
     order_count = len(problem.orders)
+    grows_with_metres = problem.model is None or problem.steps is not None
     return bool(
-        router.method in BY_LENGTH
+        grows_with_metres
+        and router.method in BY_LENGTH
         and (router.order_door == router.depot).all()
         and len(router.order_stops) <= MOST_STOPS_PER_ORDER * order_count
         and order_count >= FEWEST_ORDERS_PER_CART * problem.fewest_batches
