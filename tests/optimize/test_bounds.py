@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pickwise.optimize.batching import solve
 from pickwise.optimize.batching.exact.total_bound import total_bound
 from pickwise.optimize.batching.exact.work_bound import least_work_s
-from pickwise.optimize.batching.methods.batches_first import has_loose_clock
+from pickwise.optimize.batching.methods.batches_first import can_batch_first, has_loose_clock
 from pickwise.optimize.budget import Budget
 from tests.optimize.days import MODEL, ONE_WAY, brute_force, day
 from tests.optimize.test_clock import least_lateness_and_objective, timed
@@ -117,7 +117,7 @@ def test_a_loose_clock_costs_nothing_and_a_tight_one_is_still_kept():
     turns = np.random.default_rng(1).permutation(len(orders))
 
     loose = timed(orders, [(0, 500 + 20 * turn) for turn in turns], TWO_PICKERS, iterations=None)
-    assert has_loose_clock(loose)
+    assert can_batch_first(loose, Budget())
     scored = solve(loose).score
     assert scored.lateness_s == 0
     assert scored.total_time_s == pytest.approx(untimed_s)
@@ -125,3 +125,15 @@ def test_a_loose_clock_costs_nothing_and_a_tight_one_is_still_kept():
     tight = timed(orders, [(100 * turn, 100 * turn + 120) for turn in turns], TWO_PICKERS)
     assert not has_loose_clock(tight)
     assert solve(tight).score.lateness_s == 0
+
+
+@pytest.mark.slow
+def test_batches_that_come_first_are_broken_up_for_a_due_time():
+    """The best cart for the urgent order goes to the far corner, and would be 22 s late."""
+    orders = [[(0, 10)], *[[(4, 20)]] * 29]
+    windows = [(0, 50), *[(0, 9999)] * 29]
+    problem = timed(orders, windows, TWO_PICKERS, iterations=1_500_000)
+    assert can_batch_first(problem, Budget(iterations=1_500_000))
+    scored = solve(problem).score
+    assert scored.lateness_s == 0
+    assert scored.travel_m == 20 + 10 * 72

@@ -26,12 +26,13 @@ from pickwise.optimize.budget import Budget
 from pickwise.optimize.routing.tours import QUICK
 
 # With rough batches that ignore the clock, an order may be this late on average:
-MOST_MEAN_DELAY = 0.5  # batches' times
+MOST_MEAN_DELAY = 0.15  # batches' times
 
 
 def can_batch_first(problem: Problem, budget: Budget) -> bool:
     """Whether the search without the clock is the stronger one, and its batches would serve."""
-    if has_rules_beyond_times(problem) or len(problem.orders) <= FEW_ORDERS:
+    is_plain = not has_rules_beyond_times(problem) and not problem.rules.service_level
+    if not is_plain or len(problem.orders) <= FEW_ORDERS:
         return False
     strategy = strategy_for(problem, router_of(problem), budget)
     return strategy is not Strategy.ORDERS and has_loose_clock(problem)

@@ -17,7 +17,8 @@ from pickwise.optimize.budget import Budget
 
 # Shares of the budget:
 WITHOUT_EVEN_WORK_SHARE = 0.5
-BATCHES_FIRST_SHARE = 0.85
+BATCHED_BY = 0.7  # where batches are found first, and sequenced afterwards
+MENDED_BY = 0.8
 
 
 def search(problem: Problem, budget: Budget) -> Proposal:
@@ -65,11 +66,18 @@ def best_plan(problem: Problem, *plans: Plan) -> Plan:
 def _by_the_clock(problem: Problem, budget: Budget, bound_s: float) -> Proposal:
     if not can_batch_first(problem, budget):
         return search_sequences(problem, budget, bound_s=bound_s)
-    start = batches_by_urgency(problem, budget.phase(0.0, BATCHES_FIRST_SHARE), bound_s)
+    start = batches_by_urgency(problem, budget.phase(0.0, BATCHED_BY), bound_s)
     if is_optimal(problem, start, bound_s):
         return Proposal(start)
-    mending = budget.phase(BATCHES_FIRST_SHARE, 1.0)
-    return search_sequences(problem, mending, start=start, bound_s=bound_s)
+    if score(problem, start).is_flawless:
+        return search_sequences(
+            problem, budget.phase(BATCHED_BY, 1.0), start=start, bound_s=bound_s
+        )
+
+    # The clock binds after all, so batches that are formed with it in mind may be better.
+    mended = search_sequences(problem, budget.phase(BATCHED_BY, MENDED_BY), start=start)
+    afresh = search_sequences(problem, budget.phase(MENDED_BY, 1.0), bound_s=bound_s)
+    return Proposal(best_plan(problem, mended.plan, afresh.plan))
 
 
 def _with_even_work(problem: Problem, budget: Budget) -> Proposal:
