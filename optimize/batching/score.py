@@ -22,6 +22,7 @@ from pickwise.optimize.batching.starts import TOLERANCE, timed_starts
 from pickwise.optimize.batching.validity import (
     batch_of_each_order,
     check_batches,
+    check_stock,
     lines_in_walking_order,
 )
 from pickwise.warehouse.arrays import Floats, Ints
@@ -139,6 +140,7 @@ def score(problem: Problem, plan: Plan) -> Score:
     """The plan's score. Raises `BrokenPlan` if it is no plan for this problem."""
     batch_of = batch_of_each_order(problem, plan)
     check_batches(problem, plan, batch_of)
+    check_stock(problem)
     stops = in_totes(problem, plan, lines_in_walking_order(problem, plan, batch_of))
     crew = problem.roster.calling_in(max(batch.picker for batch in plan) + 1)
     check_floor_rules(problem, plan, stops, crew)

@@ -10,6 +10,7 @@ from pickwise.optimize.solving import require
 from pickwise.warehouse.arrays import Ints
 
 ROUNDING = 1e-9  # by which a method's sum of loads may differ from the one here
+ROUNDING_PIECES = 1e-4  # as a fraction of a pack is rounded
 
 
 def batch_of_each_order(problem: Problem, plan: Plan) -> Ints:
@@ -38,6 +39,14 @@ def check_batches(problem: Problem, plan: Plan, batch_of: Ints) -> None:
         passed = batch.route.doors.tolist()
         require(sorted(needed) == sorted(passed), "a route's drop-offs are not its orders'")
         require(0 <= batch.picker < picker_count, "a picker is not on the roster")
+
+
+def check_stock(problem: Problem) -> None:
+    """The lines that a method may have moved take no more from any bin than it has for them."""
+    if problem.stock is None:
+        return
+    taken = problem.lines.groupby("stock_row")["pieces"].sum().reindex(problem.stock.index)
+    require(not (taken > problem.stock["pieces"] + ROUNDING_PIECES).any(), "a bin is overdrawn")
 
 
 def lines_in_walking_order(problem: Problem, plan: Plan, batch_of: Ints) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Choosing bins together with the batches."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pickwise.optimize.batching import PlanRules, Problem, solve
+from pickwise.optimize.batching.score import score
+from pickwise.optimize.solving import BrokenPlan
 from tests.optimize.days import BLOCK
 from tests.optimize.test_picks import BINS, site
 from tests.sites import Ruler
@@ -64,6 +67,48 @@ def test_a_line_is_split_between_bins_only_if_that_saves_time():
     assert picks(solve(problem_of(TWO_ORDERS, stock)))[1:] == [("x", "E2", 1), ("x", "E9", 1)]
     slow_picks = problem_of(TWO_ORDERS, stock, pick_s_per_line=60)
     assert picks(solve(slow_picks))[1:] == [("x", "B9", 2)]
+
+
+def test_a_named_lot_stays_on_its_line_where_the_stock_has_no_lots():
+    orders = "order_id,sku,quantity,lot 1,x,2,L1 2,far,1,"
+    result = solve(problem_of(orders, "sku,location,quantity x,B9,9 x,E9,9 far,E18,1"))
+    moved = result.problem.lines.set_index("sku").loc["x"]
+    assert (moved["location"], moved["lot"]) == ("E9", "L1")
+
+
+def test_the_scorer_refuses_a_bin_that_is_overdrawn():
+    result = solve(problem_of(TWO_ORDERS, "sku,location,quantity x,B9,9 x,E9,2 far,E18,1"))
+    stock = result.problem.stock
+    one_less = stock.assign(pieces=stock["pieces"] - (stock["location"] == "E9"))
+    with pytest.raises(BrokenPlan, match="overdrawn"):
+        score(replace(result.problem, stock=one_less), result.plan)
+
+
+def day_of_scarce_bins(seed, **rules):
+    """The problem, and what each bin holds. No bin has more than a third of an article's demand."""
+    random = np.random.default_rng(seed)
+    lines = [
+        (order, sku, random.integers(1, 4))
+        for order in range(16)
+        for sku in random.choice(list("uvwxyz"), 3, replace=False)
+    ]
+    held = {
+        (sku, bin): sum(amount for _, own, amount in lines if own == sku) // 4 + 1
+        for sku in "uvwxyz"
+        for bin in random.choice(BINS["location"], 6, replace=False)
+    }
+    orders = text_of("order_id,sku,quantity", lines)
+    stock = text_of("sku,location,quantity", [(*place, amount) for place, amount in held.items()])
+    return problem_of(orders, stock, iterations=20_000, **rules), held
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_orders_that_are_split_freely_keep_to_the_stock_and_list_each_pick_once(seed):
+    problem, held = day_of_scarce_bins(seed, split_orders="freely", max_units=20, max_orders=6)
+    stops = solve(problem).score.stops
+    taken = stops.groupby(["sku", "location"])["quantity"].sum()
+    assert all(amount <= held[place] for place, amount in taken.items())
+    assert not stops.duplicated(["batch", "order_id", "sku", "location"]).any()
 
 
 @pytest.mark.parametrize(

@@ -97,6 +97,11 @@ def test_the_bound_of_a_day_planned_again_counts_the_work_that_is_done(cli, day,
     assert figures["lower_bound"] == figures["total_time_s"] == 6 * BATCH_S
 
 
+def test_a_day_planned_again_speaks_only_of_the_work_that_is_left(cli, day, morning, tmp_path):
+    said = cli("plan", day, "--previous", morning, "--now", "06:30", "--out", tmp_path)
+    assert "proved optimal for the work that is left." in said
+
+
 def test_pseudonyms_change_nothing_in_a_day_planned_again(cli, day, morning, tmp_path, monkeypatch):
     """With no releases left, only the batches under way hold the new ones back."""
     orders = pd.read_csv(day / "orders.csv").drop(columns="release")

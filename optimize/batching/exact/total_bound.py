@@ -22,7 +22,7 @@ from pickwise.warehouse.arrays import Floats, Ints
 
 MOST_BATCHES = 300_000
 MOST_ORDERS_IN_TABLE = 24
-MOST_STEPS = 1e9
+MOST_STEPS = 1e9  # of a dynamic programme that the default method runs unasked
 STEPS_PER_S = 3e8
 # With a number of iterations, the bound gets at most about as long as the search:
 BATCHES_PER_ITERATION = 0.2

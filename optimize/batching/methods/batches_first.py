@@ -18,7 +18,7 @@ from pickwise.optimize.batching.evaluate.effort import FEW_ORDERS
 from pickwise.optimize.batching.evaluate.routed import route_all
 from pickwise.optimize.batching.methods.as_routed import as_routed
 from pickwise.optimize.batching.plan import Plan
-from pickwise.optimize.batching.problem.floor_rules import binding
+from pickwise.optimize.batching.problem.floor_rules import has_rules_beyond_times
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.problem.roster import OPEN_ROSTER
 from pickwise.optimize.batching.score import score
@@ -36,11 +36,6 @@ def can_batch_first(problem: Problem, budget: Budget) -> bool:
         return False
     strategy = strategy_for(problem, router_of(problem), budget)
     return strategy is not Strategy.ORDERS and has_loose_clock(problem)
-
-
-def has_rules_beyond_times(problem: Problem) -> bool:
-    """Whether any rule holds that only the search in sequences keeps, and no hand-out."""
-    return bool(binding(problem) or problem.evens_work or problem.sections.any())
 
 
 def has_loose_clock(problem: Problem) -> bool:

@@ -9,10 +9,13 @@ from pickwise.optimize.batching.evaluate.build import day_of, router_of
 from pickwise.optimize.batching.evaluate.routed import route_all
 from pickwise.optimize.batching.exact.makespan_bound import makespan_bound
 from pickwise.optimize.batching.exact.subsets import is_within_reach, least_makespan
-from pickwise.optimize.batching.exact.total_bound import total_bound
-from pickwise.optimize.batching.methods.batches_first import has_rules_beyond_times
+from pickwise.optimize.batching.exact.total_bound import MOST_STEPS, STEPS_PER_S, total_bound
 from pickwise.optimize.batching.plan import Plan, Proposal
-from pickwise.optimize.batching.problem.floor_rules import BATCH_RULES, binding
+from pickwise.optimize.batching.problem.floor_rules import (
+    BATCH_RULES,
+    binding,
+    has_rules_beyond_times,
+)
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.batching.score import score
 from pickwise.optimize.budget import Budget
@@ -22,14 +25,11 @@ from pickwise.optimize.routing.tours import THOROUGH
 # Shares of the time that is left:
 WAVE_PROOF_SHARE = 0.6
 WAVE_BOUND_SHARE = 0.3
-TOTAL_BOUND_SHARE = 0.1
+BOUND_SHARE = 0.1
 TOTAL_PROOF_SHARE = 0.4  # on a day of few orders
 FEW_ENOUGH_TO_PROVE = 20
 
-# A wave's proof is tried only if it is this small:
-MOST_PROOF_STEPS = 1e9
-PROOF_STEPS_PER_S = 3e8
-MOST_PROOF_BATCHES = 10_000
+MOST_PROOF_BATCHES = 10_000  # of a wave
 ROUNDING_S = 1e-5
 
 
@@ -37,13 +37,13 @@ def what_can_be_proved(problem: Problem, budget: Budget) -> Proposal:
     """A bound if there is one, and perhaps a plan. That need not be optimal, nor even feasible."""
     if problem.rules.objective == "total_time":
         is_small = len(problem.orders) <= FEW_ENOUGH_TO_PROVE
-        share = TOTAL_PROOF_SHARE if is_small else TOTAL_BOUND_SHARE
+        share = TOTAL_PROOF_SHARE if is_small else BOUND_SHARE
         bound_s, groups = total_bound(problem, budget.part(share))
         return Proposal(_handed_out(problem, groups), bound_s)
     if problem.clock:
         # An open roster may call in more people by the clock than without it.
         has_bound = not problem.roster.is_open and not binding(problem, BATCH_RULES)
-        part = budget.part(TOTAL_BOUND_SHARE)
+        part = budget.part(BOUND_SHARE)
         return Proposal([], makespan_bound(problem, part) if has_bound else None)
 
     proof = _least_makespan_if_small(problem, budget)
@@ -82,8 +82,8 @@ def _handed_out(problem: Problem, groups: Groups) -> Plan:
 
 def _least_makespan_if_small(problem: Problem, budget: Budget) -> Proposal:
     """The exact method's result if the wave is small and its routes exact, and else no plan."""
-    steps = min(MOST_PROOF_STEPS, PROOF_STEPS_PER_S * WAVE_PROOF_SHARE * budget.left_s)
+    steps = min(MOST_STEPS, STEPS_PER_S * WAVE_PROOF_SHARE * budget.left_s)
     has_exact_routes = router_of(problem).method != LOCAL_SEARCH
     if not has_exact_routes or not is_within_reach(problem, steps, MOST_PROOF_BATCHES):
         return Proposal([])
-    return least_makespan(problem, budget.part(WAVE_PROOF_SHARE), MOST_PROOF_STEPS)
+    return least_makespan(problem, budget.part(WAVE_PROOF_SHARE), MOST_STEPS)

@@ -47,12 +47,9 @@ def improve(problem: Problem, proposal: Proposal, budget: Budget) -> Proposal:
     """Anneal a good plan gently. Its routes need not fit the problem's lines any more."""
     if not problem.clock:
         return improve_totals(problem, budget, proposal.plan)
-    without_even_work_s = proposal.without_even_work_s
-    has_enough_work = without_even_work_s is None or _owed_s(problem) <= without_even_work_s
-    improved = search_sequences(problem, budget, has_enough_work, start=proposal.plan)
     if problem.evens_work:
-        return replace(improved, without_even_work_s=without_even_work_s)
-    return _with_fewest_pickers(problem, improved)
+        return _with_even_work(problem, budget, start=proposal.plan)
+    return _with_fewest_pickers(problem, search_sequences(problem, budget, start=proposal.plan))
 
 
 def best_plan(problem: Problem, *plans: Plan) -> Plan:
@@ -80,12 +77,13 @@ def _by_the_clock(problem: Problem, budget: Budget, bound_s: float) -> Proposal:
     return Proposal(best_plan(problem, mended.plan, afresh.plan))
 
 
-def _with_even_work(problem: Problem, budget: Budget) -> Proposal:
+def _with_even_work(problem: Problem, budget: Budget, start: Plan | None = None) -> Proposal:
     """A plan without the rules on even work comes first, to show what they cost."""
     unruled = _without_even_work(problem)
-    unruled_plan = search_sequences(unruled, budget.part(WITHOUT_EVEN_WORK_SHARE)).plan
+    unruled_plan = search_sequences(unruled, budget.part(WITHOUT_EVEN_WORK_SHARE), start=start).plan
     without_even_work_s = score(unruled, unruled_plan).total_time_s
-    proposal = search_sequences(problem, budget, _owed_s(problem) <= without_even_work_s)
+    has_enough_work = _owed_s(problem) <= without_even_work_s
+    proposal = search_sequences(problem, budget, has_enough_work, start=start)
     return replace(proposal, without_even_work_s=without_even_work_s)
 
 

@@ -30,7 +30,7 @@ class ChosenBins:
     picks: pd.DataFrame  # with `location`, and `lot` where there are lots
     short: pd.DataFrame  # with its `reason`
     had_choice: bool  # whether any line had several bins to choose from
-    stock_left: pd.DataFrame  # as `Problem` has it
+    stock: pd.DataFrame  # as `Problem` has it
     notices: tuple[str, ...]
 
 
@@ -49,6 +49,8 @@ def choose_bins(site: Site, rules: PlanRules) -> ChosenBins:
     stock_left = _in_groups(site, shelves.rows.assign(pieces=stock.pieces))
     new_rows = np.append(np.argsort(stock_left.index), NO_ROW)
     picks["stock_row"] = new_rows[picks["stock_row"]]
+    movable = pieces_taken(picks.assign(pieces=pieces_of(picks).array), len(stock_left))
+    shared_stock = stock_left.assign(pieces=stock_left["pieces"] + movable)
     if not site.tables["stock"].has("lot") and "lot" not in orders:
         picks = picks.drop(columns="lot")
 
@@ -66,13 +68,19 @@ def choose_bins(site: Site, rules: PlanRules) -> ChosenBins:
         picks=picks,
         short=short,
         had_choice=bool((bins_of_article.reindex(orders["sku"][~names_bin]) > 1).any()),
-        stock_left=stock_left.reset_index(drop=True),
+        stock=shared_stock.reset_index(drop=True),
         notices=(
             *shortages.notes_on_named_bins(orders.iloc[beyond_stock]),
             *shortages.notes_on_spelling(short["sku"], site.tables["stock"]),
             *shortages.notes_on_expiry(shelves, taken_from, day_is_set=bool(rules.start)),
         ),
     )
+
+
+def pieces_taken(picks: pd.DataFrame, row_count: int) -> Floats:
+    """For each row of stock, the pieces of the picks that have it as their `stock_row`."""
+    movable = picks[picks["stock_row"] != NO_ROW]
+    return np.bincount(movable["stock_row"], movable["pieces"], row_count).astype(float)
 
 
 def _as_arrays(orders: pd.DataFrame, shelves: Shelves) -> tuple[Stock, Needs]:

@@ -32,7 +32,7 @@ class Picks:
     bins_were_chosen: bool  # where there was more than one to choose from
     notices: tuple[str, ...]
     fleet: tuple[CartKind, ...] = ()
-    stock_left: pd.DataFrame | None = None  # only if bins were chosen
+    stock: pd.DataFrame | None = None  # only if bins were chosen
 
 
 def picks_of(site: Site, rules: PlanRules) -> Picks:
@@ -51,14 +51,14 @@ def picks_of(site: Site, rules: PlanRules) -> Picks:
     rows = rows[~is_too_big]
 
     had_choice = False
-    stock_left = None
+    stock = None
     if "stock" in site.tables and len(rows) and (site.surveyed or without_bin(rows).any()):
         from pickwise.optimize.batching.picks.bins import choose_bins  # brings numba
 
         chosen = choose_bins(site.with_rows("orders", rows), rules)
         rows = chosen.picks
         had_choice = chosen.had_choice
-        stock_left = chosen.stock_left if had_choice else None
+        stock = chosen.stock if had_choice else None
         set_apart.append(chosen.short)
         notices += chosen.notices
     else:
@@ -70,7 +70,7 @@ def picks_of(site: Site, rules: PlanRules) -> Picks:
         notices += (f"{UNPLANNED_NOTE} {some_of(order_ids)}.",)
     tables = {name: table for name, table in site.tables.items() if name != "stock"}
     tables["orders"] = replace(orders, rows=rows, left_out=None)
-    return Picks(replace(site, tables=tables), unplanned, had_choice, notices, fleet, stock_left)
+    return Picks(replace(site, tables=tables), unplanned, had_choice, notices, fleet, stock)
 
 
 def _notes_on_priorities(orders: Table, rules: PlanRules) -> Iterator[str]:

@@ -60,7 +60,7 @@ def build_problem(picks: Picks, model: PickerModel | None, rules: PlanRules) -> 
         unplanned=picks.unplanned,
         presets=("bins",) if picks.bins_were_chosen else (),
         fleet=picks.fleet,
-        stock_left=picks.stock_left,
+        stock=picks.stock,
     )
     refuse(checks.band_without_roster(problem))
     refuse_unreachable_minimum(problem)

@@ -98,3 +98,8 @@ FLOOR_RULES = (*BATCH_RULES, APART, MIN_WORK)
 def binding(problem: Problem, rules: tuple[Rule, ...] = FLOOR_RULES) -> tuple[Rule, ...]:
     """Those of the rules that have a bearing on the problem."""
     return tuple(rule for rule in rules if rule.binds(problem))
+
+
+def has_rules_beyond_times(problem: Problem) -> bool:
+    """Whether any rule holds that only the search in sequences keeps, and no hand-out."""
+    return bool(binding(problem) or problem.evens_work or problem.sections.any())

@@ -46,9 +46,10 @@ class Problem:
         presets: What was decided before the methods see the problem, such as the bins. Other
             choices might do better, so a bound that a method then finds is not valid.
         fleet: The kinds of cart, if the site lists them.
-        stock_left: Where lines had a choice of bins, the usable stock that they leave. It has
+        stock: Where lines have a choice of bins, the usable stock that they share. It has
             `location`, `point`, `level`, `lot`, `expiry`, `pieces` and `group`. A line then has
-            the `stock_row` that it takes from, and says whether it `names_lot`.
+            the `stock_row` that it takes from, and says whether it `names_lot`. A line that cannot
+            be moved has no such row, and what it takes is not counted among the `pieces`.
     """
 
     floor: Floor
@@ -62,7 +63,7 @@ class Problem:
     unplanned: pd.DataFrame | None = None
     presets: tuple[str, ...] = ()
     fleet: tuple[CartKind, ...] = ()
-    stock_left: pd.DataFrame | None = None
+    stock: pd.DataFrame | None = None
 
     @cached_property
     def carts(self) -> Carts:

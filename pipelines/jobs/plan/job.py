@@ -203,7 +203,7 @@ def _described(
             PICKER_HOURS: hours,
         },
         summary=figures,
-        headlines=messages.plan_headlines(figures),
+        headlines=messages.plan_headlines(figures, keeps_work=bool(kept and len(kept.batches))),
         notices=result.notices,
     )
     routes = Routes.of(problem.floor, tours).model_dump_json()

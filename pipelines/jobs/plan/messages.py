@@ -17,13 +17,16 @@ WIDEST_GAP_TOLD = 0.05
 HUNDREDTH_HOUR_S = 36  # less than this does not show in hours with two decimals
 
 
-def plan_headlines(figures: Figures) -> list[str]:
-    """What was planned, what it saves, and what to look out for."""
+def plan_headlines(figures: Figures, *, keeps_work: bool) -> list[str]:
+    """What was planned, what it saves, and what to look out for.
+
+    With `keeps_work`, some batches are those of an earlier plan.
+    """
     work = duration(figures["total_time_s"])
     makespan = duration(figures["makespan_s"])
     travel = distance(figures["travel_m"] / 1000)
     lines = [
-        _what_is_planned(figures),
+        _what_is_planned(figures, keeps_work),
         f"Work {work}, done after {makespan}, travel {travel}.",
         _what_is_saved(figures),
     ]
@@ -43,7 +46,8 @@ def plan_headlines(figures: Figures) -> list[str]:
     if figures.get("relaxation") is not None:
         lines.append(f"The model's linear relaxation is {figures['relaxation']:,.1f} s.")
     if idle := figures["not_needed"]:
-        lines.append(f"Not needed today: {some_of(idle, MOST_PICKERS_NAMED)}.")
+        when = "for the rest of the day" if keeps_work else "today"
+        lines.append(f"Not needed {when}: {some_of(idle, MOST_PICKERS_NAMED)}.")
     if outside := figures["batches_outside_training"]:
         lines.append(
             f"Batches outside what the model was trained on: {outside:,} "
@@ -125,7 +129,7 @@ def _limit_broken(problem: Problem, result: Result) -> str:
     return _hours_missing(problem, result)
 
 
-def _what_is_planned(figures: Figures) -> str:
+def _what_is_planned(figures: Figures, keeps_work: bool) -> str:
     orders = counted(figures["orders"], "order")
     lines = counted(figures["lines"], "line")
     batches = counted(figures["batches"], "batch", "batches")
@@ -133,6 +137,7 @@ def _what_is_planned(figures: Figures) -> str:
     sentence = f"Planned {orders} ({lines}) in {batches} for {pickers}"
     if figures["status"] == "optimal":
         sentence += ", proved optimal"
+        sentence += " for the work that is left" if keeps_work else ""
     return f"{sentence}."
 
 

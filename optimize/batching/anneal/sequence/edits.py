@@ -44,7 +44,7 @@ def take_out(solution: Solution, table: Timetable, orders: Ints) -> Ints:
             turns = table.turns[picker, : table.tallies["count"][picker]]
             turns[:-1] = turns[turns["row"] != row]
             table.tallies["count"][picker] -= 1
-    return np.asarray(rows[sizes[rows] > 0])
+    return np.asarray(rows[sizes[rows] > 0], np.int64)  # another type would compile kernels again
 
 
 def put_in(
