@@ -60,3 +60,11 @@ def test_a_seed_and_iterations_give_the_same_plan():
         return annealed(problem, 200_000).stops[["batch", "location"]].to_numpy().tolist()
 
     assert stops(seed=1) == stops(seed=1) != stops(seed=2)
+
+
+def test_a_wave_gets_the_same_batches_and_shares_them_evenly():
+    orders = [[(aisle, y)] for y in range(13, 21) for aisle in range(20)]
+    layout = layout_of(range(0, 40, 2), [0])
+    problem = day(orders, layout, {"a": 1e6, "b": 1e6}, max_orders=8, objective="makespan")
+    walk_m = 2 * sum(range(0, 40, 2)) + 20 * 2 * 20
+    assert annealed(problem, 1_000_000).makespan_s == walk_m / 2

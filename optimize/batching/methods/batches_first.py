@@ -31,8 +31,9 @@ MOST_MEAN_DELAY = 0.15  # batches' times
 
 def can_batch_first(problem: Problem, budget: Budget) -> bool:
     """Whether the search without the clock is the stronger one, and its batches would serve."""
-    is_plain = not has_rules_beyond_times(problem) and not problem.rules.service_level
-    if not is_plain or len(problem.orders) <= FEW_ORDERS:
+    rules = problem.rules
+    is_plain = not has_rules_beyond_times(problem) and not rules.service_level
+    if not is_plain or rules.objective == "makespan" or len(problem.orders) <= FEW_ORDERS:
         return False
     strategy = strategy_for(problem, router_of(problem), budget)
     return strategy is not Strategy.ORDERS and has_loose_clock(problem)

@@ -69,7 +69,8 @@ def move_count(problem: Problem, router: Router, budget: Budget) -> float:
     """For a search from rough batches."""
     order_count = len(problem.orders)
     per_order: float = MOVES_PER_ORDER[Strategy.ORDERS]
-    if order_count <= MOST_ORDERS_AS_A_WHOLE:
+    # A wave is often solved for many crews, so it gets more only if a limit allows that.
+    if order_count <= MOST_ORDERS_AS_A_WHOLE and problem.rules.objective == "total_time":
         in_one_block = MOVES_PER_ORDER[_strongest_strategy(problem, router)]
         per_order = max(per_order, in_one_block / slowdown(router))
     return _unless_limited(max(round(per_order * order_count), FEWEST_MOVES), order_count, budget)
@@ -81,8 +82,6 @@ def gentle_move_count(order_count: int, budget: Budget) -> float:
 
 
 def _strongest_strategy(problem: Problem, router: Router) -> Strategy:
-    if problem.rules.objective == "makespan":
-        return Strategy.ORDERS
     if has_small_orders(problem, router):
         return Strategy.TOURS
     # Partitioning gains nothing if pricing must search for each route, or if pickers differ.
