@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickwise.optimize.kernels import inlined, kernel, subkernel
+from pickwise.optimize.kernels import inlined, kernel
 from pickwise.optimize.routing.block import block_length_m
 from pickwise.optimize.routing.block_walk import write_block_walk
 from pickwise.optimize.routing.drop_offs import gather_doors, home_m, order_doors
@@ -30,6 +30,10 @@ from pickwise.warehouse.arrays import Ints
 SWEEP = -1.0  # not at all: the route goes aisle by aisle
 QUICK = 0.0  # to the first local optimum
 THOROUGH = 1.0
+
+# For `needs_walk`. With Python's own True and False, numba would compile a `tour` for each.
+WITH_WALK = np.True_
+LENGTH_ONLY = np.False_
 
 NO_AISLE = -1
 
@@ -76,7 +80,7 @@ def legs_m(router: Router, members: Ints, first: int, last: int) -> float:
     return distance_m(router, router.depot, first) + home_m(router, last, door_count)
 
 
-@subkernel
+@kernel  # Python never calls it, but it is large, so it pays to keep it on disk
 def tour(router: Router, members: Ints, effort: float, needs_walk: bool) -> Tour:
     """Route the orders into `router.walk`.
 

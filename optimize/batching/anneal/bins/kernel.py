@@ -7,7 +7,7 @@ from pickwise.optimize.batching.anneal.bins.moves import give_back_some, serve_a
 from pickwise.optimize.chance import uniform
 from pickwise.optimize.kernels import HUGE, inlined, kernel, spliced
 from pickwise.optimize.routing.router import Router, point_of
-from pickwise.optimize.routing.tours import QUICK, tour
+from pickwise.optimize.routing.tours import QUICK, WITH_WALK, tour
 
 LEAST_GAIN_M = 1e-6
 
@@ -46,7 +46,7 @@ def _route_trial(router: Router, choice: Choice, most_m: float) -> bool:
     for pick in choice.picks[TRIAL, : tally.pick_count]:
         choice.points[count] = choice.stock.point[pick.row]
         count += 1
-    made = tour(router, choice.points[:count], QUICK, True)
+    made = tour(router, choice.points[:count], QUICK, WITH_WALK)
     tally.cost_m = made.inside_m + made.legs_m + choice.pick_m * tally.pick_count
 
     walk = choice.walks[TRIAL]

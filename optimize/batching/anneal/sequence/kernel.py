@@ -32,7 +32,7 @@ from pickwise.optimize.batching.evaluate.day import Day
 from pickwise.optimize.chance import below, uniform
 from pickwise.optimize.kernels import inlined, kernel, spliced
 from pickwise.optimize.routing.router import Router
-from pickwise.optimize.routing.tours import QUICK, tour
+from pickwise.optimize.routing.tours import QUICK, WITH_WALK, tour
 from pickwise.warehouse.arrays import Ints
 
 TRADES = 35  # of every hundred moves
@@ -181,7 +181,7 @@ def _route(
         members = worker.draft_members[side, : worker.drafts[side].size]
         walk_length = NO_WALK
         if ruling.needs_free_walk(router, rules, members, stage):
-            walk_length = tour(router, members, QUICK, True).step_count
+            walk_length = tour(router, members, QUICK, WITH_WALK).step_count
         ruling.route_draft_by_layers(
             day, router, solution, worker, rules, side, row, stage, walk_length
         )

@@ -17,7 +17,7 @@ from pickwise.optimize.batching.evaluate.day import Day
 from pickwise.optimize.chance import uniform
 from pickwise.optimize.kernels import inlined, kernel, spliced
 from pickwise.optimize.routing.router import Router
-from pickwise.optimize.routing.tours import QUICK, tour
+from pickwise.optimize.routing.tours import LENGTH_ONLY, QUICK, WITH_WALK, tour
 from pickwise.warehouse.arrays import Ints
 
 FREE_SWAPS_PER_MOVE = 8
@@ -52,7 +52,7 @@ def _added_m(router: Router, window: Window, move: Move) -> float:
         row, count = _side_of(move, side)
         added_m -= window.carts.tours[row].cost_m
         if count:
-            made = tour(router, window.anchors[side, :count], QUICK, False)
+            made = tour(router, window.anchors[side, :count], QUICK, LENGTH_ONLY)
             added_m += window.setup_m + made.inside_m + made.legs_m
     return added_m
 
@@ -82,7 +82,7 @@ def _set_tour(router: Router, window: Window, row: int, anchors: Ints) -> None:
     forget_walk(window, row)
     window.carts.tours[row].cost_m = 0.0
     if len(anchors):
-        made = tour(router, anchors, QUICK, True)
+        made = tour(router, anchors, QUICK, WITH_WALK)
         window.carts.tours[row].cost_m = window.setup_m + made.inside_m + made.legs_m
         note_walk(router, window, row, router.walk[: made.step_count])
 
