@@ -5,7 +5,7 @@ It knows one block of two-way aisles, the rates of `ruled_days`, and orders that
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import pandas as pd
 from benchmarks.ruled_days import DEPTH_M, STEP_RATES, RuledDay
 
 ROUNDING = 1e-6
+MOST_REMEMBERED = 500_000  # ends of tours, which many batches have in common
 Place = tuple[float, float]
 DEPOT = (0.0, 0.0)
 
@@ -66,20 +67,18 @@ def best_plan(day: RuledDay) -> Best:
 
 def shortest_tour_m(lines: Sequence[Line]) -> float:
     """From the depot and back, with no line before one of a lower layer in its order."""
+    return _rest_m(DEPOT, frozenset(lines))
 
-    @cache
-    def rest_m(place: Place, left: frozenset[Line]) -> float:
-        if not left:
-            return _distance_m(place, DEPOT)
-        return min(
-            _distance_m(place, line.place) + rest_m(line.place, left - {line})
-            for line in left
-            if not any(
-                other.order_id == line.order_id and other.layer < line.layer for other in left
-            )
-        )
 
-    return rest_m(DEPOT, frozenset(lines))
+@lru_cache(maxsize=MOST_REMEMBERED)
+def _rest_m(place: Place, left: frozenset[Line]) -> float:
+    if not left:
+        return _distance_m(place, DEPOT)
+    return min(
+        _distance_m(place, line.place) + _rest_m(line.place, left - {line})
+        for line in left
+        if not any(other.order_id == line.order_id and other.layer < line.layer for other in left)
+    )
 
 
 def _distance_m(start: Place, end: Place) -> float:

@@ -1,7 +1,9 @@
 """The environment, the order of the test files, and the sample that all tests share."""
 
+import gc
 import os
 
+gc.set_threshold(50_000)  # numba and pandas make so many objects that collecting is costly
 os.environ["NUMBA_BOUNDSCHECK"] = "1"  # before numba loads; commands run by the tests inherit it
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
