@@ -81,7 +81,7 @@ def legs_m(router: Router, members: Ints, first: int, last: int) -> float:
 
 
 @kernel  # Python never calls it, but it is large, so it pays to keep it on disk
-def tour(router: Router, members: Ints, effort: float, needs_walk: bool) -> Tour:
+def tour(router: Router, members: Ints, effort: float, needs_walk: bool | np.bool_) -> Tour:
     """Route the orders into `router.walk`.
 
     Without `needs_walk`, the walk may be left unwritten, and of the lengths only their sum is

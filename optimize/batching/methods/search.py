@@ -77,7 +77,7 @@ def _by_the_clock(problem: Problem, budget: Budget, bound_s: float) -> Proposal:
     return Proposal(best_plan(problem, mended.plan, afresh.plan))
 
 
-def _with_even_work(problem: Problem, budget: Budget, start: Plan | None = None) -> Proposal:
+def _with_even_work(problem: Problem, budget: Budget, start: Plan = ()) -> Proposal:
     """A plan without the rules on even work comes first, to show what they cost."""
     unruled = _without_even_work(problem)
     unruled_plan = search_sequences(unruled, budget.part(WITHOUT_EVEN_WORK_SHARE), start=start).plan
