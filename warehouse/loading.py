@@ -16,16 +16,19 @@ from pickwise.warehouse.reader.finding import files_at, find_table
 from pickwise.warehouse.reader.rules import ReadRules
 from pickwise.warehouse.reader.tables import read_table
 from pickwise.warehouse.schema import TABLES, WITH_BINS
-from pickwise.warehouse.site import ORDER_TABLES, Site
+from pickwise.warehouse.site import FORECAST_TABLES, ORDER_TABLES, Site
 from pickwise.warehouse.table import Table
 
 Tables = dict[str, Table]
 Unreadable = dict[str, tuple[Fault, ...]]  # by table, why it cannot be read
 
+# The others are read only when they are asked for, so that a fault in them stops no other work.
+USUAL_TABLES = tuple(name for name in TABLES if name not in FORECAST_TABLES)
+
 
 def read_site(
     folder: Path | str,
-    names: Collection[str] = TABLES,
+    names: Collection[str] = USUAL_TABLES,
     elsewhere: Mapping[str, Path] | None = None,
     rules: ReadRules | None = None,
     leave_faulty: bool = False,

@@ -37,6 +37,7 @@ class Column:
     unit_column: str | None = None  # the column that may give each row's unit
     # What it means that an optional column is left out, where that is worth a notice.
     if_missing: str | None = None
+    dates_suffice: bool = False  # whether a column of times may hold dates alone
 
 
 MASSES = {
@@ -145,6 +146,18 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("due", Kind.TIME),
         _optional("priority"),  # a number or a word
     ),
+    "order_history": (
+        Column("ordered", Kind.TIME, dates_suffice=True),
+        Column("order_id"),
+        Column("sku"),
+        Column(
+            "quantity", Kind.SIGNED_QUANTITY, required=False, if_missing="each line is one piece"
+        ),
+        _optional("unit"),
+        _optional("location"),
+        _optional("drop_off"),
+    ),
+    "calendar": (Column("date", Kind.DATE), _optional("closed", Kind.FLAG), _optional("event")),
     # Exports list empty bins, and stock that is in no bin, so any cell may be empty.
     "stock": (
         Column("sku", blanks=True),
@@ -278,6 +291,8 @@ OUR_RESULTS = ("order_slots", "pick_lists", "batches")
 MAY_REPEAT = ("locations", "articles", "packs", "trucks")
 # The other columns of these are kept, to be handed back or pointed out.
 WITH_UNREAD = ("orders", "pick_lists", "carts")
-WITH_BINS = ("orders", "stock", "pick_log")
+WITH_BINS = ("orders", "stock", "pick_log", "order_history")
+# The order lines of days gone by. Nothing is planned from them, so a flaw in one stops nothing.
+PAST_LINES = ("pick_log", "order_history")
 # By column, the table that lists all of its values.
 MASTER_TABLES = {"location": "locations", "sku": "articles"}

@@ -26,6 +26,7 @@ DEVICE_TABLES = ("devices", "demand", "handling", "current", "articles")
 DEMAND_SOURCES = ("pick_log", "batch_times", "packs")
 SET_TABLES = ("trucks", "order_sets")
 ZONE_TABLES = (*SET_TABLES, *ORDER_TABLES)
+FORECAST_TABLES = ("order_history", "calendar")
 
 PIECE_MEASURES = ("mass_kg", "volume_m3")
 
@@ -69,6 +70,13 @@ class Site:
     def log_is_timed(self) -> bool:
         """Whether the log's picks, or else its batches, have times."""
         return "timestamp" in self.tables["pick_log"].rows or "batch_times" in self.tables
+
+    def pick_times(self, log_rows: pd.DataFrame) -> pd.Series:
+        """When each pick was made, or else its batch began, on the site's own clock."""
+        if "timestamp" in log_rows:
+            return log_rows["timestamp"].dt.tz_localize(None)
+        starts = self.table("batch_times").rows.set_index("batch_id")["start"]
+        return starts.reindex(log_rows["batch_id"]).set_axis(log_rows.index).dt.tz_localize(None)
 
     def with_rows(self, name: str, rows: pd.DataFrame) -> "Site":
         """The same site with other rows in this table. They are not checked."""

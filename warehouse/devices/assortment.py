@@ -114,6 +114,10 @@ class Assortment:
             replenish_s=self.replenish_s[articles],
         )
 
+    def at_volume(self, volume: float) -> "Assortment":
+        """The same articles and devices, with each article's demand so many times as large."""
+        return replace(self, articles=self.articles.assign(demand=self.demand * volume))
+
     @property
     def slot_loads(self) -> Floats:
         """Each article's demand in slots of the mean length: at automated devices, if any is."""

@@ -13,7 +13,7 @@ from pickwise.warehouse.reader.rules import Spelling
 from pickwise.warehouse.reader.values.convert import convert_columns
 from pickwise.warehouse.schema import Column, Kind
 from pickwise.warehouse.site import Site
-from pickwise.warehouse.table import Table, positions
+from pickwise.warehouse.table import Table
 from pickwise.warehouse.units import DAY_S, HOUR_S
 
 START_STEP_S = 900  # between the starts that are tried for the busiest period
@@ -103,12 +103,7 @@ def _pick_times_s(site: Site) -> Ints:
     log = site.tables["pick_log"]
     if not site.log_is_timed:
         raise InputError(untimed_log_fault(log, "it cannot stand in for a demand table"))
-    if "timestamp" in log.rows:
-        times = log.rows["timestamp"]
-    else:
-        batches = site.table("batch_times").rows
-        times = batches["start"].iloc[positions(log.rows["batch_id"], batches["batch_id"])]
-    return times.dt.tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+    return site.pick_times(log.rows).to_numpy("datetime64[s]").astype(np.int64)
 
 
 def _busiest_start_s(time_s: Ints, pieces: Floats, peak: Peak) -> int:

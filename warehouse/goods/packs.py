@@ -8,11 +8,12 @@ import pandas as pd
 from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.errors import Fault, some_of
 from pickwise.warehouse.reader.columns.names import PIECE_WORDS
+from pickwise.warehouse.schema import PAST_LINES
 from pickwise.warehouse.table import Table, among
 from pickwise.warehouse.words import plain, plain_set
 
 PACK_SIZE = "pack_size"  # a column that is added: the pieces in one of the row's unit
-WITH_UNITS = ("orders", "stock", "pick_log")
+WITH_UNITS = ("orders", "stock", *PAST_LINES)
 ANY_ARTICLE = "*"
 PIECE = "piece"
 PIECE_UNITS = plain_set(f"{PIECE_WORDS} st un unit units no item items h87 c62")
@@ -52,7 +53,7 @@ def unit_names(rows: pd.DataFrame) -> pd.Series:
 def with_pack_sizes(tables: Mapping[str, Table], faults: list[Fault]) -> dict[str, Table]:
     """Give each table that has units the column `PACK_SIZE`, if the site has `packs`.
 
-    Where `packs` does not tell a size it is missing, but in the log it is one piece.
+    Where `packs` does not tell a size it is missing, but in past lines it is one piece.
     """
     tables = dict(tables)
     names = [name for name in WITH_UNITS if name in tables and _needs_sizes(tables[name])]
@@ -65,7 +66,7 @@ def with_pack_sizes(tables: Mapping[str, Table], faults: list[Fault]) -> dict[st
     for name in names:
         table = tables[name]
         row_sizes = _look_up(table.rows, sizes)
-        if name == "pick_log" and row_sizes.isna().any():
+        if name in PAST_LINES and row_sizes.isna().any():
             table = _note_counted_as_pieces(table, row_sizes.isna())
             row_sizes = row_sizes.fillna(1.0)
         tables[name] = table.with_column(PACK_SIZE, row_sizes)
@@ -122,7 +123,7 @@ def _count_units_as_pieces(
 ) -> dict[str, Table]:
     """For a site with no `packs`. That will do unless the day to plan has several units."""
     units = {name: unit_names(tables[name].rows) for name in names}
-    to_plan = [name for name in names if name != "pick_log"] if "orders" in tables else []
+    to_plan = [name for name in names if name not in PAST_LINES] if "orders" in tables else []
     if "stock" in to_plan:
         is_ordered = among(tables["stock"].rows["sku"], tables["orders"].rows["sku"])
         units["stock"] = units["stock"][is_ordered]

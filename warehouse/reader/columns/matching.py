@@ -15,7 +15,7 @@ from pickwise.warehouse.reader.columns.preview import MOST_PREVIEWS, Preview
 from pickwise.warehouse.reader.columns.sap import is_from_sap
 from pickwise.warehouse.reader.columns.spellings import HeaderSpelling, list_spellings
 from pickwise.warehouse.reader.rules import TableRules
-from pickwise.warehouse.schema import COLUMNS, Column, Kind
+from pickwise.warehouse.schema import COLUMNS, PAST_LINES, Column, Kind
 from pickwise.warehouse.table import Table
 from pickwise.warehouse.words import plain, plain_set
 
@@ -163,7 +163,7 @@ class _Matcher:
     def _may_surprise(self, column: Column, chosen: HeaderSpelling) -> bool:
         """Our own name is no surprise, but for a quantity: another column may be what is open."""
         is_own_name = chosen.names == (plain(column.name),)
-        return not is_own_name or (column.name == "quantity" and self.table != "pick_log")
+        return not is_own_name or (column.name == "quantity" and self.table not in PAST_LINES)
 
     def _note_rival(self, column: str, fitting: list[HeaderSpelling]) -> list[str]:
         """Name an unread header that could be the column too, and that has other values."""

@@ -41,6 +41,13 @@ COMMON_NAMES = {
         date_of_confirmation+time_of_confirmation
     """,
     "date": "QDATU pick_date picked_on confirmation_date datum day",
+    "ordered": """
+        ERDAT+ERZET order_date+order_time date+time ordered_at order_date date_ordered date_order
+        created_at creation_date created_on created invoice_date timestamp date_time date ERDAT
+        auftragsdatum datum
+    """,
+    "closed": "is_closed holiday is_holiday geschlossen",
+    "event": "event_name promotion campaign",
     "start": "start_date+start_time start_time started_at",
     "end": "end_date+end_time end_time finished_at",
     "release": "release_date+release_time released_at",
@@ -105,6 +112,15 @@ NAMES_BY_TABLE = {
         "lot": LOTS,
     },
     "pick_log": {"unit": f"MEINS {UNITS}"},
+    "order_history": {
+        "order_id": f"{COMMON_NAMES['order_id']} invoice_no invoice_number invoice",
+        "sku": f"{COMMON_NAMES['sku']} stock_code",
+        "quantity": """
+            KWMENG LFIMG qty order_qty ordered_qty qty_ordered quantity_ordered order_quantity
+            ordered_quantity pieces units menge pcs qty_shipped shipped_qty quantity_shipped
+        """,
+        "unit": f"VRKME MEINS {UNITS}",
+    },
     "stock": {
         "quantity": f"""
             {AVAILABLE_QUANTITIES} quantity qty available on_hand qty_on_hand quantity_on_hand

@@ -17,12 +17,12 @@ from pickwise.warehouse.reader.rows.where import evaluate_where
 from pickwise.warehouse.reader.rules import TableRules
 from pickwise.warehouse.reader.values.dates import time_column
 from pickwise.warehouse.reader.values.text import tidy
-from pickwise.warehouse.schema import ORDER_FIELDS, Kind
+from pickwise.warehouse.schema import ORDER_FIELDS, PAST_LINES, Kind
 from pickwise.warehouse.table import Table
 from pickwise.warehouse.words import plain, plain_set
 
 MOST_STATUSES = 30  # a column with more values than this is no status
-TABLES_WITH_STATUSES = ("orders", "pick_log", "stock", "locations")
+TABLES_WITH_STATUSES = ("orders", *PAST_LINES, "stock", "locations")
 NET_QUANTITY_HEADERS = plain_set(f"{OPEN_QUANTITIES} {AVAILABLE_QUANTITIES} available")
 
 
@@ -146,7 +146,7 @@ def _apply_statuses(
 ) -> pd.DataFrame:
     """Drop the lines that are no picks, or mark the stock and the bins that are blocked."""
     statuses = {header: cells.loc[rows.index] for header, cells in statuses.items()}
-    if findings.table in ("orders", "pick_log"):
+    if findings.table in ("orders", *PAST_LINES):
         return keep_lines_to_pick(findings, rows, statuses, quantities)
     if findings.table == "locations" and not rows["location"].is_unique:
         return rows  # the file has a row for each line, so a status in it is not the bin's

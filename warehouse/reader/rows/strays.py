@@ -39,7 +39,7 @@ def drop_stray_rows(table: Table, cells: Table, columns: Sequence[Column]) -> Ta
     rows = table.rows
     headers = file_headers(cells)
     present = [column for column in columns if column.name in rows]
-    identifiers = rows[[column.name for column in present if _is_identifier(column)]]
+    identifiers = rows[[column.name for column in present if _is_identifier(column)]].astype("str")
     amounts = rows[[column.name for column in present if column.kind in NUMERIC_KINDS]]
     is_empty = rows.isna().all(axis=1).to_numpy()
 
@@ -77,7 +77,8 @@ def drop_stray_rows(table: Table, cells: Table, columns: Sequence[Column]) -> Ta
 
 
 def _is_identifier(column: Column) -> bool:
-    return column.kind is Kind.TEXT and (column.required or column.name in ROW_IDENTIFIERS)
+    is_essential = column.required or column.name in ROW_IDENTIFIERS
+    return is_essential and column.kind in (Kind.TEXT, Kind.DATE)
 
 
 def _find_suspects(cells: Table, identifiers: pd.DataFrame) -> Flags:

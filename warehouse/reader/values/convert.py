@@ -10,6 +10,7 @@ from pickwise.warehouse.errors import Fault
 from pickwise.warehouse.reader.rules import Spelling
 from pickwise.warehouse.reader.values.date_forms import DOTTED_DATE
 from pickwise.warehouse.reader.values.dates import (
+    all_at_midnight,
     detect_date_orders,
     has_time_of_day,
     read_dates,
@@ -52,7 +53,7 @@ def convert_columns(
     """
     rows = table.rows
     earlier_fault_count = len(faults)
-    columns = [_settle_kind(column, rows[column.name]) for column in columns]
+    columns = [_settle_kind(column, rows) for column in columns]
     numeric = [rows[column.name] for column in columns if column.kind in NUMERIC_KINDS]
     decimal_marks = detect_decimal_marks(numeric)
     date_orders, notices = _choose_date_orders(table, columns, spelling)
@@ -93,8 +94,12 @@ def convert_columns(
     return table.with_rows(pd.DataFrame(values, rows.index, copy=False)).noting(*notices)
 
 
-def _settle_kind(column: Column, cells: pd.Series) -> Column:
-    """A column of moments is one of full times if any cell has a date."""
+def _settle_kind(column: Column, rows: pd.DataFrame) -> Column:
+    """Moments are full times if any cell has a date. Times may be dates, where those suffice."""
+    cells = rows[column.name]
+    if column.dates_suffice and time_column(column.name) not in rows:
+        is_timed = has_time_of_day(cells) and not all_at_midnight(cells)
+        return column if is_timed else replace(column, kind=Kind.DATE)
     if column.kind is not Kind.MOMENT:
         return column
     has_dates = is_datetime64_any_dtype(cells) or cells.str.contains(SIGN_OF_A_DATE).any()
