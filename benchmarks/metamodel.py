@@ -15,10 +15,11 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from benchmarks.runs import header, pickwise, row, write_case
-from pickwise.models.metamodel.accuracy import cross_validate, random_splits
+from pickwise.models.metamodel.accuracy import cross_validate
 from pickwise.models.metamodel.fit import fit_metamodel
 from pickwise.models.metamodel.model import Basis, Metamodel
 from pickwise.models.metamodel.rules import TrainingRules
+from pickwise.models.metamodel.validation import random_splits
 from pickwise.optimize.assignment import AssignRules, Problem, solve
 from pickwise.optimize.assignment.training import design, instance, solve_point
 from pickwise.pipelines.settings import read_settings

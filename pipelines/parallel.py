@@ -52,7 +52,8 @@ def _run_one(name: str, task: Callable[[], Result]) -> tuple[str, Result]:
 
 def _in_processes(tasks: Tasks[Result], workers: int | None) -> Iterator[tuple[str, Result]]:
     processes = min(workers or cpu_count(), len(tasks))
-    pool = Parallel(processes, return_as="generator_unordered", batch_size=1)
+    # A large array would else arrive read-only, and numba compiles anew for those.
+    pool = Parallel(processes, return_as="generator_unordered", batch_size=1, max_nbytes=None)
     yield from pool(delayed(_run_one)(name, task) for name, task in tasks.items())
 
 

@@ -4,25 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from sklearn.model_selection import ShuffleSplit
 
-from pickwise.models.metamodel.fit import FURTHER_TERMS, regress
+from pickwise.models.metamodel.fit import FURTHER_TERMS, terms_for
 from pickwise.models.metamodel.model import Metamodel
-from pickwise.models.metamodel.polynomial import INTERCEPT, StandardStates, standardised
+from pickwise.models.metamodel.polynomial import INTERCEPT, standardised
 from pickwise.models.metamodel.rules import TrainingRules
 from pickwise.models.metamodel.targets import MAKESPAN, is_share, observed, within_limits
-from pickwise.warehouse.arrays import Ints
+from pickwise.models.metamodel.validation import HeldOut, held_out_tests
 
-HELD_OUT_SHARE = 1 / 8  # the paper's 9 of 72
 TOLERANCE = 1e-6  # of a target's size
 SHORTEST_MAKESPAN_S = 1e-9
-
-
-class Split(NamedTuple):
-    """The positions of the solves to fit on, and of those to test on."""
-
-    training: Ints
-    held_out: Ints
 
 
 class Accuracy(NamedTuple):
@@ -33,15 +24,12 @@ class Accuracy(NamedTuple):
 
 
 def cross_validate(model: Metamodel, solves: pd.DataFrame, rules: TrainingRules) -> Accuracy:
-    """Fit the model's targets again on parts of its solves, and test them on the rest.
-
-    Terms are chosen anew within each split, so that the held-out solves have no say in them.
-    """
+    """Fit the model's targets again on parts of its solves, and test them on the rest."""
     states = standardised(solves, model.variables)
     tests = [
-        _test(target, solves, states, split, rules)
-        for split in random_splits(len(solves), rules)
+        _figures(target, test, longest_s=solves[MAKESPAN].max())
         for target in model.polynomials
+        for test in held_out_tests(states, observed(solves, target), terms_for(rules), rules)
     ]
     by_target = pd.DataFrame(tests).groupby("target", sort=False)
     mean = by_target.mean()
@@ -71,16 +59,6 @@ def cross_validate(model: Metamodel, solves: pd.DataFrame, rules: TrainingRules)
     return Accuracy(table.rename_axis("target").reset_index(), figures)
 
 
-def random_splits(solve_count: int, rules: TrainingRules) -> list[Split]:
-    """The splits of repeated random sub-sampling."""
-    splitter = ShuffleSplit(
-        rules.splits,
-        test_size=round(solve_count * HELD_OUT_SHARE),
-        random_state=rules.seed % 2**32,
-    )
-    return [Split(*positions) for positions in splitter.split(np.arange(solve_count))]
-
-
 def forecast_error(model: Metamodel, solves: pd.DataFrame) -> float:
     """The mean absolute error of the makespan as a share of it, plus that of the shares."""
     errors = {
@@ -92,16 +70,10 @@ def forecast_error(model: Metamodel, solves: pd.DataFrame) -> float:
     return float(of_makespan.mean() + np.mean(of_shares))
 
 
-def _test(
-    target: str, solves: pd.DataFrame, states: StandardStates, split: Split, rules: TrainingRules
-) -> dict[str, Any]:
-    values = observed(solves, target)
-    regression = regress(_only(states, split.training), values[split.training], rules)
-    predictions = regression.polynomial.predict(_only(states, split.held_out))
+def _figures(target: str, test: HeldOut, longest_s: float) -> dict[str, Any]:
+    regression, predictions, actual = test
     predicted, low, high = within_limits(target, predictions).T
-
-    actual = values[split.held_out]
-    tolerance = TOLERANCE if is_share(target) else TOLERANCE * solves[MAKESPAN].max()
+    tolerance = TOLERANCE if is_share(target) else TOLERANCE * longest_s
     relative_error = np.nan
     if actual.mean() > tolerance:
         relative_error = np.abs(predicted - actual).mean() / actual.mean()
@@ -114,10 +86,6 @@ def _test(
         "coverage": is_covered.mean(),
         "width": (high - low).mean(),
     }
-
-
-def _only(states: StandardStates, positions: Ints) -> StandardStates:
-    return {name: values[positions] for name, values in states.items()}
 
 
 def _further_terms(terms: tuple[str, ...]) -> str:

@@ -3,18 +3,18 @@
 A term is a product of state variables, whose names are joined by `*`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from pickwise.features.state import FACTORS, TOTALS
-from pickwise.warehouse.arrays import Floats
+from pickwise.warehouse.arrays import Flags, Floats
 from pickwise.warehouse.documents import Frozen
 
-VARIABLES = (*FACTORS, *TOTALS)
 INTERCEPT = ""  # the product of no variable
+RANGE_MARGIN = 0.02  # of a variable's training range, by which it may be passed with no warning
+ROUNDING = 1e-9
 
 StandardStates = Mapping[str, Floats]  # each variable's standardised value in each state
 
@@ -26,6 +26,18 @@ class Variable(Frozen):
     sd: PositiveFloat
     low: float
     high: float
+
+    @classmethod
+    def of(cls, values: pd.Series) -> "Variable":
+        """The variable that has these values."""
+        values = values.astype(float)
+        sd = values.std() if np.ptp(values) > ROUNDING else 1.0
+        return cls(mean=values.mean(), sd=sd, low=values.min(), high=values.max())
+
+    def covers(self, values: float | Floats) -> Flags:
+        """Whether each value is within the training range, or very near it."""
+        margin = RANGE_MARGIN * (self.high - self.low) + ROUNDING
+        return np.asarray((self.low - margin <= values) & (values <= self.high + margin))
 
 
 class Polynomial(Frozen):
@@ -44,18 +56,25 @@ class Polynomial(Frozen):
             raise ValueError(
                 "Give one coefficient, and one row and column of the covariance, for each term"
             )
-        names = {name for term in self.terms for name in term.split("*")}
-        if not names <= {INTERCEPT, *VARIABLES}:
-            raise ValueError(f"Make the terms of {', '.join(VARIABLES)}")
         return self
+
+    def require_terms_of(self, variables: Collection[str]) -> None:
+        """Raise a `ValueError`, for a model's validator, if a term has any other variable."""
+        names = {name for term in self.terms for name in term.split("*")}
+        if not names <= {INTERCEPT, *variables}:
+            raise ValueError(f"Make the terms of {', '.join(variables)}")
 
     def predict(self, states: StandardStates) -> Floats:
         """A row for each state: the prediction, and its interval's low and high ends."""
-        design = design_matrix(states, self.terms)
-        prediction = design @ self.coefficients
-        variance_of_fit = ((design @ self.covariance) * design).sum(axis=1).clip(0)
-        half_width = self.quantile * np.sqrt(self.variance + variance_of_fit)
+        prediction, sd = self.mean_and_sd(states)
+        half_width = self.quantile * sd
         return np.column_stack([prediction, prediction - half_width, prediction + half_width])
+
+    def mean_and_sd(self, states: StandardStates) -> tuple[Floats, Floats]:
+        """For each state, the prediction and the standard deviation of its error."""
+        design = design_matrix(states, self.terms)
+        variance_of_fit = ((design @ self.covariance) * design).sum(axis=1).clip(0)
+        return design @ self.coefficients, np.sqrt(self.variance + variance_of_fit)
 
 
 def standardised(states: pd.DataFrame, variables: Mapping[str, Variable]) -> StandardStates:
@@ -68,7 +87,8 @@ def standardised(states: pd.DataFrame, variables: Mapping[str, Variable]) -> Sta
 
 def design_matrix(states: StandardStates, terms: Sequence[str]) -> Floats:
     """A row for each state, and a column for each term."""
-    matrix = np.ones((len(states[FACTORS[0]]), len(terms)))
+    any_variable = next(iter(states.values()))
+    matrix = np.ones((len(any_variable), len(terms)))
     for column, term in enumerate(terms):
         if term != INTERCEPT:
             matrix[:, column] = np.prod([states[name] for name in term.split("*") if name], axis=0)

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pickwise.features.state import state_of
+from pickwise.features.state import FACTORS, state_of
+from pickwise.models.metamodel.design import level_combinations
 from pickwise.models.metamodel.rules import TrainingRules
 from pickwise.models.metamodel.targets import KINDS, MAKESPAN, share_target
 from pickwise.optimize.assignment.methods import solve
@@ -24,6 +24,7 @@ from pickwise.warehouse.devices.assortment import Assortment
 MOST_NODES = 500
 ENDLESS_PEAK_S = 1e12
 LEVEL_STEPS = np.array([-1, 0, 1])
+VOLUME_STEPS = (-2, -1, 1, 2)
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,18 @@ class Point:
     seed: tuple[int, int]  # that of the design, and the point's number in it
 
 
+@dataclass(frozen=True)
+class VolumePoint(Point):
+    """An instance with the site's own articles and slots, on a busier or a quieter day."""
+
+    volume: float  # a multiple of the site's demand
+
+
 def design(site: Assortment, rules: TrainingRules) -> list[Point]:
     """Every combination of three levels of each factor, one replication after another.
 
-    The site's own level is the middle one, where that is possible.
+    The site's own level is the middle one, where that is possible. In all of those, demand is in
+    step with the articles. So points at other volumes follow, which tell the two apart.
     """
     state = state_of(site)
     article_levels = state["articles"] * (1 + rules.article_spread * LEVEL_STEPS)
@@ -48,15 +57,26 @@ def design(site: Assortment, rules: TrainingRules) -> list[Point]:
     middle_share = np.clip(state["generalist_share"], rules.share_step, 1 - rules.share_step)
     shares = middle_share + rules.share_step * LEVEL_STEPS
 
-    combinations = list(product(article_counts.tolist(), capacities.tolist(), shares.tolist()))
-    return [
-        Point(articles, capacity, share, seed=(rules.seed, number))
-        for number, (articles, capacity, share) in enumerate(combinations * rules.replications)
+    combinations = level_combinations(len(FACTORS), rules.replications)
+    points = [
+        Point(int(article_counts[a]), float(capacities[c]), float(shares[s]), (rules.seed, number))
+        for number, (a, c, s) in enumerate(combinations)
     ]
+    if rules.volume_step:
+        for steps in VOLUME_STEPS * rules.replications:
+            volume = (1 + rules.volume_step) ** steps
+            capacity = state_of(site.at_volume(volume))["slot_capacity"]
+            seed = (rules.seed, len(points))
+            points.append(
+                VolumePoint(len(site.demand), capacity, state["generalist_share"], seed, volume)
+            )
+    return points
 
 
 def instance(site: Assortment, point: Point) -> Assortment:
     """Draw articles from the site's, all about equally often, with Poisson demand about theirs."""
+    if isinstance(point, VolumePoint):
+        site = site.at_volume(point.volume)
     random = np.random.default_rng(point.seed)
     site_articles = len(site.demand)
     growth = point.articles / site_articles
@@ -76,8 +96,13 @@ def instance(site: Assortment, point: Point) -> Assortment:
 
 
 def solve_point(site: Assortment, point: Point, gap: float) -> dict[str, Any]:
-    """Solve the point's instance by the exact method, and return its row of training data."""
-    assortment = instance(site, point)
+    """The row of training data of the point's instance."""
+    record = solve_exactly(instance(site, point), gap)
+    return record | {"volume": point.volume} if isinstance(point, VolumePoint) else record
+
+
+def solve_exactly(assortment: Assortment, gap: float) -> dict[str, Any]:
+    """Solve with no limit on the peak period, and return the row of training data."""
     rules = AssignRules(peak_s=ENDLESS_PEAK_S, gap=gap, time_limit=None, iterations=MOST_NODES)
     return record_of(assortment, solve(Problem(assortment, rules)))
 

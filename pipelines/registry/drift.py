@@ -10,7 +10,7 @@ from pickwise.models.metamodel.targets import MAKESPAN
 from pickwise.optimize.assignment import Problem
 from pickwise.pipelines.jobs.clean import clean
 from pickwise.pipelines.jobs.progress import Progress
-from pickwise.pipelines.output.solve_history import History, Snapshot
+from pickwise.pipelines.output.assortment_history import AssortmentSnapshot, history_of_devices
 from pickwise.pipelines.registry.champions import Entry, Registry
 from pickwise.pipelines.registry.holdout import forecast_errors, newer_batches
 from pickwise.pipelines.registry.model_kind import ModelKind
@@ -61,8 +61,8 @@ def _changes_in_assortment(
     site: Site, champion: Entry | None, registry: Registry, settings: Settings
 ) -> Iterator[str]:
     assortment = Problem.of(site, settings.assign).assortment
-    history = History.of(registry.root, site, assortment)
-    snapshot = Snapshot.load(registry.root)
+    history = history_of_devices(registry.root, site, assortment)
+    snapshot = AssortmentSnapshot.load(registry.root)
     if reasons := snapshot.reasons_for_new_design(history, assortment, settings.retrain):
         yield from reasons
         return
@@ -70,7 +70,7 @@ def _changes_in_assortment(
         yield "there is no metamodel yet"
         return
 
-    newer = history.table(history.names() - set(champion.solves))
+    newer = history.table(history.names() - set(champion.solves), MAKESPAN)
     if len(newer) >= settings.retrain.new_solves:
         yield f"there are {len(newer)} new exact solves"
     if len(newer) >= ENOUGH_SOLVES:

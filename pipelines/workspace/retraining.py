@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Literal
 
 from pickwise.pipelines.jobs.progress import SILENT, Progress
+from pickwise.pipelines.output.assortment_history import AssortmentSnapshot
 from pickwise.pipelines.output.digest import digest
-from pickwise.pipelines.output.solve_history import IF_DAMAGED, SOLVES_FOLDER, History, Snapshot
+from pickwise.pipelines.output.solve_history import IF_DAMAGED, SOLVES_FOLDER, History
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.registry.champions import Registry
 from pickwise.pipelines.registry.drift import reasons_to_retrain
@@ -107,7 +108,6 @@ def _reasons(workspace: Workspace, stamp: str, progress: Progress) -> tuple[str,
 
 def _add_later_solves_to_snapshot(root: Path) -> None:
     """DVC watches the snapshot, and not the history that `assign` has added to since."""
-    snapshot = Snapshot.load(root)
+    snapshot = AssortmentSnapshot.load(root)
     if snapshot.history:
-        solves = tuple(sorted(History.named(root, snapshot.history).names()))
-        snapshot.model_copy(update={"solves": solves}).save(root)
+        snapshot.taking_in(History.named(root, snapshot.history).names()).save(root)
