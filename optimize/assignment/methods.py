@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pickwise.models.metamodel.model import Metamodel
 from pickwise.optimize.assignment.eligibility import require_a_device_for_each_article
 from pickwise.optimize.assignment.problem import Problem
-from pickwise.optimize.assignment.result import Result, result_of
+from pickwise.optimize.assignment.result import Result, result_of, with_bound
 from pickwise.optimize.assignment.rules import Method
 from pickwise.optimize.assignment.solution import Infeasible, Placement, Proposal
 from pickwise.optimize.budget import Budget
@@ -71,12 +71,17 @@ METHODS: dict[Method, Solver] = {
 
 
 def solve(
-    problem: Problem, budget: Budget | None = None, metamodel: Metamodel | None = None
+    problem: Problem,
+    budget: Budget | None = None,
+    metamodel: Metamodel | None = None,
+    *,
+    for_training: bool = False,
 ) -> Result:
     """Assign articles and people to devices, by the method in the problem's rules.
 
     The budget defaults to the limits in the rules, and its clock starts after compiling. A
-    metamodel gives `mccormick` its intervals, and makes that the default method.
+    metamodel gives `mccormick` its intervals, and makes that the default method. If the result is
+    `for_training`, `exact` follows `mccormick` unless that has proved its assignment optimal.
     """
     from pickwise.optimize.assignment.decomposition.pricing import compile_pricing
 
@@ -88,7 +93,7 @@ def solve(
 
     result = _run(problem, method, budget, metamodel)
     if method == "mccormick":
-        result = _fall_back_on_exact(problem, result, budget)
+        result = _fall_back_on_exact(problem, result, budget, for_training=for_training)
     if rules.max_moves is not None:
         result = _with_unrestricted_makespan(problem, result, budget)
 
@@ -116,16 +121,19 @@ def _run(
     return result_of(problem, method, proposal)
 
 
-def _fall_back_on_exact(problem: Problem, mccormick: Result, budget: Budget) -> Result:
-    """Keep the result of `mccormick` if it is within `fallback_gap`, or if `exact` does worse."""
+def _fall_back_on_exact(
+    problem: Problem, mccormick: Result, budget: Budget, *, for_training: bool
+) -> Result:
+    """Run `exact` if `mccormick` is not good enough, and keep the better of the two."""
     tolerance = problem.rules.fallback_gap
     if tolerance is None or mccormick.status == "infeasible":
         return mccormick
-    if mccormick.gap is not None and mccormick.gap <= tolerance:
+    is_tolerated = mccormick.gap is not None and mccormick.gap <= tolerance
+    if is_tolerated and (mccormick.status == "optimal" or not for_training):
         return mccormick
     exact = _run(problem, "exact", budget)
     if _makespan_s(mccormick) < _makespan_s(exact):
-        return mccormick
+        return with_bound(mccormick, exact.lower_bound, problem.rules.gap)
 
     shortfall = "found no assignment"
     if mccormick.gap is not None:
@@ -134,6 +142,8 @@ def _fall_back_on_exact(problem: Problem, mccormick: Result, budget: Budget) -> 
         f"mccormick {shortfall}, and assign.fallback_gap is {tolerance:.2%}, "
         "so this is the result of exact."
     )
+    if is_tolerated:
+        notice = f"mccormick {shortfall}. exact was run to train on, and this is its result."
     figures = {"fell_back": True, "mccormick_gap": mccormick.gap}
     return replace(exact, notices=(*mccormick.notices, notice), figures=figures)
 
@@ -145,7 +155,8 @@ def _with_unrestricted_makespan(problem: Problem, result: Result, budget: Budget
     from_scratch = replace(problem.with_rules(max_moves=None), current=None)
     unrestricted = _run(from_scratch, "exact", budget)
     least_s = min(_makespan_s(unrestricted), _makespan_s(result))
-    return replace(result, figures=result.figures | {"unrestricted_makespan_s": least_s})
+    figures = result.figures | {"unrestricted_makespan_s": least_s}
+    return replace(result, figures=figures, unrestricted=unrestricted)
 
 
 def _makespan_s(result: Result) -> float:

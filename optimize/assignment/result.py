@@ -37,6 +37,7 @@ class Result:
     failure: str | None = None
     notices: tuple[str, ...] = ()
     figures: Figures = field(default_factory=dict)
+    unrestricted: "Result | None" = None  # that of `exact` with no limit on moves, if there is one
 
     @property
     def gap(self) -> float | None:
@@ -57,22 +58,22 @@ def result_of(problem: Problem, method: Method, proposal: Proposal) -> Result:
     """Score a proposal, and hold it against the peak period and the wanted gap."""
     rules = problem.rules
     scored = _staffed_score(problem, proposal)
-    bound = proposal.lower_bound
-    if scored and bound is not None and np.isclose(bound, scored.makespan_s, rtol=GAP_TOLERANCE):
-        bound = min(bound, scored.makespan_s)  # rounding errors must not put it above
-    result = Result(
-        status="feasible",
-        method=method,
-        score=scored,
-        lower_bound=bound,
-        notices=proposal.notices,
-        figures=proposal.figures,
-    )
+    result = Result("feasible", method, scored, notices=proposal.notices, figures=proposal.figures)
+    result = with_bound(result, proposal.lower_bound, rules.gap)
     if scored is None or scored.makespan_s > rules.peak_s * (1 + PEAK_TOLERANCE):
         return _as_failure(result, rules.peak_s)
-    if result.gap is not None and result.gap <= rules.gap + GAP_TOLERANCE:
-        return replace(result, status="optimal")
     return result
+
+
+def with_bound(result: Result, bound: float | None, gap: float) -> Result:
+    """The result with this lower bound, if it has no higher one. Within `gap` it is optimal."""
+    if bound is None or bound < (result.lower_bound or -np.inf):
+        return result
+    if result.score and np.isclose(bound, result.score.makespan_s, rtol=GAP_TOLERANCE):
+        bound = min(bound, result.score.makespan_s)  # rounding errors must not put it above
+    result = replace(result, lower_bound=bound)
+    is_optimal = result.gap is not None and result.gap <= gap + GAP_TOLERANCE
+    return replace(result, status="optimal") if is_optimal else result
 
 
 def _staffed_score(problem: Problem, proposal: Proposal) -> Score | None:

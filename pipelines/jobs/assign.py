@@ -5,10 +5,9 @@ from pathlib import Path
 from pickwise.models import Metamodel
 from pickwise.optimize.assignment import AssignRules, Problem, Result, solve
 from pickwise.optimize.assignment.score import Score
-from pickwise.optimize.assignment.training import record_of
 from pickwise.pipelines.jobs.progress import SILENT, Progress
+from pickwise.pipelines.jobs.real_solves import learn_from
 from pickwise.pipelines.output.result import Figures, Output
-from pickwise.pipelines.output.solve_history import History, assortment_digest
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
 from pickwise.warehouse.units import HOUR_S
@@ -30,21 +29,16 @@ def assign_output(
 ) -> Output:
     """The assignment, its staffing, and the moves from today's slots.
 
-    With a `history_root`, an optimum with no limit on moves joins the training history there.
+    With a `history_root`, the optimum with no limit on moves joins the training history there.
     """
     problem = Problem.of(site, settings.assign)
     with progress.solving("Assigning", settings.assign) as budget:
-        result = solve(problem, budget, metamodel)
+        result = solve(problem, budget, metamodel, for_training=bool(history_root))
     figures = {"status": result.status, "method": result.method, "lower_bound": result.lower_bound}
     score = result.score
     if not score:
         failed = Output(summary=figures, notices=result.notices, failure=result.failure)
         return failed.replacing(FILES)
-
-    if history_root and _is_fit_for_training(problem, result):
-        assortment = problem.assortment
-        history = History.of(history_root, site, assortment)
-        history.add(assortment_digest(assortment), record_of(assortment, result))
 
     files = {
         ASSIGNMENT: score.assignment,
@@ -54,13 +48,10 @@ def assign_output(
     if problem.current is not None:
         files[MOVES] = score.moves
     figures |= _figures(problem, result, score)
-    return Output(files, figures, _headlines(figures), result.notices).replacing(FILES)
-
-
-def _is_fit_for_training(problem: Problem, result: Result) -> bool:
-    if problem.rules.max_moves is not None or not len(problem.assortment.demand):
-        return False
-    return result.method == "exact" and result.status == "optimal"
+    output = Output(files, figures, _headlines(figures), result.notices)
+    if history_root:
+        output = output.followed_by(learn_from(site, problem, result, metamodel, history_root))
+    return output.replacing(FILES)
 
 
 def _figures(problem: Problem, result: Result, score: Score) -> Figures:
