@@ -77,15 +77,8 @@ class Problem:
 
     @property
     def idle_share(self) -> float:
-        """The share of the time on the floor that is kept for pauses and waiting.
-
-        Only a step model tells those from work. A roster with breaks allows for them already.
-        """
-        if not self.steps:
-            return 0.0
-        if self.rules.idle_share is not None:
-            return self.rules.idle_share
-        return 0.0 if any(picker.breaks for picker in self.roster) else self.steps.idle_share
+        """The share of the time on the floor that is kept for pauses and waiting."""
+        return idle_share_of(self.model, self.rules, self.roster)
 
     @property
     def stretch(self) -> float:
@@ -228,3 +221,13 @@ class Problem:
             roster=replace(self.roster, pickers=pickers),
             clock=None,
         )
+
+
+def idle_share_of(model: PickerModel | None, rules: PlanRules, roster: Roster) -> float:
+    """Only a step model tells pauses from work. A roster with breaks allows for them already."""
+    steps = model.planning_steps if model else None
+    if not steps:
+        return 0.0
+    if rules.idle_share is not None:
+        return rules.idle_share
+    return 0.0 if any(picker.breaks for picker in roster) else steps.idle_share
