@@ -16,7 +16,7 @@ from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
 from pickwise.warehouse.sample import Habits, Sample, Size, simulate
 
-SAMPLE_SIZE = Size(rostered=18, stocked=1500, trucks=60, habits=Habits())
+SAMPLE_SIZE = Size(rostered=18, stocked=1500, trucks=60, habits=Habits(), history_days=70)
 SAMPLE_MIN_WORK_S = 10_800
 
 DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"

@@ -13,11 +13,13 @@ from pickwise.warehouse.floor.build import floor_of_aisles
 from pickwise.warehouse.floor.layout import Layout
 from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortment
 from pickwise.warehouse.sample.crew import Crew, draw_abilities
-from pickwise.warehouse.sample.log import SHIFT_S, draw_log
+from pickwise.warehouse.sample.history import draw_history
+from pickwise.warehouse.sample.log import DAYS, FIRST_DAY, SHIFT_S, draw_log
 from pickwise.warehouse.sample.pickers import as_model, draw_coefficients
 from pickwise.warehouse.sample.shifts import Habits, draw_tours, work_shifts
 from pickwise.warehouse.sample.store import MEAN_LINES, Store, as_table, draw_lines, make_store
 from pickwise.warehouse.sample.trucks import in_three_shifts, with_trucks
+from pickwise.warehouse.schema import PAST_LINES
 from pickwise.warehouse.site import Site
 from pickwise.warehouse.table import Table
 
@@ -44,6 +46,7 @@ class Size:
     habits: Habits | None = (
         None  # of pickers who work step by step; None follows the paper's formula
     )
+    history_days: int = 0  # of past orders, which end with the last day of the log
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +79,7 @@ class Sample:
         (folder / "layout.yaml").write_text(layout_text, "utf-8")
         (folder / MARKER).write_text(NOTE, "utf-8")
         for name, table in self.tables.items():
-            if name == "pick_log":
+            if name in PAST_LINES:
                 table.to_parquet(folder / f"{name}.parquet", index=False)
             else:
                 table.to_csv(folder / f"{name}.csv", index=False)
@@ -86,7 +89,7 @@ def simulate(size: Size | None = None, seed: int = 1) -> Sample:
     """Simulate a site. The same size and seed give the same one; with no batches it has no log."""
     size = size or Size()
     # Each part has its own stream, so that the size of one does not change the others.
-    streams = np.random.default_rng(seed).spawn(6)
+    *streams, history_random = np.random.default_rng(seed).spawn(7)
     store_random, picker_random, log_random, day_random, device_random, truck_random = streams
     store = make_store(store_random)
 
@@ -112,19 +115,29 @@ def simulate(size: Size | None = None, seed: int = 1) -> Sample:
         tables |= with_trucks(truck_random, tables["orders"], store.locations, size.trucks)
         tables["pickers"] = in_three_shifts(tables["pickers"])
     batches = pd.DataFrame()
+    crew = None
     if size.habits:
         crew = _draw_crew(picker_random, store, picker_ids, size.unlikeness)
         if size.batches:
             tours = draw_tours(log_random, store, size.batches, size.habits)
             workloads = _draw_workloads(log_random, size)
             tables["pick_log"], crew = work_shifts(log_random, crew, tours, workloads, size.habits)
-        return Sample(store.layout, tables, {}, batches, crew)
-    if size.batches:
+    elif size.batches:
         workloads = _draw_workloads(log_random, size)
         picker = log_random.choice(len(workloads), size.batches, p=workloads / workloads.sum())
         log, batches = draw_log(log_random, store, picker, coefficients[:logged_pickers])
         tables["pick_log"] = log
-    return Sample(store.layout, tables, as_model(picker_ids, coefficients), batches)
+    if size.history_days:
+        dates = pd.date_range(end=_last_day(tables), periods=size.history_days)
+        tables |= draw_history(history_random, store, dates, size.orders, mean_lines)
+    true_model = {} if crew else as_model(picker_ids, coefficients)
+    return Sample(store.layout, tables, true_model, batches, crew)
+
+
+def _last_day(tables: dict[str, pd.DataFrame]) -> pd.Timestamp:
+    if "pick_log" in tables:
+        return tables["pick_log"]["timestamp"].max().normalize()
+    return pd.Timestamp(FIRST_DAY).normalize() + pd.Timedelta(days=DAYS)
 
 
 def _draw_crew(
