@@ -179,6 +179,40 @@ stages:
     outs:
       - data/replay
 
+  # It follows plan, as each plan joins the history that the hours model learns from.
+  forecast:
+    cmd: pickwise stage forecast
+    deps:
+      - data/ingest
+      - data/model
+      - data/assign_model
+      - data/plan/summary.json
+      - data/history/hours/champions.json
+    params:
+      - forecast
+      - metamodel
+      - metamodel.volume_step
+      - promote
+      - retrain
+      - privacy
+      - assign.generalists
+      - assign.generalist_efficiency
+      - assign.peak_s
+      - assign.peak_start_hour
+      - assign.demand_days
+      - plan.max_orders
+      - plan.max_units
+      - plan.max_mass_kg
+      - plan.max_volume_m3
+      - plan.speed_m_s
+      - plan.setup_s
+      - plan.idle_share
+      - plan.pick_s_per_line
+      - plan.shift_s
+      - plan.routing
+    outs:
+      - data/forecast: {persist: true}
+
   report:
     cmd: pickwise stage report
     deps:
@@ -190,6 +224,7 @@ stages:
       - data/balance
       - data/plan
       - data/replay
+      - data/forecast
     outs:
       - data/report: {persist: true}
 
@@ -201,6 +236,7 @@ metrics:
   - data/balance/metrics.json
   - data/plan/metrics.json
   - data/replay/metrics.json
+  - data/forecast/metrics.json
 
 plots:
   - Batches by cleaning rule:

@@ -33,6 +33,7 @@ metamodel:                   # also for the stage solve_instances
   article_spread: 0.5        # the design's outer levels: this share fewer and more articles than the site's
   capacity_spread: 0.5       # the same for slot capacity
   share_step: 0.25           # between the levels of the generalist share
+  volume_step: 0.4           # also solve the site with one and two such steps more and less demand; 0 is the paper's design
   replications: 3
   gap: 0.001
   coverage: 0.95             # of the prediction intervals
@@ -133,6 +134,15 @@ replay:                      # carts, speed and routing are those of plan
   seed: 1
   workers: null              # processes; null is one for each core
   scheduler: null            # a Dask scheduler, as tcp://host:8786
+
+forecast:                    # the hours model is trained by the settings of metamodel, with the carts of plan
+  days: 14                   # after the history's last
+  coverage: 0.8              # of the intervals
+  service_level: 0.9         # the chance that the crew finishes within its shifts
+  hours: true                # false leaves out hours and crew, and so solves nothing
+  shift_s: null              # a picker's time on the floor; null is the roster's median, or plan.shift_s
+  paths: 4000                # of demand, drawn through the metamodels
+  seed: 1
 
 retrain:                     # a model is outdated when a change reaches one of these
   articles_changed: 0.05     # added and removed, as a share of the assortment

@@ -10,6 +10,7 @@ from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
 
 from pickwise.features import CleaningRules
 from pickwise.models import FitRules
+from pickwise.models.demand.rules import ForecastRules
 from pickwise.models.metamodel.rules import TrainingRules
 from pickwise.models.pseudonyms import Pseudonyms
 from pickwise.optimize.assignment import AssignRules
@@ -74,6 +75,7 @@ class Settings(Frozen):
     balance: BalanceRules = BalanceRules()
     plan: PlanRules = PlanRules()
     replay: ReplayRules = ReplayRules()
+    forecast: ForecastRules = ForecastRules()
     retrain: RetrainThresholds = RetrainThresholds()
     privacy: Privacy = Privacy()
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from pickwise.pipelines.cli import flags
+from pickwise.pipelines.cli import flags, future
 from pickwise.pipelines.cli.flags import input_file, setting, takes
 from pickwise.pipelines.cli.request import Request
 from pickwise.pipelines.registry.model_kind import ModelKind
@@ -91,7 +91,7 @@ def retrain(folder: WorkspaceFolder = Path()) -> None:
 def rollback(
     folder: WorkspaceFolder = Path(),
     model: Annotated[
-        ModelKind | None, Option(help="By default, those that were promoted last.")
+        ModelKind | None, Option(help="By default, those that promote took last.")
     ] = None,
 ) -> None:
     """Make the model before the champion the champion again."""
@@ -115,6 +115,7 @@ def rollback(
     *flags.DEVICE_FILES,
     flags.CURRENT,
     *flags.TRUCK_FILES,
+    *flags.HISTORY_FILES,
 )
 def validate(request: Request) -> None:
     """Show how each file was read, draw the floor, and list the faults in the input."""
@@ -162,6 +163,7 @@ def fit(request: Request) -> None:
     setting(
         "relaxation", bool, "With m, m1 or m2: report the linear one.", spelling="--relaxation"
     ),
+    flags.history("Add the plan to this history, for the hours model to learn from."),
     flags.TIME_LIMIT,
     flags.iterations("Moves to try; search and alns have their own defaults."),
     flags.SEED,
@@ -211,7 +213,7 @@ def balance(request: Request) -> None:
     setting("gap", float, "Stop this near the bound; 0.001 is 0.1 %.", metavar="SHARE"),
     flags.CURRENT,
     setting("max_moves", int, "Move at most N articles of --current.", metavar="N"),
-    flags.history("Add an exact solve to this training history."),
+    flags.history("Add the optimum to this training history."),
     flags.TIME_LIMIT,
     flags.iterations("Nodes of branch and bound."),
     flags.SEED,
@@ -249,35 +251,8 @@ def metamodel(request: Request) -> None:
     commands.metamodel(request)
 
 
-@app.command()
-def what_if(
-    metamodel: Annotated[Path, Argument(metavar="METAMODEL", help="A metamodel.json.")],
-    articles: Annotated[int | None, Option(help="Articles with demand.")] = None,
-    slot_capacity: Annotated[
-        float | None, Option(help="Automated slots over those needed for all demand.")
-    ] = None,
-    generalist_share: Annotated[
-        float | None, Option(help="Generalists over all operators.")
-    ] = None,
-    demand: Annotated[
-        float | None, Option(help="Pieces in a peak period; by default in step with articles.")
-    ] = None,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Write what_if.csv there as well.")
-    ] = None,
-) -> None:
-    """Predict makespan and staffing for another state, with no solver. What is not given stays as
-    at the site.
-    """
-    from pickwise.pipelines.cli import commands
-
-    changes = {
-        "articles": articles,
-        "slot_capacity": slot_capacity,
-        "generalist_share": generalist_share,
-        "demand": demand,
-    }
-    commands.what_if(metamodel, changes, out)
+app.command()(future.forecast)
+app.command()(future.what_if)
 
 
 @app.command()

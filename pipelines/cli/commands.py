@@ -4,7 +4,6 @@ They need neither DVC nor MLflow. A job that brings numba or Pyomo is imported o
 command.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +17,6 @@ from pickwise.pipelines.jobs.fit import fit_output
 from pickwise.pipelines.jobs.metamodel import metamodel_with_solves
 from pickwise.pipelines.jobs.replay import replay_output
 from pickwise.pipelines.jobs.solve_instances import instances_output
-from pickwise.pipelines.jobs.what_if import what_if_output
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.output.write import require_writable, write
 from pickwise.pipelines.workspace.paths import Stage, Workspace
@@ -54,7 +52,7 @@ def clean(request: Request) -> None:
     """Clean the pick log."""
     data = DataFolder(request)
     site = inputs.site_with_log(data)
-    _finish(data, site, cleaning.clean_output(site, data.settings, TERMINAL))
+    finish(data, site, cleaning.clean_output(site, data.settings, TERMINAL))
 
 
 def fit(request: Request) -> None:
@@ -62,7 +60,7 @@ def fit(request: Request) -> None:
     data = DataFolder(request)
     site = inputs.site_with_log(data)
     cleaned = cleaning.clean(site, data.settings, TERMINAL)
-    _finish(data, site, fit_output(cleaned, data.settings, TERMINAL))
+    finish(data, site, fit_output(cleaned, data.settings, TERMINAL))
 
 
 def plan(request: Request) -> None:
@@ -74,9 +72,13 @@ def plan(request: Request) -> None:
     site = inputs.site_with_orders(data, earlier)
     require_writable(request.out)  # better found before a long search than after it
 
+    from pickwise.pipelines.jobs.hours import keep_plan
     from pickwise.pipelines.jobs.plan.job import plan_output
 
-    _finish(data, site, plan_output(site, model, settings, TERMINAL))
+    output = plan_output(site, model, settings, TERMINAL)
+    finish(data, site, output)
+    if request.history and output.summary.get("batches") and "batches" not in earlier:
+        keep_plan(site, model, settings, output.summary, request.history)
 
 
 def balance(request: Request) -> None:
@@ -85,7 +87,7 @@ def balance(request: Request) -> None:
 
     data = DataFolder(request)
     site = inputs.site_with_trucks(data)
-    _finish(data, site, balance_output(site, data.picker_model(), data.settings, TERMINAL))
+    finish(data, site, balance_output(site, data.picker_model(), data.settings, TERMINAL))
 
 
 def assign(request: Request) -> None:
@@ -98,25 +100,20 @@ def assign(request: Request) -> None:
     model = Metamodel.load(path) if path else None
     site = inputs.site_with_devices(data)
     output = assign_output(site, model, settings, TERMINAL, history_root=request.history)
-    _finish(data, site, output)
+    finish(data, site, output)
 
 
 def metamodel(request: Request) -> None:
     """Solve the training instances, and fit the metamodel to them."""
     data = DataFolder(request)
     site = inputs.site_with_devices(data)
-    history_root = request.history or request.out / "history"
-    instances = instances_output(site, data.settings, history_root, TERMINAL)
-    output = metamodel_with_solves(instances, data.settings, TERMINAL, simulated=data.is_simulated)
-    _finish(data, site, output)
+    finish(data, site, trained_metamodel(data, site))
 
 
-def what_if(model_file: Path, changes: Mapping[str, float | None], out: Path | None) -> None:
-    """Show the metamodel's prediction, and write it too if there is a folder for it."""
-    output = what_if_output(Metamodel.load(model_file), changes)
-    if out:
-        write(output, out)
-    show_result(output, out)
+def trained_metamodel(data: DataFolder, site: Site) -> Output:
+    """The output of both jobs that train a metamodel."""
+    instances = instances_output(site, data.settings, data.request.solves, TERMINAL)
+    return metamodel_with_solves(instances, data.settings, TERMINAL, simulated=data.is_simulated)
 
 
 def replay(request: Request) -> None:
@@ -130,7 +127,7 @@ def replay(request: Request) -> None:
         starts_with_setting = reason.startswith("replay.")
         sentence = f"{reason}." if starts_with_setting else f"{reason[0].upper()}{reason[1:]}."
         raise InputError(Fault("there is no day to replay", sentence, str(request.data)))
-    _finish(data, site, output)
+    finish(data, site, output)
 
 
 def report(folder: Path, out: Path | None) -> None:
@@ -151,7 +148,7 @@ def report(folder: Path, out: Path | None) -> None:
     show_result(output, out)
 
 
-def _finish(data: DataFolder, site: Site, output: Output) -> None:
+def finish(data: DataFolder, site: Site, output: Output) -> None:
     """Add what is known of the input to a job's output, write it, and show it."""
     output = output.with_figures(simulated=data.is_simulated)
     output = replace(output, notices=(*site.notices, *output.notices))

@@ -52,6 +52,18 @@ class SettingFlag(Flag):
         request.settings[f"{command}.{self.name}"] = value
 
 
+class ChangeFlag(Flag):
+    """A flag that says how the case of `what-if` differs from the site."""
+
+    def store(self, value: Any, request: Request, command: str) -> None:
+        request.changes[self.name] = value
+
+
+def change(name: str, kind: Any, text: str) -> Flag:
+    """A flag for one figure of such a case."""
+    return ChangeFlag(name, Annotated[kind | None, Option(help=text)])
+
+
 def setting(
     name: str, kind: Any, text: str, *, metavar: str | None = None, spelling: str | None = None
 ) -> Flag:
@@ -61,9 +73,10 @@ def setting(
     return SettingFlag(name, Annotated[kind | None, option])
 
 
-def input_file(name: str, text: str, *, metavar: str = "FILE") -> Flag:
+def input_file(name: str, text: str, *, metavar: str = "FILE", spelling: str | None = None) -> Flag:
     """A flag that names an input."""
-    return FileFlag(name, Annotated[Path | None, Option(metavar=metavar, help=text)])
+    spellings = [spelling] if spelling else []
+    return FileFlag(name, Annotated[Path | None, Option(*spellings, metavar=metavar, help=text)])
 
 
 def method(text: str) -> Flag:
@@ -117,6 +130,8 @@ DEMAND = _in_place_of("demand", "the demand")
 HANDLING = _in_place_of("handling", "the handling times")
 CURRENT = _in_place_of("current", "today's slots, such as an earlier assignment.csv,")
 TRUCKS = _in_place_of("trucks", "the trucks")
+ORDER_HISTORY = _in_place_of("order_history", "the past orders")
+CALENDAR = _in_place_of("calendar", "the calendar")
 ORDER_SETS = _in_place_of("order_sets", "the order sets")
 
 FLOOR_FILES = (LAYOUT, WALKWAYS, LOCATIONS, ARTICLES)
@@ -124,6 +139,7 @@ LOG_FILES = (PICK_LOG, BATCH_TIMES)
 ORDER_FILES = (ORDERS, STOCK, PACKS)
 DEVICE_FILES = (DEVICES, DEMAND, HANDLING)
 TRUCK_FILES = (TRUCKS, ORDER_SETS)
+HISTORY_FILES = (ORDER_HISTORY, CALENDAR)
 
 
 def takes(*flags: Flag) -> Callable[[Command], Callable[..., None]]:

@@ -19,3 +19,10 @@ class Request:
     assignments: Sequence[str] = ()  # of --set
     settings: dict[str, Any] = field(default_factory=dict)  # by `section.key`
     files: dict[str, Path] = field(default_factory=dict)  # by the name of the flag
+    changes: dict[str, float] = field(default_factory=dict)  # that `what-if` is asked about
+    verify: bool = False
+
+    @property
+    def solves(self) -> Path:
+        """The history in which a command that trains keeps its solves."""
+        return self.history or self.out / "history"

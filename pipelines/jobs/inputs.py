@@ -5,14 +5,18 @@ from typing import Protocol
 
 from pickwise.warehouse import Site
 from pickwise.warehouse.devices.demand import needs_log
+from pickwise.warehouse.history.bins import bins_of
 from pickwise.warehouse.site import (
     DAY_TABLES,
     DEMAND_SOURCES,
     DEVICE_TABLES,
+    FORECAST_TABLES,
     LOG_TABLES,
     SET_TABLES,
     ZONE_TABLES,
 )
+
+ENOUGH_WITH_BINS = 0.95  # of the past lines
 
 
 class TableSource(Protocol):
@@ -49,3 +53,17 @@ def site_with_devices(source: TableSource) -> Site:
     if needs_log(site):
         return source.read((*DEVICE_TABLES, *DEMAND_SOURCES))
     return site
+
+
+def site_with_history(source: TableSource) -> Site:
+    """The site for `forecast`.
+
+    The log can be large, so beside an order history it is read only to tell where articles lie.
+    """
+    tables = (*FORECAST_TABLES, *DAY_TABLES)
+    if source.has("order_history"):
+        site = source.read(tables)
+        has_bin = bins_of(site, site.table("order_history").rows).notna()
+        if not site.surveyed or not source.has("pick_log") or has_bin.mean() >= ENOUGH_WITH_BINS:
+            return site
+    return source.read(tuple(dict.fromkeys((*tables, *LOG_TABLES))))

@@ -23,13 +23,15 @@ from pickwise.warehouse.floor.drawing import FloorMap
 from pickwise.warehouse.goods.stock import without_bin
 from pickwise.warehouse.guessing.guess import Guess, guess_tables
 from pickwise.warehouse.guessing.settings import settings_for
+from pickwise.warehouse.history.calendar import read_calendar
+from pickwise.warehouse.history.lines import PastLines
 from pickwise.warehouse.loading import inspect_site
 from pickwise.warehouse.schema import TABLES
 
 DRAWING = "floor.svg"
 LAYOUT = "layout.yaml"
 # With none of these tables, no job has anything to do.
-TABLES_OF_WORK = {"orders", "pick_log", "order_sets", "devices"}
+TABLES_OF_WORK = {"orders", "pick_log", "order_sets", "devices", "order_history"}
 MOST_REASONS_NAMED = 3
 PASTE_SETTINGS = "Check the settings above, add them to params.yaml, and validate again."
 
@@ -125,6 +127,12 @@ def _faults_of_jobs(
     if "pick_log" in site.tables:
         with collecting(faults):
             _check_log(site, progress)
+    if "order_history" in site.tables:
+        with collecting(faults):
+            for notice in PastLines.of(site).notices:
+                progress.note(notice)
+    with collecting(faults):
+        read_calendar(site)
     if "devices" in site.tables:
         with collecting(faults):
             assignment.Problem.of(site, settings.assign)

@@ -9,12 +9,22 @@ LOGGED_WORK = "logged_work.csv"
 PICKER_MODEL = "picker_model.json"
 SOLVES = "solves.csv"
 METAMODEL = "metamodel.json"
+HOURS_MODEL = "hours_model.json"
+HOURS_HISTORY = "hours"  # a folder of the history
 
 ORDER_SLOTS = "order_slots.csv"
 SCHEDULE = "schedule.csv"
 BATCHES = "batches.csv"
 PICK_LISTS = "pick_lists.csv"
 UNPLANNED = "unplanned.csv"
+
+FORECAST = "forecast.csv"
+FORECAST_ZONES = "forecast_zones.csv"
+FORECAST_DEVICES = "forecast_devices.csv"
+FORECAST_QUANTILES = "forecast_quantiles.csv"
+PAST_DAYS = "past_days.csv"
+BACKTEST = "backtest.csv"
+PAST_FORECASTS = "past_forecasts.csv"
 
 PAGE = "report.html"
 WORKBOOK = "pick_lists.xlsx"

@@ -1,5 +1,9 @@
 """Quantities as people read them, in the terminal and in the report."""
 
+from collections.abc import Iterable
+from datetime import date
+
+from pickwise.warehouse.errors import some_of
 from pickwise.warehouse.units import HOUR_S
 
 
@@ -22,3 +26,8 @@ def counted(number: float, singular: str, plural: str | None = None) -> str:
     if number == 1:
         return f"1 {singular}"
     return f"{number:,.0f} {plural or singular + 's'}"
+
+
+def some_dates(dates: Iterable[date]) -> str:
+    """The first few of these dates."""
+    return some_of([f"{day:%Y-%m-%d}" for day in dates])

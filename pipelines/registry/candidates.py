@@ -15,8 +15,9 @@ import pandas as pd
 
 from pickwise.features import CleanedLog
 from pickwise.models import Metamodel, PickerModel, fit_pickers
+from pickwise.models.hours.model import HoursBasis, HoursModel
 from pickwise.models.metamodel.model import Basis
-from pickwise.models.metamodel.rules import FEWEST_SOLVES
+from pickwise.models.metamodel.rules import FEWEST_SOLVES, TrainingRules
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.wording import counted
 from pickwise.pipelines.registry.champions import Entry
@@ -24,6 +25,8 @@ from pickwise.pipelines.registry.holdout import forecast_errors, newer_batches, 
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import InputError
+
+RECIPE_SETTINGS = set(TrainingRules.model_fields) - {"workers", "scheduler"}
 
 
 class Trial(NamedTuple):
@@ -108,21 +111,23 @@ class PickerModelCandidate(Candidate):
 
 
 @dataclass(frozen=True, eq=False)
-class MetamodelCandidate(Candidate):
-    """A metamodel, with the solves that it was fitted to, oldest first."""
-
-    kind = ModelKind.METAMODEL
+class LearnedFromSolves(Candidate):
+    """A polynomial model, with the solves that it was fitted to, oldest first."""
 
     solves: pd.DataFrame
-    basis: Basis
     history: str  # the name of the history that the solves are from
 
+    @abstractmethod
+    def errors(
+        self, earlier: pd.DataFrame, held_out: pd.DataFrame, champion_file: Path
+    ) -> list[float]:
+        """On the held-out solves, those of a copy that is fitted without them and the champion."""
+
     def entry(self) -> Entry:
-        recipe = self.settings.metamodel.model_dump_json(exclude={"workers", "scheduler"})
         return Entry(
             digest=digest(self.text),
             lineage=digest(str((self.simulated, self.history))),
-            recipe=digest(recipe),
+            recipe=_recipe_of_polynomials(self.settings),
             error=self.error,
             solves=tuple(self.solves["solve"]),
         )
@@ -132,22 +137,59 @@ class MetamodelCandidate(Candidate):
 
     def trial(self, champion: Entry, champion_file: Path) -> Trial | None:
         """Compare them on the latest third of the solves that are new to the champion."""
-        # These bring statsmodels and scikit-learn.
-        from pickwise.models.metamodel.accuracy import forecast_error
-        from pickwise.models.metamodel.fit import fit_metamodel
-
-        champion_model = Metamodel.load(champion_file)
         newer = self._newer_solves(champion)
         held_out = newer.tail(math.ceil(len(newer) / 3))
         earlier = self.solves.drop(held_out.index)
         if held_out.empty or len(earlier) < FEWEST_SOLVES:
             return None
-        copy = fit_metamodel(earlier, self.basis, self.settings.metamodel)
-        return Trial(
-            candidate_error=forecast_error(copy, held_out),
-            champion_error=forecast_error(champion_model, held_out),
-            held_out=f"the last {len(held_out)} solves",
-        )
+        candidate_error, champion_error = self.errors(earlier, held_out, champion_file)
+        return Trial(candidate_error, champion_error, f"the last {len(held_out)} solves")
 
     def _newer_solves(self, champion: Entry) -> pd.DataFrame:
         return self.solves[~self.solves["solve"].isin(champion.solves)]
+
+
+@dataclass(frozen=True, eq=False)
+class MetamodelCandidate(LearnedFromSolves):
+    """A metamodel of the picking devices."""
+
+    kind = ModelKind.METAMODEL
+
+    basis: Basis
+
+    def errors(
+        self, earlier: pd.DataFrame, held_out: pd.DataFrame, champion_file: Path
+    ) -> list[float]:
+        # These bring statsmodels and scikit-learn.
+        from pickwise.models.metamodel.accuracy import forecast_error
+        from pickwise.models.metamodel.fit import fit_metamodel
+
+        copy = fit_metamodel(earlier, self.basis, self.settings.metamodel)
+        return [forecast_error(each, held_out) for each in (copy, Metamodel.load(champion_file))]
+
+
+@dataclass(frozen=True, eq=False)
+class HoursCandidate(LearnedFromSolves):
+    """A model of a day's hours."""
+
+    kind = ModelKind.HOURS_MODEL
+
+    basis: HoursBasis
+
+    def errors(
+        self, earlier: pd.DataFrame, held_out: pd.DataFrame, champion_file: Path
+    ) -> list[float]:
+        from pickwise.models.hours.fit import fit_hours, hours_error  # brings scikit-learn
+
+        copy = fit_hours(earlier, self.basis, self.settings.metamodel)
+        return [hours_error(each, held_out) for each in (copy, HoursModel.load(champion_file))]
+
+
+def has_learned_from(champion: Entry, solves: pd.DataFrame, settings: Settings) -> bool:
+    """Whether it was fitted to just these solves, by these settings."""
+    has_same_recipe = champion.recipe == _recipe_of_polynomials(settings)
+    return has_same_recipe and champion.solves == tuple(solves["solve"])
+
+
+def _recipe_of_polynomials(settings: Settings) -> str:
+    return digest(settings.metamodel.as_json(RECIPE_SETTINGS))

@@ -30,7 +30,7 @@ class Entry(Frozen):
     recipe: str  # a digest of its settings
     error: float | None  # on held-out data, when it was trained
     until: str | None = None  # for a picker model, the start of its latest batch
-    solves: tuple[str, ...] = ()  # for a metamodel
+    solves: tuple[str, ...] = ()  # for a model that learns from solves
     turn: int = 0  # counts the runs that promoted a model
 
 

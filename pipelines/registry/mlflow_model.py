@@ -11,25 +11,28 @@ from mlflow.models import set_model
 from mlflow.pyfunc import PythonModel
 
 from pickwise.models import Metamodel, PickerModel
+from pickwise.models.hours.model import HoursModel
 
 
 class RegisteredModel(PythonModel):
-    """A picker model or a metamodel, as `mlflow.pyfunc.load_model` gives it."""
+    """A model of any kind, as `mlflow.pyfunc.load_model` gives it."""
 
-    model: Metamodel | PickerModel
+    model: HoursModel | Metamodel | PickerModel
 
     def load_context(self, context: Any) -> None:
         """Read the model. It is the only artifact, and is named for its kind."""
         if "metamodel" in context.artifacts:
             self.model = Metamodel.load(context.artifacts["metamodel"])
+        elif "hours_model" in context.artifacts:
+            self.model = HoursModel.load(context.artifacts["hours_model"])
         else:
             self.model = PickerModel.load(context.artifacts["picker_model"])
 
     def predict(self, context: Any, model_input: pd.DataFrame, params: Any = None) -> Any:
         """Predict for each row.
 
-        A picker model gives a batch's seconds from first to last pick, by the form that plans. A
-        metamodel gives each target for a state, with the ends of its interval.
+        A picker model gives a batch's seconds from first to last pick, by the form that plans. The
+        others give each target, with the ends of its interval.
         """
         if isinstance(self.model, PickerModel):
             return self.model.predict(model_input)

@@ -1,4 +1,4 @@
-"""The two kinds of model that pickwise trains, and their names."""
+"""The kinds of model that pickwise trains, and their names."""
 
 from enum import StrEnum
 
@@ -8,6 +8,7 @@ class ModelKind(StrEnum):
 
     PICKER_MODEL = "picker_model"
     METAMODEL = "metamodel"
+    HOURS_MODEL = "hours_model"
 
     @property
     def label(self) -> str:

@@ -45,9 +45,10 @@ class StageRun:
         return [self.folder / name for name in [*names, SUMMARY]]
 
     def has_model(self, kind: ModelKind) -> bool:
-        """Whether it wrote such a model. A file that holds `null` only marks that there is none."""
+        """Whether it wrote such a model to share. A file that holds `null` stands for none."""
         text = self.output.files.get(kind.file_name)
-        return isinstance(text, str) and json.loads(text) is not None
+        is_shared = kind.file_name not in self.output.private
+        return is_shared and isinstance(text, str) and json.loads(text) is not None
 
 
 def log_stage(store: Path, run: StageRun, progress: Progress) -> None:

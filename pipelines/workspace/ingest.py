@@ -7,6 +7,7 @@ for all sites. An absent table is stored with no columns, and an absent document
 import json
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +15,7 @@ from pyarrow import parquet
 
 from pickwise.models import PickerModel
 from pickwise.pipelines.output.file_names import PARAMS, PICKER_MODEL
-from pickwise.pipelines.output.result import Content, Output
+from pickwise.pipelines.output.result import Content, Figures, Output
 from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.workspace.installation import code_fingerprint
 from pickwise.pipelines.workspace.params_file import holds_settings
@@ -32,6 +33,7 @@ FORMATS_READ = (1, 2)  # 1 has no stock, no packs and no unread columns
 ABOUT = "about.json"
 LAYOUT = "layout.json"
 ABSENT = "null"
+HISTORY_FAULT = "history_fault"  # in the summary
 UNREAD = "unread:"  # begins the name of a column that is stored only to be handed back
 # An earlier release's dvc.yaml does not watch these, so the stored orders carry their hashes.
 SEEN_THROUGH_ORDERS = ("stock", "carts")
@@ -39,7 +41,7 @@ SEEN_THROUGH_ORDERS = ("stock", "carts")
 
 def ingest_output(raw: Path, settings: Settings) -> Output:
     """Read and check all that is in `raw`, and give the files to store."""
-    site = read_site(raw, rules=settings.input, leave_faulty=settings.plan.leave_faulty)
+    site, history_fault = _read_all(raw, settings)
     model_file = raw / PICKER_MODEL
     about = {"format": FORMAT, "code": code_fingerprint(), "simulated": (raw / MARKER).exists()}
 
@@ -56,7 +58,20 @@ def ingest_output(raw: Path, settings: Settings) -> Output:
             f"Not read from {raw}: {', '.join(unread)}. Settings go in the workspace's "
             "params.yaml; `pickwise validate` says which table a file looks like.",
         )
-    return Output(files, {"rows": counts}, [f"Read {listing or 'no tables'}."], notices)
+    figures: Figures = {"rows": counts}
+    if history_fault:
+        figures[HISTORY_FAULT] = history_fault
+        notices += (f"There will be no forecast. {history_fault}",)
+    return Output(files, figures, [f"Read {listing or 'no tables'}."], notices)
+
+
+def _read_all(raw: Path, settings: Settings) -> tuple[Site, str | None]:
+    """The site, and any fault in the tables that only a forecast needs. That must stop no plan."""
+    read = partial(read_site, raw, rules=settings.input, leave_faulty=settings.plan.leave_faulty)
+    try:
+        return read(TABLES), None
+    except InputError as error:
+        return read(), str(error)
 
 
 @dataclass(frozen=True)

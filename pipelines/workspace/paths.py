@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from pickwise.pipelines.output.file_names import PAGE, PARAMS, WORKBOOK  # noqa: F401
+from pickwise.pipelines.output.file_names import HOURS_HISTORY, PAGE, PARAMS, WORKBOOK  # noqa: F401
 from pickwise.pipelines.registry.model_kind import ModelKind
 
 STAGES_FILE = "dvc.yaml"
 
-# A model in use has a folder of its own, so that a solver's stage depends on nothing else.
-_FOLDERS_OF_MODELS = {ModelKind.PICKER_MODEL: "model", ModelKind.METAMODEL: "assign_model"}
+# A model that a solver's stage uses has a folder of its own, so that it depends on nothing else.
+_FOLDERS_OF_MODELS = {
+    ModelKind.PICKER_MODEL: "model",
+    ModelKind.METAMODEL: "assign_model",
+    ModelKind.HOURS_MODEL: "forecast",
+}
 
 
 class Stage(StrEnum):
@@ -26,6 +30,7 @@ class Stage(StrEnum):
     BALANCE = "balance"
     PLAN = "plan"
     REPLAY = "replay"
+    FORECAST = "forecast"
     REPORT = "report"
 
 
@@ -70,10 +75,17 @@ class Workspace:
         """Training solves and past models. They outlive runs, and are no stage's output."""
         return self.data / "history"
 
+    def registry_of(self, kind: ModelKind | None) -> Path:
+        """Where the champions of this kind are kept, or with None those of the stage `promote`.
+
+        The hours model has a place of its own, so that a new one does not run `promote` again.
+        """
+        return self.history / HOURS_HISTORY if kind is ModelKind.HOURS_MODEL else self.history
+
     def results_of(self, stage: str) -> Path:
         """The folder that this stage writes."""
         return self.data / stage
 
     def model_in_use(self, kind: ModelKind) -> Path:
-        """The file from which the solvers' stages read this kind of model."""
+        """The file of the model of this kind that is in use."""
         return self.data / _FOLDERS_OF_MODELS[kind] / kind.file_name

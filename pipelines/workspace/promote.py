@@ -8,7 +8,7 @@ from pickwise.pipelines.registry.candidates import (
     MetamodelCandidate,
     PickerModelCandidate,
 )
-from pickwise.pipelines.registry.champions import Registry
+from pickwise.pipelines.registry.champions import Entry, Registry
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.registry.promotion import Verdict, verdict_on
 from pickwise.pipelines.settings import Settings
@@ -27,27 +27,32 @@ def promote(workspace: Workspace, settings: Settings, progress: Progress) -> Out
         ModelKind.METAMODEL: _metamodel_candidate(results, settings),
     }
 
-    figures: Figures = {}
-    headlines = []
+    output = Output()
     for kind, candidate in candidates.items():
         if candidate is None:
             given = results.site.given_model_text() if kind is ModelKind.PICKER_MODEL else None
             results.put_in_use(kind, given)
             continue
-        verdict = verdict_on(candidate, registry, settings.promote)
-        if verdict.promoted:
-            registry.promote(kind, candidate.text, candidate.entry(), turn)
-        champion = registry.champions().lines[kind][-1]
+        champion, said = contest(candidate, registry, turn)
         results.put_in_use(kind, read_text(registry.file_of(champion)))
+        output = output.followed_by(
+            Output(summary={kind.value: said.summary}, headlines=said.headlines)
+        )
 
-        figures[kind.value] = _figures(verdict, champion.digest)
-        outcome = "is the new champion" if verdict.promoted else "in use stays"
-        headlines.append(f"The {kind.label} {outcome}: {verdict.reason}.")
+    registry.align_mlflow(workspace.root, progress, force=bool(output.summary))
+    return output if output.summary else skipped("no model was trained")
 
-    registry.align_mlflow(workspace.root, progress, force=bool(figures))
-    if not figures:
-        return skipped("no model was trained")
-    return Output(summary=figures, headlines=headlines)
+
+def contest(candidate: Candidate, registry: Registry, turn: int) -> tuple[Entry, Output]:
+    """Promote the candidate if it deserves that. Give the champion, and the reason for it."""
+    kind = candidate.kind
+    verdict = verdict_on(candidate, registry, candidate.settings.promote)
+    if verdict.promoted:
+        registry.promote(kind, candidate.text, candidate.entry(), turn)
+    champion = registry.champions().lines[kind][-1]
+    outcome = "is the new champion" if verdict.promoted else "in use stays"
+    headline = f"The {kind.label} {outcome}: {verdict.reason}."
+    return champion, Output(summary=_figures(verdict, champion.digest), headlines=[headline])
 
 
 def _picker_model_candidate(results: Results, settings: Settings) -> Candidate | None:

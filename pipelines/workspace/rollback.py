@@ -9,9 +9,9 @@ from pickwise.warehouse.errors import Fault, InputError
 
 
 def roll_back(workspace: Workspace, only: ModelKind | None, progress: Progress = SILENT) -> None:
-    """Withdraw the champion of one kind, or with None the champions that were promoted last."""
+    """Withdraw the champion of one kind, or with None those that `promote` took last."""
     with sole_use(workspace, progress):
-        registry = Registry(workspace.history)
+        registry = Registry(workspace.registry_of(only))
         champions = registry.champions()
         turns = {
             ModelKind(kind): line[-1].turn
@@ -29,5 +29,5 @@ def roll_back(workspace: Workspace, only: ModelKind | None, progress: Progress =
                 progress.say(
                     f"The earlier {kind.label} is the champion again. The next run uses it."
                 )
-        champions.save(workspace.history)
+        champions.save(registry.root)
         registry.align_mlflow(workspace.root, progress)

@@ -65,6 +65,11 @@ DEFINITIONS = {
         metrics=("total_time_s", "makespan_s", "travel_m", "saving.total_time"),
     ),
     Stage.REPLAY: StageDefinition(stages.replay, section="replay", metrics=("saving.total.share",)),
+    Stage.FORECAST: StageDefinition(
+        stages.forecast,
+        section="forecast",
+        metrics=("validation.ratio", "validation.coverage", "past.error", "hours_model.error"),
+    ),
     Stage.REPORT: StageDefinition(stages.report, section=None),
 }
 

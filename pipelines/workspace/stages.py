@@ -13,10 +13,11 @@ from pickwise.pipelines.jobs.metamodel import metamodel_output
 from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.jobs.replay import replay_output
 from pickwise.pipelines.jobs.solve_instances import instances_output
+from pickwise.pipelines.output.assortment_history import AssortmentSnapshot
 from pickwise.pipelines.output.file_names import BATCHES, ORDER_SLOTS, PICK_LISTS, PICKER_MODEL
 from pickwise.pipelines.output.past_plans import PastPlan
 from pickwise.pipelines.output.result import Output, skipped
-from pickwise.pipelines.output.solve_history import SNAPSHOT, Snapshot
+from pickwise.pipelines.output.solve_history import SNAPSHOT
 from pickwise.pipelines.registry.champions import LEDGER, Champions
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import Settings
@@ -33,11 +34,12 @@ HELD_TO_SLOTS = (
 
 def ingest(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Check and store the site's tables."""
-    # DVC needs these two files to exist, as later stages depend on them and none outputs them.
+    # DVC needs these files to exist, as later stages depend on them and none outputs them.
     if not (workspace.history / SNAPSHOT).exists():
-        Snapshot().save(workspace.history)
-    if not (workspace.history / LEDGER).exists():
-        Champions().save(workspace.history)
+        AssortmentSnapshot().save(workspace.history)
+    for registry in map(workspace.registry_of, ModelKind):
+        if not (registry / LEDGER).exists():
+            Champions().save(registry)
     with progress.step("Reading"):
         return ingest_output(workspace.raw, settings)
 
@@ -120,6 +122,7 @@ def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output
     results = Results(workspace)
     if not results.site.has("orders"):
         return _no_table("orders")
+    from pickwise.pipelines.jobs.hours import keep_plan
     from pickwise.pipelines.jobs.plan.job import plan_output
 
     site = inputs.site_with_orders(results.site)
@@ -128,11 +131,13 @@ def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output
     if follows_balance:
         slots = read_table([slots_file], "order_slots", settings.input)
         site = replace(site, tables={**site.tables, "order_slots": slots})
-    output = plan_output(site, results.picker_model(), settings, progress)
+    model = results.picker_model()
+    output = plan_output(site, model, settings, progress)
     if follows_balance and output.failure:
         return replace(output, failure=f"{output.failure}\n{HELD_TO_SLOTS}")
     if output.summary.get("batches"):
         PastPlan.of(output.files[BATCHES], output.files[PICK_LISTS]).keep(workspace.history)
+        keep_plan(site, model, settings, output.summary, workspace.history)
     return output
 
 
@@ -144,6 +149,13 @@ def replay(workspace: Workspace, settings: Settings, progress: Progress) -> Outp
     site = inputs.site_with_log(results.site)
     log = results.cleaned().log if site.log_is_timed else None
     return replay_output(site, log, settings, progress)
+
+
+def forecast(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
+    """Forecast the coming days' demand, hours and crew."""
+    from pickwise.pipelines.workspace.forecast import forecast_output_of
+
+    return forecast_output_of(workspace, settings, progress)
 
 
 def report(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
