@@ -6,6 +6,7 @@ from pathlib import Path
 from jinja2 import UndefinedError
 
 from pickwise.pipelines.jobs.report import day, learning, savings, staffing
+from pickwise.pipelines.jobs.report.coming_days import coming_days
 from pickwise.pipelines.jobs.report.doubts import doubts_about
 from pickwise.pipelines.jobs.report.hindsight import hindsight
 from pickwise.pipelines.jobs.report.page import render_page
@@ -74,6 +75,7 @@ def _sections(
         "shortfall": day.shortfall(sources.of("plan")),
         "unplanned": day.unplanned_lines(sources.of("plan")),
         "day": timeline(plan) if plan else None,
+        "coming": coming_days(sources.of("forecast")),
         "hindsight": hindsight(plans, sources.of("fit")),
         "replay": savings.saving_in_hours(sources.of("replay"), cost_per_hour),
         "distance": savings.saving_in_distance(sources.of("replay")),

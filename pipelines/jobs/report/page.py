@@ -12,6 +12,7 @@ from pickwise.pipelines.output.wording import counted, distance, duration
 
 TEMPLATES = Path(__file__).with_name("templates")
 SCRIPTS = ("barcodes.js", "report.js")
+STYLES = ("report.css", "coming.css")
 NO_BREAK_SPACE = "\u00a0"
 MINUS_SIGN = "\u2212"
 LARGE_SUM = 100
@@ -21,18 +22,22 @@ def render_page(
     sections: Mapping[str, object], *, doubts: list[str], notes: list[str], simulated: bool
 ) -> str:
     """The page. Its policy lets the browser run our own script and no other, and fetch nothing."""
-    script = "".join((TEMPLATES / name).read_text("utf-8") for name in SCRIPTS)
+    script = _joined(SCRIPTS)
     template = _environment().get_template("report.html")
     return template.render(
         sections,
         doubts=doubts,
         notes=notes,
         simulated=simulated,
-        style=(TEMPLATES / "report.css").read_text("utf-8"),
+        style=_joined(STYLES),
         barcode_sizes={"module_mm": MODULE_MM, "quiet_modules": QUIET_MODULES},
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
+
+
+def _joined(names: Sequence[str]) -> str:
+    return "".join((TEMPLATES / name).read_text("utf-8") for name in names)
 
 
 def _environment() -> Environment:

@@ -25,6 +25,7 @@ IDENTIFYING_FIGURE = {
     "fit": "residual_sd",
     "clean": "kept",
     "metamodel": "makespan_rmae",
+    "forecast": "history_days",
 }
 
 # These are read as text, so that an id such as 007 keeps its zeros.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pickwise.pipelines.jobs.report.charts import Row
 from pickwise.pipelines.jobs.report.sources import Source
+from pickwise.pipelines.output.result import Figures
 
 MOST_ADVICE = 3
 
@@ -27,6 +28,7 @@ class DeviceStaffing:
     stays_by_person: dict[str, list[Row]]
     moves: list[Row] | None  # None if today's slots were not given
     articles_by_action: dict[str, int]
+    intervals: Figures | None  # how well the metamodel foresaw the site's latest solves
 
 
 def zone_loads(source: Source) -> ZoneLoads | None:
@@ -61,4 +63,5 @@ def device_staffing(source: Source) -> DeviceStaffing | None:
         stays_by_person={person: stays.to_dict("records") for person, stays in by_person},
         moves=None if moves is None else moves.to_dict("records"),
         articles_by_action={action: rows["sku"].nunique() for action, rows in by_action},
+        intervals=source.summary.get("intervals"),
     )
