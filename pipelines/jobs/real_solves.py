@@ -14,7 +14,7 @@ from pickwise.optimize.assignment import Problem, Result
 from pickwise.optimize.assignment.training import record_of
 from pickwise.pipelines.output.assortment_history import assortment_digest, history_of_devices
 from pickwise.pipelines.output.result import Figures, Output
-from pickwise.pipelines.output.wording import counted
+from pickwise.pipelines.output.wording import last
 from pickwise.warehouse import Site
 
 LARGEST_GAP = 0.01  # of a solve to learn from, unless `assign.gap` calls a larger one optimal
@@ -76,7 +76,7 @@ def _intervals_output(solves: pd.DataFrame) -> Output:
         "share_coverage": solves["shares_in_intervals"].mean(),
     }
     headline = (
-        f"On the site's last {counted(len(solves), 'solve')}, the metamodel was off by "
-        f"{figures['error']:.1%}, and {is_covered.sum()} lay in its interval."
+        f"On the site's {last(len(solves), 'solve')}, the metamodel was off by "
+        f"{figures['error']:.1%}, and its interval held {figures['coverage']:.0%} of the optima."
     )
     return Output(summary={"intervals": figures}, headlines=[headline])

@@ -31,3 +31,8 @@ def counted(number: float, singular: str, plural: str | None = None) -> str:
 def some_dates(dates: Iterable[date]) -> str:
     """The first few of these dates."""
     return some_of([f"{day:%Y-%m-%d}" for day in dates])
+
+
+def last(number: int, singular: str) -> str:
+    """As in "last plan" or "last 20 plans"."""
+    return f"last {singular if number == 1 else counted(number, singular)}"

@@ -31,6 +31,12 @@ MEAN_SIZE = 4.5
 MEAN_DEMAND = 29
 BARRED_SHARE = 0.1  # of the articles, from a given automated device
 
+# From one day to the next, as shares of the articles and of their demand.
+DAILY_DELISTED = 0.001
+DAILY_LISTED = 0.002
+DAILY_DRIFT_SD = 0.03
+DAILY_COMMON_DRIFT_SD = 0.015
+
 # The levels of the papers' design.
 ARTICLES = (500, 1000, 1500)
 SLOT_CAPACITIES = (0.25, 0.5, 0.75)
@@ -78,6 +84,23 @@ def draw_assortment(
     slots = np.where(DEVICES["automated"], 1, int(drawn.slots_needed()))
     roomy = replace(drawn, devices=drawn.devices.assign(slots=slots))
     return roomy.varied(slot_capacity, generalist_share)
+
+
+def a_day_later(random: np.random.Generator, assortment: Assortment, day: int) -> Assortment:
+    """Some articles have gone and more have come, and each one's demand has drifted."""
+    count = len(assortment.demand)
+    kept = assortment.only(np.flatnonzero(random.random(count) >= DAILY_DELISTED))
+    new_count = max(random.poisson(DAILY_LISTED * count), 1)
+    new = draw_assortment(random, [f"N{day:03}-{number}" for number in range(new_count)])
+    articles = pd.concat([kept.articles, new.articles])
+    drift = log_normal(random, mean=1.0, log_sd=DAILY_DRIFT_SD, count=len(articles))
+    drift *= log_normal(random, mean=1.0, log_sd=DAILY_COMMON_DRIFT_SD, count=1)
+    return replace(
+        assortment,
+        articles=articles.assign(demand=(articles["demand"] * drift).round(1)),
+        pick_s=np.vstack([kept.pick_s, new.pick_s]),
+        replenish_s=np.vstack([kept.replenish_s, new.replenish_s]),
+    )
 
 
 def design(seed: int = 1) -> Iterator[tuple[DesignPoint, Assortment]]:

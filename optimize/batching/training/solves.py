@@ -22,7 +22,7 @@ from pickwise.optimize.batching.training.design import Point
 from pickwise.optimize.batching.training.workplace import Workplace
 from pickwise.optimize.budget import Budget
 
-QUICK_SHARE = 1 / 25  # of the moves of a full solve
+QUICK_SHARE = 1 / 50  # of the moves of a full solve
 NOT_OF_THE_WORK = ["picker", "cart", "time_s", "picking_s", "release_s", "start_s", "cart_wait_s"]
 
 

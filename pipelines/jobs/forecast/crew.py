@@ -12,7 +12,7 @@ from pickwise.models.hours.crew import Workload
 from pickwise.models.hours.model import HoursModel
 from pickwise.pipelines.output.file_names import HOURS_MODEL
 from pickwise.pipelines.output.result import Output
-from pickwise.pipelines.output.wording import counted, duration, some_dates
+from pickwise.pipelines.output.wording import duration, last, some_dates
 
 COLUMNS = ["hours", "hours_low", "hours_high", "pickers", "chance_to_finish"]
 DECIMALS = {"hours": 2, "hours_low": 2, "hours_high": 2, "chance_to_finish": 3}
@@ -73,7 +73,7 @@ def crew_output(table: pd.DataFrame, crewing: Crewing, rules: ForecastRules) -> 
     if plans := model.plan_effect.plans:
         headlines.append(
             f"It is scaled by {np.exp(model.plan_effect.mean):.2f}, "
-            f"to match the site's last {counted(plans, 'real plan')}."
+            f"to match the site's {last(plans, 'real plan')}."
         )
     files = {HOURS_MODEL: model.to_json()}
     return Output(files, figures, headlines, tuple(_notices(table, crewing)))

@@ -8,7 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from pickwise.pipelines.jobs.report.barcodes import MODULE_MM, QUIET_MODULES
-from pickwise.pipelines.output.wording import counted, distance, duration
+from pickwise.pipelines.output.wording import counted, distance, duration, last
 
 TEMPLATES = Path(__file__).with_name("templates")
 SCRIPTS = ("barcodes.js", "report.js")
@@ -55,6 +55,7 @@ def _environment() -> Environment:
         "significant": _significant,
         "money": _money,
         "counted": counted,
+        "latest": last,
         "duration": duration,
         "distance": distance,
         "columns_outline": _columns_outline,

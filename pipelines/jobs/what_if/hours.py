@@ -11,7 +11,7 @@ from pickwise.optimize.batching.training.pool import OrderPool
 from pickwise.optimize.batching.training.workplace import Workplace
 from pickwise.pipelines.jobs.what_if.question import COLUMNS, OF_A_DAY, SOLVED, Answer, Changes
 from pickwise.pipelines.output.result import Output
-from pickwise.pipelines.output.wording import counted, duration
+from pickwise.pipelines.output.wording import counted, duration, last
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.units import HOUR_S
 
@@ -50,8 +50,8 @@ def hours_answer(model: HoursModel, changes: Changes, rules: ForecastRules) -> A
     ]
     if plans := model.plan_effect.plans:
         headlines.append(
-            f"solved_hours is for a day with no due times or floor rules. The site's last "
-            f"{counted(plans, 'real plan')} took {np.exp(model.plan_effect.mean):.2f} times that."
+            f"solved_hours is for a day with no due times or floor rules. The site's "
+            f"{last(plans, 'real plan')} took {np.exp(model.plan_effect.mean):.2f} times that."
         )
     figures = {
         **case,
