@@ -16,7 +16,7 @@ from pickwise.models.demand.rules import ForecastRules
 from pickwise.warehouse import read_site
 from pickwise.warehouse.history.calendar import read_calendar
 from pickwise.warehouse.history.lines import PastLines
-from pickwise.warehouse.site import FORECAST_TABLES
+from pickwise.warehouse.schema import FORECAST_TABLES
 
 RULES = ForecastRules(paths=100)
 FIRST_ORIGIN = 4 * WEEK

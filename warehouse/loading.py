@@ -15,8 +15,8 @@ from pickwise.warehouse.identifiers import match_letter_case, restore_leading_ze
 from pickwise.warehouse.reader.finding import files_at, find_table
 from pickwise.warehouse.reader.rules import ReadRules
 from pickwise.warehouse.reader.tables import read_table
-from pickwise.warehouse.schema import TABLES, WITH_BINS
-from pickwise.warehouse.site import FORECAST_TABLES, ORDER_TABLES, Site
+from pickwise.warehouse.schema import FORECAST_TABLES, TABLES, WITH_BINS
+from pickwise.warehouse.site import ORDER_TABLES, Site
 from pickwise.warehouse.table import Table
 
 Tables = dict[str, Table]

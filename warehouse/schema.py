@@ -294,5 +294,6 @@ WITH_UNREAD = ("orders", "pick_lists", "carts")
 WITH_BINS = ("orders", "stock", "pick_log", "order_history")
 # The order lines of days gone by. Nothing is planned from them, so a flaw in one stops nothing.
 PAST_LINES = ("pick_log", "order_history")
+FORECAST_TABLES = ("order_history", "calendar")  # no other work needs these
 # By column, the table that lists all of its values.
 MASTER_TABLES = {"location": "locations", "sku": "articles"}

@@ -26,7 +26,6 @@ DEVICE_TABLES = ("devices", "demand", "handling", "current", "articles")
 DEMAND_SOURCES = ("pick_log", "batch_times", "packs")
 SET_TABLES = ("trucks", "order_sets")
 ZONE_TABLES = (*SET_TABLES, *ORDER_TABLES)
-FORECAST_TABLES = ("order_history", "calendar")
 
 PIECE_MEASURES = ("mass_kg", "volume_m3")
 

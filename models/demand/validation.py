@@ -28,9 +28,9 @@ from pickwise.warehouse.arrays import Floats, Ints
 HORIZON = 2 * WEEK  # days ahead, from each origin
 FULL_HISTORY = 4 * WEEK  # with fewer days, the forecast is each weekday's average
 CHOICE_DAYS = 12 * WEEK  # the latest, whose errors choose the model
-NOISE_DAYS = 16 * WEEK  # the latest, whose errors give the size of the noise
+NOISE_DAYS = 8 * WEEK  # the latest, whose errors give the size of the noise
 REPORTED_ORIGINS = 26 * WEEK
-ERROR_TO_BEAT = 0.95  # another model must cut the usual one's error to this share
+ERROR_TO_BEAT = 0.9  # another model must cut the usual one's error to this share
 
 # The size of the noise, where fewer days than these have shown it.
 FEWEST_FOR_NOISE = 4

@@ -6,11 +6,11 @@ from typing import Protocol
 from pickwise.warehouse import Site
 from pickwise.warehouse.devices.demand import needs_log
 from pickwise.warehouse.history.bins import bins_of
+from pickwise.warehouse.schema import FORECAST_TABLES
 from pickwise.warehouse.site import (
     DAY_TABLES,
     DEMAND_SOURCES,
     DEVICE_TABLES,
-    FORECAST_TABLES,
     LOG_TABLES,
     SET_TABLES,
     ZONE_TABLES,

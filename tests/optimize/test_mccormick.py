@@ -15,7 +15,7 @@ from pickwise.models.metamodel.rules import TrainingRules
 from pickwise.models.metamodel.targets import KINDS
 from pickwise.optimize.assignment import solve
 from pickwise.optimize.assignment.published.goessinger.envelopes import Intervals, envelope_model
-from pickwise.optimize.assignment.training import design, instance, solve_point
+from pickwise.optimize.assignment.training import design, instance, solve_exactly, solve_point
 from pickwise.warehouse import InputError
 from tests.optimize.assortments import drawn, problem_of
 
@@ -60,7 +60,8 @@ def test_the_envelopes_hold_the_true_product_and_no_other_at_an_edge(
 
 
 def test_the_design_has_three_levels_around_the_site():
-    instances = [instance(SITE, point) for point in design(SITE, RULES)]
+    points = design(SITE, TrainingRules(replications=1, volume_step=0))
+    instances = [instance(SITE, point) for point in points]
     states = pd.DataFrame(map(state_of, instances)).round(2)
     assert len(states.drop_duplicates(list(FACTORS))) == 27
     assert set(states["articles"]) == {400, 800, 1200}
@@ -88,6 +89,26 @@ def test_past_the_tolerance_it_falls_back_and_says_so():
     assert result.status == "optimal"
     assert result.figures["fell_back"]
     assert "so this is the result of exact" in result.notices[0]
+
+
+@pytest.mark.slow
+def test_for_training_exact_follows_and_the_better_assignment_is_handed_out():
+    problem = drawn(700, seed=2, capacity=0.4, method="mccormick", passes=1, fallback_gap=0.5)
+    alone = solve(problem)
+    assert (alone.method, alone.status) == ("mccormick", "feasible")
+    checked = solve(problem, for_training=True)
+    assert (checked.method, checked.status) == ("exact", "optimal")
+    assert checked.score.makespan_s < alone.score.makespan_s
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("volume", [0.6, 1.25, 1.8])
+def test_the_makespan_of_a_busier_or_quieter_day_is_foreseen(metamodel, volume):
+    basis = metamodel.basis
+    predictions = metamodel.predict_at_volumes(basis.state, np.array([volume]), basis)
+    [(predicted_s, _, _)] = predictions["makespan_s"]
+    solved = solve_exactly(SITE.at_volume(volume), gap=0.01)
+    assert predicted_s == pytest.approx(solved["makespan_s"], rel=0.06)
 
 
 @pytest.mark.slow

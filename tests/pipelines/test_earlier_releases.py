@@ -15,6 +15,7 @@ from pickwise.pipelines.workspace.ingest import StoredSite
 from tests.pipelines.files import edit, summary, text_table
 from tests.pipelines.workspaces import (
     FULL_SITE,
+    PROMOTED,
     REGISTRY_RELEASE,
     STAGES,
     STORED_HISTORY,
@@ -87,10 +88,10 @@ def test_a_workspace_with_champions_runs_retrains_and_rolls_back_to_them(cli, dv
     shutil.copytree(STORED_HISTORY, tmp_path / "data/history")
     # The last digits of a fit may differ between machines, so a new model must not win a tie.
     write_log(tmp_path, days=84, slow_days=range(30, 77))
-    stored = {kind: stored_champion(kind).stem for kind in ModelKind}
+    stored = {kind: stored_champion(kind).stem for kind in PROMOTED}
 
     assert "so nothing was solved" in cli("run", tmp_path)
-    assert dvc.stages_run == STAGES
+    assert dvc.stages_run == [stage for stage in STAGES if stage != "forecast"]
     assert models_in_use(tmp_path) == stored
 
     write_log(tmp_path, days=84)
@@ -157,7 +158,9 @@ def test_stored_training_solves_are_known_by_their_names(cli, tmp_path):
     shutil.copytree(STORED_HISTORY / "solves", tmp_path / "history/solves")
     params = REGISTRY_RELEASE / "settings.yaml"
     cli("metamodel", tmp_path / "data/raw", "--params", params, "--out", tmp_path)
-    assert summary(tmp_path)["solves"] == 27
+    solves = pd.read_csv(tmp_path / "solves.csv")
+    stored = {path.stem for path in STORED_HISTORY.glob("solves/*/*.json")}
+    assert set(solves["solve"][solves["volume"].isna()]) == stored
 
 
 def test_a_stored_plan_is_reported_and_can_be_planned_again(cli, tmp_path):

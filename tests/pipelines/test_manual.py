@@ -111,7 +111,15 @@ def test_the_tutorial_runs_as_written(follow):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name", ["planning.md", "floor-rules.md", "picker-times.md", "devices.md", "balancing.md"]
+    "name",
+    [
+        "planning.md",
+        "floor-rules.md",
+        "picker-times.md",
+        "devices.md",
+        "balancing.md",
+        "forecast.md",
+    ],
 )
 def test_a_task_page_runs_as_written(follow, name):
     follow(name)

@@ -81,6 +81,8 @@ def test_a_stage_gives_what_its_command_gives(workspace, cli, tmp_path):
     assert_same("plan/summary.json")
     cli("replay", *arguments)
     assert_same("replay/replay.csv")
+    cli("forecast", *arguments, "--metamodel", workspace / "data/assign_model/metamodel.json")
+    assert_same("forecast/forecast.csv")
     cli("report", workspace, "--out", tmp_path)
     assert_same("report/report.html")
 
@@ -92,6 +94,8 @@ def test_mlflow_has_each_stage_and_a_model_that_predicts(workspace):
     assert runs.loc["plan", "params.max_orders"] == "3"
     log = pd.read_parquet(workspace / "data/raw/pick_log.parquet")
     assert runs.loc["clean", "metrics.batches"] == log["batch_id"].nunique()
+    ratio = summary(workspace / "data/forecast")["validation"]["ratio"]
+    assert runs.loc["forecast", "metrics.validation.ratio"] == pytest.approx(ratio)
     artifacts = mlflow.MlflowClient().list_artifacts(runs.loc["plan", "run_id"])
     assert "pick_lists.csv" in [artifact.path for artifact in artifacts]
 
@@ -113,7 +117,7 @@ def test_only_what_depends_on_a_change_runs_again(copy, dvc, capsys):
     assert (copy / "dvc_plots/index.html").exists()
 
     stages = dvc("exp", "run", "-S", "plan.max_orders=1", cwd=copy)
-    assert stages == ["balance", "plan", "replay", "report"]
+    assert stages == ["balance", "plan", "replay", "forecast", "report"]
     assert pd.read_csv(copy / "data/plan/batches.csv")["orders"].max() == 1
 
 

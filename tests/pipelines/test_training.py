@@ -11,13 +11,13 @@ import pytest
 
 from pickwise.optimize.assignment import training
 from pickwise.pipelines.output.solve_history import History
-from pickwise.warehouse.sample.assortment import assortment_tables, draw_assortment
+from pickwise.warehouse.sample.assortment import a_day_later, assortment_tables, draw_assortment
 from tests.pipelines.files import edit, summary
 from tests.sites import write_folder
 
 pytestmark = pytest.mark.slow
 
-DESIGN_SIZE = 27
+DESIGN_SIZE = 27 + 4  # the paper's, and those at other volumes
 ONE_WORKER = ("--set", "metamodel.workers=1")
 INTERRUPTED = 130  # the exit status after Ctrl-C
 
@@ -49,7 +49,7 @@ def start_with_solves(count, trained, out):
     """Give `out` the first solves of the design, so that only the rest take time."""
     shutil.copytree(trained / "history/solves", out / "history/solves")
     history = history_in(out)
-    for name in history.table(history.names())["solve"][count:]:
+    for name in history.table(history.names(), "makespan_s")["solve"][count:]:
         (history.folder / f"{name}.json").unlink()
 
 
@@ -90,6 +90,68 @@ def test_what_if_follows_a_change_and_knows_its_limits(trained, cli, tmp_path):
     cli("what-if", model, "--generalist-share", 50, status=2)
 
 
+def test_what_if_verifies_more_volume_against_the_optimum(site, trained, cli, tmp_path):
+    cli("what-if", trained, "--volume", 1.5, "--verify", "--data", site, "--out", tmp_path)
+    figures = summary(tmp_path)
+    demand = pd.read_csv(site / "demand.csv").eval("demand = 1.5 * demand")
+    demand.to_csv(tmp_path / "more.csv", index=False)
+    cli("assign", site, "--demand", tmp_path / "more.csv", "--gap", 0.02, "--out", tmp_path)
+    assert figures["solved_makespan_s"] == pytest.approx(summary(tmp_path)["makespan_s"])
+    assert figures["makespan_s"] == pytest.approx(figures["solved_makespan_s"], rel=0.06)
+
+
+def test_the_forecast_gives_each_days_peak_and_its_chance_to_overrun(site, trained, cli, tmp_path):
+    """Mondays have half as many lines again as the mean, and Tuesdays half as many."""
+    dates = pd.date_range("2026-01-05", "2026-03-01")
+    counts = np.random.default_rng(1).poisson(np.tile([300, 100, 200, 200, 200, 200, 200], 8))
+    lines = pd.DataFrame({"ordered": dates.repeat(counts), "sku": "A"})
+    lines.to_csv(tmp_path / "lines.csv", index_label="order_id")
+    cli("what-if", trained, "--volume", 1.5, "--out", tmp_path)
+    monday_s = summary(tmp_path)["makespan_s"]
+
+    flags = ("--order-history", tmp_path / "lines.csv", "--set", f"assign.peak_s={monday_s}")
+    cli("forecast", site, *flags, "--metamodel", trained / "metamodel.json", "--out", tmp_path)
+    monday, tuesday = pd.read_csv(tmp_path / "forecast.csv").head(2).itertuples()
+    assert monday.peak_makespan_s == pytest.approx(monday_s, rel=0.1)
+    assert monday.overrun_chance == pytest.approx(0.5, abs=0.3)
+    assert tuesday.overrun_chance == 0
+    staffing = pd.read_csv(tmp_path / "forecast_devices.csv").groupby("date")
+    people = staffing[["specialists", "generalists"]].sum().sum(axis=1)
+    assert people.to_numpy() == pytest.approx(np.full(14, 12), rel=0.1)
+
+
+def test_over_a_month_of_changes_the_default_method_feeds_the_history(trained, cli, tmp_path):
+    """Nothing changes enough for a new design, so all that is learned is from the site's days."""
+    shutil.copytree(trained / "history", tmp_path / "history")
+    model = shutil.copy(trained / "metamodel.json", tmp_path)
+    random = np.random.default_rng(1)
+    assortment = draw_assortment(random, 400)
+    settings = {
+        "metamodel": {"replications": 1, "gap": 0.02},
+        "assign": {"gap": 0.02},
+        "retrain": {"articles_changed": 9, "demand_shift": 9},
+    }
+    learned = []
+    for day in range(30):
+        assortment = a_day_later(random, assortment, day)
+        site = write_folder(tmp_path / "site", None, assortment_tables(assortment), **settings)
+        flags = ("--metamodel", model, "--history", tmp_path / "history")
+        cli("assign", site, *flags, "--out", tmp_path / "today")
+        assert count_solves(tmp_path) == DESIGN_SIZE + day + 1
+        if day % 5 == 4:
+            cli("metamodel", site, "--out", tmp_path)
+            learned.append(summary(tmp_path)["solves"] - DESIGN_SIZE)
+    assert learned == [0, 10, 10, 20, 20, 30]
+
+    today = summary(tmp_path / "today")
+    assert today["method"] == "mccormick"
+    own = pd.read_csv(tmp_path / "solves.csv").dropna(subset="predicted_s")
+    errors = (own["predicted_s"] / own["makespan_s"] - 1).abs()
+    assert today["intervals"]["error"] == pytest.approx(errors.mean(), rel=1e-4)
+    assert errors.mean() < 0.03
+    assert today["intervals"]["coverage"] >= 0.9
+
+
 def test_an_interrupted_run_resumes(site, trained, cli, tmp_path, monkeypatch):
     solve_point = training.solve_point
     calls = []
@@ -101,10 +163,10 @@ def test_an_interrupted_run_resumes(site, trained, cli, tmp_path, monkeypatch):
         return solve_point(*arguments)
 
     monkeypatch.setattr(training, "solve_point", interrupted_at_third_call)
-    start_with_solves(22, trained, tmp_path)
+    start_with_solves(DESIGN_SIZE - 5, trained, tmp_path)
     arguments = ("metamodel", site, "--out", tmp_path, *ONE_WORKER)
     cli(*arguments, status=INTERRUPTED)
-    assert count_solves(tmp_path) == 24
+    assert count_solves(tmp_path) == DESIGN_SIZE - 3
 
     cli(*arguments)
     assert len(calls) == 6
@@ -149,7 +211,7 @@ def test_a_site_whose_instances_have_no_solution_gets_no_metamodel(site, cli, tm
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(site, trained, cli, tmp_path):
     from distributed import Client, LocalCluster
 
-    given = 17
+    given = DESIGN_SIZE - 10
     start_with_solves(given, trained, tmp_path)
     run_has_ended = threading.Event()
     solves_at_kill = []

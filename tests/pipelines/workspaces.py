@@ -15,9 +15,10 @@ from tests.pipelines.files import edit
 
 STAGES = [
     *("ingest", "clean", "fit", "solve_instances", "metamodel", "promote"),
-    *("assign", "balance", "plan", "replay", "report"),
+    *("assign", "balance", "plan", "replay", "forecast", "report"),
 ]
 LEARNING_STAGES = STAGES[: STAGES.index("promote") + 1]
+PROMOTED = (ModelKind.PICKER_MODEL, ModelKind.METAMODEL)  # by that stage
 
 FULL_SITE = simulate(
     Size(
@@ -45,6 +46,8 @@ def make_workspace(folder):
     params = folder / "params.yaml"
     edit(params, "replications: 3", "replications: 1")
     edit(params, "gap: 0.001", "gap: 0.03")
+    edit(params, "volume_step: 0.4", "volume_step: 0")
+    edit(params, "hours: true", "hours: false")  # test_forecast.py trains that model
     edit(params, "workers: null", "workers: 1")
     edit(params, "days: 12", "days: 1")
     params.write_text(params.read_text().replace("iterations: null", "iterations: 9999"))
@@ -73,7 +76,7 @@ def write_demand(folder, demand):
 
 def models_in_use(folder):
     """The digest of each model that the solvers' stages read."""
-    return {kind: digest(Workspace(folder).model_in_use(kind).read_text()) for kind in ModelKind}
+    return {kind: digest(Workspace(folder).model_in_use(kind).read_text()) for kind in PROMOTED}
 
 
 def models_with_alias(folder):
@@ -84,5 +87,5 @@ def models_with_alias(folder):
     client = MlflowClient(tracking_uri=database, registry_uri=database)
     return {
         kind: client.get_model_version_by_alias(kind.registered_name, "champion").tags["digest"]
-        for kind in ModelKind
+        for kind in PROMOTED
     }

@@ -9,6 +9,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.errors import Fault, refuse
 from pickwise.warehouse.identifiers import label_to_number
+from pickwise.warehouse.schema import WITH_BINS
 from pickwise.warehouse.table import Table
 
 # A field of the pattern, with its name and perhaps its width: {aisle} or {bay:3}.
@@ -77,9 +78,7 @@ def locations_in_use(
     A code that does not fit, or is in none of the `aisles`, is left out and so becomes unknown.
     """
     with_bins = [
-        tables[name]
-        for name in ("orders", "pick_log", "stock")
-        if name in tables and tables[name].has("location")
+        tables[name] for name in WITH_BINS if name in tables and tables[name].has("location")
     ]
     if not with_bins:
         return None

@@ -7,6 +7,7 @@ from typing import TypeVar
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import opening
 from pickwise.warehouse.reader.rules import ReadRules
+from pickwise.warehouse.schema import FORECAST_TABLES
 
 # Where a table is there in several kinds of file, a usual kind goes before a rarer one.
 USUAL_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".xlsx", ".parquet")
@@ -29,11 +30,15 @@ AnyPath = TypeVar("AnyPath", bound=PurePath)
 
 def find_table(folder: Path, name: str, rules: ReadRules | None = None) -> list[Path]:
     """The files that hold a table: those in the settings, or the file or folder of its name."""
-    pattern = (rules or ReadRules()).of(name).file
+    rules = rules or ReadRules()
+    pattern = rules.of(name).file
     with opening(folder, ValueError):
         if pattern:
             return _find_by_pattern(folder, name, pattern)
-        return _find_by_name(folder, name)
+        found = _find_by_name(folder, name)
+    # A log or open orders may well go by such a name, and the settings then say so.
+    taken = {rules.of(other).file for other in rules.tables} if name in FORECAST_TABLES else set()
+    return [path for path in found if path.relative_to(folder).parts[0] not in taken]
 
 
 def _find_by_pattern(folder: Path, table: str, pattern: str) -> list[Path]:

@@ -16,7 +16,7 @@ from pickwise.warehouse.site import Site
 LATEST = pd.Timedelta(weeks=8)
 LEAST_SHARE_WITH_BINS = 0.5
 NOTABLE_SHARE_WITHOUT = 0.05
-CANDIDATES_PER_ORDER = 3  # a day is chosen from so many times its orders
+CANDIDATES_PER_ORDER = 1.5  # a day is chosen from so many times its orders
 # Larger or smaller orders are favoured by a power of their size, within these.
 STRONGEST_TILT = 8.0
 TILT_STEPS = 20
@@ -80,7 +80,8 @@ class OrderPool:
         batch better than any others. They come as near `lines_per_order` as the pool allows.
         """
         sizes = np.bincount(self.lines["order"])
-        count = min(CANDIDATES_PER_ORDER * orders, len(sizes) * math.ceil(orders / len(sizes)))
+        most = len(sizes) * math.ceil(orders / len(sizes))  # none repeats that need not
+        count = min(math.ceil(CANDIDATES_PER_ORDER * orders), most)
         candidates = (random.integers(len(sizes)) + np.arange(count)) % len(sizes)
         chosen = candidates[_of_mean_size(sizes[candidates], orders, lines_per_order, random)]
 

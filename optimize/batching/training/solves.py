@@ -1,5 +1,6 @@
 """Solve a drawn day, and give the scorer's figures as a row of training data."""
 
+import math
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -45,7 +46,7 @@ def solve_day(
 ) -> dict[str, Any]:
     """The row of the point's day, which has these lines. Too small a crew works overtime."""
     problem = workplace.with_crew(workplace.problem(lines, point.cart_size), point.crew, batch)
-    result = solve_all(problem, Budget()) if point.kind == FULL else _solved_quickly(problem)
+    result = _solved_in_full(problem) if point.kind == FULL else _solved_quickly(problem)
     return {
         "kind": point.kind,
         "day": point.seed[1],
@@ -59,13 +60,19 @@ def solve_day(
     }
 
 
+def _solved_in_full(problem: Problem) -> Result:
+    """As `plan` would, but with no time limit, so that the result repeats."""
+    return solve_all(problem, Budget(iterations=problem.rules.iterations))
+
+
 def _solved_quickly(problem: Problem) -> Result:
     """The search keeps to tours where a full one would, as those are much better on such days."""
     router = router_of(problem)
     moves = QUICK_SHARE * move_count(problem, router, Budget())
     if strategy_for(problem, router, Budget()) is Strategy.TOURS:
         moves = max(moves, TOURS_FROM * len(problem.orders))
-    return solve_all(problem.with_rules(workers=1), Budget(iterations=round(moves)))
+    moves = min(moves, problem.rules.iterations or moves)
+    return solve_all(problem.with_rules(workers=1), Budget(iterations=math.ceil(moves)))
 
 
 def _pace_sd(result: Result) -> float:

@@ -55,7 +55,7 @@ class Workplace:
             is_owned = carts.rows["cart"].isin([kind.name for kind in read_fleet(site)])
             kinds = carts.rows[is_owned].drop(columns=["count", "needs"], errors="ignore")
             tables["carts"] = carts.with_rows(kinds)
-        own_rules = rules.model_dump(include=WORK_RULES, exclude_unset=True)
+        own_rules = rules.model_dump(include={*WORK_RULES, "iterations"}, exclude_unset=True)
         return cls(
             site=Site(tables, site.layout, site.floor),
             model=model,
