@@ -52,7 +52,7 @@ def forecast(history, zones=None, rules=RULES, **tables):
 
 def noisy(count, seed, noise=0.15):
     """Neither the wave nor the gamma noise is in any of the models."""
-    wave = 1 + 0.1 * np.sin(np.arange(7 * count) / 9)
+    wave = 1 + 0.1 * np.sin(seed + np.arange(7 * count) / 9)
     return weeks(count) * wave * np.random.default_rng(seed).gamma(noise**-2, noise**2, 7 * count)
 
 
@@ -124,7 +124,7 @@ def test_zones_have_their_own_patterns_and_add_up():
 
 
 def test_a_stated_past_forecast_is_the_one_that_the_history_up_to_then_gives():
-    counts = noisy(12, seed=3)
+    counts = noisy(12, seed=3, noise=0.08)  # no day is so low as to seem partly exported
     stated = forecast(counts).validation.set_index(["origin", "date"]).loc["2026-03-04"]
     made_then = forecast(counts[:59]).table
     columns = ["lines", "lines_low", "lines_high"]

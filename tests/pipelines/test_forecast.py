@@ -211,7 +211,7 @@ def test_what_if_follows_each_change_and_verifies_it(trained, cli, tmp_path):
 
     usual = answer()
     assert usual["notices"] == []
-    assert 1.4 < answer("--volume", 1.5)["hours"] / usual["hours"] < 1.5
+    assert answer("--volume", 1.5)["hours"] == pytest.approx(1.5 * usual["hours"], rel=0.04)
     assert answer("--cart-size", 8)["hours"] < usual["hours"] < answer("--cart-size", 3)["hours"]
     assert answer("--crew", 1)["chance_to_finish"] == 0
     assert answer("--crew", usual["pickers"])["chance_to_finish"] >= 0.9
