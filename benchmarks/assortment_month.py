@@ -27,7 +27,7 @@ from pickwise.warehouse.sample.assortment import a_day_later, assortment_tables,
 
 DAYS = 30
 DAYS_IN_A_ROW = 10
-STAGES = (Stage.INGEST, Stage.SOLVE_INSTANCES, Stage.METAMODEL, Stage.PROMOTE, Stage.ASSIGN)
+STAGES = tuple(Stage)[: tuple(Stage).index(Stage.ASSIGN) + 1]
 
 
 def month(workspace: Workspace, articles: int) -> Iterator[dict[str, float]]:

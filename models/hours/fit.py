@@ -26,6 +26,7 @@ from pickwise.models.metamodel.validation import held_out_tests
 from pickwise.warehouse.arrays import Floats
 
 TERMS = Terms(second_order(FACTORS))
+DOUBT_OF_GAIN = 0.5  # as a share of it; only small days are solved in full
 LATEST_PLANS = 20
 # Real plans are taken to vary so much, with the weight of so many plans.
 ASSUMED_PLAN_SD = 0.03
@@ -39,7 +40,10 @@ def fit_hours(solves: pd.DataFrame, basis: HoursBasis, rules: TrainingRules) -> 
     factors = log_factors(days, basis)
     variables = {name: Variable.of(factors[name]) for name in FACTORS}
     states = standardised(factors, variables)
-    per_line = np.log(days[WORK].to_numpy() / lines_of(days)) + _gain_in_full(solves, days)
+    gains = _gain_in_full(solves, days)
+    per_line = np.log(days[WORK].to_numpy() / lines_of(days)) + gains
+    polynomial = regress(states, per_line, TERMS, rules.coverage).polynomial
+    variance = polynomial.variance + np.mean((DOUBT_OF_GAIN * gains) ** 2)
 
     tests = list(held_out_tests(states, per_line, TERMS, rules))
     predicted, low, high = np.vstack([test.predictions for test in tests]).T
@@ -48,7 +52,7 @@ def fit_hours(solves: pd.DataFrame, basis: HoursBasis, rules: TrainingRules) -> 
         format=1,
         basis=basis,
         variables=variables,
-        polynomial=regress(states, per_line, TERMS, rules.coverage).polynomial,
+        polynomial=polynomial.model_copy(update={"variance": float(variance)}),
         coverage=rules.coverage,
         solves=len(days),
         error=np.abs(np.expm1(predicted - actual)).mean(),

@@ -24,6 +24,7 @@ from pickwise.optimize.batching.training.workplace import Workplace
 from pickwise.optimize.budget import Budget
 
 QUICK_SHARE = 1 / 50  # of the moves of a full solve
+MOST_QUICK_MOVES_PER_ORDER = 600
 NOT_OF_THE_WORK = ["picker", "cart", "time_s", "picking_s", "release_s", "start_s", "cart_wait_s"]
 
 
@@ -69,6 +70,7 @@ def _solved_quickly(problem: Problem) -> Result:
     """The search keeps to tours where a full one would, as those are much better on such days."""
     router = router_of(problem)
     moves = QUICK_SHARE * move_count(problem, router, Budget())
+    moves = min(moves, MOST_QUICK_MOVES_PER_ORDER * len(problem.orders))
     if strategy_for(problem, router, Budget()) is Strategy.TOURS:
         moves = max(moves, TOURS_FROM * len(problem.orders))
     moves = min(moves, problem.rules.iterations or moves)
