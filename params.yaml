@@ -139,7 +139,7 @@ forecast:                    # the hours model is trained by the settings of met
   days: 14                   # after the history's last
   coverage: 0.8              # of the intervals
   service_level: 0.9         # the chance that the crew finishes within its shifts
-  hours: true                # false leaves out hours and crew, and so solves nothing
+  hours: true                # false leaves out hours and crew, and the solves that they need
   shift_s: null              # a picker's time on the floor; null is the roster's median, or plan.shift_s
   paths: 4000                # of demand, drawn through the metamodels
   seed: 1

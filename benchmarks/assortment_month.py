@@ -17,6 +17,8 @@ from pickwise.features.state import state_of
 from pickwise.models import Metamodel
 from pickwise.models.metamodel.targets import MAKESPAN
 from pickwise.optimize.assignment import Problem, solve
+from pickwise.pipelines.output.assortment_history import own_solves
+from pickwise.pipelines.output.solve_history import History
 from pickwise.pipelines.workspace.create import init
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.results import Results
@@ -47,10 +49,12 @@ def month(workspace: Workspace, articles: int) -> Iterator[dict[str, float]]:
         assert first
         exact = solve(Problem.of(read_site(workspace.raw))).score
         assert exact
-        own_solves = [path for path in workspace.history.glob("solves/*/*") if "-" not in path.stem]
+        history = History.named(
+            workspace.history, results.summary(Stage.SOLVE_INSTANCES)["history"]
+        )
         yield {
             "day": day,
-            "own_solves": len(own_solves),
+            "own_solves": len(own_solves(history)),
             "learned": champion.solves,
             "above_exact": results.summary(Stage.ASSIGN)[MAKESPAN] / exact.makespan_s - 1,
             **_foreseen("", champion, assortment, exact.makespan_s),

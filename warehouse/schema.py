@@ -149,7 +149,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
     "order_history": (
         Column("ordered", Kind.TIME, dates_suffice=True),
         Column("order_id"),
-        Column("sku"),
+        Column("sku", blanks=True),
         Column(
             "quantity", Kind.SIGNED_QUANTITY, required=False, if_missing="each line is one piece"
         ),
@@ -157,7 +157,12 @@ TABLES: dict[str, tuple[Column, ...]] = {
         _optional("location"),
         _optional("drop_off"),
     ),
-    "calendar": (Column("date", Kind.DATE), _optional("closed", Kind.FLAG), _optional("event")),
+    "calendar": (
+        Column("date", Kind.DATE),
+        _optional("closed", Kind.FLAG),
+        _optional("holiday"),
+        _optional("event"),
+    ),
     # Exports list empty bins, and stock that is in no bin, so any cell may be empty.
     "stock": (
         Column("sku", blanks=True),

@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 
 from pickwise.warehouse.arrays import Flags
+from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.history.lines import PastLines
 
 WEEK = 7
 LIKE_DAYS = 4  # that the first and the last day of the history are compared with
-# A last day is taken to be cut off if it has less than this share of their lines...
+# A last day is taken to be cut off if it has less than these shares of their median and of the
+# least of them...
 SHORT_SHARE = 0.65
-# ...or if it ends at a time by which they had less than this share of theirs.
-EARLY_SHARE = 0.9
+SHARE_OF_LEAST = 0.85
+# ...or if it is below their median, and ends at a time by which they had less than this share.
+EARLY_SHARE = 0.85
 AFTER_CLOSURE = "the day after a closure"
 
 
@@ -25,11 +28,13 @@ class Days:
         table: By date, it has `orders` and `lines`, and the calendar's `closed` and `event`.
             The counts are missing on days to come, and on a day that is only partly exported.
         zones: The lines of each zone, in the same way. It has no columns if there are no zones.
+        waiting: The `orders` and `lines` that came in on closed days, for a day still to come.
         known: How many of the days belong to the history.
     """
 
     table: pd.DataFrame
     zones: pd.DataFrame
+    waiting: pd.DataFrame
     known: int
     notices: tuple[str, ...] = ()
 
@@ -58,9 +63,13 @@ class Days:
             notices.append("Orders that came in on a closed day count for the next open one.")
         is_whole = pd.Series(np.arange(len(dates)) < known, dates)
         worked = counts["lines"][is_whole & (counts["lines"] > 0)]
+        if worked.empty:
+            problem = "the calendar closes every day on which there were orders"
+            raise InputError(Fault(problem, "Correct it, or export more days.", past.source))
         if len(worked) > 1:
             is_whole[worked.index[0]] = not _is_short(worked[::-1])
-            if workday.max() == worked.index[-1] and _is_cut_off(worked, lines):
+            has_event = pd.notna(table["event"][worked.index[-1]])
+            if workday.max() == worked.index[-1] and _is_cut_off(worked, lines, has_event):
                 is_whole[worked.index[-1]] = False
                 notices.append(
                     f"The last day, {worked.index[-1]:%Y-%m-%d}, looks only partly exported, "
@@ -71,6 +80,7 @@ class Days:
         return cls(
             table=table.join(counts.where(is_whole, axis=0)),
             zones=by_zone.reindex(dates, fill_value=0).where(is_whole, axis=0),
+            waiting=counts.iloc[known:],
             known=known,
             notices=tuple(notices),
         )
@@ -112,12 +122,18 @@ def _like_days(lines_by_day: pd.Series) -> pd.Series:
 
 
 def _is_short(lines_by_day: pd.Series) -> bool:
-    return bool(lines_by_day.iloc[-1] < SHORT_SHARE * _like_days(lines_by_day).median())
+    alike = _like_days(lines_by_day)
+    limit = min(SHORT_SHARE * alike.median(), SHARE_OF_LEAST * alike.min())
+    return bool(lines_by_day.iloc[-1] < limit)
 
 
-def _is_cut_off(lines_by_day: pd.Series, lines: pd.DataFrame) -> bool:
+def _is_cut_off(lines_by_day: pd.Series, lines: pd.DataFrame, has_event: bool) -> bool:
+    """On a day with an event, only the time tells."""
+    alike = _like_days(lines_by_day)
     time_of_day = lines["time"] - lines["day"]
     last_time = time_of_day[lines["day"] == lines["day"].max()].max()
-    is_alike = lines["day"].isin(_like_days(lines_by_day).index)
-    share_by_then = (time_of_day[is_alike] <= last_time).groupby(lines["day"]).mean()
-    return bool(share_by_then.median() < EARLY_SHARE) or _is_short(lines_by_day)
+    by_then = time_of_day[lines["day"].isin(alike.index)] <= last_time
+    ends_early = bool(by_then.groupby(lines["day"]).mean().median() < EARLY_SHARE)
+    if has_event:
+        return ends_early
+    return (ends_early and lines_by_day.iloc[-1] < alike.median()) or _is_short(lines_by_day)

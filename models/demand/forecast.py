@@ -9,7 +9,14 @@ import pandas as pd
 from pickwise.models.demand.days import AFTER_CLOSURE, WEEK, Days
 from pickwise.models.demand.opening import closed_years_before, expected_open
 from pickwise.models.demand.rules import ForecastRules
-from pickwise.models.demand.smoothing import AVERAGES, Model, design_of, learned_events, smooth
+from pickwise.models.demand.smoothing import (
+    AVERAGES,
+    Model,
+    design_of,
+    learned_events,
+    smooth,
+    telling_days,
+)
 from pickwise.models.demand.validation import (
     FEWEST_FOR_NOISE,
     Backtest,
@@ -67,11 +74,13 @@ def forecast_demand(days: Days, rules: ForecastRules) -> Demand:
         "lines_low": np.floor(np.exp(line_logs - half_width)),
         "lines_high": np.ceil(np.maximum(np.exp(line_logs + half_width), lines)),
     }
-    table = pd.DataFrame(columns, days.dates[coming]).mul(is_open, axis=0).astype(int)
+    waiting_orders, waiting_lines = _waiting(days, is_open)
+    table = pd.DataFrame(columns, days.dates[coming]).mul(is_open, axis=0)
+    table = (table + np.column_stack([waiting_orders, *[waiting_lines] * 3])).astype(int)
 
     order_errors, line_errors = _drawn_errors(of_orders, of_lines, origin, rules)
-    line_paths = np.exp(line_logs + line_errors)
-    order_paths = np.minimum(np.exp(order_logs + order_errors), line_paths)
+    line_paths = np.exp(line_logs + line_errors) + waiting_lines
+    order_paths = np.minimum(np.exp(order_logs + order_errors) + waiting_orders, line_paths)
     return Demand(
         model=of_lines.model,
         table=table,
@@ -85,10 +94,19 @@ def forecast_demand(days: Days, rules: ForecastRules) -> Demand:
 
 
 def _logs(days: Days, counts: pd.Series) -> Floats:
-    """A day without work says nothing of the level, and nor does one with an unlearned event."""
-    events = days.table["event"]
-    is_telling = days.has_work & (events.isna() | events.isin(learned_events(days)))
-    return np.log(counts.where(is_telling).to_numpy())
+    return np.log(counts.where(telling_days(days)).to_numpy())
+
+
+def _waiting(days: Days, is_open: Flags) -> tuple[Floats, Floats]:
+    """By coming day, the orders and the lines that have come in already, while the site was closed.
+
+    They are not added where past days like it have shown how much that is.
+    """
+    coming = days.table.iloc[days.known :]
+    is_first_of_its_kind = AFTER_CLOSURE not in learned_events(days)
+    counts = np.asarray(coming["event"] == AFTER_CLOSURE) & is_open & is_first_of_its_kind
+    orders, lines = days.waiting.reindex(coming.index, fill_value=0).to_numpy(float).T
+    return orders * counts, lines * counts
 
 
 def _drawn_errors(
@@ -145,7 +163,7 @@ def _notices(days: Days, model: Model, is_open: Flags) -> Iterator[str]:
     unseen = set(open_days["event"].dropna()) - {*learned_events(days), AFTER_CLOSURE}
     if unseen:
         yield (
-            f"The history has no day with the event {some_of(sorted(unseen))}, "
+            f"The history does not show the effect of the event {some_of(sorted(unseen))}, "
             "so that is forecast as an ordinary day."
         )
     was_closed = closed_years_before(days, (1,))[days.known :][is_open]

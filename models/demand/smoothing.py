@@ -15,7 +15,7 @@ import pandas as pd
 from statsmodels.tsa.statespace.kalman_filter import FilterResults, KalmanFilter
 
 from pickwise.models.demand.days import WEEK, Days
-from pickwise.warehouse.arrays import Floats, Ints
+from pickwise.warehouse.arrays import Flags, Floats, Ints
 
 # The state begins with these. The weekdays' effects and the events' follow.
 LEVEL, TREND, SWING = range(3)
@@ -102,20 +102,36 @@ class Smoothed:
 
 
 def learned_events(days: Days) -> list[str]:
-    """The events that have been seen on a day with work. Of very many, the coming ones go first."""
+    """The events that have been seen on a weekday which has also been seen without one.
+
+    Of very many, the coming ones go first.
+    """
     events = days.table["event"]
-    seen = events[days.has_work].value_counts().index
+    weekday = days.dates.day_of_week
+    has_plain_day = weekday.isin(weekday[days.has_work & events.isna()])
+    seen = events[days.has_work & has_plain_day].value_counts().index
     coming = set(events.iloc[days.known :])
     return sorted(seen, key=lambda event: event not in coming)[:MOST_EVENTS]
+
+
+def telling_days(days: Days) -> Flags:
+    """The days that show the level: those with work, and with no event or a learned one.
+
+    If there are none, every day with work must do.
+    """
+    events = days.table["event"]
+    is_telling = days.has_work & np.asarray(events.isna() | events.isin(learned_events(days)))
+    return is_telling if is_telling.any() else days.has_work
 
 
 def design_of(days: Days) -> Floats:
     """For each day, 1 for each part of the state that counts on it.
 
-    A weekday that has never had work is taken to be like the middle one of those that have.
+    A weekday that no day tells of is taken to be like the middle one of the others.
     """
     weekday = days.dates.day_of_week.to_numpy()
-    by_weekday = days.table["lines"][days.has_work].groupby(weekday[days.has_work]).mean()
+    is_telling = telling_days(days)
+    by_weekday = days.table["lines"][is_telling].groupby(weekday[is_telling]).mean()
     middle = by_weekday.sort_values().index[len(by_weekday) // 2]
     weekday = np.where(np.isin(weekday, by_weekday.index), weekday, middle)
 

@@ -80,7 +80,11 @@ def _gain_in_full(solves: pd.DataFrame, days: pd.DataFrame) -> Floats:
 
 
 def _plan_effect(model: HoursModel, plans: pd.DataFrame) -> PlanEffect:
-    """Outside the training range, a plan's error would be the polynomial's."""
+    """Outside the training range, a plan's error would be the polynomial's.
+
+    Of a day that was planned several times, the last plan counts.
+    """
+    plans = plans.drop_duplicates(["orders", "lines_per_order", "cart_size"], keep="last")
     plans = plans[model.covers(plans)].tail(LATEST_PLANS)
     if plans.empty:
         return PlanEffect()

@@ -34,6 +34,10 @@ IN_WORDS = {
 # A polynomial runs wild far from its data. So past this share of a factor's training range beyond
 # either end, the seconds of a line stay as they are there.
 FURTHEST_EXTRAPOLATION = 0.35
+WALKING_ONLY = (
+    "There is no picker model, so the hours count walking only, and the crew is too small. "
+    "Give `pickwise forecast` one with --model, or set plan.pick_s_per_line."
+)
 
 
 class HoursBasis(Frozen):
@@ -44,6 +48,7 @@ class HoursBasis(Frozen):
         shift_s: A picker's time on the floor.
         idle_share: The share of that which goes to pauses and waiting.
         speed_sd: Of the logarithm of the rostered pickers' speeds.
+        setup: A digest of the floor, the carts and the settings that the days were solved with.
         batch: A usual batch. Its time tells whether a later picker model has another pace.
         batch_s: That time, by the model that the days were solved with.
     """
@@ -55,6 +60,8 @@ class HoursBasis(Frozen):
     shift_s: PositiveFloat
     idle_share: float = Field(default=0.0, ge=0, lt=1)
     speed_sd: NonNegativeFloat = 0.0
+    setup: str = ""
+    is_walking_only: bool = False
     batch: dict[str, float] = Field(default_factory=dict)
     batch_s: PositiveFloat | None = None
 
@@ -120,6 +127,17 @@ class HoursModel(Frozen):
     def to_json(self) -> str:
         """The text of its file."""
         return self.model_dump_json() + "\n"
+
+    def for_crews(self, shift_s: float, rostered: int) -> "HoursModel":
+        """The same model, for which a usual day has this shift and this roster."""
+        crew = rostered if self.basis.crew and rostered else self.basis.crew
+        basis = self.basis.model_copy(update={"shift_s": shift_s, "crew": crew})
+        return self.model_copy(update={"basis": basis})
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """What to say with any of its hours."""
+        return (WALKING_ONLY,) if self.basis.is_walking_only else ()
 
     def solved_logs(self, cases: pd.DataFrame) -> Logs:
         """For days such as those that it was trained on."""

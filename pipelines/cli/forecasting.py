@@ -20,6 +20,7 @@ from pickwise.pipelines.jobs.what_if.question import Changes
 from pickwise.pipelines.output.file_names import HOURS_MODEL, METAMODEL
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.output.write import require_writable, write
+from pickwise.pipelines.registry.champions import Registry
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import read_settings
 from pickwise.pipelines.workspace.paths import STAGES_FILE, Workspace
@@ -56,15 +57,18 @@ def _devices(data: DataFolder) -> tuple[Devices | None, Output]:
     path = data.request.files.get("metamodel")
     if not path and not data.has("devices"):
         return None, Output()
-    site = inputs.site_with_devices(data)
-    assortment = Problem.of(site, data.settings.assign).assortment
-    if path:
-        return Devices(Metamodel.load(path), assortment), Output()
-    trained = trained_metamodel(data, site)
-    if trained.failure:
-        return None, Output(notices=(trained.failure,))
-    text = str(trained.files[METAMODEL])
-    return Devices(Metamodel.model_validate_json(text), assortment), Output({METAMODEL: text})
+    model = Metamodel.load(path) if path else None
+    try:
+        site = inputs.site_with_devices(data)
+        assortment = Problem.of(site, data.settings.assign).assortment
+    except InputError as error:
+        return None, Output(notices=(f"The forecast has no peak at the devices. {error}",))
+    if not model:
+        trained = trained_metamodel(data, site)
+        if trained.failure:
+            return None, Output(notices=(trained.failure,))
+        model = Metamodel.model_validate_json(str(trained.files[METAMODEL]))
+    return Devices(model, assortment), Output({METAMODEL: model.to_json()})
 
 
 def what_if(request: Request) -> None:
@@ -97,7 +101,7 @@ def _models_at(source: Path) -> Models:
         return Models.in_file(source)
     hours, devices = source / HOURS_MODEL, source / METAMODEL
     if (workspace := Workspace(source)).stages_file.is_file():
-        hours = workspace.model_in_use(ModelKind.HOURS_MODEL)
+        hours = _hours_model_of(workspace)
         devices = workspace.model_in_use(ModelKind.METAMODEL)
     if not hours.exists() and not devices.exists():
         remedy = "Give a workspace that has been run, or the --out folder of forecast or metamodel."
@@ -108,6 +112,14 @@ def _models_at(source: Path) -> Models:
         hours=HoursModel.load(hours) if hours.exists() else None,
         devices=Metamodel.load(devices) if devices.exists() else None,
     )
+
+
+def _hours_model_of(workspace: Workspace) -> Path:
+    """That of the last forecast, or the champion if there was no forecast on the last run."""
+    in_use = workspace.model_in_use(ModelKind.HOURS_MODEL)
+    registry = Registry(workspace.registry_of(ModelKind.HOURS_MODEL))
+    champion = registry.champions().of(ModelKind.HOURS_MODEL)
+    return registry.file_of(champion) if champion and not in_use.exists() else in_use
 
 
 def _workspace_of(source: Path) -> Workspace | None:

@@ -90,26 +90,13 @@ class Trainer:
 
     @property
     def history(self) -> History:
-        """That for this floor, these carts and this form of picker model."""
-        workplace = self.workplace
-        layout = workplace.site.layout
-        tables = workplace.site.tables
-        setup = [
-            layout.model_dump_json() if layout else "",
-            workplace.rules.model_dump_json(include=WORK_RULES - {"max_orders"}),
-            workplace.model.form if workplace.model else "",
-            *(
-                tables[name].rows.to_csv(index=False)
-                for name in ("walkways", "carts")
-                if name in tables
-            ),
-        ]
-        return History.named(self.root, digest(*setup))
+        """That for the site's setup."""
+        return History.named(self.root, setup_of(self.workplace))
 
     def up_to_date(self, pool: OrderPool, progress: Progress = SILENT) -> Training:
         """Solve a design if none serves, and give what there is to learn from.
 
-        The first real plan is taken in at once, and others once there are `retrain.new_solves`.
+        New real plans are taken in once they are as many as the others, or `retrain.new_solves`.
         """
         history = self.history
         thresholds = self.settings.retrain
@@ -125,7 +112,7 @@ class Trainer:
 
         plans = {name for name in history.names() if name.startswith(PLAN)}
         later = plans - set(snapshot.solves)
-        if later == plans or len(later) >= thresholds.new_solves:
+        if len(later) >= min(len(plans - later), thresholds.new_solves):
             snapshot = snapshot.taking_in(later)
         if snapshot != stored:
             snapshot.save(self.root)
@@ -182,6 +169,8 @@ class Trainer:
             shift_s=workplace.shift_s,
             idle_share=workplace.idle_share,
             speed_sd=np.log(speeds).std(),
+            setup=setup_of(workplace),
+            is_walking_only=not workplace.model and not workplace.rules.pick_s_per_line,
             batch=batch,
             batch_s=_batch_s(workplace.model, batch),
         )
@@ -193,6 +182,18 @@ def workplace_of(site: Site, model: PickerModel | None, settings: Settings) -> W
     """The site's floor, carts and people, under any pseudonyms that the picker model has."""
     site, model, _ = under_pseudonyms(site, model, settings.privacy)
     return Workplace.of(site, model, settings.plan)
+
+
+def setup_of(workplace: Workplace) -> str:
+    """A name that changes with the floor, the carts' limits, the routing and the form of model."""
+    layout = workplace.site.layout
+    tables = [workplace.site.tables.get(name) for name in ("walkways", "carts")]
+    return digest(
+        layout.model_dump_json() if layout else "",
+        workplace.rules.model_dump_json(include=WORK_RULES - {"max_orders"}),
+        workplace.model.form if workplace.model else "",
+        *(table.rows.to_csv(index=False) for table in tables if table),
+    )
 
 
 def keep_plan(

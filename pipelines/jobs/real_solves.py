@@ -12,7 +12,11 @@ from pickwise.models import Metamodel
 from pickwise.models.metamodel.targets import MAKESPAN, is_share
 from pickwise.optimize.assignment import Problem, Result
 from pickwise.optimize.assignment.training import record_of
-from pickwise.pipelines.output.assortment_history import assortment_digest, history_of_devices
+from pickwise.pipelines.output.assortment_history import (
+    assortment_digest,
+    history_of_devices,
+    own_solves,
+)
 from pickwise.pipelines.output.result import Figures, Output
 from pickwise.pipelines.output.wording import last
 from pickwise.warehouse import Site
@@ -37,10 +41,7 @@ def learn_from(
     history = history_of_devices(history_root, site, assortment)
     history.add(assortment_digest(assortment), record)
 
-    own_solves = [
-        name for name in history.names() if "-" not in name
-    ]  # the design's have two parts
-    foreseen = history.table(own_solves, PREDICTED).tail(LATEST_SOLVES)
+    foreseen = history.table(own_solves(history), PREDICTED).tail(LATEST_SOLVES)
     return Output() if foreseen.empty else _intervals_output(foreseen)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from pickwise.models.metamodel.model import Basis
+from pickwise.pipelines.output.digest import LENGTH as DIGEST_LENGTH
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.solve_history import History, Snapshot
 from pickwise.pipelines.settings import RetrainThresholds
@@ -63,3 +64,11 @@ def assortment_digest(assortment: Assortment) -> str:
     people = json.dumps([assortment.generalists, assortment.specialists.tolist()])
     arrays = (assortment.articles.to_numpy(float), assortment.pick_s, assortment.replenish_s)
     return digest(people, *(array.tobytes() for array in arrays))
+
+
+def own_solves(history: History) -> list[str]:
+    """Those of the site's own days, which go by their assortment's digest alone.
+
+    The name of a design's instance has the digest of its point as well.
+    """
+    return [name for name in history.names() if len(name) == DIGEST_LENGTH]

@@ -7,9 +7,10 @@ import pytest
 from pickwise.models.demand.days import Days
 from pickwise.models.demand.forecast import forecast_demand
 from pickwise.models.demand.rules import ForecastRules
+from pickwise.warehouse import InputError
 from pickwise.warehouse.history.calendar import read_calendar
 from pickwise.warehouse.history.lines import PastLines
-from tests.sites import site_of
+from tests.sites import csv, site_of
 
 MONDAY = pd.Timestamp("2026-01-05")
 PATTERN = np.array([300, 200, 200, 240, 160, 80, 0])
@@ -79,7 +80,44 @@ def test_an_event_is_learned_and_one_never_seen_is_named():
     calendar = calendar_of(d9=sale, d24=sale, d39=sale, d57=sale, d58={"event": "fair"})
     demand = forecast(counts, calendar=calendar)
     assert demand.table["lines"].tolist()[1:5] == pytest.approx([300, 400, 200, 240], rel=0.02)
-    assert "no day with the event fair" in demand.notices[0]
+    assert "does not show the effect of the event fair" in demand.notices[0]
+
+
+@pytest.mark.parametrize(("length", "event_days"), [(10, [1, 8]), (40, range(40))])
+def test_an_event_that_cannot_be_told_from_its_weekday_is_not_learned(length, event_days):
+    calendar = calendar_of(**{f"d{day}": {"event": "sale"} for day in event_days})
+    demand = forecast(noisy(6, seed=1)[:length], calendar=calendar)
+    assert demand.table["lines_high"].max() < 2 * PATTERN.max()
+    assert np.quantile(demand.line_paths, 0.9, axis=0).max() < 2 * PATTERN.max()
+
+
+def test_orders_from_a_closed_last_day_wait_for_the_next():
+    counts = weeks(6)[:-5]
+    table = forecast(counts, calendar=calendar_of(d36={"closed": 1})).table
+    assert table["lines"].tolist()[:2] == [200 + 200, 240]
+    with pytest.raises(InputError, match="closes every day"):
+        forecast([50], calendar=calendar_of(d0={"closed": 1}))
+
+
+def test_a_list_of_holidays_closes_them_and_the_commoner_of_two_events_counts():
+    calendar = csv("date,holiday,event 2026-04-03,Easter, 2026-04-07,no,fair 2026-04-07,,sale")
+    calendar.loc[3] = ["2026-04-09", None, "sale"]
+    site = site_of(None, calendar=calendar.astype({"date": "datetime64[us]"}))
+    days = read_calendar(site)
+    assert days["closed"].fillna(-1).tolist() == [1, -1, -1]
+    assert days["event"].tolist()[1:] == ["sale", "sale"]
+
+
+def test_a_whole_day_after_a_lasting_drop_is_not_taken_to_be_cut_off():
+    counts = weeks(8)[:-3]
+    counts[-10:] /= 2
+    assert forecast(counts).notices == ()
+
+
+@pytest.mark.parametrize(("lines", "last_day"), [(1, "2026-02-14"), (40, "2026-03-02")])
+def test_a_stray_line_does_not_move_the_forecast_and_a_reopening_does(lines, last_day):
+    table = forecast(np.concatenate([weeks(6), np.zeros(14), [lines]])).table
+    assert table.index[0] == pd.Timestamp(last_day) + pd.Timedelta(days=1)
 
 
 def test_the_calendar_closes_and_opens_days_and_a_past_holiday_does_no_harm():

@@ -67,11 +67,14 @@ def test_what_a_full_solve_gains_over_a_quick_one_comes_off():
 
 def test_the_latest_real_plans_within_the_range_scale_the_hours():
     def plans(count, factor, **changes):
-        days = solves_of(count, seed=count).assign(orders=500, lines_per_order=10, cart_size=4)
+        days = solves_of(count, seed=count).assign(lines_per_order=10, cart_size=4)
+        days["orders"] = range(500, 500 + count)
         days = days.assign(**changes)
         return days.assign(kind="plan", total_time_s=factor * true_s(days))
 
-    model = fitted(solves_of(), plans(5, 3.0), plans(20, 1.2), plans(2, 9.0, cart_size=40))
+    model = fitted(
+        solves_of(), plans(25, 3.0).iloc[::-1], plans(20, 1.2), plans(2, 9.0, cart_size=40)
+    )
     assert model.plan_effect.plans == 20
     predictions = model.predict(pd.DataFrame({"orders": [500]}))
     assert predictions["hours"][0, 0] == pytest.approx(50)

@@ -11,7 +11,7 @@ from pickwise.optimize.batching.training.workplace import Workplace
 from pickwise.warehouse import InputError
 from pickwise.warehouse.history.lines import PastLines
 from pickwise.warehouse.sample import Size, simulate
-from tests.sites import csv, site_of_sample
+from tests.sites import csv, site_of, site_of_sample
 
 SAMPLE = simulate(Size(batches=0, orders=40, rostered=6, history_days=14))
 HISTORY = SAMPLE.tables["order_history"]
@@ -28,7 +28,7 @@ def contents(lines):
     return lines.groupby("order_id")["location"].agg(tuple)
 
 
-@pytest.mark.parametrize(("orders", "size"), [(60, 12), (60, 18), (2000, 15)])
+@pytest.mark.parametrize(("orders", "size"), [(60, 8), (60, 18), (60, 25), (2000, 15)])
 def test_a_drawn_day_has_whole_past_orders_of_the_size_that_was_asked_for(orders, size):
     day = pool_of().draw(orders, size, np.random.default_rng(1))
     assert day["order_id"].nunique() == orders
@@ -59,6 +59,16 @@ def test_a_crew_has_its_shifts_time_in_all_and_a_small_one_is_of_middle_speed():
     [only] = workplace.with_crew(workplace.problem(day.head(30), 3), 0.4, BATCH).roster.ids
     times_s = MODEL.predict(pd.DataFrame({**BATCH, "picker_id": roster.ids}))
     assert pd.Series(times_s, roster.ids).rank()[only] in (3, 4)
+
+
+@pytest.mark.parametrize("start", ["2026-04-01 06:00", "2026-04-01 12:00", "2026-04-01 18:00"])
+def test_a_shift_is_a_whole_one_less_its_breaks_whenever_the_plan_starts(start):
+    pickers = csv(
+        "picker_id,shift_start,shift_end,breaks A,2026-04-01T06:00,2026-04-01T14:00,10:00-10:30"
+    )
+    pickers = pickers.astype(dict.fromkeys(["shift_start", "shift_end"], "datetime64[us]"))
+    site = site_of(SAMPLE.layout, locations=SAMPLE.tables["locations"], pickers=pickers)
+    assert Workplace.of(site, None, PlanRules(start=start)).shift_s == 7.5 * 3600
 
 
 def test_another_cart_size_scales_the_totes_of_each_kind_that_the_site_has():

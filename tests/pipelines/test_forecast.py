@@ -67,7 +67,7 @@ def test_returns_and_a_mistyped_year_change_nothing(cli, tmp_path):
         HISTORY.tail(1).assign(ordered="2062-03-31 09:00"),
     ]
     pd.concat([*dirt, HISTORY])[::-1].to_csv(tmp_path / "order_history.csv", index=False)
-    assert "weeks away from all others" in cli("forecast", tmp_path, "--out", tmp_path / "dirty")
+    assert "far from all others" in cli("forecast", tmp_path, "--out", tmp_path / "dirty")
     assert forecast_in(tmp_path / "dirty").equals(forecast_in(tmp_path / "clean"))
 
 
@@ -156,13 +156,13 @@ def test_later_mornings_solve_nothing_and_their_plans_make_a_new_champion(
     monkeypatch.setattr(solves, "solve_all", None)
     monkeypatch.setattr(tracking, "log_stage", lambda *_: None)
     with (workspace / "params.yaml").open("a") as file:
-        file.write("retrain: {new_solves: 2}\npromote: {gate: false}\n")
+        file.write("promote: {gate: false}\n")
     in_use = workspace / "data/forecast/hours_model.json"
     first = in_use.read_text()
-    assert "promotion" not in morning(workspace, DAYS[-3])
+    assert morning(workspace, DAYS[-3])["promotion"]["promoted"]
     figures = morning(workspace, DAYS[-2])
-    assert figures["promotion"]["promoted"]
-    assert figures["hours_model"]["plans"] == 3
+    assert "promotion" not in figures
+    assert figures["hours_model"]["plans"] == 2
 
     past = pd.read_csv(workspace / "data/forecast/past_forecasts.csv")
     assert figures["past"]["origins"] == 2
@@ -198,6 +198,7 @@ def test_a_faulty_calendar_stops_no_plan_and_leaves_no_stale_forecast(workspace,
     assert "calendar.csv, row 2, column closed" in figures["notices"][0]
     assert summary(workspace / "data/plan")["lines"] == (DAYS[-3] == DATES).sum()
     assert not (workspace / "data/forecast/forecast.csv").exists()
+    assert "hours_each" in cli("what-if", workspace)
     assert "row 2, column closed" in cli(
         "validate", workspace / "data/raw", "--out", workspace, status=2
     )
@@ -224,9 +225,29 @@ def test_what_if_follows_each_change_and_verifies_it(trained, cli, tmp_path):
 
 
 @pytest.mark.slow
+def test_longer_shifts_need_fewer_people_and_no_new_solves(trained, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(solves, "solve_all", None)
+    shutil.copytree(trained / "data/history", tmp_path / "history")
+    raw = shutil.copytree(trained / "data/raw", tmp_path / "raw")
+    (raw / "pickers.csv").write_text("picker_id,shift_s\nAna,21600\n")
+    (raw / "devices.csv").write_text("device,slots,slot_length,workplaces,specialists\nA,1,1,1,1\n")
+    printed = cli("forecast", raw, "--params", trained / "params.yaml", "--out", tmp_path)
+    assert "The 1 on the roster are too few" in printed
+    assert "no peak at the devices" in printed
+    table = forecast_in(tmp_path)
+    assert table["pickers"].tolist() == (-(-table["hours_high"] // 6)).tolist()
+    assert "within 6.0 h" in cli("what-if", tmp_path)
+
+
+@pytest.mark.slow
 def test_what_if_says_what_it_lacks(trained, cli, tmp_path):
     model = shutil.copy(trained / "data/forecast/hours_model.json", tmp_path / "any.json")
     assert "--articles needs a metamodel.json" in cli("what-if", model, "--articles", 9, status=2)
     assert "--data" in cli("what-if", model, "--verify", status=2)
+    assert "no day of 30.0" in cli(
+        "what-if", trained, "--lines-per-order", 30, "--verify", status=2
+    )
+    other_times = ("--set", "plan.setup_s=0")
+    assert "was trained with" in cli("what-if", trained, "--verify", *other_times, status=2)
     assert "no hours model" in cli("what-if", tmp_path, status=2)
     assert "volume" in cli("what-if", model, "--volume", 0, status=2)

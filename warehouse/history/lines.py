@@ -13,9 +13,9 @@ COLUMNS = ["time", "order_id", "sku", "quantity", "unit", PACK_SIZE, "location",
 # Rows that the log sets aside for these reasons were still work.
 REAL_BUT_UNKNOWN = ("unknown location", "unknown sku")
 LONGEST_HISTORY = pd.Timedelta(days=3 * 366)
-# Lines have a wrong date if they lie this far from all others, and are so few of a usual day's.
-LONG_GAP = pd.Timedelta(weeks=3)
-STRAY_SHARE = 0.25
+# Lines have a wrong date if they lie so far from all others, and are at most that share of a usual
+# day's. More of them are the first day after a shutdown.
+STRAY_SHARES = {pd.Timedelta(weeks=1): 0.05, pd.Timedelta(weeks=13): 0.25}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,22 +85,23 @@ def _picked_lines(site: Site) -> Table:
 
 
 def _without_returns(table: Table) -> Table:
-    """Nobody picks for a return, or for a line whose date stands for "never"."""
-    is_work = (table.rows["quantity"] > 0) & table.rows["time"].notna()
+    """Nobody picks for a return, a remark, or a line whose date stands for "never"."""
+    is_work = (table.rows["quantity"] > 0) & table.rows[["time", "sku"]].notna().all(axis=1)
     if not is_work.any():
-        problem = "no line has a date and a quantity above zero"
+        problem = "no line has a date, an article and a quantity above zero"
         raise InputError(Fault(problem, "Export it again.", table.source))
-    return _only(table, is_work, "that have no date or no quantity above zero")
+    return _only(table, is_work, "with no date, no article or no quantity above zero")
 
 
 def _without_stray_dates(table: Table) -> Table:
     """One mistyped year would otherwise move the whole forecast."""
     times = table.rows["time"].sort_values()
-    stretch = (times.diff() > LONG_GAP).cumsum()
     usual_lines = times.groupby(times.dt.normalize()).transform("size").median()
-    is_with_others = stretch.map(stretch.value_counts()) > STRAY_SHARE * usual_lines
-    is_with_others = is_with_others.reindex(table.rows.index)
-    return _only(table, is_with_others, "whose dates lie weeks away from all others")
+    is_with_others = pd.Series(True, table.rows.index)
+    for gap, share in STRAY_SHARES.items():
+        stretch = (times.diff() > gap).cumsum()
+        is_with_others &= stretch.map(stretch.value_counts()) > share * usual_lines
+    return _only(table, is_with_others, "whose dates lie far from all others")
 
 
 def _only(table: Table, is_kept: pd.Series, which: str) -> Table:

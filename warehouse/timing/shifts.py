@@ -32,7 +32,13 @@ class Shifts(NamedTuple):
 
 
 def read_shifts(pickers: Table, clock: Clock) -> Shifts:
-    """The part of each picker's shift that is not over when the plan starts.
+    """The part of each picker's shift that is not over when the plan starts."""
+    whole = read_whole_shifts(pickers, clock)
+    return Shifts(whole.begin_s.clip(lower=0), whole.end_s.clip(lower=0))
+
+
+def read_whole_shifts(pickers: Table, clock: Clock) -> Shifts:
+    """Each picker's shift. Times before the plan's start are negative.
 
     `shift_s` counts from `shift_start`, or else from the plan's start. Where `shift_s` and
     `shift_end` are both given, the earlier end holds.
@@ -44,7 +50,7 @@ def read_shifts(pickers: Table, clock: Clock) -> Shifts:
     if "shift_end" in rows:
         problem = "the shift ends at {}, before it starts"
         refuse(pickers.faults(end_s < begin_s, "shift_end", problem, "Correct it."))
-    return Shifts(begin_s.clip(lower=0), end_s.clip(lower=0))
+    return Shifts(begin_s, end_s)
 
 
 def read_breaks(pickers: Table, clock: Clock, begin_s: pd.Series) -> list[tuple[Break, ...]]:

@@ -16,7 +16,9 @@ from pickwise.warehouse.site import Site
 LATEST = pd.Timedelta(weeks=8)
 LEAST_SHARE_WITH_BINS = 0.5
 NOTABLE_SHARE_WITHOUT = 0.05
-CANDIDATES_PER_ORDER = 1.5  # a day is chosen from so many times its orders
+# A day is chosen from so many times its orders, or from more if their size is off by this share.
+CANDIDATES_PER_ORDER = (1.5, 3, 8)
+SIZE_TOLERANCE = 0.03
 # Larger or smaller orders are favoured by a power of their size, within these.
 STRONGEST_TILT = 8.0
 TILT_STEPS = 20
@@ -81,9 +83,12 @@ class OrderPool:
         """
         sizes = np.bincount(self.lines["order"])
         most = len(sizes) * math.ceil(orders / len(sizes))  # none repeats that need not
-        count = min(math.ceil(CANDIDATES_PER_ORDER * orders), most)
-        candidates = (random.integers(len(sizes)) + np.arange(count)) % len(sizes)
-        chosen = candidates[_of_mean_size(sizes[candidates], orders, lines_per_order, random)]
+        first = random.integers(len(sizes))
+        for multiple in CANDIDATES_PER_ORDER:
+            candidates = (first + np.arange(min(math.ceil(multiple * orders), most))) % len(sizes)
+            chosen = candidates[_of_mean_size(sizes[candidates], orders, lines_per_order, random)]
+            if math.isclose(sizes[chosen].mean(), lines_per_order, rel_tol=SIZE_TOLERANCE):
+                break
 
         first_rows = np.cumsum(sizes) - sizes
         rows = np.concatenate([first_rows[order] + np.arange(sizes[order]) for order in chosen])

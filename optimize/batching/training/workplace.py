@@ -1,6 +1,7 @@
 """The floor, carts and people that a drawn day is solved with."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,6 +20,8 @@ from pickwise.optimize.batching.rules import CART_RULES, PlanRules
 from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.site import FLOOR_TABLES, Site
 from pickwise.warehouse.table import Table
+from pickwise.warehouse.timing.clock import Clock
+from pickwise.warehouse.timing.shifts import read_breaks, read_whole_shifts
 from pickwise.warehouse.timing.start import read_clock
 
 # The settings of `plan` that hold on a drawn day too.
@@ -33,7 +36,8 @@ class Workplace:
     Attributes:
         picker_ids: Those on the roster. It is empty if all pickers take equally long.
         shift_s: The median time that someone on the roster is on the floor.
-        rostered_shifts: How many such shifts the roster has in all.
+        rostered_shifts: How many such shifts the roster has left when the plan starts.
+        rostered: How many people it has. That is 0 if there is no roster.
     """
 
     site: Site
@@ -42,13 +46,15 @@ class Workplace:
     picker_ids: tuple[str, ...]
     shift_s: float
     rostered_shifts: float
+    rostered: int
 
     @classmethod
     def of(cls, site: Site, model: PickerModel | None, rules: PlanRules) -> "Workplace":
         """That of a site with a floor."""
-        roster = read_roster(site, read_clock(site, rules.start)[0])
-        shifts_s = [picker.available_s for picker in roster if 0 < picker.available_s < math.inf]
-        shift_s = float(np.median(shifts_s)) if shifts_s else rules.shift_s
+        clock, _ = read_clock(site, rules.start)
+        roster = read_roster(site, clock)
+        whole_shifts_s = _limited(_whole_shifts(site, clock))
+        shift_s = float(np.median(whole_shifts_s)) if whole_shifts_s else rules.shift_s
         known = set(model.picker_ids) if model else set()
         tables = {name: site.tables[name] for name in FLOOR_TABLES if name in site.tables}
         if carts := site.tables.get("carts"):
@@ -62,7 +68,8 @@ class Workplace:
             rules=PlanRules(**own_rules, idle_share=idle_share_of(model, rules, roster)),
             picker_ids=tuple(roster.ids) if len(roster) > 1 and known & set(roster.ids) else (),
             shift_s=shift_s,
-            rostered_shifts=sum(shifts_s) / shift_s,
+            rostered_shifts=sum(_limited(roster)) / shift_s,
+            rostered=len(roster),
         )
 
     @cached_property
@@ -108,6 +115,21 @@ class Workplace:
         end_s = crew * self.shift_s / count
         pickers = tuple(Picker(self.picker_ids[number], end_s=end_s) for number in called)
         return replace(problem, roster=Roster(pickers))
+
+
+def _whole_shifts(site: Site, clock: Clock) -> list[Picker]:
+    """The rostered pickers with their shifts and breaks, however much of those is over."""
+    if "pickers" not in site.tables:
+        return []
+    table = site.table("pickers")
+    begins_s, ends_s = read_whole_shifts(table, clock)
+    breaks = read_breaks(table, clock, begins_s)
+    return list(map(Picker, table.rows["picker_id"], begins_s, ends_s, breaks))
+
+
+def _limited(pickers: Iterable[Picker]) -> list[float]:
+    """The time on the floor of those who have some, and not without end."""
+    return [picker.available_s for picker in pickers if 0 < picker.available_s < math.inf]
 
 
 def batch_times_s(model: PickerModel, batches: pd.DataFrame) -> Floats:

@@ -12,28 +12,23 @@ from pickwise.models.hours.crew import Workload
 from pickwise.models.hours.model import HoursModel
 from pickwise.pipelines.output.file_names import HOURS_MODEL
 from pickwise.pipelines.output.result import Output
-from pickwise.pipelines.output.wording import duration, last, some_dates
+from pickwise.pipelines.output.wording import counted, duration, some_dates
 
 COLUMNS = ["hours", "hours_low", "hours_high", "pickers", "chance_to_finish"]
 DECIMALS = {"hours": 2, "hours_low": 2, "hours_high": 2, "chance_to_finish": 3}
-WALKING_ONLY = (
-    "There is no picker model, so the hours count walking only, and the crew is too small. "
-    "Give one with --model, or set plan.pick_s_per_line."
-)
+RANDOM_STREAM = 1  # apart from that of the demand
 
 
 class Crewing(NamedTuple):
-    """The hours model, and the carts and shifts that the site has now."""
+    """The hours model for the site's present shifts, and how many are on its roster, if any."""
 
     model: HoursModel
-    cart_size: int
-    shift_s: float
-    is_walking_only: bool = False
+    rostered: int
 
 
 def crew_table(demand: Demand, crewing: Crewing, rules: ForecastRules) -> pd.DataFrame:
     """The `COLUMNS`, by coming date. The hours are those of the crew that is called."""
-    random = np.random.default_rng([rules.seed, len(COLUMNS)])
+    random = np.random.default_rng([rules.seed, RANDOM_STREAM])
     ends = 0.5 + rules.coverage * np.array([-0.5, 0.5])
     rows = []
     for orders, lines in zip(demand.order_paths.T, demand.line_paths.T, strict=True):
@@ -55,7 +50,7 @@ def crew_output(table: pd.DataFrame, crewing: Crewing, rules: ForecastRules) -> 
         "hours": table["hours"].sum(),
         "most_pickers": table["pickers"].max(),
         "service_level": rules.service_level,
-        "shift_s": crewing.shift_s,
+        "shift_s": model.basis.shift_s,
         "idle_share": model.basis.idle_share,
         "hours_model": {
             "solves": model.solves,
@@ -66,30 +61,29 @@ def crew_output(table: pd.DataFrame, crewing: Crewing, rules: ForecastRules) -> 
         },
     }
     headlines = [
-        f"These crews finish within shifts of {duration(crewing.shift_s)} on at least "
+        f"These crews finish within shifts of {duration(model.basis.shift_s)} on at least "
         f"{rules.service_level:.0%} of days. On solves that were held out, the hours model was "
         f"off by {model.error:.1%}."
     ]
     if plans := model.plan_effect.plans:
         headlines.append(
             f"It is scaled by {np.exp(model.plan_effect.mean):.2f}, "
-            f"to match the site's {last(plans, 'real plan')}."
+            f"to match {counted(plans, 'real plan')} of the site."
         )
     files = {HOURS_MODEL: model.to_json()}
     return Output(files, figures, headlines, tuple(_notices(table, crewing)))
 
 
 def _cases(orders: np.ndarray, lines: np.ndarray, crewing: Crewing) -> pd.DataFrame:
-    at_site = crewing.model.basis.case | {
-        "cart_size": crewing.cart_size,
-        "shift_s": crewing.shift_s,
-    }
+    at_site = crewing.model.basis.case
     return pd.DataFrame(at_site | {"orders": orders, "lines_per_order": lines / orders})
 
 
 def _notices(table: pd.DataFrame, crewing: Crewing) -> Iterator[str]:
-    if crewing.is_walking_only:
-        yield WALKING_ONLY
+    yield from crewing.model.caveats
+    short = table.index[table["pickers"] > crewing.rostered]
+    if crewing.rostered and len(short):
+        yield f"The {crewing.rostered} on the roster are too few for {some_dates(short)}."
     days = table[table["orders"] > 0]
     cases = _cases(days["orders"].to_numpy(), days["lines"].to_numpy(), crewing)
     unlike = days.index[~crewing.model.covers(cases)]

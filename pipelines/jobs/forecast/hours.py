@@ -50,11 +50,8 @@ def crewing_of(
         return None, Output(notices=(f"The forecast has no hours and no crew. {error}",))
 
     learned = learn(training)
-    crewing = Crewing(
-        model=learned.model,
-        cart_size=trainer.workplace.cart_size,
-        shift_s=settings.forecast.shift_s or trainer.workplace.shift_s,
-        is_walking_only=not picker_model and not settings.plan.pick_s_per_line,
-    )
+    workplace = trainer.workplace
+    shift_s = settings.forecast.shift_s or workplace.shift_s
+    crewing = Crewing(learned.model.for_crews(shift_s, workplace.rostered), workplace.rostered)
     said = Output(headlines=training.headlines, notices=pool.notices)
     return crewing, said.followed_by(learned.output)

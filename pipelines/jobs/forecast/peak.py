@@ -19,6 +19,7 @@ from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.devices.assortment import Assortment
 
 COLUMNS = ["peak_makespan_s", "peak_makespan_low_s", "peak_makespan_high_s", "overrun_chance"]
+RANDOM_STREAM = 2  # apart from those of the demand and the crew
 
 
 class Devices(NamedTuple):
@@ -42,7 +43,7 @@ def forecast_peaks(demand: Demand, days: Days, devices: Devices, settings: Setti
     site = Basis.of(assortment)
     model.require_devices(site.devices)
     usual_lines = days.latest(settings.assign.demand_days)["lines"].mean()
-    random = np.random.default_rng([rules.seed, len(COLUMNS)])
+    random = np.random.default_rng([rules.seed, RANDOM_STREAM])
     ends = 0.5 + rules.coverage * np.array([-0.5, 0.5])
     rows = []
     for lines in demand.line_paths.T:

@@ -11,17 +11,19 @@ from pickwise.optimize.batching.training.pool import OrderPool
 from pickwise.optimize.batching.training.workplace import Workplace
 from pickwise.pipelines.jobs.what_if.question import COLUMNS, OF_A_DAY, SOLVED, Answer, Changes
 from pickwise.pipelines.output.result import Output
-from pickwise.pipelines.output.wording import counted, duration, last
+from pickwise.pipelines.output.wording import counted, duration
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.units import HOUR_S
 
 MOST_LINES_SOLVED = 1_000_000
+SIZE_TOLERANCE = 0.05  # by which a drawn day's lines may differ from those asked for
 UNSEEN_DAY = 1_000_000  # a number that no day of a design has
 
 
 def hours_answer(model: HoursModel, changes: Changes, rules: ForecastRules) -> Answer:
     """For the site's usual day with these changes. A crew that is too small works overtime."""
-    case = model.basis.case | changes.among(OF_A_DAY)
+    at_site = model.basis.case | {"shift_s": rules.shift_s or model.basis.shift_s}
+    case = at_site | changes.among(OF_A_DAY)
     case["orders"] = max(round(case["orders"] * changes.volume), 1)
     paths = pd.DataFrame(case, range(rules.paths))
     workload = Workload.drawn(model, paths, np.random.default_rng(rules.seed))
@@ -48,10 +50,10 @@ def hours_answer(model: HoursModel, changes: Changes, rules: ForecastRules) -> A
         f"That crew finishes within {duration(case['shift_s'])} with a chance of {chance:.0%}. "
         f"For {rules.service_level:.0%} it takes {counted(pickers, 'picker')}."
     ]
-    if plans := model.plan_effect.plans:
+    if model.plan_effect.plans:
         headlines.append(
-            f"solved_hours is for a day with no due times or floor rules. The site's "
-            f"{last(plans, 'real plan')} took {np.exp(model.plan_effect.mean):.2f} times that."
+            f"solved_hours is for a day with no due times or floor rules. "
+            f"The site's real plans took {np.exp(model.plan_effect.mean):.2f} times that."
         )
     figures = {
         **case,
@@ -61,7 +63,7 @@ def hours_answer(model: HoursModel, changes: Changes, rules: ForecastRules) -> A
         "pickers": pickers,
         "chance_to_finish": chance,
     }
-    output = Output({}, figures, headlines, tuple(model.warnings(working)))
+    output = Output({}, figures, headlines, (*model.caveats, *model.warnings(working)))
     return Answer(heading, pd.DataFrame(rows, columns=COLUMNS), output)
 
 
@@ -84,6 +86,13 @@ def verified(
         kind=FULL,
     )
     lines = pool.draw(point.orders, point.lines_per_order, np.random.default_rng(point.seed))
+    drawn_size = len(lines) / point.orders
+    if abs(drawn_size / point.lines_per_order - 1) > SIZE_TOLERANCE:
+        problem = (
+            f"no day of {point.lines_per_order:.1f} lines an order can be drawn from the site's "
+            f"orders; the nearest has {drawn_size:.1f}"
+        )
+        raise InputError(Fault(problem, "Ask for that, or leave out --verify."))
     record = solve_day(workplace, lines, point, model.basis.batch)
 
     solved_hours = record[WORK] / HOUR_S

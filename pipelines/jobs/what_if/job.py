@@ -11,7 +11,7 @@ from pickwise.models.hours.model import HoursModel
 from pickwise.optimize.assignment import Problem
 from pickwise.optimize.batching.training.pool import OrderPool
 from pickwise.pipelines.jobs import inputs
-from pickwise.pipelines.jobs.hours import workplace_of
+from pickwise.pipelines.jobs.hours import setup_of, workplace_of
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.jobs.what_if import devices, hours
 from pickwise.pipelines.jobs.what_if.question import OF_A_DAY, OF_DEVICES, Answer, Changes
@@ -97,9 +97,10 @@ def _of_hours(
         return answer
     site = inputs.site_with_history(real.tables)
     workplace = workplace_of(site, real.picker_model, settings)
-    if (workplace.model is None) != (model.basis.batch_s is None):
-        problem = "the hours model was not trained with this picker model, or with none"
-        raise InputError(Fault(problem, "Give --model as it was given to `pickwise forecast`."))
+    if setup_of(workplace) != model.basis.setup:
+        problem = "the hours model was trained with another floor, picker model or settings of plan"
+        remedy = "Give --data, --model and the settings as they were given to `pickwise forecast`."
+        raise InputError(Fault(problem, remedy))
     pool = OrderPool.of(site, PastLines.of(site))
     with progress.step("Solving the day"):
         return hours.verified(answer, model, workplace, pool, settings.metamodel.seed)

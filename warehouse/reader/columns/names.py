@@ -46,7 +46,8 @@ COMMON_NAMES = {
         created_at creation_date created_on created invoice_date timestamp date_time date ERDAT
         auftragsdatum datum
     """,
-    "closed": "is_closed holiday is_holiday geschlossen",
+    "closed": "is_closed geschlossen",
+    "holiday": "is_holiday holiday_name public_holiday feiertag",
     "event": "event_name promotion campaign",
     "start": "start_date+start_time start_time started_at",
     "end": "end_date+end_time end_time finished_at",
