@@ -37,7 +37,8 @@ from pickwise.warehouse.sample.log import SHIFT_S
 from pickwise.warehouse.units import HOUR_S
 
 WEEKS_KNOWN = 10  # before the first forecast
-ROSTER = 30
+SMALLEST_ROSTER = 30
+ORDERS_PER_ROSTERED = 37  # so that the roster is enough for the busiest day
 SETTINGS = Settings(
     plan=PlanRules(idle_share=0, iterations=150_000), forecast=ForecastRules(days=WEEK + 1)
 )
@@ -66,7 +67,8 @@ def true_work_s(result: Result, truth: Crew, random: np.random.Generator) -> flo
 def days_worked(orders: int, weeks: int, seed: int, history: Path) -> Iterator[dict[str, float]]:
     """Each day's forecast, with the hours that it then took."""
     history_days = WEEK * (WEEKS_KNOWN + weeks)
-    size = Size(orders=orders, rostered=ROSTER, habits=Habits(), history_days=history_days)
+    rostered = max(SMALLEST_ROSTER, orders // ORDERS_PER_ROSTERED)
+    size = Size(orders=orders, rostered=rostered, habits=Habits(), history_days=history_days)
     sample = simulate(size, seed)
     assert sample.crew
     site = sample.site()
