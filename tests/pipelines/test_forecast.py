@@ -38,6 +38,21 @@ def test_a_site_with_no_floor_gets_its_demand_and_a_report(cli, tmp_path):
     assert page.count('class="band"') == 3 + 1
 
 
+def test_each_zones_lines_are_written_and_a_calendar_can_be_named(cli, tmp_path):
+    HISTORY.to_csv(tmp_path / "order_history.csv", index=False)
+    bins = HISTORY[["location"]].drop_duplicates()
+    is_cold = bins["location"] < "C"  # two aisles of eight
+    bins = bins.assign(aisle="A", y=1, zone=is_cold.map({True: "cold", False: "dry"}))
+    bins.to_csv(tmp_path / "locations.csv", index=False)
+    cli("forecast", tmp_path, "--calendar", EXAMPLE / "calendar.csv", "--out", tmp_path / "out")
+    lines = forecast_in(tmp_path / "out").set_index("date")["lines"]
+    assert lines["2026-04-03"] == 0 < lines["2026-04-10"]
+    zones = pd.read_csv(tmp_path / "out/forecast_zones.csv")
+    assert zones.groupby("date")["lines"].sum().equals(lines)
+    cold_lines = zones.groupby("zone")["lines"].sum()["cold"]
+    assert cold_lines / lines.sum() == pytest.approx(0.25, abs=0.03)
+
+
 def test_a_log_serves_where_there_is_no_order_history(cli, tmp_path):
     for name, rows in (
         ("order_history", HISTORY),
@@ -130,6 +145,15 @@ def test_the_crew_covers_the_hours_and_closed_days_have_none(trained):
     spare_hours = 2 * days["pickers"] - days["hours_high"]
     assert spare_hours.between(-0.01, 2).all()
     assert (days["chance_to_finish"] >= 0.9).all()
+
+
+@pytest.mark.slow
+def test_a_higher_service_level_calls_more_people(workspace, cli, tmp_path):
+    flags = ("--params", workspace / "params.yaml", "--history", workspace / "data/history")
+    cli("forecast", workspace / "data/raw", *flags, "--service-level", 0.999, "--out", tmp_path)
+    surer, usual = forecast_in(tmp_path), forecast_in(workspace / "data/forecast")
+    assert (surer["chance_to_finish"] >= 0.999).all()
+    assert surer["pickers"].sum() > usual["pickers"].sum()
 
 
 @pytest.mark.slow

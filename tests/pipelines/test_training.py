@@ -187,6 +187,20 @@ def test_only_a_new_exact_solve_joins_the_history(site, trained, cli, tmp_path):
     assert solves_after("exact") == DESIGN_SIZE + 1
 
 
+def test_with_a_limit_on_moves_the_optimum_without_it_joins(site, cli, tmp_path):
+    cli("assign", site, "--gap", 0.02, "--out", tmp_path / "before")
+    demand = pd.read_csv(site / "demand.csv")
+    demand["demand"] = demand["demand"].to_numpy()[::-1]
+    demand.to_csv(tmp_path / "demand.csv", index=False)
+    limit = ("--current", tmp_path / "before/assignment.csv", "--max-moves", 0, "--gap", 0.02)
+    flags = ("--demand", tmp_path / "demand.csv", "--history", tmp_path / "history")
+    cli("assign", site, *limit, *flags, "--set", "assign.peak_s=1e6", "--out", tmp_path)
+    history = history_in(tmp_path)
+    [joined_s] = history.table(history.names(), "makespan_s")["makespan_s"]
+    assert joined_s == pytest.approx(summary(tmp_path)["unrestricted_makespan_s"])
+    assert joined_s < summary(tmp_path)["makespan_s"]
+
+
 def test_other_devices_start_a_history_of_their_own(site, trained, cli, tmp_path, monkeypatch):
     history = history_in(trained)
     records = (history.load(name).record for name in history.names())
