@@ -93,6 +93,12 @@ def forecast_demand(days: Days, rules: ForecastRules) -> Demand:
     )
 
 
+def mean_and_interval(paths: Floats, coverage: float) -> tuple[float, float, float]:
+    """A figure's mean over the paths, and the ends between which that share of them lies."""
+    low, high = np.quantile(paths, [0.5 - coverage / 2, 0.5 + coverage / 2])
+    return np.clip(paths.mean(), low, high), low, high
+
+
 def _logs(days: Days, counts: pd.Series) -> Floats:
     return np.log(counts.where(telling_days(days)).to_numpy())
 

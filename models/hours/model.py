@@ -81,6 +81,11 @@ class PlanEffect(Frozen):
     mean: float = 0.0
     sd: NonNegativeFloat = 0.0  # of the next plan around that mean
 
+    @property
+    def factor(self) -> float:
+        """A real plan's hours over a solved day's."""
+        return float(np.exp(self.mean))
+
 
 class Logs(NamedTuple):
     """The logarithm of each case's seconds, and the standard deviation of its error."""

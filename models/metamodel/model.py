@@ -173,9 +173,13 @@ class Metamodel(Frozen):
             name: rows * (1 if is_share(name) else beyond) for name, rows in predictions.items()
         }
 
+    def is_for(self, devices: Sequence[str]) -> bool:
+        """Whether it was trained for devices of these names."""
+        return set(devices) == set(self.basis.devices)
+
     def require_devices(self, devices: Sequence[str]) -> None:
         """Raise a fault unless it is for devices of these names."""
-        if set(devices) != set(self.basis.devices):
+        if not self.is_for(devices):
             known = ", ".join(self.basis.devices)
             problem = f"the metamodel is for the devices {known}, not {', '.join(devices)}"
             raise InputError(Fault(problem, "Train one for these with `pickwise metamodel`."))

@@ -23,7 +23,7 @@ from pickwise.pipelines.output.write import require_writable, write
 from pickwise.pipelines.registry.champions import Registry
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import read_settings
-from pickwise.pipelines.workspace.paths import STAGES_FILE, Workspace
+from pickwise.pipelines.workspace.paths import Workspace
 from pickwise.warehouse.documents import validated
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.history.lines import PastLines
@@ -124,12 +124,10 @@ def _hours_model_of(workspace: Workspace) -> Path:
 
 def _workspace_of(source: Path) -> Workspace | None:
     """The workspace that is the source, or among whose stages' results that lies."""
-    for folder in (source, *source.resolve().parents):
-        workspace = Workspace(folder)
-        is_own = folder == source or source.resolve().is_relative_to(workspace.data)
-        if is_own and (folder / STAGES_FILE).is_file():
-            return workspace
-    return None
+    path = source.resolve()
+    above = [folder for folder in path.parents if path.is_relative_to(Workspace(folder).data)]
+    workspaces = map(Workspace, [source, *above])
+    return next((each for each in workspaces if each.stages_file.is_file()), None)
 
 
 def _with_workspace(request: Request, workspace: Workspace | None) -> Request:

@@ -36,7 +36,7 @@ def learn_from(
         return Output()
     assortment = problem.assortment
     record = record_of(assortment, optimum)
-    if metamodel and set(metamodel.basis.devices) == set(assortment.devices.index):
+    if metamodel and metamodel.is_for(assortment.devices.index):
         record |= _as_foreseen(metamodel, record)
     history = history_of_devices(history_root, site, assortment)
     history.add(assortment_digest(assortment), record)

@@ -87,9 +87,8 @@ class Workplace:
         if not self.model or not self.picker_ids:
             return np.ones(1)
         by_picker = pd.DataFrame({**batch, "picker_id": self.picker_ids})
-        return batch_times_s(self.model, pd.DataFrame([batch])) / batch_times_s(
-            self.model, by_picker
-        )
+        average_s = batch_times_s(self.model, pd.DataFrame([batch]))
+        return average_s / batch_times_s(self.model, by_picker)
 
     def problem(self, lines: pd.DataFrame, cart_size: int) -> Problem:
         """The day of these lines, for as many average pickers as it needs."""

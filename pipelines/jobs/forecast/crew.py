@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pickwise.models.demand.forecast import Demand
+from pickwise.models.demand.forecast import Demand, mean_and_interval
 from pickwise.models.demand.rules import ForecastRules
 from pickwise.models.hours.crew import Workload
 from pickwise.models.hours.model import HoursModel
 from pickwise.pipelines.output.file_names import HOURS_MODEL
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.output.wording import counted, duration, some_dates
+from pickwise.warehouse.arrays import Floats
 
 COLUMNS = ["hours", "hours_low", "hours_high", "pickers", "chance_to_finish"]
 DECIMALS = {"hours": 2, "hours_low": 2, "hours_high": 2, "chance_to_finish": 3}
@@ -29,15 +30,12 @@ class Crewing(NamedTuple):
 def crew_table(demand: Demand, crewing: Crewing, rules: ForecastRules) -> pd.DataFrame:
     """The `COLUMNS`, by coming date. The hours are those of the crew that is called."""
     random = np.random.default_rng([rules.seed, RANDOM_STREAM])
-    ends = 0.5 + rules.coverage * np.array([-0.5, 0.5])
     rows = []
     for orders, lines in zip(demand.order_paths.T, demand.line_paths.T, strict=True):
         workload = Workload.drawn(crewing.model, _cases(orders, lines, crewing), random)
         pickers = workload.pickers(rules.service_level)
-        hours = workload.hours(pickers)
-        low, high = np.quantile(hours, ends)
-        mean = np.clip(hours.mean(), low, high)
-        rows.append((mean, low, high, pickers, workload.chance_to_finish(pickers)))
+        hours = mean_and_interval(workload.hours(pickers), rules.coverage)
+        rows.append((*hours, pickers, workload.chance_to_finish(pickers)))
     dates = demand.table.index
     table = pd.DataFrame(rows, dates[demand.is_open], COLUMNS, float).reindex(dates)
     return table.fillna({"chance_to_finish": 1}).fillna(0).round(DECIMALS).astype({"pickers": int})
@@ -57,7 +55,7 @@ def crew_output(table: pd.DataFrame, crewing: Crewing, rules: ForecastRules) -> 
             "error": model.error,
             "coverage": model.held_out_coverage,
             "plans": model.plan_effect.plans,
-            "plan_factor": np.exp(model.plan_effect.mean),
+            "plan_factor": model.plan_effect.factor,
         },
     }
     headlines = [
@@ -67,14 +65,14 @@ def crew_output(table: pd.DataFrame, crewing: Crewing, rules: ForecastRules) -> 
     ]
     if plans := model.plan_effect.plans:
         headlines.append(
-            f"It is scaled by {np.exp(model.plan_effect.mean):.2f}, "
+            f"It is scaled by {model.plan_effect.factor:.2f}, "
             f"to match {counted(plans, 'real plan')} of the site."
         )
     files = {HOURS_MODEL: model.to_json()}
     return Output(files, figures, headlines, tuple(_notices(table, crewing)))
 
 
-def _cases(orders: np.ndarray, lines: np.ndarray, crewing: Crewing) -> pd.DataFrame:
+def _cases(orders: Floats, lines: Floats, crewing: Crewing) -> pd.DataFrame:
     at_site = crewing.model.basis.case
     return pd.DataFrame(at_site | {"orders": orders, "lines_per_order": lines / orders})
 

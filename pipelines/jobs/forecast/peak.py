@@ -8,7 +8,7 @@ import pandas as pd
 
 from pickwise.models import Metamodel
 from pickwise.models.demand.days import Days
-from pickwise.models.demand.forecast import Demand
+from pickwise.models.demand.forecast import Demand, mean_and_interval
 from pickwise.models.metamodel.model import Basis, Post
 from pickwise.models.metamodel.targets import KINDS, MAKESPAN
 from pickwise.pipelines.output.file_names import FORECAST_DEVICES
@@ -44,15 +44,12 @@ def forecast_peaks(demand: Demand, days: Days, devices: Devices, settings: Setti
     model.require_devices(site.devices)
     usual_lines = days.latest(settings.assign.demand_days)["lines"].mean()
     random = np.random.default_rng([rules.seed, RANDOM_STREAM])
-    ends = 0.5 + rules.coverage * np.array([-0.5, 0.5])
     rows = []
     for lines in demand.line_paths.T:
         makespans_s = _drawn_makespans_s(model, site, lines / usual_lines, random)
-        low_s, high_s = np.quantile(makespans_s, ends)
-        mean_s = np.clip(makespans_s.mean(), low_s, high_s)
-        rows.append(
-            (*np.round([mean_s, low_s, high_s]), (makespans_s > settings.assign.peak_s).mean())
-        )
+        makespan_s = np.round(mean_and_interval(makespans_s, rules.coverage))
+        overrun_chance = (makespans_s > settings.assign.peak_s).mean()
+        rows.append((*makespan_s, overrun_chance))
     dates = demand.table.index
     table = pd.DataFrame(rows, dates[demand.is_open], COLUMNS, float).reindex(dates, fill_value=0.0)
 

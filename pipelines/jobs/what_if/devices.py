@@ -8,7 +8,7 @@ import pandas as pd
 from pickwise.features.state import FACTORS, state_of
 from pickwise.models.metamodel.model import Basis, Metamodel
 from pickwise.models.metamodel.targets import MAKESPAN
-from pickwise.pipelines.jobs.what_if.question import COLUMNS, OF_DEVICES, SOLVED, Answer, Changes
+from pickwise.pipelines.jobs.what_if.question import COLUMNS, OF_DEVICES, Answer, Changes
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse.arrays import Floats
@@ -68,9 +68,7 @@ def verified(
         summary={"solved_makespan_s": record[MAKESPAN], "makespan_error": error},
         headlines=[f"Solved for real, the makespan was predicted within {abs(error):.1%}."],
     )
-    return Answer(
-        answer.heading, answer.table.assign(**{SOLVED: solved}), answer.output.followed_by(said)
-    )
+    return answer.with_solved(np.array(solved), said)
 
 
 def _state(basis: Basis, changes: Changes) -> dict[str, float]:

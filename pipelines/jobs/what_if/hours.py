@@ -9,7 +9,7 @@ from pickwise.models.hours.model import FULL, WORK, HoursModel
 from pickwise.optimize.batching.training.design import Point
 from pickwise.optimize.batching.training.pool import OrderPool
 from pickwise.optimize.batching.training.workplace import Workplace
-from pickwise.pipelines.jobs.what_if.question import COLUMNS, OF_A_DAY, SOLVED, Answer, Changes
+from pickwise.pipelines.jobs.what_if.question import COLUMNS, OF_A_DAY, Answer, Changes
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.output.wording import counted, duration
 from pickwise.warehouse.errors import Fault, InputError
@@ -53,7 +53,7 @@ def hours_answer(model: HoursModel, changes: Changes, rules: ForecastRules) -> A
     if model.plan_effect.plans:
         headlines.append(
             f"solved_hours is for a day with no due times or floor rules. "
-            f"The site's real plans took {np.exp(model.plan_effect.mean):.2f} times that."
+            f"The site's real plans took {model.plan_effect.factor:.2f} times that."
         )
     figures = {
         **case,
@@ -106,5 +106,4 @@ def verified(
     said = Output(
         summary={"solved_hours": solved_hours, "hours_error": error}, headlines=[headline]
     )
-    table = table.assign(**{SOLVED: np.where(is_comparable, solved_hours, np.nan)})
-    return Answer(answer.heading, table, answer.output.followed_by(said))
+    return answer.with_solved(np.where(is_comparable, solved_hours, np.nan), said)

@@ -6,10 +6,10 @@ import pandas as pd
 from pydantic import Field, PositiveFloat
 
 from pickwise.pipelines.output.result import Output
+from pickwise.warehouse.arrays import Floats
 from pickwise.warehouse.documents import Frozen
 
 COLUMNS = ["figure", "device", "predicted", "low", "high"]
-SOLVED = "solved"
 OF_A_DAY = ("orders", "lines_per_order", "cart_size", "crew", "shift_s")
 OF_DEVICES = ("articles", "slot_capacity", "generalist_share", "demand")
 
@@ -41,3 +41,7 @@ class Answer(NamedTuple):
     heading: str
     table: pd.DataFrame
     output: Output
+
+    def with_solved(self, solved: Floats, said: Output) -> "Answer":
+        """The answer with each row's value from a real solve, and what is said of that."""
+        return Answer(self.heading, self.table.assign(solved=solved), self.output.followed_by(said))
