@@ -8,6 +8,7 @@ file and of every file of ours that it imports, directly or not.
 import ast
 import hashlib
 import os
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ import numba
 PACKAGE = "pickwise"
 PACKAGE_ROOT = Path(__file__).parents[1]
 _KEY_LENGTH = 16
+_FIRST_DEFINITION = re.compile(rb"^(?:def |class |@)", re.MULTILINE)
 
 
 @cache
@@ -60,7 +62,9 @@ def _cache_root() -> Path:
 def _imported_files(source: Path, root: Path) -> frozenset[Path]:
     """The files that the imports of `source` name. A package stands for its `__init__.py`."""
     files: set[Path | None] = set()
-    for statement in _imports(ast.parse(source.read_bytes())):
+    # Imports stand before all definitions, as ruff sees to. Parsing the rest would slow each start.
+    head, *_ = _FIRST_DEFINITION.split(source.read_bytes(), maxsplit=1)
+    for statement in _imports(ast.parse(head)):
         if isinstance(statement, ast.Import):
             files.update(_file_at(_path_of(alias.name, root)) for alias in statement.names)
             continue
@@ -95,6 +99,7 @@ def _path_of(module: str, root: Path) -> Path | None:
     return root.joinpath(*parts) if package == PACKAGE else None
 
 
+@cache
 def _file_at(path: Path | None) -> Path | None:
     if path is None:
         return None

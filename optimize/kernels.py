@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 from pickwise.optimize.kernel_cache import cache_folder
 
@@ -25,15 +26,31 @@ HUGE = 1e15  # stands for infinity, which fast arithmetic does not allow
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _QuickCache(caching.FunctionCache):
+    """Before it loads a function, numba readies its whole compiler, which takes half a second.
+
+    Compiled code needs only the runtime.
+    """
+
+    def load_overload(self, signature: object, target_context: object) -> object:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, target_context)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""
     folder = cache_folder(Path(inspect.getfile(function)))
+    compiled = numba.njit(**_OPTIONS)(function)
+    if folder is None:
+        return compiled
     usual_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
+    numba.config.CACHE_DIR = str(folder)
     try:
-        return numba.njit(cache=folder is not None, **_OPTIONS)(function)
+        compiled._cache = _QuickCache(function)  # as `cache=True` does with numba's own
     finally:
         numba.config.CACHE_DIR = usual_folder
+    return compiled
 
 
 def subkernel(function: Function) -> Function:

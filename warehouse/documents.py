@@ -23,19 +23,22 @@ LONGEST_VALUE_SHOWN = 60  # characters
 class Frozen(BaseModel):
     """A document, or a part of one, that cannot change and refuses unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 Document = TypeVar("Document", bound=BaseModel)
 
 
-def read_yaml(path: Path, *, all_text: bool = False) -> Any:
-    """Read a YAML file. With `all_text` every scalar stays text, so aisle 010 is not read as 8."""
-    return parse_yaml(read_text(path, MOST_YAML_BYTES), str(path), all_text=all_text)
+def read_yaml(path: Path) -> Any:
+    """Read a YAML file."""
+    return parse_yaml(read_text(path, MOST_YAML_BYTES), str(path))
 
 
 def parse_yaml(text: str, path: str, *, all_text: bool = False) -> Any:
-    """Parse YAML safely: it builds no objects, and aliases cannot make it huge."""
+    """Parse YAML safely: it builds no objects, and aliases cannot make it huge.
+
+    With `all_text` every scalar stays text, so aisle 010 is not read as 8.
+    """
     loader = yaml.BaseLoader if all_text else yaml.SafeLoader
     try:
         root = yaml.compose(text, loader)

@@ -39,7 +39,7 @@ def fit_pickers(
     if work is None:
         fitted = fit_batch_form(log, rules)
         return replace(
-            fitted, figures=fitted.figures | {"form": "batch"}, work=_work_table(log, None)
+            fitted, figures=fitted.figures | {"form": "batch"}, work=work_table(log, None)
         )
     watch(SHARE_LEARNED)
 
@@ -65,7 +65,7 @@ def fit_pickers(
     else:
         said = [*fitted.notices, *notices.on_batch_form(trial)]
     model = fitted.model.model_copy(update={"form": form, "steps": work.model})
-    return FittedModel(model, figures, tables, tuple(said), _work_table(log, work))
+    return FittedModel(model, figures, tables, tuple(said), work_table(log, work))
 
 
 def logged_work(log: CleanedLog, rules: FitRules) -> LoggedWork | None:
@@ -125,7 +125,7 @@ def _step_tables(work: LoggedWork, trial: FormTrial) -> dict[str, pd.DataFrame]:
     }
 
 
-def _work_table(log: CleanedLog, work: LoggedWork | None) -> pd.DataFrame | None:
+def work_table(log: CleanedLog, work: LoggedWork | None) -> pd.DataFrame | None:
     """The latest batches' logged `time_s` and, if the log shows those, their whole tours' times.
 
     `work_s` is without pauses and waiting, and `floor_s` with them.

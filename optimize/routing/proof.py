@@ -3,7 +3,7 @@
 from itertools import pairwise, permutations
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+import scipy
 from scipy.sparse import coo_array, eye_array, kron
 from scipy.sparse.csgraph import connected_components
 
@@ -37,14 +37,14 @@ def least_tour_m(
     matrix_m = _visit_matrix_m(floor, np.sort(stops), doors)
     count = len(matrix_m)
     # A variable for each entry of the matrix says whether the tour goes that way.
-    leaves_once = LinearConstraint(kron(eye_array(count), np.ones((1, count))), 1, 1)
-    enters_once = LinearConstraint(kron(np.ones((1, count)), eye_array(count)), 1, 1)
+    leaves_once = scipy.optimize.LinearConstraint(kron(eye_array(count), np.ones((1, count))), 1, 1)
+    enters_once = scipy.optimize.LinearConstraint(kron(np.ones((1, count)), eye_array(count)), 1, 1)
     constraints = [leaves_once, enters_once]
-    no_loops = Bounds(0, 1 - np.eye(count).ravel())
+    no_loops = scipy.optimize.Bounds(0, 1 - np.eye(count).ravel())
 
     bound_m = 0.0
     while bound_m < enough_m - TOLERANCE_M and budget.left_s > 0:
-        result = milp(
+        result = scipy.optimize.milp(
             matrix_m.ravel(),
             constraints=constraints,
             integrality=1,
@@ -62,12 +62,12 @@ def least_tour_m(
     return bound_m
 
 
-def _each_subtour_is_left(subtour_of: Ints) -> LinearConstraint:
+def _each_subtour_is_left(subtour_of: Ints) -> "scipy.optimize.LinearConstraint":
     ways_out = [
         np.outer(subtour_of == subtour, subtour_of != subtour).ravel()
         for subtour in np.unique(subtour_of)
     ]
-    return LinearConstraint(coo_array(ways_out, dtype=float), lb=1)
+    return scipy.optimize.LinearConstraint(coo_array(ways_out, dtype=float), lb=1)
 
 
 def _visit_matrix_m(floor: Floor, stops: Ints, doors: Ints) -> Floats:

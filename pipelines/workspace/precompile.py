@@ -1,7 +1,4 @@
-"""Fill the kernels' cache by planning a tiny day.
-
-A first run of the pipeline does this on the core that its early stages leave idle.
-"""
+"""Fill the kernels' cache by planning a tiny day."""
 
 import os
 
@@ -14,7 +11,7 @@ NICENESS = 5  # so that the stages go first
 
 def compile_kernels() -> None:
     """Compile them in the order that the stages need them."""
-    sample = simulate(Size(batches=0, orders=4, rostered=3, trucks=2))
+    sample = simulate(Size(batches=0, orders=5, rostered=3, trucks=2))
     site = sample.site()
     model = PickerModel.model_validate(sample.true_model)
     zones = balancing.Problem.of(site, balancing.BalanceRules(iterations=1, workers=1))

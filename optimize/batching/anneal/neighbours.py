@@ -1,7 +1,7 @@
 """Find the orders that are worth trying in one batch: those whose picks lie near each other."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from pickwise.optimize.batching.problem.problem import Problem
 from pickwise.optimize.routing.router import Router
@@ -57,7 +57,7 @@ def nearest_neighbours(coordinates: Floats, most: int = NEIGHBOURS) -> Ints:
     jitter_size = JITTER * coordinates.std() + 1e-9
     points = coordinates + np.random.default_rng(0).normal(0, jitter_size, coordinates.shape)
     ranks_after_itself = range(2, count + 2)
-    _, neighbours = KDTree(points).query(points, ranks_after_itself, eps=SEARCH_SLACK)
+    _, neighbours = scipy.spatial.KDTree(points).query(points, ranks_after_itself, eps=SEARCH_SLACK)
     return np.ascontiguousarray(neighbours, np.int32)
 
 

@@ -12,7 +12,7 @@ from pickwise.optimize.batching.evaluate.batches import single_orders
 from pickwise.optimize.batching.evaluate.build import router_of
 from pickwise.optimize.batching.methods.batches_first import can_batch_first, without_limits
 from pickwise.optimize.batching.methods.options import LEAVE
-from pickwise.optimize.batching.methods.proofs import what_can_be_proved
+from pickwise.optimize.batching.methods.proofs import is_optimal, what_can_be_proved
 from pickwise.optimize.batching.methods.run import run_method
 from pickwise.optimize.batching.methods.table import Method
 from pickwise.optimize.batching.partition.warm_up import warm_up_partitioning
@@ -39,7 +39,12 @@ def warm_up(method: Method, problem: Problem, budget: Budget) -> None:
 
 def _warm_up_search(problem: Problem, few: Problem, budget: Budget) -> None:
     """So few orders would reach hardly any part of the search, so each is called on its own."""
-    what_can_be_proved(few, Budget())
+    proved = what_can_be_proved(few, Budget())
+    is_free = free_lines(problem)
+    is_whole_day = len(few.orders) == len(problem.orders) and not is_free.any()
+    if is_whole_day and is_optimal(few, proved.plan, proved.lower_bound):
+        return  # there will be no search
+
     if problem.clock or LEAVE.is_set(problem):  # a shortage is planned in sequences
         search_sequences(few, _brief())
     if not problem.clock or can_batch_first(problem, budget):
@@ -51,7 +56,6 @@ def _warm_up_search(problem: Problem, few: Problem, budget: Budget) -> None:
         elif strategy is not Strategy.ORDERS:
             warm_up_partitioning(untimed)
 
-    is_free = free_lines(problem)
     if is_free.any():
         with_choice = problem.only(problem.lines["order"].to_numpy()[[is_free.argmax()]])
         with_better_bins(with_choice, single_orders(1), _brief())

@@ -9,8 +9,8 @@ a mean over many batches.
 import math
 
 import numpy as np
+import scipy
 from numpy import uint64
-from scipy.optimize import Bounds, minimize
 
 from pickwise.optimize.batching.evaluate.batches import PADDING
 from pickwise.optimize.batching.partition.cuts import (
@@ -58,12 +58,12 @@ def steps_to_centre(columns: Columns, softness_s: float) -> Floats:
     # A cut's dual is its surplus's reduced cost, and may not become negative.
     cut_room = np.minimum(columns.costs[:cut_count] / softness_s, TRUST)
     lowest_steps = np.append(np.full(order_count, -TRUST), -cut_room)
-    optimum = minimize(
+    optimum = scipy.optimize.minimize(
         loss_and_gradient,
         np.zeros(len(needs)),
         jac=True,
         method="L-BFGS-B",
-        bounds=Bounds(lowest_steps / scale, TRUST / scale),
+        bounds=scipy.optimize.Bounds(lowest_steps / scale, TRUST / scale),
         options=OPTIMISER_OPTIONS,
     )
     return optimum.x * scale * softness_s
