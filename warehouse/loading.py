@@ -1,20 +1,21 @@
 """Read a folder of exports as a site, and gather every fault on the way."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from pickwise.warehouse.checks.set_aside import too_many_set_aside
 from pickwise.warehouse.checks.unread_columns import adopt_unit_and_lot
 from pickwise.warehouse.checks.whole_site import check_site
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse
 from pickwise.warehouse.floor.layout import Layout
-from pickwise.warehouse.floor.recipe import Recipe, lay_out, read_layout_file
+from pickwise.warehouse.floor.recipe import LayoutFile, Recipe, lay_out
 from pickwise.warehouse.goods.packs import with_pack_sizes
 from pickwise.warehouse.goods.stock import stock_faults, without_bin
 from pickwise.warehouse.identifiers import match_letter_case, restore_leading_zeros
-from pickwise.warehouse.reader.finding import files_at, find_table
+from pickwise.warehouse.reader.origins import origins_of
 from pickwise.warehouse.reader.rules import ReadRules
-from pickwise.warehouse.reader.tables import read_table
 from pickwise.warehouse.schema import FORECAST_TABLES, TABLES, WITH_BINS
 from pickwise.warehouse.site import ORDER_TABLES, Site
 from pickwise.warehouse.table import Table
@@ -24,6 +25,16 @@ Unreadable = dict[str, tuple[Fault, ...]]  # by table, why it cannot be read
 
 # The others are read only when they are asked for, so that a fault in them stops no other work.
 USUAL_TABLES = tuple(name for name in TABLES if name not in FORECAST_TABLES)
+LAYOUT_FILE = "layout.yaml"
+
+
+class Readings(NamedTuple):
+    """The tables that were asked for, each as it was read, with no regard to the others."""
+
+    names: Collection[str]
+    tables: Tables
+    unreadable: Unreadable
+    layout_file: LayoutFile | None
 
 
 def read_site(
@@ -55,16 +66,49 @@ def inspect_site(
     if not folder.is_dir():
         remedy = "Give the folder that holds the site's tables."
         raise InputError(Fault("there is no such folder", remedy, str(folder)))
-    tables, unreadable = _read_tables(folder, names, elsewhere, rules, leave_faulty)
+    with origins_of(names, folder, rules, elsewhere) as origins:
+        tables, unreadable = read_each(names, partial(origins.read, leave_faulty=leave_faulty))
+
+    layout_file = None
+    layout_faults: list[Fault] = []
+    with collecting(layout_faults):
+        if "layout" in elsewhere or (folder / LAYOUT_FILE).exists():
+            layout_file = LayoutFile.read(elsewhere.get("layout", folder / LAYOUT_FILE))
+    site, faults = assemble_site(
+        Readings(names, tables, unreadable, layout_file), rules, leave_faulty
+    )
+    return site, faults + layout_faults
+
+
+def read_each(
+    names: Collection[str], read: Callable[[str], Table | None]
+) -> tuple[Tables, Unreadable]:
+    """Those of these tables that are there and can be read, and the faults of the others."""
+    tables = {}
+    unreadable = {}
+    for name in names:
+        try:
+            if table := read(name):
+                tables[name] = table
+        except InputError as error:
+            unreadable[name] = error.faults
+    return tables, unreadable
+
+
+def assemble_site(
+    readings: Readings, rules: ReadRules, leave_faulty: bool
+) -> tuple[Site, list[Fault]]:
+    """Make one site of tables that were each read alone, and give all faults found."""
+    tables = dict(readings.tables)
+    unreadable = dict(readings.unreadable)
     _excuse_unneeded_tables(tables, unreadable)
     faults = [fault for its_faults in unreadable.values() for fault in its_faults]
 
     layout = None
-    layout_file = elsewhere.get("layout", folder / "layout.yaml")
     with collecting(faults):
-        if "layout" in elsewhere or layout_file.exists():
-            can_place = "locations" in names and "locations" not in unreadable
-            layout = _read_layout(layout_file, tables, can_place_locations=can_place)
+        if readings.layout_file:
+            can_place = "locations" in readings.names and "locations" not in unreadable
+            layout = _lay_out(readings.layout_file, tables, can_place_locations=can_place)
 
     tables = _mend_identifiers(tables, layout)
     if "orders" in tables:
@@ -75,29 +119,8 @@ def inspect_site(
     if checked.set_aside:
         log = checked.tables["pick_log"]
         faults += too_many_set_aside(log, checked.set_aside, rules.max_set_aside)
-    return Site(checked.tables, layout, checked.floor, checked.set_aside), faults
-
-
-def _read_tables(
-    folder: Path,
-    names: Collection[str],
-    elsewhere: Mapping[str, Path],
-    rules: ReadRules,
-    leave_faulty: bool,
-) -> tuple[Tables, Unreadable]:
-    tables = {}
-    unreadable = {}
-    for name in names:
-        try:
-            if name in elsewhere:
-                paths = files_at(elsewhere[name])
-            else:
-                paths = find_table(folder, name, rules)
-            if paths:
-                tables[name] = read_table(paths, name, rules, leave_faulty)
-        except InputError as error:
-            unreadable[name] = error.faults
-    return tables, unreadable
+    site = Site(checked.tables, layout, checked.floor, checked.set_aside)
+    return site, list(dict.fromkeys(faults))  # a database that is down fails each table alike
 
 
 def _excuse_unneeded_tables(tables: Tables, unreadable: Unreadable) -> None:
@@ -123,13 +146,13 @@ def _is_needed(name: str, tables: Tables, unreadable: Collection[str]) -> bool:
     return True
 
 
-def _read_layout(path: Path, tables: Tables, *, can_place_locations: bool) -> Layout | None:
-    """Read `layout.yaml`, and give the locations in `tables` their aisle and y by it."""
-    recipe, written = read_layout_file(path)
+def _lay_out(file: LayoutFile, tables: Tables, *, can_place_locations: bool) -> Layout | None:
+    """Work out the layout, and give the locations in `tables` their aisle and y by it."""
+    recipe, written = file.parse()
     needs_locations = recipe != Recipe()
     if needs_locations and not can_place_locations:
         return None
-    layout, locations = lay_out(recipe, written, tables, str(path))
+    layout, locations = lay_out(recipe, written, tables, file.source)
     if locations:
         tables["locations"] = locations
     return layout

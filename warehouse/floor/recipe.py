@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pickwise.warehouse.documents import Frozen, read_yaml, validated
+from pickwise.warehouse.documents import MOST_YAML_BYTES, Frozen, parse_yaml, validated
 from pickwise.warehouse.errors import Fault, InputError, refuse
+from pickwise.warehouse.files import read_text
 from pickwise.warehouse.floor.codes import Codes, decode_locations, locations_in_use
 from pickwise.warehouse.floor.layout import OTHER_AXIS, Layout
 from pickwise.warehouse.floor.regular import Regular, write_out_regular
@@ -29,13 +30,24 @@ class Recipe(Frozen):
     regular: Regular | None = None
 
 
-def read_layout_file(path: Path) -> tuple[Recipe, Any]:
-    """The file's recipe, and what else is written in it."""
-    written = read_yaml(path, all_text=True)
-    recipe = {}
-    if isinstance(written, dict):
-        recipe = {key: written.pop(key) for key in Recipe.model_fields if key in written}
-    return validated(Recipe, recipe, str(path)), written
+class LayoutFile(NamedTuple):
+    """A `layout.yaml` as it was typed."""
+
+    source: str
+    text: str
+
+    @classmethod
+    def read(cls, path: Path) -> "LayoutFile":
+        """The file at this path."""
+        return cls(str(path), read_text(path, MOST_YAML_BYTES))
+
+    def parse(self) -> tuple[Recipe, Any]:
+        """Its recipe, and what else is written in it."""
+        written = parse_yaml(self.text, self.source, all_text=True)
+        recipe = {}
+        if isinstance(written, dict):
+            recipe = {key: written.pop(key) for key in Recipe.model_fields if key in written}
+        return validated(Recipe, recipe, self.source), written
 
 
 def lay_out(

@@ -9,6 +9,9 @@
     5. joining     from the files of one table to a single table
     6. values/     from cells to numbers, dates and flags, in our units
 
+`origins` says whether a table comes from files or from a query. `database/` gives a query's cells,
+which go on from stage 3.
+
 `rules` holds the settings that every stage obeys, and `faulty_orders` leaves out the orders that
 have a faulty line. A stage may use a later one to look ahead: to find a file's header row,
 `formats/` must know our columns, and to tell a column by its cells, `columns/` must read values.

@@ -1,6 +1,6 @@
 """Find the files that hold a table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import TypeVar
 
@@ -68,12 +68,27 @@ def files_at(path: Path) -> list[Path]:
     """The file itself, or every table in the folder and in its folders."""
     if not path.is_dir():
         return [path]
-    found = keep_table_files(file.relative_to(path) for file in path.rglob("*") if file.is_file())
+    found = keep_table_files(file.relative_to(path) for file in _files_under(path))
     if not found:
         remedy = f"Put files there that end in {', '.join(USUAL_SUFFIXES)}."
         raise InputError(Fault("the folder holds no table", remedy, str(path)))
     usual = [file for file in found if not _is_of_rarest_kind(file)]
     return [path / file for file in usual or found]
+
+
+def _files_under(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Links are followed, unless they lead in a circle. One that leads nowhere is a fault."""
+    above = (*above, folder.resolve())
+    with opening(folder):
+        paths = [path for path in folder.iterdir() if not path.name.startswith(HIDDEN_PREFIXES)]
+    for path in paths:
+        if path.is_file():
+            yield path
+        elif path.is_symlink() and not path.exists():
+            remedy = "Mount the share that it points to, or remove it."
+            raise InputError(Fault("this link leads nowhere", remedy, str(path)))
+        elif path.is_dir() and path.resolve() not in above:
+            yield from _files_under(path, above)
 
 
 def find_skipped_files(read: Sequence[Path], table: str) -> list[Path]:

@@ -2,10 +2,17 @@
 
 from datetime import date, datetime
 from pathlib import PurePath
-from typing import Literal
+from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import ConfigDict, Field, field_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    field_validator,
+    model_validator,
+)
 
 from pickwise.warehouse.documents import Frozen
 from pickwise.warehouse.schema import COLUMNS, OUR_RESULTS, Column, Kind
@@ -49,6 +56,7 @@ class TableRules(Spelling):
     # Within the data folder. A * stands for any text.
     file: str | None = None
     sheet: str | None = None
+    query: str | None = None  # SQL, in place of a file
     # The header or headers of each of our columns. None leaves a column unread.
     columns: dict[str, str | tuple[str, ...] | None] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
@@ -84,6 +92,25 @@ class ReadRules(Spelling):
 
     max_set_aside: float = Field(default=0.05, ge=0, le=1)  # the share of the log's rows
     tables: dict[str, TableRules] = Field(default_factory=dict)
+    database_env: str | None = None  # the environment variable that holds the database's URL
+    query_limit_s: PositiveFloat = 300  # for each query, with fetching its rows
+    # In the pipeline, a file counts as whole once it has not changed for so long.
+    settle_s: NonNegativeFloat = 2
+    wait_s: NonNegativeFloat = 30  # for a file that is being written
+
+    @model_validator(mode="after")
+    def _check_database(self) -> Self:
+        """The whole section is checked, so that the fault does not repeat a URL's password."""
+        if self.database_env and not self.database_env.isidentifier():
+            raise ValueError(
+                "Set database_env to the name of an environment variable, "
+                "and put the database's URL in that variable"
+            )
+        if not self.database_env and any(rules.query for rules in self.tables.values()):
+            raise ValueError(
+                "A query needs database_env: the environment variable with the database's URL"
+            )
+        return self
 
     @field_validator("tables")
     @classmethod
@@ -106,6 +133,8 @@ class ReadRules(Spelling):
 def _check_table(table: str, rules: TableRules) -> None:
     if table not in COLUMNS:
         raise ValueError(f"Replace {table!r} by one of {', '.join(COLUMNS)}")
+    if rules.query and rules.file:
+        raise ValueError(f"Give {table} a query or a file, and not both")
     columns = {column.name: column for column in COLUMNS[table]}
     for name in (*rules.columns, *rules.units):
         if name not in columns:

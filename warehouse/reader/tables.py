@@ -1,7 +1,8 @@
 """Read a table's files as one table: known columns only, each of its own kind and unit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse, some_of
@@ -22,8 +23,23 @@ from pickwise.warehouse.schema import COLUMNS, MAY_REPEAT, Column
 from pickwise.warehouse.table import DUPLICATE, Table
 
 
+class Memory:
+    """Can spare the reading of those files of a table that are unchanged. This one keeps none."""
+
+    def recall(self, file: File, read: Callable[[], Selection]) -> Selection:
+        """What the file adds to the table, as `read` gives it."""
+        return read()
+
+
+FORGETFUL = Memory()
+
+
 def read_table(
-    paths: Sequence[Path], name: str, rules: ReadRules | None = None, leave_faulty: bool = False
+    paths: Sequence[Path],
+    name: str,
+    rules: ReadRules | None = None,
+    leave_faulty: bool = False,
+    memory: Memory = FORGETFUL,
 ) -> Table:
     """Read the table `name` from these files, or raise with every fault in them.
 
@@ -32,42 +48,62 @@ def read_table(
     """
     table_rules = (rules or ReadRules()).of(name)
     faults: list[Fault] = []
-    selections = _read_files(paths, name, table_rules, faults)
+    selections = _read_files(paths, name, table_rules, memory, faults)
     if not selections:
         raise InputError(*faults)
     _refuse_unlike_files(selections, faults)
 
-    cells = join_tables([selection.table for selection in selections])
-    table = _read_values(cells, name, selections[0].matches, table_rules, faults)
-    if name == "orders":
-        if leave_faulty:
-            table, faults = leave_out_faulty_orders(table, faults)
-        faults = suggest_leaving_out(faults)
-    refuse(faults)
-
+    table = _converted(selections, name, table_rules, leave_faulty, faults)
     if skipped := find_skipped_files(paths, name):
         table = table.noting(
             f"{paths[0].parent}: {some_of(skipped)} is not read, "
             "as the folder has files of other kinds."
         )
-    return replace(table, decimal=table_rules.decimal)
+    return table
+
+
+def table_of_cells(cells: Table, name: str, rules: ReadRules, leave_faulty: bool) -> Table:
+    """As `read_table`, for cells that come from no file."""
+    table_rules = rules.of(name)
+    selection = select_table(cells, name, table_rules, as_text=False)
+    return _converted([selection], name, table_rules, leave_faulty, faults=[])
+
+
+def _converted(
+    selections: list[Selection],
+    name: str,
+    rules: TableRules,
+    leave_faulty: bool,
+    faults: list[Fault],
+) -> Table:
+    cells = join_tables([selection.table for selection in selections])
+    table = _read_values(cells, name, selections[0].matches, rules, faults)
+    if name == "orders":
+        if leave_faulty:
+            table, faults = leave_out_faulty_orders(table, faults)
+        faults = suggest_leaving_out(faults)
+    refuse(faults)
+    return replace(table, decimal=rules.decimal)
 
 
 def _read_files(
-    paths: Sequence[Path], name: str, rules: TableRules, faults: list[Fault]
+    paths: Sequence[Path], name: str, rules: TableRules, memory: Memory, faults: list[Fault]
 ) -> list[Selection]:
     files: list[File] = []
     for path in paths:
         with collecting(faults):
             files += files_in(path, name)
+    are_several = len(files) > 1
+
+    def select(file: File) -> Selection:
+        return select_table(read_cells(file, name, rules), name, rules, as_text=are_several)
 
     selections = []
     row_count = 0
     for file in files:
         with collecting(faults):
-            selection = select_table(
-                read_cells(file, name, rules), name, rules, as_text=len(files) > 1
-            )
+            read = partial(select, file)
+            selection = memory.recall(file, read) if are_several else read()
             selections.append(selection)
             row_count += len(selection.table.rows)
             check_limit(row_count, MOST_ROWS, "rows", Path(file.name).parent)

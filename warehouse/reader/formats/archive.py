@@ -20,6 +20,7 @@ class File(NamedTuple):
 
     name: str
     read: Callable[[], bytes]
+    path: Path  # of the file on disk, which may be an archive
 
 
 def files_in(path: Path, table: str | None) -> list[File]:
@@ -27,7 +28,7 @@ def files_in(path: Path, table: str | None) -> list[File]:
     with opening(path, *ZIP_ERRORS):
         stored_names = _list_members(path)
     if stored_names is None:
-        return [File(str(path), partial(_read_file, path))]
+        return [File(str(path), partial(_read_file, path), path)]
 
     members = keep_table_files(map(PurePosixPath, stored_names))
     if not members:
@@ -35,7 +36,7 @@ def files_in(path: Path, table: str | None) -> list[File]:
         raise InputError(Fault("the archive holds no table", remedy, str(path)))
     named = [member for member in members if table and table in map(bare_name, member.parts)]
     return [
-        File(f"{path}/{member}", partial(_read_member, path, stored_names[str(member)]))
+        File(f"{path}/{member}", partial(_read_member, path, stored_names[str(member)]), path)
         for member in named or members
     ]
 
