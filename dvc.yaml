@@ -9,18 +9,35 @@ stages:
       - input
       - plan.leave_faulty
     outs:
-      - data/ingest
+      - data/ingest: {persist: true}
 
-  clean:
-    cmd: pickwise stage clean
+  # data/history outlives the pipeline: stages add to it, and it is no stage's output.
+  # This one keeps the tables to learn from there, and renews them only when there is a reason.
+  drift:
+    cmd: pickwise stage drift
     deps:
       - data/ingest/about.json
       - data/ingest/layout.json
       - data/ingest/walkways.parquet
       - data/ingest/locations.parquet
       - data/ingest/articles.parquet
+      - data/ingest/packs.parquet
       - data/ingest/pick_log.parquet
       - data/ingest/batch_times.parquet
+      - data/ingest/picker_model.json
+    params:
+      - retrain
+      - clean
+      - fit
+      - privacy
+    outs:
+      - data/drift: {persist: true}
+
+  clean:
+    cmd: pickwise stage clean
+    deps:
+      - data/ingest/about.json
+      - data/drift/tables.txt
     params:
       - clean
       - privacy
@@ -38,7 +55,6 @@ stages:
     outs:
       - data/fit
 
-  # data/history outlives the pipeline: stages add to it, and it is no stage's output.
   solve_instances:
     cmd: pickwise stage solve_instances
     deps:
@@ -48,8 +64,7 @@ stages:
       - data/ingest/handling.parquet
       - data/ingest/current.parquet
       - data/ingest/articles.parquet
-      - data/ingest/pick_log.parquet
-      - data/ingest/batch_times.parquet
+      - data/ingest/log_for_demand.txt
       - data/history/snapshot.json
     params:
       - assign.generalists
@@ -98,8 +113,7 @@ stages:
       - data/ingest/handling.parquet
       - data/ingest/current.parquet
       - data/ingest/articles.parquet
-      - data/ingest/pick_log.parquet
-      - data/ingest/batch_times.parquet
+      - data/ingest/log_for_demand.txt
       - data/assign_model
     params:
       - assign
@@ -118,6 +132,7 @@ stages:
       - data/ingest/articles.parquet
       - data/ingest/orders.parquet
       - data/ingest/stock.parquet
+      - data/ingest/packs.parquet
       - data/ingest/carts.parquet
       - data/model
     params:
@@ -143,6 +158,7 @@ stages:
       - data/ingest/articles.parquet
       - data/ingest/orders.parquet
       - data/ingest/stock.parquet
+      - data/ingest/packs.parquet
       - data/ingest/pickers.parquet
       - data/ingest/carts.parquet
       - data/balance
@@ -157,12 +173,7 @@ stages:
     cmd: pickwise stage replay
     deps:
       - data/ingest/about.json
-      - data/ingest/layout.json
-      - data/ingest/walkways.parquet
-      - data/ingest/locations.parquet
-      - data/ingest/articles.parquet
-      - data/ingest/pick_log.parquet
-      - data/ingest/batch_times.parquet
+      - data/drift/tables.txt
       - data/clean
     params:
       - replay
@@ -216,7 +227,9 @@ stages:
   report:
     cmd: pickwise stage report
     deps:
+      - data/ingest/about.json
       - data/ingest/summary.json
+      - data/drift
       - data/clean
       - data/fit
       - data/metamodel

@@ -7,6 +7,10 @@ input:                       # how data/raw is written; what is null is told fro
   time_zone: null            # as Europe/Berlin
   max_set_aside: 0.05        # the share of the log's rows that may be unusable
   tables: {}                 # as {orders: {file: lines.xlsx, columns: {sku: Item code}, where: {Status: Open}}}
+  database_env: null         # the environment variable with a database's URL, for tables that have a query
+  query_limit_s: 300         # for each query
+  settle_s: 2                # in the pipeline, a file counts as whole once it has not changed for so long
+  wait_s: 30                 # for a file that is being written
 
 clean:
   pallet_carriers: [pallet]  # rule pallet
@@ -154,3 +158,8 @@ retrain:                     # a model is outdated when a change reaches one of 
 privacy:
   pseudonyms: false          # for picker ids in models, reports and MLflow
   key_file: null             # or put the key in PICKWISE_KEY
+
+keep:                        # null keeps all
+  planned_days: 365          # in data/history/days, with their pick lists
+  cached_runs: 7             # whose results stay in DVC's cache, besides any that git has
+  logged_runs: 14            # of each stage, that keep their files in MLflow; figures and models stay

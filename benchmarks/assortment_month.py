@@ -19,6 +19,7 @@ from pickwise.models.metamodel.targets import MAKESPAN
 from pickwise.optimize.assignment import Problem, solve
 from pickwise.pipelines.output.assortment_history import own_solves
 from pickwise.pipelines.output.solve_history import History
+from pickwise.pipelines.settings import read_settings
 from pickwise.pipelines.workspace.create import init
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.results import Results
@@ -36,7 +37,7 @@ def month(workspace: Workspace, articles: int) -> Iterator[dict[str, float]]:
     """The figures of each day."""
     random = np.random.default_rng(1)
     assortment = draw_assortment(random, articles)
-    results = Results(workspace)
+    results = Results(workspace, read_settings(workspace.params_file))
     first = None
     for day in range(1, DAYS + 1):
         for name, table in assortment_tables(assortment).items():

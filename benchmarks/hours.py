@@ -143,7 +143,7 @@ def simulated_sites(count: int) -> None:
 
 def own_days(case: Path, params: Path | None) -> None:
     """The row of a case, whose latest days are held out."""
-    data = DataFolder(Request(data=case, params=params))
+    data = DataFolder(Request("forecast", data=case, params=params))
     site = inputs.site_with_history(data)
     past = PastLines.of(site)
     dates = np.unique(past.rows["day"])

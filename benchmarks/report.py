@@ -34,7 +34,7 @@ def plan_a_day(folder: Path, orders: int) -> Path:
     """Simulate and plan a day in this folder, and return the folder of its results."""
     simulate(Size(batches=0, orders=orders, rostered=orders // ORDERS_PER_PICKER)).write(folder)
     out = folder / "out"
-    commands.plan(Request(data=folder, out=out, settings={"plan.method": "first-fit"}))
+    commands.plan(Request("plan", data=folder, out=out, settings={"plan.method": "first-fit"}))
     return out
 
 

@@ -63,6 +63,14 @@ class RetrainThresholds(Frozen):
     error_growth: PositiveFloat = 0.2
 
 
+class Retention(Frozen):
+    """How much of the past a workspace keeps. None keeps it all."""
+
+    planned_days: PositiveInt | None = 365  # with their pick lists
+    cached_runs: PositiveInt | None = 7  # whose results DVC can bring back
+    logged_runs: PositiveInt | None = 14  # of each stage, that have their files in MLflow
+
+
 class Settings(Frozen):
     """The sections of `params.yaml`."""
 
@@ -78,6 +86,7 @@ class Settings(Frozen):
     forecast: ForecastRules = ForecastRules()
     retrain: RetrainThresholds = RetrainThresholds()
     privacy: Privacy = Privacy()
+    keep: Retention = Retention()
 
 
 def read_settings(

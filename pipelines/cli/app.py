@@ -71,9 +71,9 @@ def run(
     folder: WorkspaceFolder = Path(),
     force: Annotated[bool, Option("--force", help="Run every stage, changed or not.")] = False,
 ) -> None:
-    """Run a workspace's pipeline, as `dvc repro` does."""
+    """Run a workspace's pipeline: the pick lists first, and then all that can wait."""
     from pickwise.pipelines.cli.terminal import TERMINAL
-    from pickwise.pipelines.workspace.run import run_pipeline
+    from pickwise.pipelines.workspace.running.morning import run_pipeline
 
     raise typer.Exit(run_pipeline(Workspace(folder), TERMINAL, force=force))
 

@@ -1,7 +1,7 @@
 """What the commands on a folder do: read the input, run the job, write and show its output.
 
-They need neither DVC nor MLflow. A job that brings numba or Pyomo is imported only by its own
-command.
+They need neither DVC nor MLflow. A job is imported only by its own command, so that the others
+start sooner.
 """
 
 from dataclasses import replace
@@ -13,10 +13,6 @@ from pickwise.pipelines.cli.request import Request
 from pickwise.pipelines.cli.terminal import TERMINAL, show_result
 from pickwise.pipelines.jobs import clean as cleaning
 from pickwise.pipelines.jobs import inputs
-from pickwise.pipelines.jobs.fit import fit_output
-from pickwise.pipelines.jobs.metamodel import metamodel_with_solves
-from pickwise.pipelines.jobs.replay import replay_output
-from pickwise.pipelines.jobs.solve_instances import instances_output
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.output.write import require_writable, write
 from pickwise.pipelines.workspace.paths import Stage, Workspace
@@ -57,6 +53,8 @@ def clean(request: Request) -> None:
 
 def fit(request: Request) -> None:
     """Clean the pick log, and fit the picker model to it."""
+    from pickwise.pipelines.jobs.fit import fit_output
+
     data = DataFolder(request)
     site = inputs.site_with_log(data)
     cleaned = cleaning.clean(site, data.settings, TERMINAL)
@@ -112,12 +110,17 @@ def metamodel(request: Request) -> None:
 
 def trained_metamodel(data: DataFolder, site: Site) -> Output:
     """The output of both jobs that train a metamodel."""
+    from pickwise.pipelines.jobs.metamodel import metamodel_with_solves
+    from pickwise.pipelines.jobs.solve_instances import instances_output
+
     instances = instances_output(site, data.settings, data.request.solves, TERMINAL)
     return metamodel_with_solves(instances, data.settings, TERMINAL, simulated=data.is_simulated)
 
 
 def replay(request: Request) -> None:
     """Replay past days. Where a stage would skip for lack of days, this reports a fault."""
+    from pickwise.pipelines.jobs.replay import replay_output
+
     data = DataFolder(request)
     site = inputs.site_with_log(data)
     site.table("pick_log")  # raises if there is none
@@ -144,7 +147,7 @@ def report(folder: Path, out: Path | None) -> None:
     if not output.files:
         remedy = "Give a workspace that has been run, or the --out folder of a command."
         raise InputError(Fault("there are no results here", remedy, str(folder)))
-    write(output, out, with_summary=False)  # the folder may hold the summary of the results
+    write(output, out, summaries=())  # the folder may hold the summary of the results
     show_result(output, out)
 
 
@@ -152,5 +155,5 @@ def finish(data: DataFolder, site: Site, output: Output) -> None:
     """Add what is known of the input to a job's output, write it, and show it."""
     output = output.with_figures(simulated=data.is_simulated)
     output = replace(output, notices=(*site.notices, *output.notices))
-    write(output, data.request.out)
+    write(output, data.request.out, summaries=data.request.summaries)
     show_result(output, data.request.out)

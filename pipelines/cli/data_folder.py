@@ -41,8 +41,8 @@ class DataFolder:
         return self._own_file(MARKER) is not None
 
     def has(self, table: str) -> bool:
-        """Whether a flag names the table, or the folder holds it."""
-        if table in self.request.files:
+        """Whether a flag names the table, it has a query, or the folder holds it."""
+        if table in self.request.files or self.settings.input.of(table).query:
             return True
         folder = self.request.data
         return folder.is_dir() and bool(find_table(folder, table, self.settings.input))

@@ -150,7 +150,7 @@ def takes(*flags: Flag) -> Callable[[Command], Callable[..., None]]:
 
     def decorate(command: Command) -> Callable[..., None]:
         def call(**values: Any) -> None:
-            request = Request()
+            request = Request(command.__name__)
             for flag in flags:
                 if values[flag.name] not in NOT_GIVEN:
                     flag.store(values[flag.name], request, command.__name__)

@@ -91,7 +91,7 @@ def what_if(request: Request) -> None:
     output = what_if_output(models, changes, settings, real, TERMINAL)
     out = request.files.get("results")
     if out:
-        write(output, out)
+        write(output, out, summaries=request.summaries)
     show_result(output, out)
 
 

@@ -36,6 +36,27 @@ class Terminal(Progress):
         """Print a warning."""
         _stderr.print(f"Note: {text}", style="yellow")
 
+    def fail(self, text: str) -> None:
+        """Print an error."""
+        _stderr.print(text, style="red")
+
+    def show(self, output: Output, folder: Path | None) -> None:
+        """Print the notes, and then the headlines or the reason for failing."""
+        for notice in output.notices:
+            self.note(notice)
+        if output.failure:
+            self.fail(output.failure)
+            return
+        if output.summary.get("simulated"):
+            self.say("These figures come from simulated data.")
+        for headline in output.headlines:
+            self.say(headline)
+        if folder and output.files and not output.skip_reason:
+            names = ", ".join(list(output.files)[:MOST_FILES_NAMED])
+            if len(output.files) > MOST_FILES_NAMED:
+                names += " and more"
+            self.say(f"Wrote {names} to {folder}")
+
     @contextmanager
     def step(self, label: str) -> Iterator[Watch]:
         """Draw a bar, if this is a terminal. It pulses until it is told how far the work is."""
@@ -71,19 +92,9 @@ TERMINAL = Terminal()
 
 def show_result(output: Output, folder: Path | None) -> None:
     """Say what was done and that its files are in `folder`, or exit with the reason for failing."""
-    for notice in output.notices:
-        TERMINAL.note(notice)
+    TERMINAL.show(output, folder)
     if output.failure:
-        _stderr.print(output.failure, style="red")
         raise SystemExit(NO_RESULT)
-    if output.summary.get("simulated"):
-        print("These figures come from simulated data.")
-    print("\n".join(output.headlines))
-    if folder and output.files and not output.skip_reason:
-        names = ", ".join(list(output.files)[:MOST_FILES_NAMED])
-        if len(output.files) > MOST_FILES_NAMED:
-            names += " and more"
-        print(f"Wrote {names} to {folder}")
 
 
 def _announce_compiling() -> None:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from pickwise.optimize.budget import Budget, Watch, unwatched
 from pickwise.optimize.solving import Effort
+from pickwise.pipelines.output.result import Output
 
 
 class Progress:
@@ -15,6 +17,12 @@ class Progress:
 
     def note(self, text: str) -> None:
         """Warn of something that does not stop the work."""
+
+    def fail(self, text: str) -> None:
+        """Say why some work has no result."""
+
+    def show(self, output: Output, folder: Path | None) -> None:
+        """Say what a job has done, and that its files are in `folder`."""
 
     @contextmanager
     def step(self, label: str) -> Iterator[Watch]:

@@ -6,11 +6,11 @@ the copy and the folder in a single system call.
 
 import ctypes
 import os
+import secrets
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 PREVIOUS = "previous"  # the subfolder for outdated results
@@ -30,19 +30,28 @@ def changing_at_once(folder: Path) -> Iterator[Path]:
     means, and for the working folder or one with folders of its own.
     """
     folder = folder.resolve()
-    scratch = None
-    copy = None
-    try:
+    with ExitStack() as stack:
+        copy = None
         with suppress(OSError, AttributeError):  # AttributeError: the C library lacks renameat2
             if _may_be_exchanged(folder):
-                scratch = Path(tempfile.mkdtemp(prefix=UNFINISHED, dir=folder.parent))
-                copy = _linked_copy(folder, scratch)
+                copy = _linked_copy(folder, stack.enter_context(scratch_folder(folder.parent)))
         yield copy or folder
         if copy:
             _exchange(copy, folder)
+
+
+@contextmanager
+def scratch_folder(parent: Path) -> Iterator[Path]:
+    """Give a new, hidden folder for the block, with the rights that its parent hands down.
+
+    `tempfile` makes one for its owner alone, and on Windows a file keeps that when it is moved out.
+    """
+    scratch = parent / f"{UNFINISHED}{secrets.token_hex(4)}"
+    scratch.mkdir()
+    try:
+        yield scratch
     finally:
-        if scratch:
-            shutil.rmtree(scratch, ignore_errors=True)
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _may_be_exchanged(folder: Path) -> bool:

@@ -17,6 +17,7 @@ SCHEDULE = "schedule.csv"
 BATCHES = "batches.csv"
 PICK_LISTS = "pick_lists.csv"
 UNPLANNED = "unplanned.csv"
+PLANNED_ON = "planned_on.txt"
 
 FORECAST = "forecast.csv"
 FORECAST_ZONES = "forecast_zones.csv"
@@ -41,3 +42,8 @@ FOR_IMPORT = {
     "staffing.csv",
     "moves.csv",
 }
+
+
+def summary_of(command: str) -> str:
+    """The copy of a command's summary, which stays when another command writes to the folder."""
+    return f"{command}_{SUMMARY}"

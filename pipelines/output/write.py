@@ -2,19 +2,20 @@
 
 import json
 import os
-import tempfile
-from collections.abc import Collection, Iterator
+import time
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from pickwise.pipelines.output.atomic_swap import PREVIOUS, UNFINISHED, changing_at_once
+from pickwise.pipelines.output.atomic_swap import PREVIOUS, changing_at_once, scratch_folder
 from pickwise.pipelines.output.file_names import SUMMARY
 from pickwise.pipelines.output.formats import dump, json_ready
-from pickwise.pipelines.output.result import Content, Output, skipped  # noqa: F401
+from pickwise.pipelines.output.result import Content, Output
 from pickwise.warehouse.errors import Fault, InputError
 
 SUMMARY_FORMAT = 1
+PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8)  # between tries to rename a file
 
 
 class _Move(NamedTuple):
@@ -22,13 +23,13 @@ class _Move(NamedTuple):
     target: Path
 
 
-def write(output: Output, folder: Path, *, with_summary: bool = True) -> None:
+def write(output: Output, folder: Path, *, summaries: Sequence[str] = (SUMMARY,)) -> None:
     """Write all files aside, and then put them in place at once.
 
     If that fails, the earlier files stay or are put back. Outdated files go into `previous`,
-    with the summary that describes them.
+    with the summary that describes them. The summary is written under each of the `summaries`.
     """
-    summary_file = {SUMMARY: _summary_text(output)} if with_summary else {}
+    summary_file = dict.fromkeys(summaries, _summary_text(output))
     files = {**output.files, **summary_file}
     with staging(folder) as staged:
         for name, content in files.items():
@@ -41,11 +42,11 @@ def write(output: Output, folder: Path, *, with_summary: bool = True) -> None:
             _move_all_or_none(moves)
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
+def write_whole(path: Path, content: Content) -> None:
     """Write one file. Whenever the power fails, it is the old one or the new one."""
     with staging(path.parent) as staged:
         _write_and_sync(content, staged / path.name)
-        (staged / path.name).replace(path)
+        _rename(staged / path.name, path)
 
 
 def require_writable(folder: Path) -> None:
@@ -63,8 +64,8 @@ def staging(folder: Path) -> Iterator[Path]:
     is_new = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=folder) as staged:
-            yield Path(staged)
+        with scratch_folder(folder) as staged:
+            yield staged
     except OSError as error:
         problem = f"cannot be written ({error.strerror or error})"
         remedy = (
@@ -106,9 +107,19 @@ def _move_all_or_none(moves: list[_Move]) -> None:
     try:
         for move in moves:
             if move.source.is_file():
-                move.source.replace(move.target)
+                _rename(move.source, move.target)
                 done.append(move)
     except BaseException:
         for move in reversed(done):
-            move.target.replace(move.source)
+            _rename(move.target, move.source)
         raise
+
+
+def _rename(source: Path, target: Path) -> None:
+    """Windows refuses while any program has either file open, as a virus scanner briefly does."""
+    for pause_s in PAUSES_S:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause_s)
+    source.replace(target)

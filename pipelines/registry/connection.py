@@ -10,7 +10,8 @@ from urllib.error import HTTPError, URLError
 from urllib.parse import SplitResult, urlsplit
 from urllib.request import urlopen
 
-EXPERIMENT = "pickwise"
+from pickwise.pipelines.registry.local_store import DATABASE, EXPERIMENT, FILES, follow_move
+
 URI_VARIABLE = "MLFLOW_TRACKING_URI"
 
 # unless the user has set them otherwise
@@ -38,9 +39,10 @@ def connect(store: Path) -> ModuleType:
     logging.getLogger("alembic").setLevel(logging.ERROR)
     artifacts = None
     if not server:
-        mlflow.set_tracking_uri(f"sqlite:///{(store / 'mlflow.db').resolve().as_posix()}")
+        follow_move(store)
+        mlflow.set_tracking_uri(f"sqlite:///{(store / DATABASE).resolve().as_posix()}")
         os.environ.pop(URI_VARIABLE, None)  # MLflow sets it, and it would pass for the user's own
-        artifacts = (store / "mlartifacts").resolve().as_uri()
+        artifacts = (store / FILES).resolve().as_uri()
     if mlflow.get_experiment_by_name(EXPERIMENT) is None:
         mlflow.create_experiment(EXPERIMENT, artifacts)
     mlflow.set_experiment(EXPERIMENT)

@@ -9,7 +9,7 @@ from pickwise.models import FitRules, PickerModel
 from pickwise.models.fitting.step_down import FEWEST_BATCHES, USABLE
 from pickwise.models.fitting.validation import accuracy, forecast_table
 from pickwise.models.forms.fit import logged_work
-from pickwise.models.steps.work import typical_error
+from pickwise.models.steps.work import LoggedWork, typical_error
 from pickwise.pipelines.registry.champions import Entry
 
 
@@ -36,9 +36,16 @@ def forecast_errors(
 
     If one has the step form, pauses are no errors. If all have, whole tours are compared.
     """
+    needs_steps = any(model.form == "steps" for model in models)
+    return errors_on(models, logged_work(log, rules) if needs_steps else None, batches)
+
+
+def errors_on(
+    models: Sequence[PickerModel], work: LoggedWork | None, batches: pd.DataFrame
+) -> list[float]:
+    """As `forecast_errors`, where the log's steps are learned already."""
     have_steps = [model.form == "steps" for model in models]
-    work = logged_work(log, rules) if any(have_steps) else None
-    if work is None:
+    if work is None or not any(have_steps):
         return [accuracy(forecast_table(model, batches))["rmse_log"] for model in models]
 
     whole_tour = all(have_steps) and work.learned.sees_changeovers

@@ -3,12 +3,13 @@
 The results are on disk before any of this, so a store that fails costs a warning and no more.
 """
 
-import json
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
+from itertools import chain, count
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,12 +18,17 @@ from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.file_names import SUMMARY
 from pickwise.pipelines.output.result import Output
+from pickwise.pipelines.registry import local_store
 from pickwise.pipelines.registry.connection import connect
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.warehouse.errors import first_line
 
 ALIAS = "champion"
 LOADER = Path(__file__).with_name("mlflow_model.py")
+
+# What MLflow takes in a metric's name on every system, less the slash, with which it makes paths.
+NOT_IN_NAMES = re.compile(r"[^\w.\- ]|\.(?=\.)")
+LONGEST_NAME = 240  # MLflow takes 250 characters
 
 NOT_LOGGED = "this stage was not logged to MLflow ({error}). Its results are whole."
 NOT_MOVED = "MLflow's champion alias was not moved ({error}). The next retrain tries again."
@@ -36,30 +42,28 @@ class StageRun:
     settings: dict[str, Any]
     output: Output
     folder: Path
-    holds_site_tables: bool = False
+    runs_with_files: int | None = None  # so many of this stage keep theirs; None for all
 
     def files_to_share(self) -> list[Path]:
-        """Its summary and results. The site's own tables and private files stay here."""
-        results = () if self.holds_site_tables else self.output.files
-        names = [name for name in results if name not in self.output.private]
+        """Its summary and results. Private files stay here."""
+        names = [name for name in self.output.files if name not in self.output.private]
         return [self.folder / name for name in [*names, SUMMARY]]
 
     def has_model(self, kind: ModelKind) -> bool:
-        """Whether it wrote such a model to share. A file that holds `null` stands for none."""
-        text = self.output.files.get(kind.file_name)
-        is_shared = kind.file_name not in self.output.private
-        return is_shared and isinstance(text, str) and json.loads(text) is not None
+        """Whether it wrote such a model to share."""
+        return kind.file_name in self.output.files and kind.file_name not in self.output.private
 
 
 def log_stage(store: Path, run: StageRun, progress: Progress) -> None:
     """Log a stage's settings, figures and files, and register any model among them."""
     summary = run.output.summary
     tags = {"stage": run.stage, "simulated": "true" if summary.get("simulated") else "false"}
+    tags[local_store.FILES_TAG] = local_store.FILES_KEPT
     with _warning_on_failure(NOT_LOGGED, progress):
         mlflow = connect(store)
         with mlflow.start_run(run_name=run.stage, tags=tags):
             mlflow.log_params(run.settings)
-            mlflow.log_metrics(flat_numbers(summary))
+            mlflow.log_metrics(_under_valid_names(flat_numbers(summary)))
             for path in run.files_to_share():
                 mlflow.log_artifact(str(path))
             for kind in ModelKind:
@@ -67,6 +71,8 @@ def log_stage(store: Path, run: StageRun, progress: Progress) -> None:
                     _register(mlflow, kind, run.folder / kind.file_name)
             if run.output.failure:
                 mlflow.end_run("FAILED")
+        if run.runs_with_files:
+            local_store.drop_old_files(mlflow, store, run.stage, run.runs_with_files)
 
 
 def point_aliases(store: Path, champions: Mapping[ModelKind, Path], progress: Progress) -> bool:
@@ -90,6 +96,16 @@ def flat_numbers(summary: Mapping[str, Any], prefix: str = "") -> dict[str, floa
         elif isinstance(value, int | float) and not isinstance(value, bool):
             numbers[prefix + name] = value
     return numbers
+
+
+def _under_valid_names(numbers: Mapping[str, float]) -> dict[str, float]:
+    """A name may hold that of a zone or a device. Those that become alike are numbered."""
+    renamed: dict[str, float] = {}
+    for name, value in numbers.items():
+        valid = NOT_IN_NAMES.sub("_", name)[:LONGEST_NAME]
+        spellings = chain([valid], (f"{valid} {number}" for number in count(2)))
+        renamed[next(each for each in spellings if each not in renamed)] = value
+    return renamed
 
 
 @contextmanager

@@ -8,10 +8,10 @@ from pathlib import Path
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.file_names import PARAMS
 from pickwise.pipelines.output.write import staging, write_whole
-from pickwise.pipelines.workspace.checks import require_workspace
 from pickwise.pipelines.workspace.installation import template
 from pickwise.pipelines.workspace.params_file import complete_params
 from pickwise.pipelines.workspace.paths import STAGES_FILE, Workspace
+from pickwise.pipelines.workspace.stages_file import require_workspace
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
 from pickwise.warehouse.sample import Habits, Sample, Size, simulate

@@ -33,7 +33,7 @@ CANNOT = "the history cannot be forecast from"
 
 def forecast_output_of(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """The forecast of the workspace's site, with the champions."""
-    results = Results(workspace)
+    results = Results(workspace, settings)
     if fault := results.summary(Stage.INGEST).get(HISTORY_FAULT):
         return replace(skipped(CANNOT), notices=(fault,))
     try:

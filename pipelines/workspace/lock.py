@@ -7,8 +7,8 @@ from filelock import FileLock, Timeout
 
 from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.output.write import staging
-from pickwise.pipelines.workspace.checks import require_workspace
 from pickwise.pipelines.workspace.paths import Workspace
+from pickwise.pipelines.workspace.stages_file import require_workspace
 
 
 @contextmanager

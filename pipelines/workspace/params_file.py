@@ -6,6 +6,7 @@ is not in quotes.
 """
 
 from collections.abc import Collection
+from functools import cache
 from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -120,6 +121,7 @@ def _params_to_adopt(workspace: Workspace) -> Path | None:
     return exported if says_how_to_read and read_settings(exported) != Settings() else None
 
 
+@cache
 def _defaults() -> dict[str, Any]:
     return dict(parse_yaml(template(PARAMS), PARAMS))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from pickwise.pipelines.output.file_names import HOURS_HISTORY, PAGE, PARAMS, WORKBOOK  # noqa: F401
+from pickwise.pipelines.output.file_names import HOURS_HISTORY, PARAMS
 from pickwise.pipelines.registry.model_kind import ModelKind
 
 STAGES_FILE = "dvc.yaml"
@@ -21,6 +21,7 @@ class Stage(StrEnum):
     """The stages of `dvc.yaml`. Existing workspaces call them by these names."""
 
     INGEST = "ingest"
+    DRIFT = "drift"
     CLEAN = "clean"
     FIT = "fit"
     SOLVE_INSTANCES = "solve_instances"
@@ -32,6 +33,11 @@ class Stage(StrEnum):
     REPLAY = "replay"
     FORECAST = "forecast"
     REPORT = "report"
+
+    @property
+    def command(self) -> str:
+        """What `dvc.yaml` runs for it."""
+        return f"pickwise stage {self.value}"
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,12 @@ class Workspace:
         return self.root / "dvc.lock"
 
     @property
+    def is_in_git(self) -> bool:
+        """Whether it is a git repository, or lies in one."""
+        root = self.root.resolve()
+        return any((folder / ".git").exists() for folder in (root, *root.parents))
+
+    @property
     def data(self) -> Path:
         """The site's tables, and everything that is made from them."""
         return self.root / "data"
@@ -74,6 +86,16 @@ class Workspace:
     def history(self) -> Path:
         """Training solves and past models. They outlive runs, and are no stage's output."""
         return self.data / "history"
+
+    @property
+    def training(self) -> Path:
+        """The tables that the picker model was last trained on."""
+        return self.history / "training"
+
+    @property
+    def cache(self) -> Path:
+        """What spares the next run some work. It may be deleted."""
+        return self.data / "cache"
 
     def registry_of(self, kind: ModelKind | None) -> Path:
         """Where the champions of this kind are kept, or with None those of the stage `promote`.

@@ -19,7 +19,7 @@ from pickwise.warehouse.files import read_text
 
 def promote(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Decide on each kind of model, and say why."""
-    results = Results(workspace)
+    results = Results(workspace, settings)
     registry = Registry(workspace.history)
     turn = registry.champions().last_turn + 1
     candidates = {

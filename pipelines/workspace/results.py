@@ -13,8 +13,10 @@ from pickwise.pipelines.output.file_names import CLEANED_BATCHES, SOLVES, SPANS,
 from pickwise.pipelines.output.result import Figures, Output
 from pickwise.pipelines.output.write import write
 from pickwise.pipelines.registry.model_kind import ModelKind
-from pickwise.pipelines.workspace.ingest import StoredSite
+from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.workspace.paths import Stage, Workspace
+from pickwise.pipelines.workspace.stages_file import has_stage
+from pickwise.pipelines.workspace.tables.stored import StoredSite
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,19 @@ class Results:
     """The results that a workspace's stages have left."""
 
     workspace: Workspace
+    settings: Settings
 
     @property
     def site(self) -> StoredSite:
         """The tables, from `ingest`."""
-        return StoredSite(self.workspace.results_of(Stage.INGEST))
+        return StoredSite(self.workspace.results_of(Stage.INGEST), self.settings)
+
+    @property
+    def training_site(self) -> StoredSite:
+        """The tables to learn from: those that `drift` last chose, where there is that stage."""
+        if has_stage(self.workspace, Stage.DRIFT):
+            return StoredSite(self.workspace.training, self.settings)
+        return self.site
 
     def text(self, stage: Stage, name: str) -> str:
         """One of a stage's files."""

@@ -4,24 +4,32 @@ This is made for cron. Every step leaves whole files, and the reasons for retrai
 the last step, so a run that was killed is simply run again.
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
 
+import pandas as pd
+
+from pickwise.pipelines.jobs import inputs
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.assortment_history import AssortmentSnapshot
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.solve_history import IF_DAMAGED, SOLVES_FOLDER, History
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.registry.champions import Registry
-from pickwise.pipelines.registry.drift import reasons_to_retrain
-from pickwise.pipelines.settings import read_settings
-from pickwise.pipelines.workspace.checks import has_promote_stage
+from pickwise.pipelines.registry.drift import NO_MODEL_YET, changes_in_assortment
+from pickwise.pipelines.registry.model_kind import ModelKind
+from pickwise.pipelines.workspace.drift import picks_since
 from pickwise.pipelines.workspace.exit_status import SUCCESS
 from pickwise.pipelines.workspace.lock import sole_use
-from pickwise.pipelines.workspace.params_file import prepare_params
 from pickwise.pipelines.workspace.paths import Stage, Workspace
-from pickwise.pipelines.workspace.run import reproduce
-from pickwise.warehouse import read_site
+from pickwise.pipelines.workspace.results import Results
+from pickwise.pipelines.workspace.running.morning import train
+from pickwise.pipelines.workspace.running.run import HERE, Run, running
+from pickwise.pipelines.workspace.stages_file import has_stage
+from pickwise.pipelines.workspace.tables.arrivals import stamp_of
+from pickwise.pipelines.workspace.tables.parts import DEVICES, LOG, PARTS
+from pickwise.pipelines.workspace.tables.training import TrainingTables
 from pickwise.warehouse.documents import Frozen, read_stored
 from pickwise.warehouse.errors import Fault, InputError
 
@@ -54,56 +62,67 @@ def retrain(workspace: Workspace, progress: Progress = SILENT) -> int:
             progress.say("Another pickwise command is at work here, so this one does nothing.")
             return SUCCESS
         _require_promote_stage(workspace)
-        prepare_params(workspace, progress)
+        with running(workspace, progress) as run:
+            _retrain(run)
+        return run.failures[0].status if run.failures else SUCCESS
 
-        stamp = _stamp(workspace)
-        reasons = _reasons(workspace, stamp, progress)
-        if reasons:
-            progress.say(f"Retraining, as {'; '.join(reasons)}.")
-            LastCheck(unfinished=reasons).save(workspace.history)
-            _add_later_solves_to_snapshot(workspace.history)
-            status = reproduce(workspace, progress, up_to=Stage.PROMOTE)
-            if status != SUCCESS:
-                return status
-        else:
-            progress.say("Nothing has changed enough to retrain.")
 
-        Registry(workspace.history).align_mlflow(workspace.root, progress)
-        LastCheck(stamp=stamp).save(workspace.history)
-        return SUCCESS
+def _retrain(run: Run) -> None:
+    if not run.take_in(DEVICES, LOG, quietly=True):
+        return
+    last_check = LastCheck.load(HERE.history)
+    stamp = _stamp(run)
+    reasons = last_check.unfinished
+    if not reasons and stamp != last_check.stamp:
+        reasons = tuple(_reasons(Results(HERE, run.settings)))
+    if reasons:
+        run.progress.say(f"Retraining, as {'; '.join(reasons)}.")
+        LastCheck(unfinished=reasons).save(HERE.history)
+        _add_later_solves_to_snapshot(HERE.history)
+        run.take_in(*PARTS)
+        run.close_intake()
+        train(run)
+        if run.failures:
+            return
+    else:
+        run.progress.say("Nothing has changed enough to retrain.")
+    Registry(HERE.history).align_mlflow(HERE.root, run.progress)
+    LastCheck(stamp=stamp).save(HERE.history)
 
 
 def _require_promote_stage(workspace: Workspace) -> None:
-    if not has_promote_stage(workspace):
+    if not has_stage(workspace, Stage.PROMOTE):
         remedy = f"Add it with `pickwise init {workspace.root} --upgrade`."
         raise InputError(Fault("there is no promote stage", remedy, str(workspace.stages_file)))
 
 
-def _stamp(workspace: Workspace) -> str:
-    """A digest that changes with any file that could outdate a model, and reads none of them."""
-    paths = [
-        workspace.params_file,
-        *workspace.raw.rglob("*"),
-        *(workspace.history / SOLVES_FOLDER).glob("*"),
-    ]
-    entries = []
-    for path in sorted(paths):
-        if path.exists():
-            status = path.stat()
-            entries.append((path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
-    return digest(repr(entries))
+def _stamp(run: Run) -> str:
+    """A digest that changes with anything that could outdate a model."""
+    files = [HERE.params_file, *sorted((HERE.history / SOLVES_FOLDER).glob("*"))]
+    return digest(stamp_of(files), *run.intake.taken.values())
 
 
-def _reasons(workspace: Workspace, stamp: str, progress: Progress) -> tuple[str, ...]:
-    """Why to retrain. The tables are read only if a file has changed since the last check."""
-    last_check = LastCheck.load(workspace.history)
-    if last_check.unfinished:
-        return last_check.unfinished
-    if stamp == last_check.stamp:
-        return ()
-    settings = read_settings(workspace.params_file)
-    site = read_site(workspace.raw, rules=settings.input, leave_faulty=settings.plan.leave_faulty)
-    return tuple(reasons_to_retrain(site, Registry(workspace.history), settings, progress))
+def _reasons(results: Results) -> Iterator[str]:
+    """Each change that reaches a threshold, in words."""
+    registry = Registry(HERE.history)
+    if results.site.has("pick_log"):
+        yield from _changes_in_log(results, registry)
+    if results.site.has("devices"):
+        site = inputs.site_with_devices(results.site)
+        yield from changes_in_assortment(site, registry, results.settings)
+
+
+def _changes_in_log(results: Results, registry: Registry) -> Iterator[str]:
+    """New days count from the last training, so one that lost its trial is not repeated nightly."""
+    champion = registry.champions().of(ModelKind.PICKER_MODEL)
+    record = TrainingTables(HERE.training).record()
+    if not champion:
+        if inputs.site_with_log(results.site).log_is_timed:
+            yield NO_MODEL_YET
+    elif record and record.until:
+        yield from picks_since(results, record.until).reasons
+    else:
+        yield from picks_since(results, pd.Timestamp(champion.until).tz_localize(None)).reasons
 
 
 def _add_later_solves_to_snapshot(root: Path) -> None:

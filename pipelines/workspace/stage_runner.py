@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,9 +14,12 @@ from pickwise.pipelines.output.write import write
 from pickwise.pipelines.registry import tracking
 from pickwise.pipelines.settings import Settings, read_settings
 from pickwise.pipelines.workspace import stages
+from pickwise.pipelines.workspace.drift import drift
+from pickwise.pipelines.workspace.ingest import ingest
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.promote import promote
 from pickwise.pipelines.workspace.results import Results
+from pickwise.pipelines.workspace.tables.intake import taking_in
 
 METRICS = "metrics.json"
 
@@ -23,7 +27,7 @@ METRICS = "metrics.json"
 class StageDefinition(NamedTuple):
     """A stage's work, and what is recorded of it."""
 
-    work: Callable[[Workspace, Settings, Progress], Output]
+    work: Callable[..., Output]  # of the workspace, the settings, a progress and any options
     section: str | None  # the settings that are logged to MLflow
     # the few figures that fit in the tables of `dvc metrics show` and `dvc exp show`
     metrics: tuple[str, ...] = ()
@@ -32,12 +36,14 @@ class StageDefinition(NamedTuple):
 class StageResult(NamedTuple):
     """A stage's output, and the folder that it was written to."""
 
+    stage: Stage
     output: Output
     folder: Path
 
 
 DEFINITIONS = {
-    Stage.INGEST: StageDefinition(stages.ingest, section="input"),
+    Stage.INGEST: StageDefinition(ingest, section="input"),
+    Stage.DRIFT: StageDefinition(drift, section="retrain"),
     Stage.CLEAN: StageDefinition(stages.clean, section="clean", metrics=("kept",)),
     Stage.FIT: StageDefinition(
         stages.fit,
@@ -75,43 +81,74 @@ DEFINITIONS = {
 
 
 def run_stage(workspace: Workspace, stage: Stage, progress: Progress = SILENT) -> list[StageResult]:
-    """Run a stage, and return the results that were written, with its own as the last.
+    """Run a stage for `dvc repro`, and return the results that were written, with its own last.
 
     DVC stops at a stage that fails, and would leave the last plan's pick lists in the report to
     be printed. So after a failure the report is written again.
     """
-    result = _run_one(workspace, stage, progress)
-    if result.output.failure and workspace.results_of(Stage.REPORT).is_dir():
-        return [_run_one(workspace, Stage.REPORT, progress), result]
-    return [result]
-
-
-def _run_one(workspace: Workspace, stage: Stage, progress: Progress) -> StageResult:
-    definition = DEFINITIONS[stage]
     settings = read_settings(workspace.params_file)
     if stage is Stage.INGEST:
-        output = definition.work(workspace, settings, progress)
-    else:
-        simulated = Results(workspace).site.is_simulated()
-        output = definition.work(workspace, settings, progress).with_figures(simulated=simulated)
+        return [_ingest_until_quiet(workspace, settings, progress)]
+    results = [perform(workspace, stage, settings, progress)]
+    if results[0].output.failure and workspace.results_of(Stage.REPORT).is_dir():
+        results.insert(0, perform(workspace, Stage.REPORT, settings, progress))
+    for result in results:
+        log_to_mlflow(workspace, result, settings, progress)
+    return results
+
+
+def perform(
+    workspace: Workspace,
+    stage: Stage,
+    settings: Settings,
+    progress: Progress,
+    **options: object,
+) -> StageResult:
+    """Do a stage's work, and write the results."""
+    definition = DEFINITIONS[stage]
+    work = partial(definition.work, workspace, settings, progress, **options)
+    folder = workspace.results_of(stage)
+    if stage is Stage.INGEST:  # it stores the tables itself
+        output = work()
+        write(output, folder)
+        return StageResult(stage, output, folder)
+
+    simulated = Results(workspace, settings).site.is_simulated()
+    output = work().with_figures(simulated=simulated)
     if definition.metrics:
         output = output.with_files({METRICS: _metrics_text(definition.metrics, output.summary)})
-
-    folder = workspace.results_of(stage)
-    earlier_files = {path.name for path in folder.glob("*.*")} - {SUMMARY}
+    earlier_files = {path.name for path in folder.glob("*.*") if path.is_file()} - {SUMMARY}
     write(output.replacing(earlier_files), folder)
+    return StageResult(stage, output, folder)
 
-    if not output.skip_reason:
-        sections = settings.model_dump(mode="json")
-        run = tracking.StageRun(
-            stage=stage.value,
-            settings=sections[definition.section] if definition.section else {},
-            output=output,
-            folder=folder,
-            holds_site_tables=stage is Stage.INGEST,
-        )
-        tracking.log_stage(workspace.root, run, progress)
-    return StageResult(output, folder)
+
+def log_to_mlflow(
+    workspace: Workspace, result: StageResult, settings: Settings, progress: Progress
+) -> None:
+    """Log a stage that had something to do."""
+    if result.output.skip_reason:
+        return
+    section = DEFINITIONS[result.stage].section
+    run = tracking.StageRun(
+        stage=result.stage.value,
+        settings=settings.model_dump(mode="json")[section] if section else {},
+        output=result.output,
+        folder=result.folder,
+        runs_with_files=settings.keep.logged_runs,
+    )
+    tracking.log_stage(workspace.root, run, progress)
+
+
+def _ingest_until_quiet(
+    workspace: Workspace, settings: Settings, progress: Progress
+) -> StageResult:
+    """DVC looks at `data/raw` after the stage, and takes an export that has landed as read."""
+    while True:
+        with taking_in(workspace, settings) as intake:
+            result = perform(workspace, Stage.INGEST, settings, progress, intake=intake)
+            log_to_mlflow(workspace, result, settings, progress)
+            if not intake.is_overtaken():
+                return result
 
 
 def _metrics_text(names: tuple[str, ...], summary: Figures) -> str:

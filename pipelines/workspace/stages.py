@@ -12,19 +12,18 @@ from pickwise.pipelines.jobs.fit import fit_output
 from pickwise.pipelines.jobs.metamodel import metamodel_output
 from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.jobs.replay import replay_output
+from pickwise.pipelines.jobs.report.trouble import NO_TROUBLE, Trouble
 from pickwise.pipelines.jobs.solve_instances import instances_output
-from pickwise.pipelines.output.assortment_history import AssortmentSnapshot
 from pickwise.pipelines.output.file_names import BATCHES, ORDER_SLOTS, PICK_LISTS, PICKER_MODEL
 from pickwise.pipelines.output.past_plans import PastPlan
+from pickwise.pipelines.output.planned_days import keep_day
 from pickwise.pipelines.output.result import Output, skipped
-from pickwise.pipelines.output.solve_history import SNAPSHOT
-from pickwise.pipelines.registry.champions import LEDGER, Champions
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import Settings
-from pickwise.pipelines.workspace.checks import has_promote_stage
-from pickwise.pipelines.workspace.ingest import ingest_output
+from pickwise.pipelines.workspace.hand_over import model_of_the_day
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.results import Results
+from pickwise.pipelines.workspace.stages_file import has_stage
 from pickwise.warehouse.reader.tables import read_table
 
 HELD_TO_SLOTS = (
@@ -32,21 +31,9 @@ HELD_TO_SLOTS = (
 )
 
 
-def ingest(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
-    """Check and store the site's tables."""
-    # DVC needs these files to exist, as later stages depend on them and none outputs them.
-    if not (workspace.history / SNAPSHOT).exists():
-        AssortmentSnapshot().save(workspace.history)
-    for registry in map(workspace.registry_of, ModelKind):
-        if not (registry / LEDGER).exists():
-            Champions().save(registry)
-    with progress.step("Reading"):
-        return ingest_output(workspace.raw, settings)
-
-
 def clean(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Clean the pick log."""
-    tables = Results(workspace).site
+    tables = Results(workspace, settings).training_site
     if not tables.has("pick_log"):
         return _no_table("pick_log")
     site = inputs.site_with_log(tables)
@@ -57,7 +44,7 @@ def clean(workspace: Workspace, settings: Settings, progress: Progress) -> Outpu
 
 def fit(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Fit a picker model. A model that came with the tables serves only if there is no log."""
-    results = Results(workspace)
+    results = Results(workspace, settings)
     model_text = results.site.given_model_text()
     if reason := results.skip_reason(Stage.CLEAN):
         if model_text:
@@ -70,14 +57,14 @@ def fit(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
             notice = f"Plans use the model learned from the log, and not {unused}."
             output = replace(output, notices=(*output.notices, notice))
         model_text = str(output.files[PICKER_MODEL])
-    if not has_promote_stage(workspace):
+    if not has_stage(workspace, Stage.PROMOTE):
         results.put_in_use(ModelKind.PICKER_MODEL, model_text)
     return output
 
 
 def solve_instances(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Bring the metamodel's training solves up to date."""
-    tables = Results(workspace).site
+    tables = Results(workspace, settings).site
     if not tables.has("devices"):
         return _no_table("devices")
     site = inputs.site_with_devices(tables)
@@ -86,7 +73,7 @@ def solve_instances(workspace: Workspace, settings: Settings, progress: Progress
 
 def metamodel(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Fit a metamodel to the training solves."""
-    results = Results(workspace)
+    results = Results(workspace, settings)
     if reason := results.skip_reason(Stage.SOLVE_INSTANCES):
         return skipped(reason)
     simulated = results.summary(Stage.SOLVE_INSTANCES)["simulated"]
@@ -96,7 +83,7 @@ def metamodel(workspace: Workspace, settings: Settings, progress: Progress) -> O
 
 def assign(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Assign articles and people to devices, with the metamodel in use."""
-    results = Results(workspace)
+    results = Results(workspace, settings)
     if not results.site.has("devices"):
         return _no_table("devices")
     from pickwise.pipelines.jobs.assign import assign_output
@@ -108,18 +95,18 @@ def assign(workspace: Workspace, settings: Settings, progress: Progress) -> Outp
 
 def balance(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Balance the zones' work over the day."""
-    results = Results(workspace)
+    results = Results(workspace, settings)
     if not results.site.has("trucks"):
         return _no_table("trucks")
     from pickwise.pipelines.jobs.balance import balance_output
 
     site = inputs.site_with_trucks(results.site)
-    return balance_output(site, results.picker_model(), settings, progress)
+    return balance_output(site, model_of_the_day(results), settings, progress)
 
 
 def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Plan the orders, within the slots from `balance` unless the settings free them."""
-    results = Results(workspace)
+    results = Results(workspace, settings)
     if not results.site.has("orders"):
         return _no_table("orders")
     from pickwise.pipelines.jobs.hours import keep_plan
@@ -131,22 +118,22 @@ def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output
     if follows_balance:
         slots = read_table([slots_file], "order_slots", settings.input)
         site = replace(site, tables={**site.tables, "order_slots": slots})
-    model = results.picker_model()
+    model = model_of_the_day(results)
     output = plan_output(site, model, settings, progress)
     if follows_balance and output.failure:
         return replace(output, failure=f"{output.failure}\n{HELD_TO_SLOTS}")
     if output.summary.get("batches"):
         PastPlan.of(output.files[BATCHES], output.files[PICK_LISTS]).keep(workspace.history)
         keep_plan(site, model, settings, output.summary, workspace.history)
-    return output
+    return output if output.failure else keep_day(output, workspace.history)
 
 
 def replay(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
     """Plan past days of the log again."""
-    results = Results(workspace)
-    if not results.site.has("pick_log"):
+    results = Results(workspace, settings)
+    if not results.training_site.has("pick_log"):
         return _no_table("pick_log")
-    site = inputs.site_with_log(results.site)
+    site = inputs.site_with_log(results.training_site)
     log = results.cleaned().log if site.log_is_timed else None
     return replay_output(site, log, settings, progress)
 
@@ -158,11 +145,13 @@ def forecast(workspace: Workspace, settings: Settings, progress: Progress) -> Ou
     return forecast_output_of(workspace, settings, progress)
 
 
-def report(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
-    """Report on the results of all other stages."""
+def report(
+    workspace: Workspace, settings: Settings, progress: Progress, trouble: Trouble = NO_TROUBLE
+) -> Output:
+    """Report on the results of all other stages, and on what has failed in this run."""
     from pickwise.pipelines.jobs.report.job import report_output
 
-    return report_output(workspace.root, workspace.results_of, workspace.history)
+    return report_output(workspace.root, workspace.results_of, workspace.history, trouble)
 
 
 def _no_table(name: str) -> Output:

@@ -1,9 +1,11 @@
 """Ways to run pickwise in tests, and a small site to run it on."""
 
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
+from contextlib import nullcontext
 from typing import NamedTuple
 from unittest import mock
 
@@ -11,6 +13,8 @@ import pytest
 
 from pickwise.pipelines.cli import main
 from pickwise.pipelines.registry import tracking
+from pickwise.pipelines.workspace.running import morning
+from pickwise.pipelines.workspace.tables import arrivals
 from pickwise.warehouse.sample import Size, simulate
 from tests.pipelines.in_process_dvc import InProcessDvc
 
@@ -52,8 +56,11 @@ def program():
 
     def run(*arguments, cwd, status=0):
         path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+        name, *arguments = map(str, arguments)
+        if not shutil.which(name, path=path) and os.name == "nt":
+            pytest.skip(f"Windows has no {name}")
         process = subprocess.run(
-            list(map(str, arguments)),
+            [shutil.which(name, path=path), *arguments],
             cwd=cwd,
             env=os.environ | {"PATH": path},
             capture_output=True,
@@ -69,7 +76,7 @@ def program():
 
 @pytest.fixture
 def dvc(monkeypatch):
-    """DVC and the stages that it starts run in this process, also for `pickwise run`."""
+    """DVC and the stages that it starts run in this process."""
     return InProcessDvc(monkeypatch)
 
 
@@ -101,3 +108,11 @@ def own_environment():
     """MLflow writes its addresses into the environment, where the next test would find them."""
     with mock.patch.dict(os.environ):
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_waiting(request, monkeypatch):
+    """Runs in this process compile nothing ahead, and wait for no file unless the test asks."""
+    monkeypatch.setattr(morning, "compiling_ahead", nullcontext)
+    if "files_settle" not in request.keywords:
+        monkeypatch.setattr(arrivals, "_changing", lambda *_: [])

@@ -1,10 +1,9 @@
 """The real DVC with the real stages, but with no new process for each, which takes seconds."""
 
 import logging
-import os
 import shlex
 import sys
-from contextlib import chdir, nullcontext
+from contextlib import chdir
 from copy import deepcopy
 from functools import cache
 from unittest import mock
@@ -12,7 +11,6 @@ from unittest import mock
 from dvc.utils.serialize._yaml import parse_yaml
 
 from pickwise.pipelines.cli import main
-from pickwise.pipelines.workspace import run
 
 parse_once = cache(parse_yaml)
 
@@ -32,25 +30,19 @@ class InProcessDvc:
         # DVC's own handlers keep writing to the output of the test that first imported it.
         for name in ("dvc", "dvc_data", "dvc_objects"):
             monkeypatch.setattr(logging.getLogger(name), "handlers", [])
-        monkeypatch.setattr(run, "run_dvc", self._run_dvc)
-        monkeypatch.setattr(run, "compiling_ahead", nullcontext)
 
-    def __call__(self, *arguments, cwd):
-        """Run a command of DVC's that must succeed, and return the stages that it ran."""
-        assert self._run_dvc(list(arguments), cwd, {}) == 0
-        return self.stages_run
-
-    def _run_dvc(self, arguments, folder, environment):
+    def __call__(self, *arguments, cwd, status=0):
+        """Run a command of DVC's, require this status, and return the stages that it ran."""
         from dvc.cli import main as dvc_main
 
         self.stages_run = []
         printing = [logging.StreamHandler(sys.stdout)]
         with (
-            chdir(folder),
-            mock.patch.dict(os.environ, environment),
+            chdir(cwd),
             mock.patch.object(logging.getLogger("dvc"), "handlers", printing),
         ):
-            return dvc_main(arguments)
+            assert dvc_main(list(arguments)) == status
+        return self.stages_run
 
     def _run_stage(self, _shell, command_line, **_):
         from dvc.stage.exceptions import StageCmdFailedError

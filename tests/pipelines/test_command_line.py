@@ -32,12 +32,12 @@ def request_of(cli, monkeypatch):
 
 @pytest.mark.parametrize("name", ON_A_FOLDER)
 def test_every_flag_reaches_a_setting_or_an_input_that_exists(request_of, name):
-    assert request_of(name) == Request()
+    assert request_of(name) == Request(name.replace("-", "_"))
     _, *options = get_command(app).commands[name].params
     for option in options:
         value = () if option.is_flag else ("7",)
         request = request_of(name, option.opts[0], *value)
-        assert request != Request(), option.name
+        assert request != Request(request.command), option.name
         assert set(request.files) <= {*TABLES, *OTHER_INPUTS}
         for section, key in (setting.split(".") for setting in request.settings):
             assert key in Settings().model_dump()[section]

@@ -175,3 +175,18 @@ def test_pseudonyms_leave_real_ids_in_the_pick_lists_alone(cli, data, tmp_path, 
     assert "not the key" in plan_with_model_in(hidden, status=2)
     monkeypatch.setenv("PICKWISE_KEY", "")
     assert "needs a key" in plan_with_model_in(hidden, status=2)
+
+
+def test_commands_that_share_a_folder_each_keep_their_summary(cli, data, tmp_path):
+    out = tmp_path / "out"
+    cli("plan", data, "--method", "first-fit", "--out", out)
+    of_plan = (out / "summary.json").read_text()
+    cli("clean", data, "--out", out)
+    assert (out / "plan_summary.json").read_text() == of_plan
+    assert (out / "clean_summary.json").read_text() == (out / "summary.json").read_text()
+    assert "kept" in summary(out)
+
+    cli("report", out)
+    page = (out / "report.html").read_text("utf-8")
+    assert "Today’s way" in page
+    assert 'id="log"' in page

@@ -11,7 +11,7 @@ from pickwise.optimize.batching import Problem
 from pickwise.pipelines.jobs.inputs import site_with_orders
 from pickwise.pipelines.registry.champions import Registry
 from pickwise.pipelines.registry.model_kind import ModelKind
-from pickwise.pipelines.workspace.ingest import StoredSite
+from pickwise.pipelines.workspace.tables.stored import StoredSite
 from tests.pipelines.files import edit, summary, text_table
 from tests.pipelines.workspaces import (
     FULL_SITE,
@@ -20,6 +20,7 @@ from tests.pipelines.workspaces import (
     STAGES,
     STORED_HISTORY,
     models_in_use,
+    stages_in,
     write_log,
     write_tables,
 )
@@ -62,8 +63,9 @@ def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(
     workspace_of(FIRST_RELEASE, tmp_path, cli)
     edit(params, "iterations: null", "iterations: 20000")
     small_site.write(tmp_path / "data/raw")
-    assert "--upgrade" in cli("run", tmp_path)
-    assert dvc.stages_run == ["ingest", "clean", "fit", "plan"]
+    printed = cli("run", tmp_path)
+    assert "--upgrade" in printed
+    assert stages_in(printed) == ["ingest", "clean", "fit", "plan"]
     assert summary(tmp_path / "data/plan")["forecast_by_model"]
     assert "--upgrade" in cli("retrain", tmp_path, status=2)
     lists_before = pick_lists.read_text()
@@ -75,8 +77,7 @@ def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(
     old_stages = (FIRST_RELEASE / "stages.yaml").read_text()
     assert (tmp_path / "dvc.yaml.previous").read_text() == old_stages
     edit(params, "days: 12", "days: 0")
-    cli("run", tmp_path)
-    assert "promote" in dvc.stages_run
+    assert "promote" in stages_in(cli("run", tmp_path))
     assert pick_lists.read_text() == lists_before
 
 
@@ -90,8 +91,9 @@ def test_a_workspace_with_champions_runs_retrains_and_rolls_back_to_them(cli, dv
     write_log(tmp_path, days=84, slow_days=range(30, 77))
     stored = {kind: stored_champion(kind).stem for kind in PROMOTED}
 
-    assert "so nothing was solved" in cli("run", tmp_path)
-    assert dvc.stages_run == [stage for stage in STAGES if stage != "forecast"]
+    printed = cli("run", tmp_path)
+    assert "so nothing was solved" in printed
+    assert stages_in(printed) == [stage for stage in STAGES if stage not in ("drift", "forecast")]
     assert models_in_use(tmp_path) == stored
 
     write_log(tmp_path, days=84)

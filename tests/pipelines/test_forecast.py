@@ -13,13 +13,14 @@ from pickwise.pipelines.workspace.create import init
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.stage_runner import run_stage
 from tests.pipelines.files import edit, summary
+from tests.pipelines.workspaces import LEARNING_STAGES
 
 EXAMPLE = Path(__file__).parents[2] / "docs/examples/weeks"
 HISTORY = pd.read_csv(EXAMPLE / "order_history.csv.gz", dtype="str")
 DATES = HISTORY["ordered"].str[:10]
 DAYS = DATES.unique()
 DEMAND_COLUMNS = ["date", "orders", "lines", "lines_low", "lines_high"]
-STAGES = ("ingest", "clean", "fit", "solve_instances", "metamodel", "promote", "plan", "forecast")
+STAGES = (*LEARNING_STAGES, "plan", "forecast")
 
 
 def forecast_in(folder):

@@ -1,7 +1,6 @@
-"""The whole pipeline with DVC and MLflow. It is run once, in real processes, as a user runs it."""
+"""The whole pipeline with DVC and MLflow. It is run once as a program, as a user runs it."""
 
 import os
-import re
 import shutil
 import signal
 import socket
@@ -14,13 +13,18 @@ import pandas as pd
 import pytest
 
 from pickwise.models import Metamodel, PickerModel
+from pickwise.pipelines.jobs.progress import SILENT
+from pickwise.pipelines.output.result import Output
+from pickwise.pipelines.registry import tracking
 from tests.pipelines.files import summary
 from tests.pipelines.workspaces import (
     FULL_SITE,
+    PROMOTED,
     STAGES,
     make_workspace,
     models_in_use,
     models_with_alias,
+    stages_in,
     write_demand,
     write_log,
 )
@@ -32,7 +36,7 @@ pytestmark = pytest.mark.slow
 def workspace(tmp_path_factory, program):
     folder = make_workspace(tmp_path_factory.mktemp("a site"))
     printed = program("pickwise", "run", cwd=folder)
-    assert re.findall(r"Running stage '(\w+)'", printed) == STAGES
+    assert stages_in(printed) == STAGES
     assert "not logged" not in printed
     return folder
 
@@ -108,6 +112,41 @@ def test_mlflow_has_each_stage_and_a_model_that_predicts(workspace):
     assert registered.predict(batches) == pytest.approx(expected)
 
 
+def test_every_registered_version_loads_also_after_a_move(workspace, cli, tmp_path):
+    moved = shutil.copytree(workspace, tmp_path / "new place")
+    assert stages_in(cli("retrain", moved)) == []
+    away = workspace.rename(workspace.with_name("away"))
+    try:
+        mlflow = mlflow_of(moved)
+        client = mlflow.MlflowClient()
+        versions = client.search_model_versions()
+        assert {version.name for version in versions} == {kind.registered_name for kind in PROMOTED}
+        for version in versions:
+            mlflow.pyfunc.load_model(f"models:/{version.name}/{version.version}")
+        (run_id,) = mlflow.search_runs(
+            None, "tags.stage = 'plan'", experiment_names=["pickwise"]
+        ).run_id
+        assert "pick_lists.csv" in [artifact.path for artifact in client.list_artifacts(run_id)]
+    finally:
+        away.rename(workspace)
+
+
+def test_odd_names_are_logged_and_only_the_latest_runs_keep_their_files(copy):
+    zones = {"F&V": 1, "F/V": 2, "Chilled (2C)": 3, "a..b": 4, "Kühlung: 2": 5, "x" * 300: 6}
+    output = Output(summary={"zones": zones})
+    run = tracking.StageRun("balance", {}, output, copy / "data/balance", runs_with_files=2)
+    for _ in range(2):
+        tracking.log_stage(copy, run, SILENT)
+
+    mlflow = mlflow_of(copy)
+    runs = mlflow.search_runs(None, "tags.stage = 'balance'", experiment_names=["pickwise"])
+    assert sorted(runs.filter(like="metrics.zones").iloc[0].dropna()) == [1, 2, 3, 4, 5, 6]
+    assert runs["metrics.zones.Chilled _2C_"][0] == 3
+    have_files = [bool(mlflow.MlflowClient().list_artifacts(run_id)) for run_id in runs["run_id"]]
+    assert have_files == [True, True, False]
+    assert runs["metrics.variance"][2] > 0
+
+
 @pytest.mark.usefixtures("tracking_is_down")
 def test_only_what_depends_on_a_change_runs_again(copy, dvc, capsys):
     assert dvc("repro", cwd=copy) == []
@@ -125,7 +164,7 @@ def test_only_what_depends_on_a_change_runs_again(copy, dvc, capsys):
 def test_a_plan_that_fails_ends_the_run_with_3_and_is_reported(copy, program):
     (copy / "data/raw/pickers.csv").write_text("picker_id,shift_s\nP001,60\n")
     printed = program("pickwise", "run", cwd=copy, status=3)
-    assert re.findall(r"Running stage '(\w+)'", printed) == ["ingest", "plan"]
+    assert stages_in(printed)[:2] == ["ingest", "plan"]
     assert "of overtime" in printed
     assert "plan.follow_balance: false frees them" in printed
     assert "do not fit" in (copy / "data/report/report.html").read_text()
@@ -147,6 +186,7 @@ def kill_a_retrain_while_it_solves(folder, while_it_runs):
             os.killpg(retrain.pid, signal.SIGKILL)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="kills a process group")
 def test_retraining_survives_a_kill_and_can_be_rolled_back(copy, cli, dvc):
     def second_retrain_gives_way():
         printed = cli("retrain", copy)
@@ -156,13 +196,13 @@ def test_retraining_survives_a_kill_and_can_be_rolled_back(copy, cli, dvc):
     write_log(copy, days=84)
     demand = FULL_SITE.tables["demand"]
     write_demand(copy, demand.assign(demand=2 * demand["demand"]))
-    dvc("repro", "fit", cwd=copy)  # quicker here than in the processes that are to be killed
     kill_a_retrain_while_it_solves(copy, second_retrain_gives_way)
     assert models_in_use(copy) == first
     assert models_with_alias(copy) == first
 
-    assert "the log has 54 new days; demand shifted by 100%" in cli("retrain", copy)
-    assert dvc.stages_run[-1] == "promote"
+    printed = cli("retrain", copy)
+    assert "the log has 54 new days; demand shifted by 100%" in printed
+    assert stages_in(printed)[-1] == "promote"
     second = models_in_use(copy)
     assert models_with_alias(copy) == second
     assert set(first.values()).isdisjoint(second.values())

@@ -1,4 +1,4 @@
-"""When models are retrained, and which become champions. The stages run here without DVC."""
+"""When models are retrained, and which become champions."""
 
 import json
 import shutil
@@ -10,7 +10,9 @@ from pickwise.pipelines.registry import tracking
 from pickwise.pipelines.registry.champions import Registry
 from pickwise.pipelines.workspace import retraining
 from pickwise.pipelines.workspace.paths import Stage, Workspace
+from pickwise.pipelines.workspace.running.run import Failure
 from pickwise.pipelines.workspace.stage_runner import run_stage
+from pickwise.warehouse.reader.origins import Origins
 from tests.pipelines.files import edit, summary
 from tests.pipelines.workspaces import (
     FULL_SITE,
@@ -47,19 +49,13 @@ def trained(tmp_path_factory):
     folder = make_workspace(tmp_path_factory.mktemp("trained"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tracking, "connect", refuse)
-        run_stages(folder, LEARNING_STAGES)
+        assert retraining.retrain(Workspace(folder)) == 0
     return folder
 
 
 @pytest.fixture
-def site(trained, tmp_path, monkeypatch, logged_stages):
-    """A copy of that workspace, in which a retrain runs the stages itself."""
-
-    def reproduce(workspace, *_, **__):
-        run_stages(workspace.root, LEARNING_STAGES)
-        return 0
-
-    monkeypatch.setattr(retraining, "reproduce", reproduce)
+def site(trained, tmp_path, logged_stages, dvc):
+    """A copy of that workspace."""
     return shutil.copytree(trained, tmp_path / "site")
 
 
@@ -69,7 +65,8 @@ def test_small_changes_retrain_nothing_and_unchanged_files_are_not_even_read(
     write_log(site, days=33)
     write_demand(site, DEMAND.iloc[5:])
     assert cli("retrain", site) == NOTHING_CHANGED
-    monkeypatch.setattr(retraining, "read_site", None)
+    monkeypatch.setattr(Origins, "read", None)
+    monkeypatch.setattr(retraining, "_reasons", None)
     assert cli("retrain", site) == NOTHING_CHANGED
 
 
@@ -104,7 +101,7 @@ def change_a_device(site):
     ],
 )
 def test_each_change_is_found(site, cli, monkeypatch, change, reason):
-    monkeypatch.setattr(retraining, "reproduce", lambda *_, **__: 1)
+    monkeypatch.setattr(retraining, "train", lambda run: run.failures.append(Failure("fit", 1, ())))
     change(site)
     assert reason in cli("retrain", site, status=1)
     # A failed retrain is not taken for a finished one.
@@ -137,6 +134,8 @@ def test_a_worse_model_is_not_promoted_unless_the_gate_is_off(site, cli):
     assert not verdict["promoted"]
     assert verdict["candidate_error"] > 2 * verdict["champion_error"]
     assert "of the last 7 days" in verdict["reason"]
+    write_log(site, days=85, slow_days=range(30, 77))
+    assert cli("retrain", site) == NOTHING_CHANGED
 
     edit(site / "params.yaml", "gate: true", "gate: false")
     run_stages(site, ["promote"])

@@ -3,18 +3,25 @@
 import errno
 import gc
 import gzip
+import itertools
+import operator
 import os
 import socket
 import sys
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import Workbook
 
+from pickwise.optimize.budget import unwatched
 from pickwise.pipelines.cli.terminal import TERMINAL
+from pickwise.pipelines.output import atomic_swap
 from pickwise.pipelines.output.result import Output
-from pickwise.pipelines.output.write import write
+from pickwise.pipelines.output.write import staging, write
+from pickwise.pipelines.parallel import run_all
 from pickwise.pipelines.registry import connection, tracking
 from pickwise.pipelines.workspace.installation import CODE_FOLDERS, PACKAGE_ROOT
 from pickwise.warehouse import InputError
@@ -116,6 +123,7 @@ def huge_setting(folder):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the memory as Linux does")
 @pytest.mark.parametrize(
     ("write_input", "limit"),
     [
@@ -179,6 +187,44 @@ def test_a_failed_move_leaves_the_earlier_result_whole(tmp_path):
     assert (tmp_path / "b.csv").read_text() == "old"
     assert summary(tmp_path)["run"] == 1
     assert len(list(tmp_path.iterdir())) == 4
+
+
+def test_a_file_that_a_scanner_holds_is_waited_for_and_one_left_open_loses_nothing(
+    tmp_path, monkeypatch
+):
+    """As on Windows, which renames no open file and cannot exchange folders."""
+    refusals = iter(())
+    replace = Path.replace
+
+    def replace_unless_open(path, target):
+        if path == tmp_path / "a.csv" and next(refusals, False):
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", replace_unless_open)
+    monkeypatch.setattr(atomic_swap, "_may_be_exchanged", lambda _: False)
+    monkeypatch.setattr("time.sleep", lambda _: None)
+    write(Output({"a.csv": "1", "b.csv": "1"}), tmp_path)
+    refusals = itertools.repeat(True, 2)
+    write(Output({"a.csv": "2", "b.csv": "2"}), tmp_path)
+    refusals = itertools.repeat(True)
+    with pytest.raises(InputError, match="close any of its files that are open"):
+        write(Output({"a.csv": "3", "b.csv": "3"}), tmp_path)
+    assert contents(tmp_path) == {"a.csv": "2", "b.csv": "2"}
+
+
+def test_results_are_made_in_a_folder_with_ordinary_rights(tmp_path):
+    """On Windows they keep that folder's rights when they are moved out of it."""
+    (tmp_path / "ordinary").mkdir()
+    with staging(tmp_path) as staged:
+        assert staged.stat().st_mode == (tmp_path / "ordinary").stat().st_mode
+
+
+def test_a_large_array_reaches_a_worker_writable():
+    """A read-only one is another type to numba, for which the worker would compile again."""
+    task = partial(operator.attrgetter("flags.writeable"), np.zeros(1_000_000))
+    results = run_all({"a": task, "b": task}, unwatched, workers=2, scheduler=None)
+    assert results == {"a": True, "b": True}
 
 
 def test_a_tracking_server_that_never_answers_costs_a_warning(tmp_path, monkeypatch, capsys):

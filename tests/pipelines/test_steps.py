@@ -23,7 +23,7 @@ from tests.pipelines.files import edit, summary
 pytestmark = pytest.mark.slow
 
 SETTINGS = "fit: {terms: [ln_lines, ln_travel_m]}\nplan: {iterations: 20000, max_orders: 10}\n"
-LEARNING = ["ingest", "clean", "fit", "solve_instances", "metamodel", "promote"]
+LEARNING = ["ingest", "drift", "clean", "fit", "solve_instances", "metamodel", "promote"]
 
 
 def run_stages(folder, *names):
@@ -130,6 +130,7 @@ def test_the_steps_become_champion_and_a_picked_plan_is_held_against_the_log(
     def form_in_use():
         return json.loads((tmp_path / "data/model/picker_model.json").read_text())["form"]
 
+    edit(params, "error_growth: 0.2", "error_growth: 9")
     edit(params, "form: auto", "form: batch")
     log[log["timestamp"] < last_day - pd.Timedelta(days=4)].to_parquet(raw / "pick_log.parquet")
     run_stages(tmp_path, *LEARNING)
@@ -165,7 +166,8 @@ def test_the_steps_become_champion_and_a_picked_plan_is_held_against_the_log(
     edit(
         params, "max_orders: null ", "max_orders: 5 "
     )  # the next plan replaces the one that was picked
-    run_stages(tmp_path, *LEARNING, "plan", "report")
+    run_stages(tmp_path, "ingest", "drift", "plan", "report")
+    assert summary(tmp_path / "data/drift")["new_days"] >= 1
 
     page = (tmp_path / "data/report/report.html").read_text("utf-8")
     assert f"<td>{len(batches)} of {len(batches)}</td>" in page

@@ -15,7 +15,7 @@ from pickwise.pipelines.workspace.installation import CODE_FOLDERS, PACKAGE_ROOT
 from pickwise.pipelines.workspace.params_file import prepare_params
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from tests.pipelines.files import edit, summary
-from tests.pipelines.workspaces import STAGES
+from tests.pipelines.workspaces import STAGES, stages_in
 
 # A kernel gains a signature when it is compiled, or loaded from the cache.
 KERNELS_THAT_PRECOMPILING_MISSES = """
@@ -105,15 +105,14 @@ def test_a_site_with_no_log_is_planned_and_new_code_runs_everything_again(
     )
     small_site.write(tmp_path / "data/raw")
     (tmp_path / "data/raw/pick_log.parquet").unlink()
-    assert cli("run", tmp_path).count("there is no pick_log table") == 3
+    assert cli("run", tmp_path).count("there is no pick_log table") == 4
     assert summary(tmp_path / "data/plan")["walking_only"]
     assert logged_stages == ["ingest", "plan", "report"]
 
     edit(tmp_path / "data/ingest/about.json", '"code": "', '"code": "older')
     left_by_a_kill = {"write": {str(tmp_path / "data/ingest"): {"pid": 1, "cmd": "dvc repro"}}}
     (tmp_path / ".dvc/tmp/rwlock").write_text(json.dumps(left_by_a_kill))
-    cli("run", tmp_path)
-    assert dvc.stages_run == STAGES
+    assert sorted(stages_in(cli("run", tmp_path))) == sorted(STAGES)
 
 
 @pytest.mark.slow

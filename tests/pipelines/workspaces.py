@@ -1,5 +1,6 @@
 """A site that has every table, as a workspace whose log can grow and whose demand can change."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -14,8 +15,8 @@ from pickwise.warehouse.sample import Size, simulate
 from tests.pipelines.files import edit
 
 STAGES = [
-    *("ingest", "clean", "fit", "solve_instances", "metamodel", "promote"),
-    *("assign", "balance", "plan", "replay", "forecast", "report"),
+    *("ingest", "drift", "clean", "fit", "solve_instances", "metamodel", "promote"),
+    *("balance", "plan", "assign", "forecast", "replay", "report"),
 ]
 LEARNING_STAGES = STAGES[: STAGES.index("promote") + 1]
 PROMOTED = (ModelKind.PICKER_MODEL, ModelKind.METAMODEL)  # by that stage
@@ -53,6 +54,12 @@ def make_workspace(folder):
     params.write_text(params.read_text().replace("iterations: null", "iterations: 9999"))
     shutil.copytree(STORED_HISTORY / "solves", folder / "data/history/solves")
     return folder
+
+
+def stages_in(printed):
+    """The stages that `pickwise run` has run, each where it ran last."""
+    stages = re.findall(r"Running stage '(\w+)'", printed)
+    return [stage for place, stage in enumerate(stages, 1) if stage not in stages[place:]]
 
 
 def write_tables(folder):

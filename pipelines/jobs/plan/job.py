@@ -33,7 +33,14 @@ from pickwise.pipelines.jobs.plan.route_file import ROUTES, Routes, tours_of_lis
 from pickwise.pipelines.jobs.plan.summary import plan_figures, totals
 from pickwise.pipelines.jobs.plan.timing import DUE_TIMES, LATE_ORDERS, timing_output
 from pickwise.pipelines.jobs.progress import SILENT, Progress
-from pickwise.pipelines.output.file_names import BATCHES, PAGE, PICK_LISTS, UNPLANNED, WORKBOOK
+from pickwise.pipelines.output.file_names import (
+    BATCHES,
+    PAGE,
+    PICK_LISTS,
+    PLANNED_ON,
+    UNPLANNED,
+    WORKBOOK,
+)
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.settings import Settings
 from pickwise.warehouse import Site
@@ -53,6 +60,7 @@ FILES_OF_A_PLAN = (
     CREW_SIZES,
     LATE_ORDERS,
     DUE_TIMES,
+    PLANNED_ON,
     PAGE,
     WORKBOOK,
 )

@@ -14,14 +14,17 @@ FAILED = ("infeasible", "no_solution")
 def doubts_about(sources: Sources) -> list[str]:
     """The doubts as sentences, the gravest first."""
     plan = sources.of("plan")
-    return [*_failed_runs(sources), *_weak_points(plan.summary), *_other_notices(plan)]
+    failed_runs = dict.fromkeys(_failed_runs(sources))  # a command leaves its summary twice
+    return [*failed_runs, *_weak_points(plan.summary), *_other_notices(plan)]
 
 
 def _failed_runs(sources: Sources) -> Iterator[str]:
-    for folder, summary in sources.summaries.items():
+    for file, summary in sources.summaries.items():
         if summary.get("status") not in FAILED:
             continue
-        doubt = f"The last run in {folder.resolve().name} found nothing that keeps all the rules."
+        doubt = (
+            f"The last run in {file.resolve().parent.name} found nothing that keeps all the rules."
+        )
         if missing_hours := summary.get("missing_hours"):
             doubt += f" {missing_hours:,.1f} hours of work do not fit."
         yield doubt

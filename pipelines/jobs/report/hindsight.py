@@ -26,15 +26,13 @@ class Hindsight:
     coverage: float | None  # the share of the batches that were within their intervals
 
 
-def hindsight(plans: Sequence[PastPlan], fit: Source) -> Hindsight | None:
-    """The days of the log on which batches of these plans were picked. The oldest plan is first."""
-    logged = (
-        fit.table(LOGGED_WORK, "fingerprint", "workday", "time_s", "work_s", "floor_s")
-        if plans
-        else None
-    )
-    if logged is None:
+def hindsight(plans: Sequence[PastPlan], *logs: Source) -> Hindsight | None:
+    """The days of the logs on which batches of these plans were picked. The oldest come first."""
+    columns = ("fingerprint", "workday", "time_s", "work_s", "floor_s")
+    tables = [log.table(LOGGED_WORK, *columns) for log in logs if plans]
+    if all(table is None for table in tables):
         return None
+    logged = pd.concat(tables)
     whole_tours = bool(logged["work_s"].notna().any())
     logged = logged.assign(actual_s=logged["work_s" if whole_tours else "time_s"])
     logged = logged.query("actual_s > 0").sort_values("workday", kind="stable")

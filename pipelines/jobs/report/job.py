@@ -13,9 +13,11 @@ from pickwise.pipelines.jobs.report.page import render_page
 from pickwise.pipelines.jobs.report.sources import Sources
 from pickwise.pipelines.jobs.report.stored_plan import StoredPlan
 from pickwise.pipelines.jobs.report.timeline import timeline
+from pickwise.pipelines.jobs.report.trouble import NO_TROUBLE, Trouble
 from pickwise.pipelines.jobs.report.workbook import workbook
 from pickwise.pipelines.output.file_names import PAGE, WORKBOOK
 from pickwise.pipelines.output.past_plans import PastPlan, past_plans
+from pickwise.pipelines.output.planned_days import planned_on
 from pickwise.pipelines.output.result import Content, Output, skipped
 from pickwise.warehouse.errors import Fault, InputError
 
@@ -23,7 +25,10 @@ LONGEST_ERROR = 100  # characters
 
 
 def report_output(
-    folder: Path, results_of: Callable[[str], Path] | None = None, history: Path | None = None
+    folder: Path,
+    results_of: Callable[[str], Path] | None = None,
+    history: Path | None = None,
+    trouble: Trouble = NO_TROUBLE,
 ) -> Output:
     """The report on the results in a folder.
 
@@ -34,7 +39,7 @@ def report_output(
         raise InputError(Fault("there is no such folder", remedy, str(folder)))
     sources = Sources.read(results_of or (lambda job: folder))
     try:
-        return _report(sources, past_plans(history) if history else [])
+        return _report(sources, past_plans(history) if history else [], trouble)
     except (LookupError, TypeError, ValueError, UndefinedError) as error:
         # such as text where a number was
         problem = f"the results are not as pickwise wrote them ({str(error)[:LONGEST_ERROR]})"
@@ -42,16 +47,20 @@ def report_output(
         raise InputError(Fault(problem, remedy, str(folder))) from error
 
 
-def _report(sources: Sources, earlier_plans: list[PastPlan]) -> Output:
+def _report(sources: Sources, earlier_plans: list[PastPlan], trouble: Trouble) -> Output:
     plan = StoredPlan.read(sources.of("plan"))
     sections = _sections(sources, plan, earlier_plans)
     shown = [name for name, section in sections.items() if section]
     doubts = doubts_about(sources)
+    doubts += [
+        f"The pick lists are whole, but a later step failed. {why}" for why in trouble.elsewhere
+    ]
     if not shown and not doubts:
         return skipped("there are no results to report")
 
     notes = sorted(sources.notices - set(doubts))
-    page = render_page(sections, doubts=doubts, notes=notes, simulated=sources.simulated)
+    age = {"planned_on": planned_on(sources.of("plan").folder), "why_not_new": trouble.with_lists}
+    page = render_page(sections | age, doubts=doubts, notes=notes, simulated=sources.simulated)
     files: dict[str, Content] = {PAGE: page}
     if plan:
         files[WORKBOOK] = workbook(plan, simulated=sources.simulated)
@@ -76,7 +85,7 @@ def _sections(
         "unplanned": day.unplanned_lines(sources.of("plan")),
         "day": timeline(plan) if plan else None,
         "coming": coming_days(sources.of("forecast")),
-        "hindsight": hindsight(plans, sources.of("fit")),
+        "hindsight": hindsight(plans, sources.of("fit"), sources.of("drift")),
         "replay": savings.saving_in_hours(sources.of("replay"), cost_per_hour),
         "distance": savings.saving_in_distance(sources.of("replay")),
         "zones": staffing.zone_loads(sources.of("balance")),

@@ -8,14 +8,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from pickwise.pipelines.output.file_names import FOR_IMPORT, PICK_LISTS, SUMMARY, UNPLANNED
+from pickwise.pipelines.output.file_names import (
+    FOR_IMPORT,
+    PICK_LISTS,
+    SUMMARY,
+    UNPLANNED,
+    summary_of,
+)
 from pickwise.pipelines.output.formats import unescape_formulas
 from pickwise.pipelines.output.result import Figures
 from pickwise.pipelines.output.write import SUMMARY_FORMAT
 from pickwise.warehouse.errors import Fault, InputError, refuse
 from pickwise.warehouse.files import MOST_BYTES, read_text
 
-# Several commands may write to one folder, whose summary is then that of the last. A summary does
+# Several commands may write to one folder, whose summary.json is then that of the last. It does
 # not name its job, so we tell it by a figure that only this job's summary has, in every release.
 IDENTIFYING_FIGURE = {
     "plan": "total_time_s",
@@ -62,7 +68,7 @@ class Source:
     """The results of one job."""
 
     folder: Path
-    summary: Figures  # empty if the job failed, or if another job's summary lies there
+    summary: Figures  # empty if the job failed, or has left none
 
     def table(self, name: str, *required_columns: str) -> pd.DataFrame | None:
         """One of its CSV files, or None if that is not there."""
@@ -83,20 +89,22 @@ class Sources:
     """The results of all jobs."""
 
     folders: dict[str, Path]  # by job
-    summaries: dict[Path, Figures]  # by folder, also of jobs that failed
+    summaries: dict[Path, Figures]  # by file, also of jobs that failed
 
     @classmethod
     def read(cls, results_of: Callable[[str], Path]) -> "Sources":
-        """Read the summaries. That of `ingest` is read only for its notices."""
-        folders = {job: results_of(job) for job in (*IDENTIFYING_FIGURE, "ingest")}
-        distinct = dict.fromkeys(folders.values())
-        return cls(folders, {folder: _read_summary(folder / SUMMARY) for folder in distinct})
+        """Read the summaries. Those of `ingest` and `drift` are read only for their notices."""
+        folders = {job: results_of(job) for job in (*IDENTIFYING_FIGURE, "ingest", "drift")}
+        files = [folder / SUMMARY for folder in folders.values()]
+        files += [folder / summary_of(job) for job, folder in folders.items()]
+        return cls(folders, {file: _read_summary(file) for file in dict.fromkeys(files)})
 
     def of(self, job: str) -> Source:
         """The results of this job."""
         folder = self.folders[job]
-        summary = self.summaries[folder]
-        return Source(folder, summary if IDENTIFYING_FIGURE[job] in summary else {})
+        summaries = [self.summaries[folder / name] for name in (SUMMARY, summary_of(job))]
+        own = [summary for summary in summaries if IDENTIFYING_FIGURE.get(job) in summary]
+        return Source(folder, own[0] if own else {})
 
     @property
     def simulated(self) -> bool:

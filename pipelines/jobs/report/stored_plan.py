@@ -10,6 +10,7 @@ from pickwise.pipelines.jobs.plan.pick_lists import description_among
 from pickwise.pipelines.jobs.report.list_heads import layered_batches, rules_of
 from pickwise.pipelines.jobs.report.sources import Source
 from pickwise.pipelines.output.file_names import BATCHES, PICK_LISTS
+from pickwise.pipelines.output.planned_days import planned_on
 
 BATCH_COLUMNS = ("batch_id", "picker_id", "start_s", "time_s", "lines", "tour_m")
 OPTIONAL_BATCH_COLUMNS = ("drop_offs", "status")
@@ -78,6 +79,8 @@ class StoredPlan:
                 batches[column] = ""
         clock = WallClock.of(batches, source.summary.get("start"))
         batches["date"] = batches["start_s"].map(clock.date_at)
+        if not clock.start and (day := planned_on(source.folder)):
+            batches["date"] = f"Planned on {day}"
         batches["begins"] = batches["start_s"].map(clock.time_at)
         batches["ends"] = (batches["start_s"] + batches["time_s"]).map(clock.time_at)
         return cls(source, batches, lists, late, clock)
