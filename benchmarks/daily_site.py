@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -69,18 +68,15 @@ class DailySite:
         orders.to_csv(self.raw / "orders.csv", index=False)
         return orders
 
-    def run(
-        self, day: date, *, kill_at: str | None = None, before: Callable[[], None] | None = None
-    ) -> Morning:
-        """Run the pipeline. It is killed on printing `kill_at`; `before` runs in its process."""
-        command = [sys.executable, "-c", ON_ANOTHER_DAY, str(day), "run", str(self.workspace.root)]
+    def run(self, day: date, *, kill_at: str | None = None) -> Morning:
+        """Run the pipeline. It is killed on printing `kill_at`."""
+        command = [sys.executable, "-uc", ON_ANOTHER_DAY, str(day), "run", str(self.workspace.root)]
         began = time.time()
         process = subprocess.Popen(
             command,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
-            preexec_fn=before,
             start_new_session=True,
         )
         printed = []
