@@ -8,6 +8,7 @@ from copy import deepcopy
 from functools import cache
 from unittest import mock
 
+from dvc.stage.run import _run as run_in_shell
 from dvc.utils.serialize._yaml import parse_yaml
 
 from pickwise.pipelines.cli import main
@@ -44,11 +45,13 @@ class InProcessDvc:
             assert dvc_main(list(arguments)) == status
         return self.stages_run
 
-    def _run_stage(self, _shell, command_line, **_):
+    def _run_stage(self, executable, command_line, **options):
         from dvc.stage.exceptions import StageCmdFailedError
 
         words = shlex.split(command_line)
-        assert words[:2] == ["pickwise", "stage"]
+        if words[:2] != ["pickwise", "stage"]:
+            run_in_shell(executable, command_line, **options)
+            return
         self.stages_run.append(words[-1])
         try:
             with mock.patch.object(sys, "argv", words):

@@ -164,7 +164,7 @@ def test_only_what_depends_on_a_change_runs_again(copy, dvc, capsys):
 def test_a_plan_that_fails_ends_the_run_with_3_and_is_reported(copy, program):
     (copy / "data/raw/pickers.csv").write_text("picker_id,shift_s\nP001,60\n")
     printed = program("pickwise", "run", cwd=copy, status=3)
-    assert stages_in(printed)[:2] == ["ingest", "plan"]
+    assert "fit" not in stages_in(printed)
     assert "of overtime" in printed
     assert "plan.follow_balance: false frees them" in printed
     assert "do not fit" in (copy / "data/report/report.html").read_text()

@@ -24,7 +24,7 @@ def join_tables(tables: Sequence[Table]) -> Table:
             offset += int(table.rows.index.max())
 
     rows = _stack([table.rows for table in tables], parts)
-    unread = [table.unread for table in tables if table.unread is not None]
+    unread = [table.unread for table in tables]
     return Table(
         source=str(Path(first.source).parent),
         rows=rows,
@@ -32,13 +32,13 @@ def join_tables(tables: Sequence[Table]) -> Table:
         notices=_first_notices(tables),
         parts=tuple(parts),
         numbered={column: _stored_as_numbers(tables, column) for column in rows},
-        unread=_stack(unread, parts) if unread else None,
+        unread=None if all(frame is None for frame in unread) else _stack(unread, parts),
         is_net=first.is_net,
     )
 
 
-def _stack(frames: list[pd.DataFrame], parts: list[Part]) -> pd.DataFrame:
-    pairs = zip(frames, parts, strict=True)
+def _stack(frames: Sequence[pd.DataFrame | None], parts: list[Part]) -> pd.DataFrame:
+    pairs = [(frame, part) for frame, part in zip(frames, parts, strict=True) if frame is not None]
     return pd.concat([frame.set_axis(frame.index + part.offset) for frame, part in pairs])
 
 

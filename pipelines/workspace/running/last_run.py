@@ -50,7 +50,8 @@ class Outcome:
         self.status = status
         by_stage: dict[str, list[str]] = {}
         for failure in failures:
-            by_stage.setdefault(failure.stage, []).extend(failure.messages)
+            messages = by_stage.setdefault(failure.stage, [])
+            messages += [message for message in failure.messages if message not in messages]
         with suppress(InputError):  # the disk is full, which a stage has said
             self.save(status=status, failures=by_stage)
 

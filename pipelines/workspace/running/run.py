@@ -191,10 +191,10 @@ class Run:
     def _fail(self, stage: str, status: int, messages: Sequence[str]) -> None:
         """A fault in a table that several parts share is told once."""
         told = {message for failure in self.failures for message in failure.messages}
-        new = tuple(message for message in messages if message not in told)
-        for message in new:
-            self.progress.fail(f"Error: {message}")
-        self.failures.append(Failure(stage, status, new))
+        for message in messages:
+            if message not in told:
+                self.progress.fail(f"Error: {message}")
+        self.failures.append(Failure(stage, status, tuple(messages)))
 
 
 @contextmanager
