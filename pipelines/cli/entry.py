@@ -9,7 +9,7 @@ import sys
 from pickwise.pipelines.cli.app import app
 from pickwise.pipelines.workspace.exit_status import BAD_INPUT
 
-OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+OBJECTS_BETWEEN_COLLECTIONS = 3_000_000
 
 
 def main() -> None:

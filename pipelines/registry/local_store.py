@@ -4,7 +4,6 @@ import shutil
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
-from types import ModuleType
 
 EXPERIMENT = "pickwise"
 DATABASE = "mlflow.db"
@@ -14,6 +13,16 @@ FILES = "mlartifacts"
 FILES_TAG = "files"
 FILES_KEPT = "kept"
 FILES_REMOVED = "removed"
+
+# MLflow's own search loads every figure of every run, and would take longer each morning.
+RUNS_WITH_FILES = """
+    SELECT run_uuid FROM runs
+    JOIN tags AS stage USING (run_uuid)
+    JOIN tags AS files USING (run_uuid)
+    WHERE stage.key = 'stage' AND stage.value = :stage AND files.key = :tag AND files.value = :kept
+    ORDER BY start_time DESC
+"""
+MARK_AS_REMOVED = "UPDATE tags SET value = :removed WHERE run_uuid = :run AND key = :tag"
 
 # The tables and columns in which MLflow stores where files are. It has no way to change them.
 PLACES = {
@@ -39,17 +48,16 @@ def follow_move(store: Path) -> None:
                 _replace_start(database, there, here)
 
 
-def drop_old_files(mlflow: ModuleType, store: Path, stage: str, most_runs: int) -> None:
-    """Remove the files of a stage's older runs, if they are in this store. Models are elsewhere."""
-    client = mlflow.MlflowClient()
-    experiment = client.get_experiment_by_name(EXPERIMENT)
-    if experiment.artifact_location != (store / FILES).resolve().as_uri():
+def drop_old_files(store: Path, stage: str, most_runs: int) -> None:
+    """Remove the files of a stage's older runs in this store. Models are elsewhere."""
+    if not (store / DATABASE).is_file():
         return
-    query = f"tags.stage = '{stage}' and tags.{FILES_TAG} = '{FILES_KEPT}'"
-    latest_first = client.search_runs([experiment.experiment_id], query)
-    for run in latest_first[most_runs:]:
-        shutil.rmtree(store / FILES / run.info.run_id, ignore_errors=True)
-        client.set_tag(run.info.run_id, FILES_TAG, FILES_REMOVED)
+    tag = {"tag": FILES_TAG, "kept": FILES_KEPT, "removed": FILES_REMOVED}
+    with closing(sqlite3.connect(store / DATABASE)) as database, database:
+        latest_first = database.execute(RUNS_WITH_FILES, tag | {"stage": stage}).fetchall()
+        for (run_id,) in latest_first[most_runs:]:
+            shutil.rmtree(store / FILES / run_id, ignore_errors=True)
+            database.execute(MARK_AS_REMOVED, tag | {"run": run_id})
 
 
 def _replace_start(database: sqlite3.Connection, old: str, new: str) -> None:

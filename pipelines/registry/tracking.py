@@ -72,7 +72,7 @@ def log_stage(store: Path, run: StageRun, progress: Progress) -> None:
             if run.output.failure:
                 mlflow.end_run("FAILED")
         if run.runs_with_files:
-            local_store.drop_old_files(mlflow, store, run.stage, run.runs_with_files)
+            local_store.drop_old_files(store, run.stage, run.runs_with_files)
 
 
 def point_aliases(store: Path, champions: Mapping[ModelKind, Path], progress: Progress) -> bool:

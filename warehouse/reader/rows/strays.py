@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_datetime64_any_dtype
 
 from pickwise.warehouse.arrays import Flags
 from pickwise.warehouse.reader.columns.matching import file_headers
@@ -88,8 +89,9 @@ def _find_suspects(cells: Table, identifiers: pd.DataFrame) -> Flags:
     is_suspect = identifiers.isna().any(axis=1).to_numpy(copy=True)
     is_suspect |= first_identifier.isin(headers).to_numpy()
     is_suspect |= first_identifier.str.startswith(("--", "=="), na=False).to_numpy()
-    if headers[0]:
-        is_suspect |= cells.rows.iloc[:, 0].astype("str").str.strip().eq(headers[0]).to_numpy()
+    first_column = cells.rows.iloc[:, 0]
+    if headers[0] and not is_datetime64_any_dtype(first_column):  # dates are slow to make text of
+        is_suspect |= first_column.astype("str").str.strip().eq(headers[0]).to_numpy()
     return np.asarray(is_suspect)
 
 
