@@ -1,5 +1,7 @@
 """Run many independent tasks, in processes on this machine or on a Dask cluster."""
 
+import atexit
+import gc
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
@@ -52,6 +54,8 @@ def _run_one(name: str, task: Callable[[], Result]) -> tuple[str, Result]:
 
 def _in_processes(tasks: Tasks[Result], workers: int | None) -> Iterator[tuple[str, Result]]:
     processes = min(workers or cpu_count(), len(tasks))
+    # The program skips its last collection of garbage, but joblib's pool needs it to end quietly.
+    atexit.unregister(gc.freeze)
     # A large array would else arrive read-only, and numba compiles anew for those.
     pool = Parallel(processes, return_as="generator_unordered", batch_size=1, max_nbytes=None)
     yield from pool(delayed(_run_one)(name, task) for name, task in tasks.items())

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from pickwise.pipelines.jobs.progress import Progress
+from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.file_names import SUMMARY
 from pickwise.pipelines.output.result import Output
@@ -52,6 +52,12 @@ class StageRun:
     def has_model(self, kind: ModelKind) -> bool:
         """Whether it wrote such a model to share."""
         return kind.file_name in self.output.files and kind.file_name not in self.output.private
+
+
+def get_ready(store: Path) -> None:
+    """Load MLflow now, which takes seconds. If that fails, logging will say so."""
+    with _warning_on_failure(NOT_LOGGED, SILENT):
+        connect(store)
 
 
 def log_stage(store: Path, run: StageRun, progress: Progress) -> None:

@@ -1,12 +1,8 @@
 """Fill the kernels' cache by planning a tiny day."""
 
-import os
-
 from pickwise.models import PickerModel
 from pickwise.optimize import balancing, batching
 from pickwise.warehouse.sample import Size, simulate
-
-NICENESS = 5  # so that the stages go first
 
 
 def compile_kernels() -> None:
@@ -22,6 +18,4 @@ def compile_kernels() -> None:
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(NICENESS)
     compile_kernels()

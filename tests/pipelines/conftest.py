@@ -85,6 +85,7 @@ def logged_stages(monkeypatch):
     """Leave MLflow out, and list the stages that would have been logged to it."""
     stages = []
     monkeypatch.setattr(tracking, "log_stage", lambda _, run, __: stages.append(run.stage))
+    monkeypatch.setattr(tracking, "get_ready", lambda _: None)
     monkeypatch.setattr(tracking, "point_aliases", lambda *_: True)
     return stages
 
@@ -113,6 +114,6 @@ def own_environment():
 @pytest.fixture(autouse=True)
 def no_waiting(request, monkeypatch):
     """Runs in this process compile nothing ahead, and wait for no file unless the test asks."""
-    monkeypatch.setattr(morning, "compiling_ahead", nullcontext)
+    monkeypatch.setattr(morning.Morning, "_compiling_ahead", lambda _: nullcontext())
     if "files_settle" not in request.keywords:
         monkeypatch.setattr(arrivals, "_changing", lambda *_: [])

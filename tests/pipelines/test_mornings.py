@@ -3,7 +3,9 @@
 import json
 import os
 import shutil
+from contextlib import contextmanager
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -12,7 +14,11 @@ from pickwise.pipelines.output import planned_days
 from pickwise.pipelines.registry import tracking
 from pickwise.pipelines.workspace import stage_runner
 from pickwise.pipelines.workspace.paths import Stage, Workspace
+from pickwise.pipelines.workspace.read_ahead import read_ahead
+from pickwise.pipelines.workspace.running import morning as mornings
 from pickwise.pipelines.workspace.running.morning import run_pipeline
+from pickwise.pipelines.workspace.tables import intake
+from pickwise.pipelines.workspace.tables.sources import Sources
 from tests.pipelines.files import edit, summary
 from tests.pipelines.workspaces import FULL_SITE, make_workspace, stages_in, write_log
 
@@ -95,6 +101,42 @@ def test_an_ordinary_morning_trains_nothing_and_dvc_reproduces_it(site, morning,
     again = results_of(site)
     differing = {name for name in results if results[name] != again[name]}
     assert differing == {"data/promote/summary.json"}  # the champion is no longer new
+
+
+@pytest.mark.skipif(os.cpu_count() == 1, reason="there is no idle core")
+def test_a_large_log_is_read_beside_the_planning_with_the_same_result(
+    site, morning, dvc, monkeypatch
+):
+    read_here = []
+    read = Sources.read
+    monkeypatch.setattr(intake, "LARGE_BYTES", 1)
+    monkeypatch.setattr(Sources, "read", lambda *args: read_here.append(args[1]) or read(*args))
+    write_log(site, days=31)
+    assert "The log has 1 new day" in morning(5)
+    assert "orders" in read_here
+    assert "pick_log" not in read_here
+    assert not (site / "data/cache/read_ahead").exists()
+
+    stored = site / "data/ingest/pick_log.parquet"
+    read_ahead = stored.read_bytes()
+    stored.unlink()
+    assert dvc("repro", "--force", "ingest", cwd=site) == ["ingest"]
+    assert "pick_log" in read_here
+    assert stored.read_bytes() == read_ahead
+
+
+def test_a_log_that_changes_after_it_was_read_ahead_is_read_again(site, morning, monkeypatch):
+    @contextmanager
+    def read_and_then_export(module, tables, wait):
+        read_ahead(Workspace(Path()), tables)
+        assert any(Path("data/cache/read_ahead").iterdir())
+        write_log(site, days=32)
+        yield
+
+    monkeypatch.setattr(intake, "LARGE_BYTES", 1)
+    monkeypatch.setattr(mornings, "on_idle_core", read_and_then_export)
+    write_log(site, days=31)
+    assert "The log has 2 new days" in morning(5)
 
 
 def test_a_new_model_comes_after_the_lists_and_plans_from_the_next_orders_on(

@@ -5,6 +5,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from pickwise.warehouse.errors import Fault, InputError, collecting, refuse, some_of
 from pickwise.warehouse.files import MOST_ROWS, check_limit
 from pickwise.warehouse.reader.columns.matching import Match, Matches
@@ -139,7 +142,7 @@ def _read_values(
     table = _convert_measures(table, name, columns, matches, faults)
 
     if DUPLICATE in cells.rows and "timestamp" in table.rows:
-        repeats = table.rows.assign(hash_of_unread=cells.rows[DUPLICATE]).duplicated()
+        repeats = _repeated_picks(table.rows.assign(hash_of_unread=cells.rows[DUPLICATE]))
         if repeats.any():
             table = table.with_column(DUPLICATE, repeats)
     if name in MAY_REPEAT:
@@ -147,6 +150,19 @@ def _read_values(
         table = table.with_rows(table.rows[~repeats])
     faults += _repeated_key_faults(table, name, columns)
     return table
+
+
+def _repeated_picks(rows: pd.DataFrame) -> pd.Series:
+    """As `rows.duplicated()`, which takes seconds for a year's log.
+
+    Rows that are alike have the same sum of their time and their bin's number, and few others do.
+    """
+    bin_numbers, _ = pd.factorize(rows["location"])
+    sums = pd.DatetimeIndex(rows["timestamp"]).asi8 + bin_numbers
+    in_order = np.sort(sums)
+    repeated_sums = in_order[1:][in_order[1:] == in_order[:-1]]
+    suspects = rows[pd.Index(sums).isin(repeated_sums)]
+    return suspects.duplicated().reindex(rows.index, fill_value=False)
 
 
 def _matches_for_axes(point: Match, rules: TableRules) -> Matches:

@@ -1,17 +1,19 @@
 """`pickwise run`: make the pick lists first, and then do all that can wait."""
 
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from pickwise.pipelines.jobs.progress import SILENT, Progress
 from pickwise.pipelines.jobs.report.trouble import NO_TROUBLE, Trouble
 from pickwise.pipelines.output.file_names import PICK_LISTS
+from pickwise.pipelines.registry import tracking
 from pickwise.pipelines.workspace import hand_over
 from pickwise.pipelines.workspace.exit_status import NO_RESULT, SUCCESS
 from pickwise.pipelines.workspace.lock import sole_use
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.results import Results
-from pickwise.pipelines.workspace.running.compiling import compiling_ahead
 from pickwise.pipelines.workspace.running.housekeeping import keep_house
+from pickwise.pipelines.workspace.running.idle_core import PRECOMPILE, READ_AHEAD, on_idle_core
 from pickwise.pipelines.workspace.running.last_run import recording
 from pickwise.pipelines.workspace.running.run import HERE, Failure, Run, running
 from pickwise.pipelines.workspace.stages_file import has_stage
@@ -72,7 +74,8 @@ class Morning:
                 self._plan()
             self._look_ahead_and_back()
         else:
-            self._plan()
+            with self._reading_ahead():
+                self._plan()
             self._learn_for_tomorrow()
             self._look_ahead_and_back()
         self._report()
@@ -91,7 +94,17 @@ class Morning:
         return record.recipe != recipe_of(self.results.site, has_log=has_log)
 
     def _compiling_ahead(self) -> AbstractContextManager[None]:
-        return compiling_ahead() if self.run.force else nullcontext()
+        return on_idle_core(PRECOMPILE, wait=False) if self.run.force else nullcontext()
+
+    @contextmanager
+    def _reading_ahead(self) -> Iterator[None]:
+        tables = self.run.intake.large_and_unread((*LOG.own, *HISTORY.own))
+        if not tables or not self.run.pipeline.is_as_shipped(Stage.INGEST):
+            yield
+            return
+        with on_idle_core(READ_AHEAD, tables, wait=True):
+            yield
+            tracking.get_ready(HERE.root)  # rather than wait idly
 
     def _learn(self) -> None:
         hand_over.release(self.results)

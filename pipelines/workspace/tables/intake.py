@@ -4,10 +4,12 @@ A part with a fault stores nothing, so its tables stay as they last were.
 """
 
 import json
+import shutil
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
@@ -19,7 +21,7 @@ from pickwise.pipelines.output.write import write
 from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.tables import arrivals
-from pickwise.pipelines.workspace.tables.parquet import as_frame
+from pickwise.pipelines.workspace.tables.parquet import read_frame
 from pickwise.pipelines.workspace.tables.parts import (
     DAY,
     PARTS,
@@ -28,7 +30,7 @@ from pickwise.pipelines.workspace.tables.parts import (
     Receipts,
     StoredFile,
 )
-from pickwise.pipelines.workspace.tables.sources import DOCUMENTS, Sources
+from pickwise.pipelines.workspace.tables.sources import DOCUMENTS, READ_AHEAD, Sources
 from pickwise.pipelines.workspace.tables.stored import (
     ABOUT,
     ABSENT,
@@ -45,6 +47,7 @@ from pickwise.warehouse.schema import TABLES
 from pickwise.warehouse.table import Table
 
 NEWER_TABLES = ("stock", "carts", "packs")
+LARGE_BYTES = 2_000_000  # a smaller table is read sooner than another process starts
 
 Digests = Mapping[str, str]  # by table or document, of what it is made from
 
@@ -78,6 +81,12 @@ class Intake:
     def is_overtaken(self) -> bool:
         """Whether an export has landed since its table was taken in."""
         return any(self.sources.digest_of(name) != taken for name, taken in self.taken.items())
+
+    def large_and_unread(self, tables: Iterable[str]) -> list[str]:
+        """Those of these tables whose files have changed, and take a while to read."""
+        large = [name for name in tables if _bytes_in(self.sources.files(name)) >= LARGE_BYTES]
+        digests = {name: self.sources.digest_of(name) for name in large}
+        return [name for name in large if not self._is_stored(name, digests)]
 
     def take_in(self, part: Part) -> None:
         """Bring the part up to date, or raise with its faults."""
@@ -153,7 +162,8 @@ class Intake:
         if receipt and receipt.ended_lines:
             texts = arrivals.text_files_among(self.sources.files(name))
             refuse(_cut_off(str(path)) for path in texts if arrivals.ends_in_mid_line(path))
-        return self.sources.read(name)
+        read_ahead = self.sources.file_read_ahead(name, digests[name])
+        return read_frame(read_ahead) if read_ahead.exists() else self.sources.read(name)
 
     def _document(self, name: str, digests: Digests) -> str:
         if self._is_stored(name, digests):
@@ -162,7 +172,8 @@ class Intake:
 
     def _store(self, part: Part, digests: Digests, delivery: Delivery) -> None:
         changed = [name for name in digests if not self._is_stored(name, digests)]
-        self._write({_file_name(name): self._content(name, delivery) for name in changed})
+        contents = {name: self._content(name, digests[name], delivery) for name in changed}
+        self._write({_file_name(name): content for name, content in contents.items()})
         for name in changed:
             self.receipts.files[name] = self._receipt(name, digests[name], delivery)
         self.receipts.parts[part.name] = CheckedPart(
@@ -170,12 +181,15 @@ class Intake:
         )
         self.receipts.save(self.receipts_file)
 
-    def _content(self, name: str, delivery: Delivery) -> Content:
-        """A table carries the digest of its settings, so that DVC sees those change too."""
+    def _content(self, name: str, origin: str, delivery: Delivery) -> Content:
         if name in DOCUMENTS:
             return delivery.documents[name]
-        table = delivery.tables.get(name)
-        return as_frame(table, recipe=self.sources.recipe_of(name)) if table else pd.DataFrame()
+        if name not in delivery.tables:
+            return pd.DataFrame()
+        read_ahead = self.sources.file_read_ahead(name, origin)
+        if read_ahead.exists():
+            return read_ahead.read_bytes()
+        return self.sources.frame_to_store(name, delivery.tables[name])
 
     def _receipt(self, name: str, origin: str, delivery: Delivery) -> StoredFile:
         status = (self.stored.folder / _file_name(name)).stat()
@@ -209,7 +223,10 @@ def taking_in(
     unwatched = tuple(name for name in NEWER_TABLES if file_name_of(name) not in stages)
     with origins_of(names, workspace.raw, settings.input, elsewhere={}) as origins:
         sources = Sources(origins, settings, workspace.cache, unwatched)
-        yield Intake(workspace, sources, afresh=afresh)
+        try:
+            yield Intake(workspace, sources, afresh=afresh)
+        finally:
+            shutil.rmtree(workspace.cache / READ_AHEAD, ignore_errors=True)
 
 
 def _names_in(part: Part) -> tuple[str, ...]:
@@ -218,6 +235,12 @@ def _names_in(part: Part) -> tuple[str, ...]:
 
 def _file_name(name: str) -> str:
     return name if name in DOCUMENTS else file_name_of(name)
+
+
+def _bytes_in(files: list[Path]) -> int:
+    with suppress(OSError):  # an export may be replaced at any moment
+        return sum(path.stat().st_size for path in files)
+    return 0
 
 
 def _cut_off(file: str) -> Fault:

@@ -10,11 +10,13 @@ import pandas as pd
 from pickwise.models import PickerModel
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.file_names import PARAMS, PICKER_MODEL
+from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.workspace.installation import code_fingerprint
 from pickwise.pipelines.workspace.params_file import holds_settings
 from pickwise.pipelines.workspace.tables.arrivals import stamp_of
 from pickwise.pipelines.workspace.tables.memory import FileMemory
+from pickwise.pipelines.workspace.tables.parquet import as_frame
 from pickwise.pipelines.workspace.tables.stored import ABOUT, ABSENT, FORMAT, LAYOUT
 from pickwise.warehouse.errors import InputError
 from pickwise.warehouse.floor.recipe import LayoutFile
@@ -26,6 +28,7 @@ from pickwise.warehouse.table import Table
 
 # By the name under which a document is stored, the file in data/raw that it is made from.
 DOCUMENTS = {ABOUT: MARKER, LAYOUT: LAYOUT_FILE, PICKER_MODEL: PICKER_MODEL}
+READ_AHEAD = "read_ahead"  # a folder among the memories
 
 
 @dataclass
@@ -87,6 +90,21 @@ class Sources:
         read = self.origins.read(table, self.settings.plan.leave_faulty, memory)
         memory.forget_the_rest()
         return read
+
+    def read_ahead(self, table: str) -> None:
+        """Leave the table as it is to be stored, under the name that `file_read_ahead` gives."""
+        origin = self.digest_of(table)
+        read = self.read(table)
+        if read and self.digest_of(table) == origin:
+            write_whole(self.file_read_ahead(table, origin), self.frame_to_store(table, read))
+
+    def file_read_ahead(self, table: str, origin: str) -> Path:
+        """Where the table is, if it was read ahead while it had this digest."""
+        return self.memories / READ_AHEAD / f"{table}-{origin}.parquet"
+
+    def frame_to_store(self, name: str, table: Table) -> pd.DataFrame:
+        """A table carries the digest of its settings, so that DVC sees those change too."""
+        return as_frame(table, recipe=self.recipe_of(name))
 
     def document(self, name: str) -> str:
         """The text to store for a document."""
