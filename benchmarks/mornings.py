@@ -17,7 +17,7 @@ from benchmarks.runs import header, pickwise, row
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.workspace.paths import Stage
 
-MORNINGS = 3
+MORNINGS = 5
 YEAR_DAYS = 300
 CREWS = 4  # each does the work of the sample's whole site
 DAYS_BETWEEN_CREWS = 20
