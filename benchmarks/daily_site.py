@@ -11,8 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.runs import BYTES_PER_MEMORY_UNIT
+from benchmarks.runs import BYTES_PER_MEMORY_UNIT, pickwise
 from pickwise.pipelines.output.file_names import PICK_LISTS
+from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.workspace.create import init
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 
@@ -52,13 +53,16 @@ class DailySite:
         self.orders = pd.read_csv(self.raw / "orders.csv", dtype=str)
         self.last_day: date = self.log["timestamp"].max().date()
 
-    def export_past(self, until: date) -> None:
-        """The log and the order history, with that day as their last."""
+    def export_past(self, until: date, days_dropped: int = 0) -> None:
+        """The log and the order history, with that day as their last, less their first days."""
         end = pd.Timestamp(until) + pd.Timedelta(days=1)
         starts = self.log.groupby("batch_id")["timestamp"].transform("min")
-        self.log[starts < end].to_parquet(self.raw / "pick_log.parquet")
-        past_orders = self.history[self.history["ordered"] < end]
-        past_orders.to_parquet(self.raw / "order_history.parquet")
+        for name, table, times in (
+            ("pick_log", self.log, starts),
+            ("order_history", self.history, self.history["ordered"]),
+        ):
+            start = times.min().normalize() + pd.Timedelta(days=days_dropped)
+            table[times.between(start, end, "left")].to_parquet(self.raw / f"{name}.parquet")
 
     def export_orders(self, day: date) -> pd.DataFrame:
         """A draw of the sample's orders, under new ids."""
@@ -67,6 +71,16 @@ class DailySite:
         orders = self.orders.assign(order_id=f"{day:%m%d}" + ids)[ids.isin(drawn)]
         orders.to_csv(self.raw / "orders.csv", index=False)
         return orders
+
+    def planning_alone_s(self) -> float:
+        """The time of `pickwise plan` for the very plan that the pipeline makes."""
+        return pickwise(
+            "plan",
+            self.raw,
+            *("--params", self.workspace.params_file),
+            *("--model", self.workspace.model_in_use(ModelKind.PICKER_MODEL)),
+            *("--schedule", self.workspace.results_of(Stage.BALANCE)),
+        ).wall_s
 
     def run(self, day: date, *, kill_at: str | None = None) -> Morning:
         """Run the pipeline. It is killed on printing `kill_at`."""

@@ -1,5 +1,6 @@
 """Thirty simulated mornings in one workspace, with things going wrong on some.
 
+The exports cover the same number of days each morning, so any growth is our own.
 It fills the disk on one morning, so it needs a small disk of its own, as from
 `mount -t tmpfs -o size=1g tmpfs FOLDER`. It fails if any morning does not end as it should.
 """
@@ -28,6 +29,7 @@ ROOM_ON_FULL_DISK = 200_000  # bytes: enough to start, and too few for the resul
 NEWCOMER = "P008"
 SHARE_REPLACED = 0.1
 LINE = ["order_id", "sku", "location"]
+TIMES = ("Lists, s", "Run, s", "Run over planning")
 
 
 class Event(StrEnum):
@@ -79,19 +81,22 @@ class Month:
         """Export, run and check, and give the morning's figures."""
         day = self.first_day + timedelta(days=number - 1)
         event = EVENTS.get(number)
-        self.site.export_past(day - timedelta(days=1))
+        self.site.export_past(day - timedelta(days=1), days_dropped=number - 1)
         orders = self.site.export_orders(day)
         with self._happening(event, day):
             morning = self.site.run(day, kill_at=KILLED_AT.get(event) if event else None)
         if faults := list(self._faults(morning, event, day, orders)):
             raise SystemExit(f"{morning.printed}\nMorning {number}: {'; '.join(faults)}.")
+        trained = [name for name in ("fit", "metamodel") if f"'{name}':" in morning.printed]
+        is_ordinary = not event and not trained
         return {
             "number": number,
             "event": event or "",
             "status": morning.status,
-            "trained": ", ".join(s for s in ("fit", "metamodel") if f"'{s}':" in morning.printed),
+            "trained": ", ".join(trained),
             "lists_s": morning.lists_s,
             "wall_s": morning.wall_s,
+            "over_planning": morning.wall_s / self.site.planning_alone_s() if is_ordinary else None,
             "days_mb": _megabytes(self.site.workspace.history / "days"),
             "all_mb": _megabytes(self.site.workspace.root),
         }
@@ -199,14 +204,20 @@ def _megabytes(folder: Path) -> float:
 
 def _print_trend(mornings: pd.DataFrame) -> None:
     """Times are the medians of the mornings on which nothing happened and nothing was trained."""
-    header("Mornings", "Ordinary", "Lists, s", "Run, s", "Kept days, MB", "All else, MB")
+    header("Mornings", "Ordinary", *TIMES, "Kept days, MB", "All else, MB")
     for _, part in mornings.groupby(mornings.index // MORNINGS_IN_A_ROW):
-        ordinary = part[(part["event"] == "") & (part["trained"] == "")]
+        ordinary = part.dropna(subset="over_planning")
         last = part.iloc[-1]
-        times = ordinary[["lists_s", "wall_s"]].median()
+        times = ordinary[["lists_s", "wall_s", "over_planning"]].median()
         figures = (*times, last["days_mb"], last["all_mb"] - last["days_mb"])
         name = f"{part['number'].min()} to {last['number']}"
-        row([name, len(ordinary), *(f"{figure:.1f}" for figure in figures)])
+        row([name, len(ordinary), *map(_cell, figures)])
+
+
+def _cell(value: object) -> object:
+    if value is None:
+        return ""
+    return f"{value:.1f}" if isinstance(value, float) else value
 
 
 def main(disk: Path) -> None:
@@ -214,11 +225,11 @@ def main(disk: Path) -> None:
     if shutil.disk_usage(disk).total > LARGEST_DISK_GB * 1e9:
         raise SystemExit(f"{disk} would be filled. Give a disk of 1 to {LARGEST_DISK_GB} GB.")
     month = Month(disk / "month")
-    header("Morning", "Event", "Status", "Trained", "Lists, s", "Run, s", "Days, MB", "All, MB")
+    header("Morning", "Event", "Status", "Trained", *TIMES, "Days, MB", "All, MB")
     mornings = []
     for number in range(1, MORNINGS + 1):
         mornings.append(month.morning(number))
-        row(f"{cell:.1f}" if isinstance(cell, float) else cell for cell in mornings[-1].values())
+        row(map(_cell, mornings[-1].values()))
     if faults := list(month.faults_at_the_end()):
         raise SystemExit("; ".join(faults))
     print()

@@ -13,9 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.daily_site import DailySite
-from benchmarks.runs import header, pickwise, row
-from pickwise.pipelines.registry.model_kind import ModelKind
-from pickwise.pipelines.workspace.paths import Stage
+from benchmarks.runs import header, row
 
 MORNINGS = 5
 YEAR_DAYS = 300
@@ -57,18 +55,6 @@ def export_year(site: DailySite, year: dict[date, pd.DataFrame], form: str, unti
         pd.concat(days.values()).to_csv(site.raw / "pick_log.csv", index=False)
 
 
-def planning_alone_s(site: DailySite) -> float:
-    """The time of `pickwise plan` for the very plan that the pipeline makes."""
-    workspace = site.workspace
-    return pickwise(
-        "plan",
-        site.raw,
-        *("--params", workspace.params_file),
-        *("--model", workspace.model_in_use(ModelKind.PICKER_MODEL)),
-        *("--schedule", workspace.results_of(Stage.BALANCE)),
-    ).wall_s
-
-
 def measure(site: DailySite, export: Callable[[date], None]) -> None:
     """Print the first run, and then the ordinary mornings."""
     header("Morning", "Lists, s", "Run, s", "Planning alone, s", "Run over planning", "Peak, GB")
@@ -79,7 +65,7 @@ def measure(site: DailySite, export: Callable[[date], None]) -> None:
         morning = site.run(yesterday + timedelta(days=1))
         if morning.status or morning.lists_s is None or "Error" in morning.printed:
             raise SystemExit(morning.printed)
-        alone_s = planning_alone_s(site)
+        alone_s = site.planning_alone_s()
         times = [f"{seconds:.1f}" for seconds in (morning.lists_s, morning.wall_s, alone_s)]
         row(
             [
