@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from pickwise.models import PickerModel
 from pickwise.optimize.balancing.orders import smaller_half
 from pickwise.optimize.batching import PlanRules, Problem, solve
+from pickwise.optimize.batching.methods import solve as solving
+from pickwise.optimize.batching.plan import Proposal
 from pickwise.optimize.batching.risk import drawn_times_s, simulated_ends_s
 from pickwise.warehouse import InputError
 from pickwise.warehouse.units import HOUR_S
@@ -63,6 +65,23 @@ def least_lateness_and_objective(problem, orders, windows):
             is_makespan = problem.rules.objective == "makespan"
             best = min(best, (late_s, max(free_s) if is_makespan else sum(times_s)))
     return best
+
+
+@pytest.mark.parametrize("time_limit", [None, 60])
+def test_a_search_that_ends_later_than_first_fit_goes_on_from_there(monkeypatch, time_limit):
+    def the_urgent_last(method, problem, budget):
+        return Proposal(solving.todays_plan(problem)[::-1])
+
+    monkeypatch.setattr(solving, "run_method", the_urgent_last)
+    near, far = [(0, 2)], [(0, 10)]
+    windows = [(0, 30), (0, 100), (0, 100), (0, 100)]
+    roster = {"picker_id": ["only"]}
+    day = timed([near, far, near, far], windows, roster, max_orders=2, time_limit=time_limit)
+    result = solve(day)
+    assert result.score.weighted_lateness_s == 0
+    # First fit takes the urgent order alone, and so parts the far ones.
+    assert result.score.total_time_s == (4 + 20 + 20 if time_limit else 4 + 20)
+    assert (solving.FELL_BACK in result.notices) == bool(time_limit)
 
 
 @pytest.mark.parametrize("objective", ["total_time", "makespan"])

@@ -10,6 +10,7 @@ from pickwise.optimize.batching.methods.conflicts import smallest_conflict
 from pickwise.optimize.batching.methods.free_split import solve_with_free_splits
 from pickwise.optimize.batching.methods.options import FREE_SPLIT, LEAVE
 from pickwise.optimize.batching.methods.run import by_picker, run_method
+from pickwise.optimize.batching.methods.search import improve
 from pickwise.optimize.batching.methods.table import (
     METHODS,
     notes_on_ignored_options,
@@ -85,6 +86,11 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     notices = [*problem.notices, *notes_on_ignored_options(problem), *proposal.notices]
     plan = by_picker(problem, proposal.plan)
     scored = score(problem, plan) if plan else None
+    if scored and _should_fall_back(problem, scored, baseline) and _may_go_on(problem, budget):
+        # The search may lose by seconds of lateness, and the baseline would cost hours of work.
+        problem = as_given
+        plan = by_picker(problem, improve(problem, Proposal(baseline_plan), budget).plan)
+        scored = score(problem, plan)
     if scored is None or _should_fall_back(problem, scored, baseline):
         problem = as_given
         plan = baseline_plan
@@ -145,6 +151,12 @@ def _should_fall_back(problem: Problem, scored: Score, baseline: Score) -> bool:
         return list(np.round(score.rank(rules.objective), COMPARED_DECIMALS))
 
     return rounded_rank(baseline) < rounded_rank(scored)
+
+
+def _may_go_on(problem: Problem, budget: Budget) -> bool:
+    """Whether a search against the clock may have a second try. A time limit is used up by now."""
+    has_time = not budget.seconds and not budget.interrupt.is_set()
+    return has_time and problem.rules.method == "search" and problem.has_windows
 
 
 def _status(problem: Problem, proposal: Proposal, scored: Score) -> Status:
