@@ -23,6 +23,8 @@ OLDEST_PYTHON = (3, 11)
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 # Files start in the order that tests/conftest.py gives them.
 ON_TWO_CORES = ("--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder")
+# That page prints figures whose last digits differ with each version of HiGHS.
+FOR_PINNED_SOLVER = "tests/pipelines/test_manual.py::test_a_task_page_runs_as_written[devices.md]"
 
 
 def run() -> None:
@@ -89,7 +91,7 @@ def lowest() -> None:
     oldest = ("--resolution", "lowest-direct", "--editable", ".[dask,postgresql]")
     _install_into(environment, *oldest)
     _install_into(environment, "--editable", ".[dev]")  # it adds the tools, and upgrades nothing
-    _run_tests(environment)
+    _run_tests(environment, "--deselect", FOR_PINNED_SOLVER)
 
 
 def constraints() -> None:
