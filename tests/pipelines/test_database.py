@@ -204,6 +204,7 @@ def test_a_wrong_path_makes_no_database(floor, tmp_path, monkeypatch):
         ("postgresql+psycopg://wms:s3cr3t@127.0.0.1:{port}/postgres", "authentication failed"),
         ("postgresql+psycopg://wms:s3cr3t@127.0.0.1:{port}/postgres?s3cr3t=1", "cannot be reached"),
         ("postgresql+psycopg://127.0.0.1:{port}/postgres?user=s3cr3t&password=s3cr3t", "reached"),
+        ("postgresql+psycopg://wms:x@127.0.0.1?s3cr3t@127.0.0.1:{port}/wms", "write @ as %40"),
         ("postgresql+psycopg://wms:x@s3cr3t@127.0.0.1:{port}/postgres", "write @ as %40"),
         ("postgresql+psycopg://wms:s3cr3t/postgres", "its URL cannot be read"),
         ("wms:s3cr3t@127.0.0.1", "its URL cannot be read"),

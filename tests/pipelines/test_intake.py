@@ -200,6 +200,31 @@ def test_a_file_that_is_cut_off_in_its_last_cell_is_refused_unless_forced(worksp
     assert order_ids(workspace) == ["2"]
 
 
+@pytest.mark.slow
+def test_orders_that_have_gone_leave_the_lists_unless_that_is_forced(workspace, cli):
+    lists = workspace.data / "plan/pick_lists.csv"
+    cli("run", workspace.root)
+    (workspace.raw / "orders.csv").unlink()
+    assert "no orders table, and the last run had one" in cli("run", workspace.root, status=2)
+    assert lists.exists()
+    cli("run", workspace.root, "--force")
+    assert not lists.exists()
+    cli("run", workspace.root)
+
+
+def test_the_samples_log_does_not_stand_in_for_a_real_one_with_a_fault(workspace):
+    (workspace.raw / "SIMULATED.txt").touch()
+    write_day(workspace.raw / "pick_log", "13")
+    assert ingested(workspace, LOG_TABLES).table("pick_log")
+    (workspace.raw / "SIMULATED.txt").unlink()
+    (workspace.raw / "pick_log/13.csv").write_text("")
+    with pytest.raises(InputError, match="the file is empty"):
+        ingested(workspace)
+    stored = Results(workspace, read_settings(workspace.params_file)).site
+    assert stored.has("orders")
+    assert not stored.has("pick_log")
+
+
 @needs_links
 @pytest.mark.slow
 def test_new_files_behind_a_link_are_seen_by_run_and_by_dvc(workspace, cli, dvc, tmp_path):

@@ -170,6 +170,19 @@ def test_a_new_model_comes_after_the_lists_and_plans_from_the_next_orders_on(
     assert batches.read_text() == planned_with(earlier)
 
 
+def test_a_log_that_comes_late_changes_neither_the_lists_nor_their_date(
+    site, cli, dvc, monkeypatch
+):
+    monkeypatch.setattr(planned_days, "today", lambda: date(2026, 2, 11))
+    handed_out = (site / "data/plan/batches.csv").read_text()
+    write_log(site, days=37)
+    printed = cli("run", site)
+    assert "The pick lists stay as they are" in printed
+    assert f"were planned on {FIRST_MORNING}" in printed
+    assert (site / "data/plan/batches.csv").read_text() == handed_out
+    assert dvc("repro", cwd=site) == []
+
+
 def test_new_settings_for_the_model_are_waited_for(site, morning):
     edit(site / "params.yaml", "terms: null", "terms: [ln_lines]")
     stages = stages_in(morning(5))
@@ -192,12 +205,21 @@ def test_the_lists_outlive_a_failure_of_training_the_forecast_and_the_report(
     assert stages.index("plan") < stages.index("fit") < stages.index("promote")
 
 
-@pytest.mark.parametrize("export", ["", LOG_HEADER])
-def test_an_empty_log_costs_neither_the_lists_nor_the_model(site, morning, export):
+@pytest.mark.parametrize(
+    ("export", "error"),
+    [
+        ("", "data/raw/pick_log.csv: the file is empty"),
+        (LOG_HEADER, "data/raw/pick_log.csv: the table has no rows"),
+        (None, "data/raw: there is no pick_log table, and the last run had one"),
+    ],
+)
+def test_a_lost_log_costs_neither_the_lists_nor_the_model(site, morning, export, error):
     model = (site / "data/model/picker_model.json").read_text()
     (site / "data/raw/pick_log.parquet").unlink()
-    (site / "data/raw/pick_log.csv").write_text(export)
-    assert "Error: data/raw/pick_log.csv: the" in morning(5).replace(os.sep, "/")
+    if export is not None:
+        (site / "data/raw/pick_log.csv").write_text(export)
+    assert f"Error: {error}" in morning(5).replace(os.sep, "/")
+    assert len(pd.read_parquet(site / "data/ingest/pick_log.parquet")) > 1000
     assert day_of_lists(site) == 5
     assert (site / "data/model/picker_model.json").read_text() == model
     assert "a later step failed" in (site / "data/report/report.html").read_text("utf-8")

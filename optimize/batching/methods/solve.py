@@ -89,6 +89,7 @@ def _solve_as_cut(problem: Problem, budget: Budget) -> Result:
     if scored and _should_fall_back(problem, scored, baseline) and _may_go_on(problem, budget):
         # The search may lose by seconds of lateness, and the baseline would cost hours of work.
         problem = as_given
+        budget.trace.clear()
         plan = by_picker(problem, improve(problem, Proposal(baseline_plan), budget).plan)
         scored = score(problem, plan)
     if scored is None or _should_fall_back(problem, scored, baseline):

@@ -16,7 +16,7 @@ from pickwise.pipelines.output.planned_days import drop_old_days
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.settings import Retention
 from pickwise.pipelines.workspace.paths import Stage, Workspace
-from pickwise.warehouse.errors import InputError, first_line
+from pickwise.warehouse.errors import Fault, InputError, first_line
 
 HASH = re.compile(r"\b[0-9a-f]{32}(?:\.dir)?")  # as DVC names a file or a folder by its content
 FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -29,7 +29,7 @@ def keep_house(workspace: Workspace, keep: Retention, progress: Progress) -> Non
             drop_old_days(workspace.history, keep.planned_days)
         if keep.cached_runs and workspace.dvc_lock_file.exists():
             _drop_old_results(workspace, keep.cached_runs)
-    except (OSError, InputError, yaml.YAMLError, subprocess.SubprocessError) as error:
+    except (OSError, InputError, yaml.YAMLError) as error:
         progress.note(f"Old results were not cleared away ({first_line(error)}).")
 
 
@@ -101,5 +101,9 @@ def _history_in_git(workspace: Workspace) -> str:
         return ""
     changes = ["git", "log", "--all", "-m", "--patch", "--unified=0", "--format=", "--no-color"]
     command = [*changes, "--", "*dvc.lock", "*.dvc"]
-    log = subprocess.run(command, cwd=workspace.root, capture_output=True, check=True)
+    log = subprocess.run(command, cwd=workspace.root, capture_output=True)
+    if log.returncode:  # as where another account owns the workspace
+        said = log.stderr.decode(errors="replace").partition("\n")[0]
+        remedy = "Have `git log` work in the workspace for this account."
+        raise InputError(Fault(f"git says: {said}", remedy))
     return log.stdout.decode(errors="replace")

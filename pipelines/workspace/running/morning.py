@@ -21,7 +21,10 @@ from pickwise.pipelines.workspace.tables.parts import DAY, DEVICES, HISTORY, LOG
 from pickwise.pipelines.workspace.tables.training import TrainingTables, recipe_of
 
 PLANNING = (Stage.BALANCE, Stage.PLAN)
-HELD = "The pick lists stay as they are. The new picker model plans from the next orders on."
+HELD = (
+    "The pick lists stay as they are. "
+    "The new picker model plans from the next orders on, or now with --force."
+)
 
 
 def run_pipeline(workspace: Workspace, progress: Progress = SILENT, *, force: bool = False) -> int:
@@ -65,18 +68,10 @@ class Morning:
     def work(self) -> None:
         """Do it all."""
         run = self.run
-        has_day = run.take_in(DAY)
-        if not has_day:
-            self.grave += run.failures
-        elif self._must_wait():
-            with self._compiling_ahead():
-                self._learn()
-                self._plan()
-            self._look_ahead_and_back()
-        else:
-            with self._reading_ahead():
-                self._plan()
-            self._learn_for_tomorrow()
+        with self._failures_being_grave():
+            has_day = run.take_in(DAY)
+        if has_day:
+            self._plan_and_learn()
             self._look_ahead_and_back()
         self._report()
         run.update_own_stages()
@@ -86,12 +81,30 @@ class Morning:
         failures = self.grave if self.has_lists else self.run.failures
         return failures[0].status if failures else SUCCESS
 
+    @contextmanager
+    def _failures_being_grave(self) -> Iterator[None]:
+        earlier_count = len(self.run.failures)
+        yield
+        self.grave += self.run.failures[earlier_count:]
+
+    def _plan_and_learn(self) -> None:
+        if self._must_wait():
+            with self._compiling_ahead():
+                with self._failures_being_grave():
+                    self._learn()
+                self._plan()
+        else:
+            with self._reading_ahead():
+                self._plan()
+            self._learn_for_tomorrow()
+
     def _must_wait(self) -> bool:
         record = TrainingTables(HERE.training).record()
         if self.trains_anew or not record or not hand_over.was_handed_over(self.results):
             return True
-        has_log = self.run.intake.sources.has("pick_log")
-        return record.recipe != recipe_of(self.results.site, has_log=has_log)
+        stored = self.results.site
+        has_log = stored.has("pick_log") or self.run.intake.sources.has("pick_log")
+        return record.recipe != recipe_of(stored, has_log=has_log)
 
     def _compiling_ahead(self) -> AbstractContextManager[None]:
         return on_idle_core(PRECOMPILE, wait=False) if self.run.force else nullcontext()
@@ -116,13 +129,12 @@ class Morning:
 
     def _plan(self) -> None:
         run = self.run
-        with run.attempt(Stage.PLAN):
+        with self._failures_being_grave(), run.attempt(Stage.PLAN):
             hand_over.put_best_in_use(self.results)
             is_balanced = run.update(Stage.BALANCE)
             if is_balanced or not run.settings.plan.follow_balance:
                 self.is_planned = run.update(Stage.PLAN)
         self.has_lists = self.is_planned and (HERE.results_of(Stage.PLAN) / PICK_LISTS).exists()
-        self.grave += run.failures
         if Stage.PLAN in run.performed or not self.is_planned:
             self._report()  # it has the lists to print, or says that they are old
             run.update_own_stages(after=Stage.PLAN)
@@ -131,28 +143,26 @@ class Morning:
         run = self.run
         planned_with = hand_over.text_of_the_day(self.results)
         in_use = hand_over.text_in_use(self.results)
-        if not run.take_in(DEVICES):
-            self.grave += run.failures[-1:]
+        with self._failures_being_grave():
+            run.take_in(DEVICES)
         run.take_in(LOG)
         run.take_in(HISTORY)
         run.close_intake()
         train(run)
         if not self.is_planned or hand_over.text_in_use(self.results) == in_use:
             return
-        if Stage.PLAN not in run.performed:  # nobody is waiting for lists
-            self._plan()
-            return
         with run.attempt(Stage.PROMOTE):
             hand_over.hold(self.results, planned_with)
             for stage in PLANNING:
-                if not run.has_failed(stage):
+                if stage in run.pipeline.names and not run.has_failed(stage):
                     run.record(stage)
-            run.progress.say(HELD)
+            if self.has_lists:
+                run.progress.say(HELD)
 
     def _look_ahead_and_back(self) -> None:
         run = self.run
-        if not run.update(Stage.ASSIGN):
-            self.grave += run.failures[-1:]
+        with self._failures_being_grave():
+            run.update(Stage.ASSIGN)
         run.update(Stage.FORECAST)
         if not run.has_failed(Stage.DRIFT) and not run.has_failed(Stage.CLEAN):
             run.update(Stage.REPLAY)

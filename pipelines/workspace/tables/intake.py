@@ -47,6 +47,7 @@ from pickwise.warehouse.schema import TABLES
 from pickwise.warehouse.table import Table
 
 NEWER_TABLES = ("stock", "carts", "packs")
+NEVER_DROPPED = ("orders", "pick_log")  # if one of these goes, its export has most likely failed
 LARGE_BYTES = 2_000_000  # a smaller table is read sooner than another process starts
 
 Digests = Mapping[str, str]  # by table or document, of what it is made from
@@ -65,6 +66,7 @@ class Intake:
 
     def __init__(self, workspace: Workspace, sources: Sources, *, afresh: bool) -> None:
         self.sources = sources
+        self.afresh = afresh
         self.rules = sources.settings.input
         self.stored = StoredSite(workspace.results_of(Stage.INGEST))
         self.receipts_file = workspace.cache / "ingest.json"
@@ -117,6 +119,13 @@ class Intake:
         self.receipts.parts.pop(part.name, None)
         self._write({file_name_of(name): pd.DataFrame() for name in part.own})
 
+    def leave_sample_behind(self) -> None:
+        """Once the simulated sample is gone, none of its tables may stand in for a faulty one."""
+        with suppress(InputError):  # nothing is stored yet
+            if self.stored.is_simulated() and not self.sources.files(ABOUT):
+                for part in PARTS:
+                    self.store_as_absent(part)
+
     def row_counts(self) -> dict[str, int]:
         """Of each stored table that the site has."""
         files = {name: self.receipts.files.get(name) for name in TABLES}
@@ -163,7 +172,10 @@ class Intake:
             texts = arrivals.text_files_among(self.sources.files(name))
             refuse(_cut_off(str(path)) for path in texts if arrivals.ends_in_mid_line(path))
         read_ahead = self.sources.file_read_ahead(name, digests[name])
-        return read_frame(read_ahead) if read_ahead.exists() else self.sources.read(name)
+        table = read_frame(read_ahead) if read_ahead.exists() else self.sources.read(name)
+        if name in NEVER_DROPPED and self.stored.has(name) and not self.afresh:
+            refuse(_signs_of_lost_export(name, table, self.sources.raw))
+        return table
 
     def _document(self, name: str, digests: Digests) -> str:
         if self._is_stored(name, digests):
@@ -223,8 +235,10 @@ def taking_in(
     unwatched = tuple(name for name in NEWER_TABLES if file_name_of(name) not in stages)
     with origins_of(names, workspace.raw, settings.input, elsewhere={}) as origins:
         sources = Sources(origins, settings, workspace.cache, unwatched)
+        intake = Intake(workspace, sources, afresh=afresh)
+        intake.leave_sample_behind()
         try:
-            yield Intake(workspace, sources, afresh=afresh)
+            yield intake
         finally:
             shutil.rmtree(workspace.cache / READ_AHEAD, ignore_errors=True)
 
@@ -241,6 +255,16 @@ def _bytes_in(files: list[Path]) -> int:
     with suppress(OSError):  # an export may be replaced at any moment
         return sum(path.stat().st_size for path in files)
     return 0
+
+
+def _signs_of_lost_export(name: str, table: Table | None, raw: Path) -> Iterator[Fault]:
+    """A day may have no orders, but a log does not become empty."""
+    if table is None:
+        problem = f"there is no {name} table, and the last run had one"
+        remedy = "Export it again. To do without it, use `pickwise run --force`."
+        yield Fault(problem, remedy, str(raw))
+    elif name == "pick_log" and table.rows.empty:
+        yield Fault("the table has no rows", "Export it again.", table.source)
 
 
 def _cut_off(file: str) -> Fault:

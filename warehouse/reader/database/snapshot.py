@@ -125,7 +125,9 @@ def _engine(address: Address) -> sqlalchemy.Engine:
         url = sqlalchemy.make_url(address.url)
     except (ArgumentError, ValueError):
         raise address.malformed() from None
-    if "@" in f"{url.host}{url.password and url.database}":  # the rest of a password
+    from_password_on = address.url.split(":", maxsplit=2)[-1]
+    if url.password is not None and from_password_on.count("@") > 1:
+        # The rest of the password would be taken for the host, and be shown as that.
         raise address.malformed()
     if url.get_backend_name() == "sqlite" and "uri" not in url.query:
         # Otherwise a wrong path would make a new, empty database.
