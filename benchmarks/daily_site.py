@@ -39,6 +39,11 @@ class Morning:
     lists_s: float | None  # until the new pick lists were in place
     peak_gb: float
 
+    @property
+    def trained(self) -> str:
+        """The stages that trained a model, if any."""
+        return ", ".join(name for name in ("fit", "metamodel") if f"'{name}':" in self.printed)
+
 
 class DailySite:
     """A workspace with the sample, whose log and history are exported up to a given day."""

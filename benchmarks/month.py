@@ -87,13 +87,12 @@ class Month:
             morning = self.site.run(day, kill_at=KILLED_AT.get(event) if event else None)
         if faults := list(self._faults(morning, event, day, orders)):
             raise SystemExit(f"{morning.printed}\nMorning {number}: {'; '.join(faults)}.")
-        trained = [name for name in ("fit", "metamodel") if f"'{name}':" in morning.printed]
-        is_ordinary = not event and not trained
+        is_ordinary = not event and not morning.trained
         return {
             "number": number,
             "event": event or "",
             "status": morning.status,
-            "trained": ", ".join(trained),
+            "trained": morning.trained,
             "lists_s": morning.lists_s,
             "wall_s": morning.wall_s,
             "over_planning": morning.wall_s / self.site.planning_alone_s() if is_ordinary else None,

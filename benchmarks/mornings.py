@@ -19,6 +19,7 @@ MORNINGS = 5
 YEAR_DAYS = 300
 CREWS = 4  # each does the work of the sample's whole site
 DAYS_BETWEEN_CREWS = 20
+TIMES = ("Lists, s", "Run, s", "Planning alone, s")
 
 
 def year_of(site: DailySite) -> dict[date, pd.DataFrame]:
@@ -56,8 +57,8 @@ def export_year(site: DailySite, year: dict[date, pd.DataFrame], form: str, unti
 
 
 def measure(site: DailySite, export: Callable[[date], None]) -> None:
-    """Print the first run, and then the ordinary mornings."""
-    header("Morning", "Lists, s", "Run, s", "Planning alone, s", "Run over planning", "Peak, GB")
+    """Print the first run, and then each morning."""
+    header("Morning", "Trained", *TIMES, "Run over planning", "Peak, GB")
     for number in range(MORNINGS + 1):
         yesterday = site.last_day - timedelta(days=MORNINGS - number)
         export(yesterday)
@@ -70,6 +71,7 @@ def measure(site: DailySite, export: Callable[[date], None]) -> None:
         row(
             [
                 number or "first run",
+                morning.trained,
                 *times,
                 f"{morning.wall_s / alone_s:.2f}",
                 f"{morning.peak_gb:.1f}",
