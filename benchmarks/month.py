@@ -157,7 +157,7 @@ class Month:
             yield "no error names the cause"
         if "Traceback" in morning.printed or (errors and event not in ERRORS):
             yield "something else failed"
-        if event is Event.NEW_ASSORTMENT and "stage 'metamodel'" not in morning.printed:
+        if event is Event.NEW_ASSORTMENT and "metamodel" not in morning.trained:
             yield "the metamodel was not trained again"
 
     def _faults_of_earlier_lists(self, morning: Morning) -> Iterator[str]:
