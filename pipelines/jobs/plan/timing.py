@@ -10,6 +10,7 @@ from pickwise.optimize.batching.prepare.replan import KeptWork
 from pickwise.optimize.batching.result import Result
 from pickwise.optimize.batching.risk import drawn_times_s, simulated_ends_s, spread_of
 from pickwise.optimize.batching.score import TOLERANCE, Score
+from pickwise.pipelines.jobs.plan.late_reasons import UNDER_WAY, late_reasons
 from pickwise.pipelines.output.result import Figures, Output
 from pickwise.pipelines.output.wording import duration
 from pickwise.warehouse.errors import some_of
@@ -36,7 +37,7 @@ def _orders_with_batches(result: Result, batch_ids: pd.Series) -> pd.DataFrame:
     batches = result.score.batches
     batch = result.score.stops.groupby("order")["batch"].first().to_numpy()
     ends_s = batches["start_s"] + batches["time_s"]
-    return result.problem.orders[["order_id", "due_s"]].assign(
+    return result.problem.orders[["order_id", "release_s", "due_s"]].assign(
         batch=batch,
         batch_id=batch_ids.to_numpy()[batch],
         end_s=ends_s.to_numpy()[batch],
@@ -47,15 +48,16 @@ def _orders_with_batches(result: Result, batch_ids: pd.Series) -> pd.DataFrame:
 def _lateness(result: Result, orders: pd.DataFrame, clock: Clock, kept: KeptWork | None) -> Output:
     """The orders that are late if every batch takes just as long as forecast."""
     late = orders[orders["is_late"]]
+    late = late.assign(reason=late_reasons(result, late))
     if kept:
-        late = pd.concat([late, kept.late], ignore_index=True)
+        late = pd.concat([late, kept.late.assign(reason=UNDER_WAY)], ignore_index=True)
     late = late.assign(
         due=clock.shown(late["due_s"]),
         end=clock.shown(late["end_s"]),
         delay_s=late["end_s"] - late["due_s"],
     )
     late = late.sort_values("delay_s", ascending=False)
-    late = late[["order_id", "batch_id", "due", "end", "delay_s"]].round(1)
+    late = late[["order_id", "batch_id", "due", "end", "delay_s", "reason"]].round(1)
 
     order_ids = late["order_id"].unique()
     headline = "No order is late by the forecasts."
