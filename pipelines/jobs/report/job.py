@@ -1,6 +1,7 @@
 """Gather the report's sections from the results, and make its page and its workbook."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from jinja2 import UndefinedError
@@ -38,10 +39,16 @@ def report_output(
         remedy = "Give a workspace or a folder of results."
         raise InputError(Fault("there is no such folder", remedy, str(folder)))
     sources = Sources.read(results_of or (lambda job: folder))
-    try:
+    with expecting_our_results(folder):
         return _report(sources, past_plans(history) if history else [], trouble)
+
+
+@contextmanager
+def expecting_our_results(folder: Path) -> Iterator[None]:
+    """Turn the errors that edited results cause, as with text where a number was, into a fault."""
+    try:
+        yield
     except (LookupError, TypeError, ValueError, UndefinedError) as error:
-        # such as text where a number was
         problem = f"the results are not as pickwise wrote them ({str(error)[:LONGEST_ERROR]})"
         remedy = "Run the commands that wrote them again."
         raise InputError(Fault(problem, remedy, str(folder))) from error
@@ -49,7 +56,11 @@ def report_output(
 
 def _report(sources: Sources, earlier_plans: list[PastPlan], trouble: Trouble) -> Output:
     plan = StoredPlan.read(sources.of("plan"))
-    sections = _sections(sources, plan, earlier_plans)
+    sections = (
+        sections_on_the_day(sources, plan)
+        | {"coming": coming_days(sources.of("forecast"))}
+        | sections_looking_back(sources, plan, earlier_plans)
+    )
     shown = [name for name, section in sections.items() if section]
     doubts = doubts_about(sources)
     doubts += [
@@ -73,18 +84,23 @@ def _report(sources: Sources, earlier_plans: list[PastPlan], trouble: Trouble) -
     return output.replacing([WORKBOOK])
 
 
-def _sections(
-    sources: Sources, plan: StoredPlan | None, earlier_plans: list[PastPlan]
-) -> dict[str, object]:
-    """By their names in the templates. Each is None where its job has left no results."""
-    plans = [*earlier_plans, PastPlan.of(plan.batches, plan.lists)] if plan else earlier_plans
-    cost_per_hour = sources.of("plan").summary.get("cost_per_hour")
+def sections_on_the_day(sources: Sources, plan: StoredPlan | None) -> dict[str, object]:
+    """By their names in the templates. Each is None where there is nothing for it to show."""
     return {
         "answer": day.answer(plan) if plan else None,
         "shortfall": day.shortfall(sources.of("plan")),
         "unplanned": day.unplanned_lines(sources.of("plan")),
         "day": timeline(plan) if plan else None,
-        "coming": coming_days(sources.of("forecast")),
+    }
+
+
+def sections_looking_back(
+    sources: Sources, plan: StoredPlan | None, earlier_plans: list[PastPlan]
+) -> dict[str, object]:
+    """Those of `looking_back.html`. Each is None where its job has left no results."""
+    plans = [*earlier_plans, PastPlan.of(plan.batches, plan.lists)] if plan else earlier_plans
+    cost_per_hour = sources.of("plan").summary.get("cost_per_hour")
+    return {
         "hindsight": hindsight(plans, sources.of("fit"), sources.of("drift")),
         "replay": savings.saving_in_hours(sources.of("replay"), cost_per_hour),
         "distance": savings.saving_in_distance(sources.of("replay")),

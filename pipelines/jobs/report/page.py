@@ -22,33 +22,35 @@ def render_page(
     sections: Mapping[str, object], *, doubts: list[str], notes: list[str], simulated: bool
 ) -> str:
     """The page. Its policy lets the browser run our own script and no other, and fetch nothing."""
-    script = _joined(SCRIPTS)
-    template = _environment().get_template("report.html")
+    script = joined(SCRIPTS)
+    template = template_environment().get_template("report.html")
     return template.render(
         sections,
         doubts=doubts,
         notes=notes,
         simulated=simulated,
-        style=_joined(STYLES),
-        barcode_sizes={"module_mm": MODULE_MM, "quiet_modules": QUIET_MODULES},
+        style=joined(STYLES),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
 
 
-def _joined(names: Sequence[str]) -> str:
+def joined(names: Sequence[str]) -> str:
+    """The text of these scripts or style sheets."""
     return "".join((TEMPLATES / name).read_text("utf-8") for name in names)
 
 
-def _environment() -> Environment:
+def template_environment(*more_folders: Path) -> Environment:
+    """The report's templates and filters, and the templates in these folders."""
     environment = Environment(
-        loader=FileSystemLoader(TEMPLATES),
+        loader=FileSystemLoader([*more_folders, TEMPLATES]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.globals["barcode_sizes"] = {"module_mm": MODULE_MM, "quiet_modules": QUIET_MODULES}
     environment.filters |= {
         "number": _number,
         "percent": _percent,

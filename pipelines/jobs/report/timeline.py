@@ -61,6 +61,7 @@ class BatchDetails(TypedDict):
     date: str
     facts: str
     doors: str
+    kept: bool  # done or under way
     rules: list[str]
     orders: list[OrderLabel]
     route: tuple[str, str] | None
@@ -161,6 +162,7 @@ def _details(
         date=batch["date"],
         facts=" · ".join(facts),
         doors=batch["drop_offs"],
+        kept=batch["status"] in (DONE, STARTED),
         rules=plan.rules_by_batch[batch["batch_id"]],
         orders=[OrderLabel(*order, packed_barcode(order.order_id)) for order in orders],
         route=routes.batches.get(batch["batch_id"]) if routes else None,

@@ -101,11 +101,12 @@ function choose(number) {
   byId("list").scrollTop = 0;
 }
 
-// `scope` is "batch", "picker" or "all".
+// `scope` is "batch", "picker", "all", or "open" for those that are not done or under way.
 function batchesIn(scope) {
   const chosen = BATCHES[chosenNumber];
   if (scope === "batch") return [chosen];
   if (scope === "picker") return BATCHES.filter((batch) => batch.picker === chosen.picker);
+  if (scope === "open") return BATCHES.filter((batch) => !batch.kept);
   return BATCHES;
 }
 
@@ -120,7 +121,7 @@ for (const batch of BATCHES) {
 byId("chooser").addEventListener("change", (event) => choose(event.target.selectedIndex));
 byId("previous").addEventListener("click", () => choose(chosenNumber - 1));
 byId("next").addEventListener("click", () => choose(chosenNumber + 1));
-byId("day").addEventListener("click", ({ target }) => {
+document.addEventListener("click", ({ target }) => {
   if (target.dataset.batch) choose(Number(target.dataset.batch));
   if (target.dataset.print) printLists(target.dataset.print);
 });
