@@ -161,6 +161,7 @@ stages:
       - data/ingest/packs.parquet
       - data/ingest/pickers.parquet
       - data/ingest/carts.parquet
+      - data/history/day_changes.json
       - data/balance
       - data/model
     params:

@@ -105,14 +105,18 @@ def read_settings(
     return validated(Settings, content, "the command line")
 
 
-def _read_file(path: Path) -> Settings:
-    """An empty file or section has the defaults, and a key file is looked for beside the file."""
-    content = read_yaml(path)
+def settings_in(content: Any, source: str) -> Settings:
+    """Those of a parsed file. An empty file or section has the defaults."""
     if content is None:
         content = {}
     elif isinstance(content, dict):
         content = {name: section for name, section in content.items() if section is not None}
-    settings = validated(Settings, content, str(path))
+    return validated(Settings, content, source)
+
+
+def _read_file(path: Path) -> Settings:
+    """A key file is looked for beside the file."""
+    settings = settings_in(read_yaml(path), str(path))
     if not settings.privacy.key_file:
         return settings
     key_file = path.parent / settings.privacy.key_file.expanduser()

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from pickwise.models import Metamodel
-from pickwise.models.hours.model import HoursModel
 from pickwise.optimize.assignment import Problem
 from pickwise.pipelines.cli.commands import finish, trained_metamodel
 from pickwise.pipelines.cli.data_folder import DataFolder
@@ -20,10 +19,10 @@ from pickwise.pipelines.jobs.what_if.question import Changes
 from pickwise.pipelines.output.file_names import HOURS_MODEL, METAMODEL
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.output.write import require_writable, write
-from pickwise.pipelines.registry.champions import Registry
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import read_settings
 from pickwise.pipelines.workspace.paths import Workspace
+from pickwise.pipelines.workspace.what_if import models_of
 from pickwise.warehouse.documents import validated
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.history.lines import PastLines
@@ -99,27 +98,17 @@ def _models_at(source: Path) -> Models:
     """Those of a workspace or of a folder of results, or the one in a file."""
     if not source.is_dir():
         return Models.in_file(source)
-    hours, devices = source / HOURS_MODEL, source / METAMODEL
-    if (workspace := Workspace(source)).stages_file.is_file():
-        hours = _hours_model_of(workspace)
-        devices = workspace.model_in_use(ModelKind.METAMODEL)
-    if not hours.exists() and not devices.exists():
+    workspace = Workspace(source)
+    if workspace.stages_file.is_file():
+        models = models_of(workspace)
+    else:
+        models = Models.in_files(hours=source / HOURS_MODEL, devices=source / METAMODEL)
+    if not any(models):
         remedy = "Give a workspace that has been run, or the --out folder of forecast or metamodel."
         raise InputError(
             Fault("there is no hours model and no metamodel here", remedy, str(source))
         )
-    return Models(
-        hours=HoursModel.load(hours) if hours.exists() else None,
-        devices=Metamodel.load(devices) if devices.exists() else None,
-    )
-
-
-def _hours_model_of(workspace: Workspace) -> Path:
-    """That of the last forecast, or the champion if there was no forecast on the last run."""
-    in_use = workspace.model_in_use(ModelKind.HOURS_MODEL)
-    registry = Registry(workspace.registry_of(ModelKind.HOURS_MODEL))
-    champion = registry.champions().of(ModelKind.HOURS_MODEL)
-    return registry.file_of(champion) if champion and not in_use.exists() else in_use
+    return models
 
 
 def _workspace_of(source: Path) -> Workspace | None:

@@ -42,6 +42,16 @@ def planned_on(folder: Path) -> str | None:
     return path.read_text("utf-8").strip() if path.is_file() else None
 
 
+def latest_day(history: Path) -> Path | None:
+    """The folder of the plan that was handed out last, if there is any."""
+    return max(_folders(history), default=None)
+
+
+def folder_of_day(history: Path, name: str) -> Path:
+    """The folder of this name. It may have been cleared away."""
+    return history / FOLDER / Path(name).name
+
+
 def drop_old_days(history: Path, most_days: int) -> None:
     """Keep the plans of the latest days that have any."""
     kept = _folders(history)

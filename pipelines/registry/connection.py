@@ -26,17 +26,23 @@ ANSWER_WITHIN_S = 3
 DATABASE_PORTS = {"postgresql": 5432, "mysql": 3306, "mssql": 1433}
 
 
-def connect(store: Path) -> ModuleType:
-    """The module `mlflow`, set to our experiment. With no server, its data goes in `store`."""
+def import_mlflow() -> ModuleType:
+    """The module, which takes seconds to load and reads some variables as it does."""
     for name, value in QUIET_AND_IMPATIENT.items():
         os.environ.setdefault(name, value)
+    import mlflow
+
+    logging.getLogger("alembic").setLevel(logging.ERROR)
+    module: ModuleType = mlflow
+    return module
+
+
+def connect(store: Path) -> ModuleType:
+    """The module `mlflow`, set to our experiment. With no server, its data goes in `store`."""
     server = os.environ.get(URI_VARIABLE)
     if server:
         _require_answer(urlsplit(server))
-
-    import mlflow  # slow, and it reads those variables as it loads
-
-    logging.getLogger("alembic").setLevel(logging.ERROR)
+    mlflow = import_mlflow()
     artifacts = None
     if not server:
         follow_move(store)

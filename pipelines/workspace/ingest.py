@@ -10,6 +10,7 @@ from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.registry.champions import LEDGER, Champions
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import Settings
+from pickwise.pipelines.workspace.day_changes import DayChanges
 from pickwise.pipelines.workspace.paths import Workspace
 from pickwise.pipelines.workspace.stages_file import show_dvc_what_it_misses
 from pickwise.pipelines.workspace.tables.intake import Intake
@@ -50,6 +51,8 @@ def _start_history(workspace: Workspace) -> None:
     """DVC needs these files to exist, as later stages depend on them and none outputs them."""
     if not (workspace.history / SNAPSHOT).exists():
         AssortmentSnapshot().save(workspace.history)
+    if not workspace.day_changes_file.exists():
+        DayChanges().save(workspace)
     for registry in map(workspace.registry_of, ModelKind):
         if not (registry / LEDGER).exists():
             Champions().save(registry)

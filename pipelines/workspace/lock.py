@@ -10,6 +10,8 @@ from pickwise.pipelines.output.write import staging
 from pickwise.pipelines.workspace.paths import Workspace
 from pickwise.pipelines.workspace.stages_file import require_workspace
 
+WAITING = "Another pickwise command is at work here. Waiting for it."
+
 
 @contextmanager
 def sole_use(workspace: Workspace, progress: Progress, *, wait: bool = True) -> Iterator[bool]:
@@ -23,7 +25,7 @@ def sole_use(workspace: Workspace, progress: Progress, *, wait: bool = True) -> 
     with staging(workspace.data), suppress(Timeout):
         lock.acquire(blocking=False)
     if wait and not lock.is_locked:
-        progress.note("Another pickwise command is at work here. Waiting for it.")
+        progress.note(WAITING)
         lock.acquire()
     try:
         yield lock.is_locked

@@ -12,21 +12,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
-from ruamel.yaml import YAML
 
 from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.output.file_names import PARAMS
 from pickwise.pipelines.output.write import write_whole
-from pickwise.pipelines.settings import Settings, read_settings
+from pickwise.pipelines.settings import Settings, read_settings, settings_in
 from pickwise.pipelines.workspace.installation import template
 from pickwise.pipelines.workspace.paths import STAGES_FILE, Workspace
+from pickwise.pipelines.workspace.yaml_edits import Edits, edited, editor_that_keeps_comments
 from pickwise.warehouse.documents import parse_yaml, read_yaml
 from pickwise.warehouse.errors import InputError, some_of
 from pickwise.warehouse.files import read_text
 
 MOST_SECTIONS_NAMED = 12
 DATE_TAG = "tag:yaml.org,2002:timestamp"
-NO_WRAPPING = 10_000  # columns
 
 
 class Watched(NamedTuple):
@@ -80,6 +79,16 @@ def complete_params(
     else:
         sections = some_of(_sections_of(missing), MOST_SECTIONS_NAMED)
         progress.note(f"{path} lacked settings of {sections}, so their defaults are added to it.")
+
+
+def edit_params(workspace: Workspace, edits: Edits) -> None:
+    """Give some settings new values. If the result has a fault, the file stays as it is."""
+    if not edits:
+        return
+    path = workspace.params_file
+    text = edited(read_text(path) if path.exists() else "", edits, str(path))
+    settings_in(parse_yaml(text, str(path)), str(path))
+    write_whole(path, text)
 
 
 def holds_settings(path: Path, settings: Settings) -> bool:
@@ -162,7 +171,7 @@ def _with_defaults(text: str, missing: list[Watched], present: Collection[str]) 
 
 
 def _with_single_settings(text: str, settings: list[Watched]) -> str:
-    editor = _editor_that_keeps_comments()
+    editor = editor_that_keeps_comments()
     document = editor.load(text)
     document.fa.set_block_style()
     defaults = _defaults()
@@ -173,15 +182,3 @@ def _with_single_settings(text: str, settings: list[Watched]) -> str:
     edited = StringIO()
     editor.dump(document, edited)
     return edited.getvalue()
-
-
-def _editor_that_keeps_comments() -> YAML:
-    editor = YAML()
-    editor.preserve_quotes = True
-    editor.width = NO_WRAPPING
-    editor.representer.add_representer(type(None), _spell_out_null)
-    return editor
-
-
-def _spell_out_null(representer: Any, _: None) -> Any:
-    return representer.represent_scalar("tag:yaml.org,2002:null", "null")

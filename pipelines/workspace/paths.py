@@ -93,9 +93,19 @@ class Workspace:
         return self.history / "training"
 
     @property
+    def day_changes_file(self) -> Path:
+        """What a supervisor has changed of the day."""
+        return self.history / "day_changes.json"
+
+    @property
     def cache(self) -> Path:
         """What spares the next run some work. It may be deleted."""
         return self.data / "cache"
+
+    @property
+    def uploads(self) -> Path:
+        """Where files from the page lie until they are whole."""
+        return self.data / ".uploads"
 
     def registry_of(self, kind: ModelKind | None) -> Path:
         """Where the champions of this kind are kept, or with None those of the stage `promote`.

@@ -129,9 +129,12 @@ def log_to_mlflow(
     if result.output.skip_reason:
         return
     section = DEFINITIONS[result.stage].section
+    logged = settings.model_dump(mode="json")[section] if section else {}
+    if settings.privacy.pseudonyms:
+        logged.pop("absent", None)  # it names people
     run = tracking.StageRun(
         stage=result.stage.value,
-        settings=settings.model_dump(mode="json")[section] if section else {},
+        settings=logged,
         output=result.output,
         folder=result.folder,
         runs_with_files=settings.keep.logged_runs,

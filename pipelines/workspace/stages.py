@@ -20,6 +20,7 @@ from pickwise.pipelines.output.planned_days import keep_day
 from pickwise.pipelines.output.result import Output, skipped
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import Settings
+from pickwise.pipelines.workspace.changed_day import ChangedDay
 from pickwise.pipelines.workspace.hand_over import model_of_the_day
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.results import Results
@@ -105,26 +106,26 @@ def balance(workspace: Workspace, settings: Settings, progress: Progress) -> Out
 
 
 def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output:
-    """Plan the orders, within the slots from `balance` unless the settings free them."""
+    """Plan the orders with the day's changes, in the slots from `balance` unless they are freed."""
     results = Results(workspace, settings)
     if not results.site.has("orders"):
         return _no_table("orders")
     from pickwise.pipelines.jobs.hours import keep_plan
     from pickwise.pipelines.jobs.plan.job import plan_output
 
-    site = inputs.site_with_orders(results.site)
+    day = ChangedDay.of(results)
     slots_file = workspace.results_of(Stage.BALANCE) / ORDER_SLOTS
     follows_balance = settings.plan.follow_balance and slots_file.exists()
     if follows_balance:
-        slots = read_table([slots_file], "order_slots", settings.input)
-        site = replace(site, tables={**site.tables, "order_slots": slots})
+        day = day.held_to(read_table([slots_file], "order_slots", settings.input))
     model = model_of_the_day(results)
-    output = plan_output(site, model, settings, progress)
+    output = plan_output(day.site, model, day.settings, progress).followed_by(day.described())
     if follows_balance and output.failure:
         return replace(output, failure=f"{output.failure}\n{HELD_TO_SLOTS}")
     if output.summary.get("batches"):
         PastPlan.of(output.files[BATCHES], output.files[PICK_LISTS]).keep(workspace.history)
-        keep_plan(site, model, settings, output.summary, workspace.history)
+        if not day.changes.rest_of_day:
+            keep_plan(day.site, model, day.settings, output.summary, workspace.history)
     return output if output.failure else keep_day(output, workspace.history)
 
 

@@ -8,6 +8,7 @@ from pickwise.pipelines.jobs.progress import Progress
 from pickwise.pipelines.output.write import write_whole
 from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.workspace.paths import Stage, Workspace
+from pickwise.pipelines.workspace.yaml_edits import Edits, edited
 from pickwise.warehouse.documents import parse_yaml
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.files import read_text
@@ -42,6 +43,19 @@ def show_dvc_what_it_misses(workspace: Workspace, settings: Settings, progress: 
         return
     write_whole(workspace.stages_file, INGEST.sub(rf"\g<0>\g<1>{ALWAYS}\n", stages, count=1))
     progress.note(f"DVC cannot look into {unseen}, so ingest now has `{ALWAYS}` in dvc.yaml.")
+
+
+def watch_day_changes(workspace: Workspace, progress: Progress) -> None:
+    """Have an earlier release's stage `plan` run again when the day is changed."""
+    path = workspace.stages_file
+    stages = read_text(path)
+    watched = workspace.day_changes_file.relative_to(workspace.root).as_posix()
+    plan = parse_yaml(stages, str(path))["stages"].get(Stage.PLAN)
+    if not plan or watched in plan.get("deps", ()):
+        return
+    edit: Edits = {("stages", Stage.PLAN.value, "deps"): [*plan.get("deps", ()), watched]}
+    write_whole(path, edited(stages, edit, str(path)))
+    progress.note(f"The stage plan in {path} now depends on {watched} too.")
 
 
 def _has_linked_folder(folder: Path) -> bool:

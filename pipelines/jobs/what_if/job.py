@@ -41,6 +41,14 @@ class Models(NamedTuple):
             cls(hours=HoursModel.load(path)) if is_of_hours else cls(devices=Metamodel.load(path))
         )
 
+    @classmethod
+    def in_files(cls, *, hours: Path, devices: Path) -> "Models":
+        """Those whose files are there."""
+        return cls(
+            hours=HoursModel.load(hours) if hours.exists() else None,
+            devices=Metamodel.load(devices) if devices.exists() else None,
+        )
+
     def asked_by(self, changes: Changes) -> "Models":
         """Those that these changes are about. A change of volume alone is about both."""
         of_a_day, of_devices = changes.among(OF_A_DAY), changes.among(OF_DEVICES)

@@ -27,8 +27,17 @@ HELD = (
 )
 
 
-def run_pipeline(workspace: Workspace, progress: Progress = SILENT, *, force: bool = False) -> int:
-    """Run the stages whose input has changed, or with `force` all, and return the exit status."""
+def run_pipeline(
+    workspace: Workspace,
+    progress: Progress = SILENT,
+    *,
+    force: bool = False,
+    only_lists: bool = False,
+) -> int:
+    """Run the stages whose input has changed, or with `force` all, and return the exit status.
+
+    With `only_lists`, the day is planned in any case, and all that can wait is left to a later run.
+    """
     with sole_use(workspace, progress), recording(workspace, progress) as outcome:
         if not has_stage(workspace, Stage.DRIFT):
             progress.note(
@@ -37,7 +46,10 @@ def run_pipeline(workspace: Workspace, progress: Progress = SILENT, *, force: bo
             )
         with running(workspace, progress, force=force) as run:
             morning = Morning(run, trains_anew=force)
-            morning.work()
+            if only_lists:
+                morning.make_lists()
+            else:
+                morning.work()
         keep_house(workspace, run.settings.keep, progress)
         outcome.conclude(morning.status(), run.failures, has_todays_lists=morning.has_lists)
     return outcome.status
@@ -75,6 +87,17 @@ class Morning:
             self._look_ahead_and_back()
         self._report()
         run.update_own_stages()
+
+    def make_lists(self) -> None:
+        """Do what `work` does up to the pick lists and their report."""
+        with self._failures_being_grave():
+            has_day = self.run.take_in(DAY)
+            if has_day and self._must_wait():
+                self._learn()
+        if has_day:
+            self._plan(again=True)
+        else:
+            self._report()
 
     def status(self) -> int:
         """With pick lists, a failure in what is learned or reported on the side does not count."""
@@ -127,13 +150,13 @@ class Morning:
         self.run.close_intake()
         train(self.run, anew=self.trains_anew)
 
-    def _plan(self) -> None:
+    def _plan(self, *, again: bool = False) -> None:
         run = self.run
         with self._failures_being_grave(), run.attempt(Stage.PLAN):
             hand_over.put_best_in_use(self.results)
             is_balanced = run.update(Stage.BALANCE)
             if is_balanced or not run.settings.plan.follow_balance:
-                self.is_planned = run.update(Stage.PLAN)
+                self.is_planned = run.update(Stage.PLAN, again=again)
         self.has_lists = self.is_planned and (HERE.results_of(Stage.PLAN) / PICK_LISTS).exists()
         if Stage.PLAN in run.performed or not self.is_planned:
             self._report()  # it has the lists to print, or says that they are old

@@ -21,7 +21,7 @@ from pickwise.warehouse import Site
 from pickwise.warehouse.errors import Fault, InputError, refuse
 from pickwise.warehouse.floor.layout import Layout
 from pickwise.warehouse.floor.recipe import LayoutFile
-from pickwise.warehouse.loading import Readings, assemble_site
+from pickwise.warehouse.loading import Readings, Tables, assemble_site
 from pickwise.warehouse.table import Table
 
 # 3 has each table as it was read, and the layout as it was typed. 1 and 2 have both worked out.
@@ -73,12 +73,19 @@ class StoredSite:
 
     def read(self, tables: Collection[str]) -> Site:
         """The site, with those of these tables that it has."""
-        stored = {name: table for name in tables if (table := self.table(name))}
+        return self.assembled(tables, self.tables(tables))
+
+    def tables(self, names: Collection[str]) -> Tables:
+        """Those of these tables that the site has, each as it was read."""
+        return {name: table for name in names if (table := self.table(name))}
+
+    def assembled(self, names: Collection[str], stored: Tables) -> Site:
+        """The site with the `stored` tables, which are all that it has of those `names`."""
         layout = json.loads((self.folder / LAYOUT).read_text("utf-8"))
         if self.about()["format"] != FORMAT:
             return Site.of(stored, Layout.model_validate(layout) if layout else None)
 
-        readings = Readings(tables, stored, {}, LayoutFile(**layout) if layout else None)
+        readings = Readings(names, stored, {}, LayoutFile(**layout) if layout else None)
         # The whole log has passed this check, and a part of it need not.
         rules = self.settings.input.model_copy(update={"max_set_aside": 1})
         site, faults = assemble_site(readings, rules, self.settings.plan.leave_faulty)
