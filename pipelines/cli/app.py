@@ -79,6 +79,26 @@ def run(
 
 
 @app.command()
+def serve(
+    folder: WorkspaceFolder = Path(),
+    port: Annotated[
+        int, Option(min=0, max=65_535, metavar="N", help="0 takes any that is free.")
+    ] = 8470,
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="Where to listen; by default only this machine can.")
+    ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A name under which a proxy offers the page.")
+    ] = None,
+) -> None:
+    """Open a workspace as a page in the browser. A new or empty folder is made one."""
+    from pickwise.pipelines.cli.terminal import TERMINAL
+    from pickwise.pipelines.web import server
+
+    server.serve(Workspace(folder), TERMINAL, host=host, port=port, names=allow_host or ())
+
+
+@app.command()
 def retrain(folder: WorkspaceFolder = Path()) -> None:
     """Retrain what new data has outdated, and do nothing if there is none. Made for cron."""
     from pickwise.pipelines.cli.terminal import TERMINAL

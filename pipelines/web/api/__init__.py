@@ -1,0 +1,1 @@
+"""The HTTP interface. Each route's docstring is its text in the OpenAPI description."""

@@ -1,0 +1,120 @@
+"""Check what a supervisor asks for, and store it where the stage `plan` finds it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from pickwise.pipelines.jobs.progress import SILENT
+from pickwise.pipelines.output.file_names import BATCHES
+from pickwise.pipelines.web.day.request import OrderLine, PlanRequest
+from pickwise.pipelines.web.day.state import Day
+from pickwise.pipelines.workspace.changed_day import RUSH_ORDERS, with_changes
+from pickwise.pipelines.workspace.day_changes import DayChanges, RestOfDay, RushLine, marks_of
+from pickwise.pipelines.workspace.params_file import edit_params
+from pickwise.pipelines.workspace.stages_file import watch_day_changes
+from pickwise.pipelines.workspace.yaml_edits import Edits
+from pickwise.warehouse.errors import Fault, InputError, refuse, some_of
+from pickwise.warehouse.loading import assemble_site
+
+
+def store_request(day: Day, request: PlanRequest) -> None:
+    """Add the request to the changes so far, or raise with its faults and store nothing."""
+    refuse(day.faults)
+    rest_of_day = _rest_of_day(day, request) if request.rest_of_day else None
+    changes = DayChanges(
+        marks=marks_of(day.exported),
+        start=_start(day, request),
+        absent=_absent(day, request),
+        carts=_carts(day, request),
+        rush=_rush(day, request),
+        rest_of_day=rest_of_day,
+    )
+    refuse(_faults_in_rush(day, changes))
+
+    edits: Edits = {("plan", name): value for name, value in request.settings.changed().items()}
+    edit_params(day.workspace, edits)
+    watch_day_changes(day.workspace, SILENT)
+    changes.save(day.workspace)
+
+
+def _rest_of_day(day: Day, request: PlanRequest) -> RestOfDay:
+    if not day.last_plan:
+        raise InputError(Fault("these orders have no plan yet", "Plan the whole day first."))
+    batches = day.last_plan.table(BATCHES, "batch_id")
+    known = () if batches is None else batches["batch_id"]
+    if unknown := set(request.status or ()) - set(known):
+        raise InputError(Fault(f"the plan has no batch {some_of(unknown)}", "Correct the status."))
+    now = request.now or day.now()
+    return RestOfDay(previous=day.last_plan.folder.name, now=now, status=request.status)
+
+
+def _start(day: Day, request: PlanRequest) -> datetime | None:
+    """The rest of a day keeps that day's start. A day with none starts now, unless it has slots."""
+    if request.rest_of_day and day.last_plan and "start" in day.last_plan.summary:
+        return datetime.fromisoformat(day.last_plan.summary["start"])
+    if request.start or day.start:
+        return request.start or day.changes.start
+    if request.rest_of_day:
+        problem = "the earlier plan has no start, so nobody can tell how far it has got"
+        raise InputError(Fault(problem, "Say when the day started."))
+    has_slots = "start" in day.settings.balance.model_dump(exclude_none=True)
+    return None if has_slots else day.now()
+
+
+def _absent(day: Day, request: PlanRequest) -> tuple[str, ...] | None:
+    if not request.present:
+        return day.changes.absent
+    if unknown := set(request.present) - set(day.crew):
+        raise InputError(Fault(f"{some_of(unknown)} is not on the roster", "Reload the page."))
+    absent = tuple(
+        name for name in day.crew if not request.present.get(name, name not in day.absent)
+    )
+    if len(absent) == len(day.crew):
+        raise InputError(Fault("everyone is absent", "Tick at least one picker."))
+    return absent
+
+
+def _carts(day: Day, request: PlanRequest) -> dict[str, int | None]:
+    carts = day.site.tables.get("carts")
+    kinds = set(carts.rows["cart"]) if carts else set()
+    if unknown := set(request.carts) - kinds:
+        raise InputError(Fault(f"there is no cart {some_of(unknown)}", "Reload the page."))
+    counts = day.changes.carts | request.carts
+    if kinds and all(counts.get(kind) == 0 for kind in kinds):
+        raise InputError(Fault("no cart is in use", "Give one kind a count above 0."))
+    return counts
+
+
+def _rush(day: Day, request: PlanRequest) -> tuple[RushLine, ...]:
+    """An order that is sent again replaces its earlier lines, so a retry adds nothing twice."""
+    order_ids = {line.order_id for line in request.rush}
+    if exported := order_ids & set(day.exported["order_id"]):
+        problem = f"{some_of(exported)} is among the exported orders already"
+        raise InputError(Fault(problem, "Give the rush order a number of its own.", RUSH_ORDERS))
+    gone = order_ids | set(request.withdrawn)
+    kept = [line for line in day.changes.rush if line.order_id not in gone]
+    return (*kept, *_with_bins(day, request.rush))
+
+
+def _with_bins(day: Day, lines: Sequence[OrderLine]) -> Iterator[RushLine]:
+    """With no stock to choose from, an article is picked where all its exported lines are."""
+    exported = day.exported.reindex(columns=["sku", "location"])
+    for line in lines:
+        location = line.location
+        if not location and "stock" not in day.site.tables:
+            bins = exported["location"][exported["sku"] == line.sku].dropna().unique()
+            if len(bins) != 1:
+                problem = f"the orders do not show one bin for the article {line.sku!r}"
+                raise InputError(Fault(problem, "Check the article, or give its bin.", RUSH_ORDERS))
+            location = bins[0]
+        yield RushLine.model_validate(line.model_dump() | {"location": location})
+
+
+def _faults_in_rush(day: Day, changes: DayChanges) -> list[Fault]:
+    """They are refused even where faulty lines of the export are only left out."""
+    if not changes.rush:
+        return []
+    readings = day.inspection.readings
+    tables = with_changes(readings.tables, changes, day.settings.input)
+    _, faults = assemble_site(readings._replace(tables=tables), day.settings.input, False)
+    in_rush = [fault for fault in faults if fault.file == RUSH_ORDERS]
+    return [Fault(fault.problem, "Correct the line.", RUSH_ORDERS) for fault in in_rush]

@@ -1,0 +1,105 @@
+"""The day as it stands: its orders, crew and carts with the changes so far, and its last plan."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from pickwise.pipelines.jobs.report.sources import Source, Sources
+from pickwise.pipelines.output.file_names import PICK_LISTS
+from pickwise.pipelines.output.planned_days import latest_day
+from pickwise.pipelines.settings import Settings
+from pickwise.pipelines.web.desk import Desk
+from pickwise.pipelines.web.site.reader import Inspection
+from pickwise.pipelines.workspace.day_changes import DayChanges, is_same_day, marks_of
+from pickwise.pipelines.workspace.paths import Workspace
+from pickwise.warehouse import Site
+from pickwise.warehouse.errors import Fault, InputError
+from pickwise.warehouse.site import DAY_TABLES
+from pickwise.warehouse.timing.start import read_clock
+
+NO_ORDERS = Fault("there are no orders", "Upload their export.")
+NO_FLOOR = Fault("the site has no floor", "Check its draft and save it, or describe it.")
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """All but `faults` and `settings` need a day that has no faults."""
+
+    workspace: Workspace
+    settings: Settings
+    inspection: Inspection
+
+    @classmethod
+    def at(cls, desk: Desk) -> "Day":
+        """As the workspace's files have it now."""
+        settings = desk.settings()
+        return cls(desk.workspace, settings, desk.reader.inspect(DAY_TABLES, settings))
+
+    @property
+    def faults(self) -> list[Fault]:
+        """What keeps it from being planned."""
+        if self.inspection.faults:
+            return self.inspection.faults
+        if "orders" not in self.site.tables:
+            return [NO_ORDERS]
+        return [] if self.site.surveyed else [NO_FLOOR]
+
+    @property
+    def site(self) -> Site:
+        """As exported, without the changes."""
+        return self.inspection.site
+
+    @property
+    def exported(self) -> pd.DataFrame:
+        """The order lines, as they were read."""
+        return self.inspection.readings.tables["orders"].rows
+
+    @cached_property
+    def changes(self) -> DayChanges:
+        """Those that hold for these orders."""
+        return DayChanges.of(self.workspace, self.exported)
+
+    @cached_property
+    def last_plan(self) -> Source | None:
+        """The plan that was handed out last, if it is of this day."""
+        folder = latest_day(self.workspace.history)
+        source = Sources.read(lambda _: Path(folder)).of("plan") if folder else None
+        lists = source.table(PICK_LISTS, "order_id", "sku") if source else None
+        if lists is None or lists.empty:
+            return None
+        rush = {line.order_id for line in self.changes.rush}
+        listed = lists[~lists["order_id"].isin(rush)]
+        return source if is_same_day(marks_of(listed), self.site.tables["orders"].rows) else None
+
+    @cached_property
+    def crew(self) -> list[str]:
+        """The roster. A site that has none keeps the crew that its last plan called in."""
+        if "pickers" in self.site.tables:
+            return list(self.site.tables["pickers"].rows["picker_id"])
+        lists = self.last_plan.table(PICK_LISTS, "picker_id") if self.last_plan else None
+        return [] if lists is None else sorted(set(lists["picker_id"]))
+
+    @property
+    def absent(self) -> tuple[str, ...]:
+        """Those who get no work."""
+        return self.settings.plan.absent if self.changes.absent is None else self.changes.absent
+
+    @cached_property
+    def start(self) -> datetime | None:
+        """As it was changed, as it is set, or as the tables imply."""
+        try:
+            clock, _ = read_clock(self.site, self.changes.start or self.settings.plan.start)
+        except InputError:
+            return None
+        return None if clock.start is None else clock.start.to_pydatetime()
+
+    def now(self) -> datetime:
+        """The present minute, on the clock of the site's tables."""
+        zone = self.start.tzinfo if self.start else None
+        if not zone and self.settings.input.time_zone:
+            zone = ZoneInfo(self.settings.input.time_zone)
+        return datetime.now(zone).replace(second=0, microsecond=0)

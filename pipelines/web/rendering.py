@@ -1,0 +1,55 @@
+"""Fill the pages' templates, which may include the report's."""
+
+import json
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment
+
+from pickwise.pipelines.jobs.report.page import template_environment
+
+TEMPLATES = Path(__file__).with_name("templates")
+
+
+def render(template: str, **values: object) -> str:
+    """The page. All values are escaped."""
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = template_environment(TEMPLATES)
+    environment.filters |= {
+        "json": json.dumps,
+        "sentence": _sentence,
+        "plain_number": _plain_number,
+        "as_choices": _as_choices,
+        "row_choice": _row_choice,
+    }
+    return environment
+
+
+def _sentence(text: object) -> str:
+    """With a capital, unless it begins with the name of a file or a setting."""
+    said = str(text)
+    return said[:1].upper() + said[1:] if said.partition(" ")[0].isalpha() else said
+
+
+def _plain_number(number: float | None) -> str:
+    """As it is typed into a field."""
+    return "" if number is None else f"{number + 0:.12g}"
+
+
+def _as_choices(names: Iterable[str]) -> list[tuple[str, str]]:
+    """For a list in which each value is its own text."""
+    return [(name, name) for name in names]
+
+
+def _row_choice(where: Mapping[str, object]) -> str:
+    """The setting `where`, in words."""
+    conditions = []
+    for header, values in where.items():
+        allowed = values if isinstance(values, list | tuple) else [values]
+        conditions.append(f"{header} is {' or '.join(map(str, allowed))}")
+    return " and ".join(conditions)

@@ -1,0 +1,1 @@
+"""Run the pipeline in a second process, which stays warm and can be stopped."""
