@@ -13,9 +13,9 @@ from pickwise.warehouse.floor.layout import Layout
 from pickwise.warehouse.floor.svg import MOST_DOTS, Box, dots_of
 from pickwise.warehouse.table import Table
 
-MARGIN_SHARE = 0.1  # of the longer side: room for the handles, and for a depot further out
-HANDLE_PX = 34  # from one aisle's handle to the next, at least
-WIDEST_PX = 6000
+# Room for the handles, and for a depot further out: whichever of these is more.
+MARGIN_OF_LONGER_SIDE = 0.04
+MARGIN_OF_SHORTER_SIDE = 0.12
 NEXT_DIRECTION: dict[str, Direction] = {"both": "up", "up": "down", "down": "both"}
 ARROWS = {"y": {"both": "↕", "up": "↑", "down": "↓"}, "x": {"both": "↔", "up": "→", "down": "←"}}
 WAYS = {"↕": "both ways", "↔": "both ways", "↑": "up", "↓": "down", "→": "right", "←": "left"}
@@ -55,7 +55,7 @@ class Drawing:
     bins: str  # an SVG path
     bin_count: int
     cut_off_count: int
-    least_width_px: float = 0
+    pitch_share: float = 1.0  # of the width: from one aisle to the next, where they are closest
     along: str | None = None  # the axis of the aisles; None for walkways, which have no handles
     depot: dict[str, float] | None = None
     aisles: tuple[AisleHandle, ...] = ()
@@ -73,7 +73,8 @@ def drawing_of(in_work: FloorInWork, locations: Table | None) -> Drawing:
     places = pd.DataFrame(places).drop_duplicates().to_numpy()
 
     left, top, width, height = picture.box
-    margin = MARGIN_SHARE * max(width, height) if floor.layout else 0.0
+    shorter, longer = sorted((width, height))
+    margin = max(MARGIN_OF_LONGER_SIDE * longer, MARGIN_OF_SHORTER_SIDE * shorter)
     drawing = Drawing(
         box=(left - margin, top - margin / 2, width + 2 * margin, height + margin),
         plan_box=picture.box,
@@ -106,7 +107,7 @@ def _with_handles(drawing: Drawing, layout: Layout) -> Drawing:
     pitch_m = min(np.diff([aisle.x for aisle in layout.aisles]), default=width)
     return replace(
         drawing,
-        least_width_px=min(HANDLE_PX * width / pitch_m, WIDEST_PX),
+        pitch_share=pitch_m / width,
         along=along,
         depot=depot_of(layout),
         aisles=tuple(aisles),

@@ -78,7 +78,7 @@ export function showFaults(near, lines) {
   for (const line of lines) {
     list.appendChild(document.createElement("li")).textContent = line;
   }
-  (near.closest("form, .row, .drawing-frame, table") ?? near).after(list);
+  (near.closest("form, .row, #drawing-frame, table") ?? near).after(list);
   list.scrollIntoView({ block: "nearest" });
 }
 
@@ -105,11 +105,16 @@ export async function send(near, request, body) {
   }
 }
 
-// The open parts and the focus outlast it, and so do any `faults` about the element `faultsAt`.
+// What is open, ticked, scrolled or focused stays so. `faults` are shown after the id `faultsAt`.
 export function reloadInPlace({ faults = [], faultsAt } = {}) {
-  const marked = document.querySelectorAll("details[id][open], [id][type=radio]:checked");
-  const view = { marked: [...marked].map(({ id }) => id), focus: document.activeElement.id };
-  sessionStorage.setItem(VIEW, JSON.stringify({ ...view, faults, faultsAt }));
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const states = [
+    ...all("details[id][open]").map(({ id }) => ({ id, open: true })),
+    ...all("input[id]:checked").map(({ id }) => ({ id, checked: true })),
+    ...all("[data-keeps-scroll]").map(({ id, scrollLeft }) => ({ id, scrollLeft })),
+  ];
+  const focus = document.activeElement.id;
+  sessionStorage.setItem(VIEW, JSON.stringify({ states, focus, faults, faultsAt }));
   location.reload();
 }
 
@@ -117,11 +122,11 @@ function restoreView() {
   const view = JSON.parse(sessionStorage.getItem(VIEW));
   sessionStorage.removeItem(VIEW);
   if (!view) return;
-  for (const node of view.marked.map((id) => document.getElementById(id)).filter(Boolean)) {
-    node[node.type === "radio" ? "checked" : "open"] = true;
+  for (const state of view.states) {
+    Object.assign(document.getElementById(state.id) ?? {}, state);
   }
   document.getElementById(view.focus)?.focus({ preventScroll: true });
-  if (view.faults.length) showFaults(document.getElementById(view.faultsAt), view.faults);
+  showFaults(document.getElementById(view.faultsAt), view.faults);
 }
 
 // A second press does nothing while the first is on its way.

@@ -13,8 +13,17 @@ const stop = document.getElementById("job-stop");
 let seenNumber = Number(banner.dataset.seen); // of the job whose results this page shows
 let wake = () => {};
 
+// While a job runs, no button starts another, and Stop is one key from where that button was.
+function showBanner(isShown) {
+  banner.hidden = !isShown;
+  for (const button of document.querySelectorAll("[data-starts-job] button:not([type], [form])")) {
+    if (isShown && button === document.activeElement) step.focus({ preventScroll: true });
+    button.disabled = isShown;
+  }
+}
+
 function showRunning(job) {
-  banner.hidden = false;
+  showBanner(true);
   const text = job.stopping ? "Finishing with the best plan so far" : job.step;
   if (step.textContent !== text) step.textContent = text; // or it would be read out again
   if (job.share_done === null) progress.removeAttribute("value");
@@ -24,12 +33,13 @@ function showRunning(job) {
 }
 
 function showResults(job) {
-  banner.hidden = true;
+  showBanner(false);
   seenNumber = job.number;
   if (hasUnsentInput()) {
     document.getElementById("news").hidden = false;
+  } else if (location.pathname === "/today") {
+    location.replace("/today"); // from the top, where that stands which is late or unplanned
   } else {
-    history.scrollRestoration = "manual"; // what is late or unplanned stands at the top
     location.reload();
   }
 }
@@ -64,5 +74,4 @@ stop.addEventListener("click", async () => {
   showFaults(banner, await send(banner, "POST /api/job/stop"));
 });
 document.addEventListener("job-started", () => wake());
-history.scrollRestoration = "auto";
 follow();
