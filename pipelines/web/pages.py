@@ -106,10 +106,10 @@ def ahead(desk: TheDesk, request: Request) -> HTMLResponse:
     shell = _shell(desk)
     asked = {name: value for name, value in request.query_params.items() if value}
     faults: list[Fault] = []
-    answer = None
+    answers = []
     if request.query_params:
         with collecting(faults):
-            answer = answer_to(desk, validated(Changes, asked, "the question"))
+            answers = answer_to(desk, validated(Changes, asked, "the question")).answers
 
     def page_of(sources: Sources) -> str:
         forecast = sources.of("forecast")
@@ -122,7 +122,7 @@ def ahead(desk: TheDesk, request: Request) -> HTMLResponse:
             notices=summary.get("notices", ()),
             models=models_of(desk.workspace),
             asked=asked,
-            what_if=answer,
+            answers=answers,
             faults=faults,
         )
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
-from pickwise.pipelines.web.rendering import render
+from pickwise.pipelines.web.rendering import render, sentence
 from pickwise.warehouse.errors import Fault
 
 FOR_PROGRAMS = ("/api/", "/openapi.json")
@@ -27,7 +27,7 @@ class ShownFault(BaseModel):
     def of(cls, fault: Fault) -> "ShownFault":
         """The fault as it is sent."""
         return cls(
-            message=str(fault),
+            message=sentence(fault),
             problem=fault.problem,
             remedy=fault.remedy,
             file=fault.file,

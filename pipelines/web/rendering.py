@@ -1,6 +1,7 @@
 """Fill the pages' templates, which may include the report's."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -22,7 +23,8 @@ def _environment() -> Environment:
     environment = template_environment(TEMPLATES)
     environment.filters |= {
         "json": json.dumps,
-        "sentence": _sentence,
+        "sentence": sentence,
+        "in_ranges": _in_ranges,
         "plain_number": _plain_number,
         "as_choices": _as_choices,
         "row_choice": _row_choice,
@@ -30,7 +32,7 @@ def _environment() -> Environment:
     return environment
 
 
-def _sentence(text: object) -> str:
+def sentence(text: object) -> str:
     """With a capital, unless it begins with the name of a file or a setting."""
     said = str(text)
     return said[:1].upper() + said[1:] if said.partition(" ")[0].isalpha() else said
@@ -53,3 +55,18 @@ def _row_choice(where: Mapping[str, object]) -> str:
         allowed = values if isinstance(values, list | tuple) else [values]
         conditions.append(f"{header} is {' or '.join(map(str, allowed))}")
     return " and ".join(conditions)
+
+
+def _in_ranges(batch_ids: Iterable[str]) -> str:
+    """Sorted ids, as in "B0001 to B0004, B0009"."""
+    runs: list[list[str]] = []
+    for batch_id in batch_ids:
+        if runs and _number_in(batch_id) == _number_in(runs[-1][-1]) + 1:
+            runs[-1].append(batch_id)
+        else:
+            runs.append([batch_id])
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
+
+
+def _number_in(batch_id: str) -> int:
+    return int(re.sub(r"\D", "", batch_id) or 0)

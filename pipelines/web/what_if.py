@@ -1,9 +1,8 @@
 """Put a what-if to the workspace's models."""
 
-import pandas as pd
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
-from pickwise.pipelines.jobs.what_if.job import WHAT_IF, what_if_output
+from pickwise.pipelines.jobs.what_if.job import answers_to
 from pickwise.pipelines.jobs.what_if.question import Changes
 from pickwise.pipelines.output.formats import json_ready
 from pickwise.pipelines.web.desk import Desk
@@ -21,12 +20,19 @@ class Prediction(BaseModel):
     high: float | None
 
 
-class WhatIf(BaseModel):
-    """What `pickwise what-if` prints."""
+class ModelAnswer(BaseModel):
+    """One model's part of what `pickwise what-if` prints."""
 
-    said: list[str] = Field(description="The case that was asked about, and what follows.")
+    case: str
     predictions: list[Prediction]
+    said: list[str]
     notices: list[str]
+
+
+class WhatIf(BaseModel):
+    """The answers of the hours model and of the devices' model, as far as they are asked."""
+
+    answers: list[ModelAnswer]
     simulated: bool
 
 
@@ -36,11 +42,13 @@ def answer_to(desk: Desk, changes: Changes) -> WhatIf:
     if not any(models):
         remedy = "Upload past orders or a pick log with dates, and make a forecast first."
         raise InputError(Fault("there is no model to ask yet", remedy))
-    output = what_if_output(models, changes, desk.settings())
-    table: pd.DataFrame = output.files[WHAT_IF]
-    return WhatIf(
-        said=[headline for headline in output.headlines if "\n" not in headline],  # but the tables
-        predictions=json_ready(table.to_dict("records")),
-        notices=list(output.notices),
-        simulated=output.summary["simulated"],
-    )
+    answers = [
+        ModelAnswer(
+            case=answer.heading,
+            predictions=json_ready(answer.table.to_dict("records")),
+            said=list(answer.output.headlines),
+            notices=list(answer.output.notices),
+        )
+        for answer in answers_to(models, changes, desk.settings())
+    ]
+    return WhatIf(answers=answers, simulated=models.asked_by(changes).are_simulated)

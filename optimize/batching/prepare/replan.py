@@ -24,7 +24,7 @@ from pickwise.warehouse.timing.start import read_clock
 from pickwise.warehouse.timing.windows import read_windows
 
 BATCH_ID = r"^B(\d{1,9})$"
-NO_STATUS = "With no --status file, the earlier plan is taken to have been followed until now."
+NO_STATUS = "With no status given, the earlier plan is taken to have been followed until now."
 STOCK_AT_START = (
     "The stock is taken to be as at the day's start, so what kept batches pick comes off it."
 )

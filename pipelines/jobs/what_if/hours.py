@@ -52,7 +52,7 @@ def hours_answer(model: HoursModel, changes: Changes, rules: ForecastRules) -> A
     ]
     if model.plan_effect.plans:
         headlines.append(
-            f"solved_hours is for a day with no due times or floor rules. "
+            "The solved hours are for a day with no due times or floor rules. "
             f"The site's real plans took {model.plan_effect.factor:.2f} times that."
         )
     figures = {

@@ -49,6 +49,11 @@ class Models(NamedTuple):
             devices=Metamodel.load(devices) if devices.exists() else None,
         )
 
+    @property
+    def are_simulated(self) -> bool:
+        """Whether any has learned from simulated data."""
+        return any(model.simulated for model in self if model)
+
     def asked_by(self, changes: Changes) -> "Models":
         """Those that these changes are about. A change of volume alone is about both."""
         of_a_day, of_devices = changes.among(OF_A_DAY), changes.among(OF_DEVICES)
@@ -77,20 +82,30 @@ def what_if_output(
     progress: Progress = SILENT,
 ) -> Output:
     """The predictions. With the `real` site, the case is solved too, and both are shown."""
+    answers = answers_to(models, changes, settings, real, progress)
+    table = pd.concat([answer.table for answer in answers], ignore_index=True)
+    output = Output({WHAT_IF: table}, {"volume": changes.volume})
+    for answer in answers:
+        output = output.followed_by(Output(headlines=[answer.heading, _printed(answer.table)]))
+        output = output.followed_by(answer.output)
+    return output.with_figures(simulated=models.asked_by(changes).are_simulated)
+
+
+def answers_to(
+    models: Models,
+    changes: Changes,
+    settings: Settings,
+    real: RealSite | None = None,
+    progress: Progress = SILENT,
+) -> list[Answer]:
+    """That of each model which the changes are about."""
     models = models.asked_by(changes)
     answers = []
     if models.hours:
         answers.append(_of_hours(models.hours, changes, settings, real, progress))
     if models.devices:
         answers.append(_of_devices(models.devices, changes, settings, real, progress))
-
-    table = pd.concat([answer.table for answer in answers], ignore_index=True)
-    simulated = any(model.simulated for model in models if model)
-    output = Output({WHAT_IF: table}, {"volume": changes.volume})
-    for answer in answers:
-        output = output.followed_by(Output(headlines=[answer.heading, _printed(answer.table)]))
-        output = output.followed_by(answer.output)
-    return output.with_figures(simulated=simulated)
+    return answers
 
 
 def _of_hours(

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from pickwise.pipelines.jobs.progress import SILENT
-from pickwise.pipelines.output.file_names import BATCHES
+from pickwise.pipelines.jobs.report.stored_plan import StoredPlan
+from pickwise.pipelines.web.day.how_far import statuses
 from pickwise.pipelines.web.day.request import OrderLine, PlanRequest
 from pickwise.pipelines.web.day.state import Day
 from pickwise.pipelines.workspace.changed_day import RUSH_ORDERS, with_changes
@@ -37,14 +38,12 @@ def store_request(day: Day, request: PlanRequest) -> None:
 
 
 def _rest_of_day(day: Day, request: PlanRequest) -> RestOfDay:
-    if not day.last_plan:
+    plan = StoredPlan.read(day.last_plan) if day.last_plan else None
+    if not plan:
         raise InputError(Fault("these orders have no plan yet", "Plan the whole day first."))
-    batches = day.last_plan.table(BATCHES, "batch_id")
-    known = () if batches is None else batches["batch_id"]
-    if unknown := set(request.status or ()) - set(known):
-        raise InputError(Fault(f"the plan has no batch {some_of(unknown)}", "Correct the status."))
     now = request.now or day.now()
-    return RestOfDay(previous=day.last_plan.folder.name, now=now, status=request.status)
+    status = statuses(plan, now, request.status, request.in_hand)
+    return RestOfDay(previous=plan.source.folder.name, now=now, status=status)
 
 
 def _start(day: Day, request: PlanRequest) -> datetime | None:
@@ -55,7 +54,7 @@ def _start(day: Day, request: PlanRequest) -> datetime | None:
         return request.start or day.changes.start
     if request.rest_of_day:
         problem = "the earlier plan has no start, so nobody can tell how far it has got"
-        raise InputError(Fault(problem, "Say when the day started."))
+        raise InputError(Fault(problem, "Say when the day started, under “Start” on the page."))
     has_slots = "start" in day.settings.balance.model_dump(exclude_none=True)
     return None if has_slots else day.now()
 

@@ -1,6 +1,6 @@
 """What planning the rest of the day has changed, for those who hold the earlier lists."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import pandas as pd
 from pydantic import BaseModel, Field
@@ -12,8 +12,8 @@ from pickwise.pipelines.workspace.changed_day import PREVIOUS_PLAN
 from pickwise.pipelines.workspace.paths import Workspace
 from pickwise.warehouse.timing.batch_status import DONE, STARTED
 
-Change = Literal["added", "dropped", "now late", "other picker", "other time"]
-GRAVEST_FIRST: tuple[Change, ...] = ("dropped", "now late", "added", "other picker", "other time")
+Change = Literal["dropped", "now late", "added", "with another picker", "at another time"]
+GRAVEST_FIRST = get_args(Change)
 
 
 class OrderChange(BaseModel):
@@ -107,5 +107,5 @@ def _change(before: _Handling | None, after: _Handling | None) -> Change | None:
     if after.is_late and not before.is_late:
         return "now late"
     if after.pickers != before.pickers:
-        return "other picker"
-    return "other time" if after.ends != before.ends else None
+        return "with another picker"
+    return "at another time" if after.ends != before.ends else None

@@ -7,13 +7,16 @@ from typing import NamedTuple
 import pandas as pd
 
 from pickwise.optimize.batching.rules import PlanRules
+from pickwise.pipelines.jobs.report.stored_plan import StoredPlan
 from pickwise.pipelines.output.file_names import PICKER_MODEL
 from pickwise.pipelines.registry.model_kind import ModelKind
+from pickwise.pipelines.web.day.how_far import OpenBatch, open_batches_by_picker
 from pickwise.pipelines.web.day.state import Day
 from pickwise.pipelines.workspace.day_changes import RushLine
 from pickwise.warehouse.table import Table
 
 LONGEST_DAY = timedelta(hours=24)
+RUSH_DUE_AFTER = timedelta(hours=1)
 FIELD_FORMAT = "%Y-%m-%dT%H:%M"
 
 
@@ -40,9 +43,10 @@ class PlanForm:
     rules: PlanRules
     has_model: bool
     start: str
-    can_plan_rest: bool
-    needs_start_for_rest: bool
+    is_planned: bool
+    open_batches: dict[str, list[OpenBatch]]  # by picker
     now: str
+    rush_due: str
 
 
 def form_of(day: Day) -> PlanForm:
@@ -52,6 +56,8 @@ def form_of(day: Day) -> PlanForm:
     for line in day.changes.rush:
         rush.setdefault(line.order_id, []).append(line)
     models = (day.workspace.model_in_use(ModelKind.PICKER_MODEL), day.workspace.raw / PICKER_MODEL)
+    plan = StoredPlan.read(day.last_plan) if day.last_plan else None
+    other_now = _now_of_another_day(day)
     return PlanForm(
         order_count=orders.rows["order_id"].nunique(),
         line_count=len(orders.rows),
@@ -64,9 +70,10 @@ def form_of(day: Day) -> PlanForm:
         rules=day.settings.plan,
         has_model=any(path.exists() for path in models),
         start=_in_field(day.start),
-        can_plan_rest=day.last_plan is not None,
-        needs_start_for_rest=not day.start,
-        now=_in_field(_now_of_another_day(day)),
+        is_planned=day.last_plan is not None,
+        open_batches=open_batches_by_picker(plan) if plan else {},
+        now=_in_field(other_now),
+        rush_due=_in_field((other_now or day.now()) + RUSH_DUE_AFTER),
     )
 
 

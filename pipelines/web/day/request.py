@@ -46,6 +46,9 @@ class PlanRequest(Body):
     settings: PlanSettings = PlanSettings()
     rest_of_day: bool = Field(default=False, description="Keep what is done or under way.")
     now: Moment | None = Field(default=None, description="For the rest of the day; or the clock's.")
+    in_hand: list[Text] = Field(
+        default=[], description="For the rest of the day: the batches that pickers are on."
+    )
     status: dict[Text, BatchStatus] | None = Field(
         default=None, description="For the rest of the day, by batch; or the plan was followed."
     )
