@@ -20,7 +20,13 @@ from pickwise.pipelines.web.day.form import form_of
 from pickwise.pipelines.web.day.state import Day
 from pickwise.pipelines.web.desk import Desk, TheDesk
 from pickwise.pipelines.web.rendering import render
-from pickwise.pipelines.web.results import failures_of, from_results, is_plan_outdated, last_run_of
+from pickwise.pipelines.web.results import (
+    before_failure,
+    failures_of,
+    from_results,
+    is_plan_outdated,
+    last_run_of,
+)
 from pickwise.pipelines.web.site.drawing import drawing_of
 from pickwise.pipelines.web.site.floor import floor_in_work
 from pickwise.pipelines.web.site.overview import overview_of
@@ -81,7 +87,9 @@ def today(desk: TheDesk) -> HTMLResponse:
         form = None if faults else form_of(day)
         is_outdated = is_plan_outdated(desk, day)
 
-    def page_of(sources: Sources) -> str:
+    def page_of(latest: Sources) -> str:
+        earlier = before_failure(latest)
+        sources = earlier or latest
         source = sources.of("plan")
         plan = StoredPlan.read(source)
         return render(
@@ -91,6 +99,7 @@ def today(desk: TheDesk) -> HTMLResponse:
             faults=faults,
             form=form,
             is_outdated=is_outdated,
+            is_from_before_failure=earlier is not None,
             planned_on=planned_on(source.folder),
             differences=differences_of(plan, desk.workspace) if plan else None,
             doubts=doubts_about(sources) if source.summary else [],

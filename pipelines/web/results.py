@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from pickwise.pipelines.jobs.report.job import expecting_our_results
 from pickwise.pipelines.jobs.report.sources import Sources
-from pickwise.pipelines.output.file_names import SUMMARY
+from pickwise.pipelines.output.atomic_swap import PREVIOUS
+from pickwise.pipelines.output.file_names import PICK_LISTS, SUMMARY
 from pickwise.pipelines.web.day.state import Day
 from pickwise.pipelines.web.desk import Desk
 from pickwise.pipelines.web.work.job import Job
@@ -37,6 +38,14 @@ def from_results(workspace: Workspace, read: Callable[[Sources], Value]) -> Valu
         else:
             if stamp_of(summaries) == stamp:
                 return value
+
+
+def before_failure(sources: Sources) -> Sources | None:
+    """If the latest plan has failed, the results with the one before, which pickers still hold."""
+    folder = sources.of("plan").folder
+    if (folder / PICK_LISTS).exists() or not (folder / PREVIOUS / PICK_LISTS).exists():
+        return None
+    return Sources.read(lambda _: folder / PREVIOUS)
 
 
 def last_run_of(workspace: Workspace) -> LastRun | None:

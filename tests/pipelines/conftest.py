@@ -16,6 +16,7 @@ from pickwise.pipelines.registry import tracking
 from pickwise.pipelines.workspace.running import morning
 from pickwise.pipelines.workspace.tables import arrivals
 from pickwise.warehouse.sample import Size, simulate
+from tests.pipelines import chromium
 from tests.pipelines.in_process_dvc import InProcessDvc
 
 
@@ -72,6 +73,12 @@ def program():
         return printed
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium.launched() as launched:
+        yield launched
 
 
 @pytest.fixture

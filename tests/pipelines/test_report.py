@@ -1,7 +1,6 @@
 """The report in a real browser, and the workbook of pick lists."""
 
 import json
-import os
 import re
 import shutil
 from io import BytesIO
@@ -13,8 +12,6 @@ import pandas as pd
 import pytest
 import zxingcpp
 from PIL import Image
-from playwright.sync_api import Error as BrowserError
-from playwright.sync_api import sync_playwright
 
 from pickwise.warehouse.sample import Size, simulate
 from tests.pipelines.files import cells, edit, summary, text_table
@@ -31,29 +28,6 @@ LIST_COLUMNS = ["stop", "location", "sku", "quantity", "tote", "order_id"]
 PHONE_WIDTH = 380
 PIXEL_MM = 25.4 / 96
 A4_WIDTH = 703  # in pixels, between the margins
-
-BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome")
-NO_NETWORK = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """The one in CHROMIUM or on PATH, or else Playwright's own, which `make test` fetches."""
-    on_path = [path for path in map(shutil.which, BROWSER_NAMES) if path]
-    path = os.environ.get("CHROMIUM") or next(iter(on_path), None)
-    with sync_playwright() as playwright:
-        try:
-            chromium = playwright.chromium.launch(executable_path=path, args=NO_NETWORK)
-        except BrowserError:
-            if path or os.environ.get("PICKWISE_TESTS_REQUIRE_BROWSER"):
-                raise
-            pytest.skip("there is no Chromium to open the report in: install one, or set CHROMIUM")
-        yield chromium
 
 
 @pytest.fixture

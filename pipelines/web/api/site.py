@@ -84,8 +84,12 @@ class RegularFloor(Body):
 
     aisle_pitch_m: Length
     aisle_length_m: Length
+    aisles: list[Name] = Field(default=[], description="From left to right; or the bins' own.")
+    blocks: int = Field(default=1, ge=0, le=100, description="0 makes the aisles dead ends.")
+    one_way: bool = False
     pattern: Name | None = None
     bay_length_m: Length = 1.0
+    bays_abreast: int = Field(default=1, ge=1, le=2, description="2 if odd faces even.")
 
 
 @router.get("/site")
@@ -177,7 +181,8 @@ def change_floor(desk: TheDesk, changes: FloorChanges) -> None:
 @router.put("/floor", status_code=DONE)
 def lay_regular_floor(desk: TheDesk, asked: RegularFloor) -> None:
     """Replace the floor by a regular one, for bins that have no coordinates."""
-    regular = asked.model_dump(include={"aisle_pitch_m", "aisle_length_m"})
-    codes = asked.model_dump(include={"pattern", "bay_length_m"}) if asked.pattern else {}
+    of_codes = {"pattern", "bay_length_m", "bays_abreast"}
+    regular = asked.model_dump(exclude=of_codes, exclude_defaults=True)
+    codes = asked.model_dump(include=of_codes) if asked.pattern else {}
     with desk.editing():
         floor.lay_regular_floor(desk, regular, codes)

@@ -5,6 +5,7 @@
 // name           on a field: its place in the request, as a JSON list of keys and positions
 // data-always    on a field: send it even if it is unchanged. Otherwise only changes are sent,
 //                so that two tabs do not undo each other's
+// data-split-at  on a field: its text is a list, with this between the items
 // data-together  around fields: if one has changed, send all. Then those with data-needed are.
 
 const LOCKED = 423;
@@ -40,7 +41,8 @@ export function hasUnsentInput() {
 function valueOf(field) {
   if (field.type === "checkbox" && !field.hasAttribute("value")) return field.checked;
   if (field.type === "checkbox") return field.checked ? JSON.parse(field.value) : null;
-  if (field.type === "textarea") return field.value.split("\n").filter((line) => line.trim());
+  const { splitAt } = field.dataset;
+  if (splitAt) return field.value.split(splitAt).filter((item) => item.trim());
   if (field.value === "") return null;
   if (field.options) return JSON.parse(field.value);
   return field.type === "number" ? field.valueAsNumber : field.value;
