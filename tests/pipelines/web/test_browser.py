@@ -116,6 +116,12 @@ def test_from_an_empty_workspace_and_foreign_exports_to_printed_lists(serve, wor
     expect(page.get_by_role("alert")).to_contain_text("notes.docx")
     expect(page.locator("#files")).to_contain_text(re.compile(r"Plätze.csv\s*Bins"))
 
+    page.get_by_label("What Offene Positionen.csv holds").select_option(label="Orders")
+    press(page, "Read Offene Positionen.csv")
+    page.locator("#unread-locations > summary").click()
+    page.get_by_label("Aisle is read from").select_option(label="Gasse")
+    press(page, "Save Bins")
+
     page.get_by_label("Day to plan").select_option(label="01.04.2026 (5 rows)")
     press(page, "Use this day")
     orders = page.locator("#table-orders")
@@ -173,7 +179,9 @@ def test_the_rest_of_a_day_is_planned_and_printed_by_keyboard_alone(serve, worke
     use(page.get_by_label("Ben", exact=True), "Space")
     use(page.locator("#rush > summary"))
     tab_to(page, page.get_by_label("Rush order"))
-    keyboard.type("RUSH\tno such article")
+    keyboard.type("RUSH")
+    keyboard.press("Tab")
+    keyboard.type("no such article")
     use(page.locator("#plan-rest"))
     expect(page.get_by_role("alert")).to_contain_text("no such article")
     use(page.get_by_label("Article", exact=True), "Control+A")
