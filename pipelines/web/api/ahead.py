@@ -27,7 +27,7 @@ class Forecast(BaseModel):
 class Question(Changes):
     """The flags of `pickwise what-if`. What is not sent stays as it is at the site."""
 
-    model_config = ConfigDict(strict=True)
+    model_config = ConfigDict(strict=True, defer_build=False)
 
 
 @router.get("/forecast")
