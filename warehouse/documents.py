@@ -4,6 +4,8 @@ import difflib
 import json
 import math
 from collections.abc import Mapping
+from copy import deepcopy
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +18,7 @@ from pickwise.warehouse.files import read_text
 
 MOST_YAML_BYTES = 2_000_000
 MOST_YAML_VALUES = 500_000
+YAML_TEXTS_KEPT = 16
 MOST_FAULTS = 20  # that are shown of one document
 LONGEST_VALUE_SHOWN = 60  # characters
 
@@ -39,9 +42,15 @@ def parse_yaml(text: str, path: str, *, all_text: bool = False) -> Any:
 
     With `all_text` every scalar stays text, so aisle 010 is not read as 8.
     """
-    loader = yaml.BaseLoader if all_text else yaml.SafeLoader
+    return deepcopy(_parsed(text, path, all_text))
+
+
+@lru_cache(YAML_TEXTS_KEPT)
+def _parsed(text: str, path: str, all_text: bool) -> Any:
+    """A run reads its settings and its floor several times, and parsing is slow."""
     try:
-        root = yaml.compose(text, loader)
+        loader = yaml.BaseLoader(text) if all_text else yaml.SafeLoader(text)
+        root = loader.get_single_node()
         if _count_values(root, counted={}) > MOST_YAML_VALUES:
             problem = (
                 f"has over {MOST_YAML_VALUES:,} values with its aliases written out, "
@@ -49,7 +58,7 @@ def parse_yaml(text: str, path: str, *, all_text: bool = False) -> Any:
             )
             raise InputError(Fault(problem, "Use fewer aliases, and none inside itself.", path))
         _refuse_repeated_keys(root, path, visited=set())
-        return yaml.load(text, loader)
+        return loader.construct_document(root) if root else None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         row = mark.line + 1 if mark else None

@@ -31,10 +31,16 @@ def store_request(day: Day, request: PlanRequest) -> None:
     )
     refuse(_faults_in_rush(day, changes))
 
-    edits: Edits = {("plan", name): value for name, value in request.settings.changed().items()}
-    edit_params(day.workspace, edits)
+    edit_params(day.workspace, _new_settings(day, request))
     watch_day_changes(day.workspace, SILENT)
     changes.save(day.workspace)
+
+
+def _new_settings(day: Day, request: PlanRequest) -> Edits:
+    """A warehouse system may send the same ones every time."""
+    in_file = day.settings.plan.model_dump(exclude_unset=True)
+    asked = request.settings.changed().items()
+    return {("plan", name): value for name, value in asked if (name, value) not in in_file.items()}
 
 
 def _rest_of_day(day: Day, request: PlanRequest) -> RestOfDay:
