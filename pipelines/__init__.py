@@ -3,6 +3,7 @@
 Each part imports only those listed after it:
 
     cli         the command line, and all printing
+    web         a workspace as a page in the browser, and as an HTTP interface
     workspace   a folder with a DVC pipeline: making it, running it, and its stages
     registry    the models in use, and their record in MLflow
     jobs        the work behind each command and stage, from a site and settings to an output

@@ -1,5 +1,6 @@
 """Plans that are asked for over HTTP, and made by the warm process."""
 
+import re
 import shutil
 from io import BytesIO
 
@@ -10,7 +11,7 @@ import pytest
 
 from pickwise.pipelines.workspace.params_file import edit_params
 from tests.pipelines.files import text_table
-from tests.pipelines.web.served import EXAMPLES, wait_until
+from tests.pipelines.web.served import EXAMPLES, TOKEN, wait_until
 
 pytestmark = pytest.mark.slow
 
@@ -151,6 +152,22 @@ def test_a_warehouse_system_posts_orders_and_fetches_their_lists(day):
 
     day.call("PUT", "/api/orders", {"lines": lines[:1]})
     assert day.get("/api/plan")["outdated"]
+
+
+def test_the_manuals_program_runs_and_its_table_has_every_route(day, monkeypatch, capsys):
+    manual = (EXAMPLES.parent / "http.md").read_text("utf-8")
+    [program] = re.findall(r"```py\n(.*?)```", manual, re.DOTALL)
+    monkeypatch.setenv("PICKWISE_TOKEN", TOKEN)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    day.call("DELETE", "/api/files/orders.csv")
+    exec(program.replace("http://127.0.0.1:8470", day.address), {})
+    printed = [line.split()[2] for line in capsys.readouterr().out.splitlines()]
+    assert sorted(printed) == ["C-13", "F-29"]
+
+    listed = re.findall(r"^\| (.*) (/api/\S+)` \|", manual, re.MULTILINE)
+    in_manual = {path: set(re.findall(r"\w+", methods.lower())) for methods, path in listed}
+    paths = day.get("/openapi.json")["paths"]
+    assert in_manual == {path: set(methods) for path, methods in paths.items()}
 
 
 def test_one_search_runs_at_a_time_the_pages_answer_meanwhile_and_stop_keeps_its_best(day):
