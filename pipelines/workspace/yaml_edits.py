@@ -29,16 +29,16 @@ def edited(text: str, edits: Edits, source: str) -> str:
     if content and not isinstance(content, dict):
         raise InputError(Fault("it cannot be edited", "Write it as `key: value` pairs.", source))
     editor = editor_that_keeps_comments()
+    written = StringIO()
     try:
         document = editor.load(text) or CommentedMap()
-    except (YAMLError, ValueError) as error:
+        for place, value in edits.items():
+            _put(document, place, value)
+        editor.dump(document, written)
+        return _with_comments_of(text, written.getvalue())
+    except (YAMLError, yaml.YAMLError, ValueError) as error:
         problem = f"it cannot be edited ({first_line(error)})"
         raise InputError(Fault(problem, "Check indents and brackets.", source)) from error
-    for place, value in edits.items():
-        _put(document, place, value)
-    written = StringIO()
-    editor.dump(document, written)
-    return _with_comments_of(text, written.getvalue())
 
 
 def editor_that_keeps_comments() -> YAML:
@@ -61,6 +61,8 @@ def _put(document: CommentedMap, place: Place, value: object) -> None:
         node = node[section]
     if value is not REMOVED:
         node[_as_node(key)] = _as_node(value)
+    elif sections and list(node) == [key]:  # emptied in place, it would be written wrongly
+        _put(document, tuple(sections), {})
     elif key in node:
         del node[key]
 

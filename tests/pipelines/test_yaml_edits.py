@@ -1,5 +1,7 @@
 """Edits to a YAML file that a user has typed."""
 
+from copy import deepcopy
+
 import pytest
 import yaml
 from hypothesis import given
@@ -19,6 +21,7 @@ plan:
   absent:
   - Lou   # until May
 """
+COMMENTS = ("Our site", "none yet", "Kim says three", "on a cart", "until May")
 
 
 def test_only_the_value_changes():
@@ -38,8 +41,43 @@ def test_sections_are_added_and_nothing_is_added_to_remove_a_key():
 @pytest.mark.parametrize("value", [REMOVED, None, ["x"]])
 def test_no_comment_goes_with_a_value(place, value):
     text = edited(TYPED, {place: value}, "file")
-    for comment in ("Our site", "none yet", "Kim says three", "on a cart", "until May"):
+    for comment in COMMENTS:
         assert text.count(f"# {comment}") == 1
+
+
+PLACES = st.sampled_from(
+    [
+        *(("input", "tables", table) for table in "ab"),
+        *(("input", "tables", table, key) for table in "ab" for key in ("file", "where")),
+        *(("input", "tables", "a", "columns", column) for column in "xy"),
+        *(("plan", key) for key in ("max_orders", "name", "absent")),
+    ]
+)
+VALUES = st.sampled_from([REMOVED, REMOVED, None, "text", 3, {"key": "value"}, {}])
+
+
+def put(content, place, value):
+    """The same edit on plain dictionaries."""
+    for section in place[:-1]:
+        if not isinstance(content.get(section), dict):
+            if value is REMOVED:
+                return
+            content[section] = {}
+        content = content[section]
+    content[place[-1]] = value if value is REMOVED else deepcopy(value)
+    if value is REMOVED:
+        del content[place[-1]]
+
+
+@given(st.lists(st.tuples(PLACES, VALUES), max_size=8))
+def test_any_run_of_edits_gives_the_right_values_and_keeps_each_comment(edits):
+    text = TYPED
+    expected = yaml.safe_load(text)
+    for place, value in edits:
+        text = edited(text, {place: value}, "file")
+        put(expected, place, value)
+        assert yaml.safe_load(text) == expected
+    assert all(text.count(f"# {comment}") == 1 for comment in COMMENTS)
 
 
 @given(st.text(max_size=12) | st.sampled_from(["no", "12:30", "007", "1e3", "null", "a: b", "#"]))

@@ -47,7 +47,7 @@ def _rest_of_day(day: Day, request: PlanRequest) -> RestOfDay:
     plan = StoredPlan.read(day.last_plan) if day.last_plan else None
     if not plan:
         raise InputError(Fault("these orders have no plan yet", "Plan the whole day first."))
-    now = request.now or day.now()
+    now = day.on_clock(request.now) or day.now()
     status = statuses(plan, now, request.status, request.in_hand)
     return RestOfDay(previous=plan.source.folder.name, now=now, status=status)
 
@@ -57,7 +57,7 @@ def _start(day: Day, request: PlanRequest) -> datetime | None:
     if request.rest_of_day and day.last_plan and "start" in day.last_plan.summary:
         return datetime.fromisoformat(day.last_plan.summary["start"])
     if request.start or day.start:
-        return request.start or day.changes.start
+        return day.on_clock(request.start) or day.changes.start
     if request.rest_of_day:
         problem = "the earlier plan has no start, so nobody can tell how far it has got"
         raise InputError(Fault(problem, "Say when the day started, under “Start” on the page."))
@@ -111,7 +111,8 @@ def _with_bins(day: Day, lines: Sequence[OrderLine]) -> Iterator[RushLine]:
                 problem = f"the orders do not show one bin for the article {line.sku!r}"
                 raise InputError(Fault(problem, "Check the article, or give its bin.", RUSH_ORDERS))
             location = bins[0]
-        yield RushLine.model_validate(line.model_dump() | {"location": location})
+        due = day.on_clock(line.due)
+        yield RushLine.model_validate(line.model_dump() | {"location": location, "due": due})
 
 
 def _faults_in_rush(day: Day, changes: DayChanges) -> list[Fault]:

@@ -1,7 +1,7 @@
 """The day as it stands: its orders, crew and carts with the changes so far, and its last plan."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, tzinfo
 from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -23,6 +23,10 @@ from pickwise.warehouse.timing.start import read_clock
 
 NO_ORDERS = Fault("there are no orders", "Upload their export.")
 NO_FLOOR = Fault("the site has no floor", "Check its draft and save it, or describe it.")
+NO_ZONE = Fault(
+    "the exports' times have UTC offsets, and the site's time zone is not set",
+    "Set it under “Numbers, dates and text” in the set-up, or give this time an offset too.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +101,23 @@ class Day:
             return None
         return None if clock.start is None else clock.start.to_pydatetime()
 
+    @cached_property
+    def zone(self) -> tzinfo | None:
+        """That of the tables' times: UTC if they have offsets, and the site's own is not set."""
+        times = (table.rows.select_dtypes("datetimetz") for table in self.site.tables.values())
+        in_tables = (dtype.tz for columns in times for dtype in columns.dtypes)
+        named = self.settings.input.time_zone
+        return next(in_tables, ZoneInfo(named) if named else None)
+
     def now(self) -> datetime:
         """The present minute, on the clock of the site's tables."""
-        zone = self.start.tzinfo if self.start else None
-        if not zone and self.settings.input.time_zone:
-            zone = ZoneInfo(self.settings.input.time_zone)
+        zone = self.start.tzinfo if self.start else self.zone
         return datetime.now(zone).replace(second=0, microsecond=0)
+
+    def on_clock(self, moment: datetime | None) -> datetime | None:
+        """A time that someone has typed is local, so it must not pass for UTC."""
+        if not moment or moment.tzinfo or not self.zone:
+            return moment
+        if str(self.zone) == "UTC" and not self.settings.input.of("orders").time_zone:
+            raise InputError(NO_ZONE)
+        return moment.replace(tzinfo=self.zone)

@@ -3,6 +3,7 @@
 import re
 import shutil
 from io import BytesIO
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -168,6 +169,42 @@ def test_the_manuals_program_runs_and_its_table_has_every_route(day, monkeypatch
     in_manual = {path: set(re.findall(r"\w+", methods.lower())) for methods, path in listed}
     paths = day.get("/openapi.json")["paths"]
     assert in_manual == {path: set(methods) for path, methods in paths.items()}
+
+
+def test_a_workspace_of_the_first_release_is_planned_with_the_days_changes(day):
+    first_release = Path(__file__).parents[1] / "first_release"
+    shutil.copy(first_release / "stages.yaml", day.workspace.stages_file)
+    shutil.copy(first_release / "settings.yaml", day.workspace.params_file)
+    plan = day.plan(present={"Ana": False, "Ben": False}, start="2026-04-01T08:00")
+    assert set(table(plan, "batches")["picker_id"]) == {"Chloe"}
+    assert "data/history/day_changes.json" in day.workspace.stages_file.read_text()
+
+
+def test_times_with_an_offset_are_on_one_clock_with_the_pages_own(day):
+    day.upload("orders.csv", ORDERS.assign(due=ORDERS["due"] + "+02:00").to_csv(index=False))
+    edit_params(day.workspace, {("plan", "start"): None})
+    assert "time zone" in day.refused("POST", "/api/plan", {"start": "2026-04-01T08:00"})
+    day.call("PATCH", "/api/spelling", {"time_zone": "Europe/Paris"})
+    first = table(day.plan(start="2026-04-01T08:00"), "batches").iloc[0]
+    rush = RUSH | {"due": "2026-04-01T08:06"}
+    plan = day.plan(
+        rest_of_day=True, now="2026-04-01T08:05", rush=[rush], in_hand=[first["batch_id"]]
+    )
+    assert len(plan["differences"]["kept_batches"]) == 3  # each picker's first
+    [late] = plan["late_orders"]
+    assert (late["order_id"], late["due"]) == ("RUSH", "2026-04-01 08:06:00")
+
+
+def test_a_site_with_no_roster_and_no_clock_starts_now_and_keeps_its_crew(day):
+    day.call("DELETE", "/api/files/pickers.csv")
+    day.upload("orders.csv", ORDERS.drop(columns="due").to_csv(index=False))
+    edit_params(day.workspace, {("plan", "start"): None})
+    start = pd.Timestamp(day.plan()["summary"]["start"])
+    now = (start + pd.Timedelta(minutes=5)).isoformat()
+    plan = day.plan(rest_of_day=True, now=now, rush=[RUSH | {"due": now}])
+    assert len(plan["differences"]["kept_batches"]) == 1
+    assert table(plan, "batches")["picker_id"].nunique() == 1
+    assert picked(plan) == ordered(day, RUSH)
 
 
 def test_one_search_runs_at_a_time_the_pages_answer_meanwhile_and_stop_keeps_its_best(day):
