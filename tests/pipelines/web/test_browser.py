@@ -33,7 +33,9 @@ BINS = "Lagerplatz;Gasse;X;Y\n" + "".join(
 )
 DROP = """files => {
     const dataTransfer = new DataTransfer();
-    for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+    for (const [name, text] of Object.entries(files)) {
+        dataTransfer.items.add(new File([text], name));
+    }
     document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
 }"""
 ON_SCREEN = """([x, y]) => {
