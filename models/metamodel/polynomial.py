@@ -90,6 +90,7 @@ def design_matrix(states: StandardStates, terms: Sequence[str]) -> Floats:
     any_variable = next(iter(states.values()))
     matrix = np.ones((len(any_variable), len(terms)))
     for column, term in enumerate(terms):
-        if term != INTERCEPT:
-            matrix[:, column] = np.prod([states[name] for name in term.split("*") if name], axis=0)
+        for name in term.split("*"):
+            if name != INTERCEPT:
+                matrix[:, column] *= states[name]
     return matrix

@@ -67,10 +67,14 @@ def regress(states: StandardStates, values: Floats, terms: Terms, coverage: floa
 
 def _choose_terms(states: StandardStates, values: Floats, terms: Terms) -> tuple[str, ...]:
     """The usual terms that the solves can tell apart, and then the further ones that help most."""
+    candidates = (*terms.usual, *terms.further)
+    design = design_matrix(states, candidates)
+    column_of = {term: column for column, term in enumerate(candidates)}
     chosen: list[str] = []
 
     def error_with(*more: str) -> float:
-        return _leave_one_out_error(design_matrix(states, [*chosen, *more]), values)
+        columns = [column_of[term] for term in (*chosen, *more)]
+        return _leave_one_out_error(design.take(columns, axis=1), values)
 
     for term in terms.usual:
         if np.isfinite(error_with(term)):
