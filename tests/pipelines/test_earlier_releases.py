@@ -77,6 +77,7 @@ def test_a_workspace_of_the_first_release_runs_as_it_is_and_can_be_upgraded(
     old_stages = (FIRST_RELEASE / "stages.yaml").read_text()
     assert (tmp_path / "dvc.yaml.previous").read_text() == old_stages
     edit(params, "days: 12", "days: 0")
+    edit(params, "replications: 3", "replications: 1")
     assert "promote" in stages_in(cli("run", tmp_path))
     assert pick_lists.read_text() == lists_before
 
