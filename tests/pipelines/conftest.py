@@ -6,10 +6,12 @@ import subprocess
 import sys
 import sysconfig
 from contextlib import nullcontext
+from functools import cache
 from typing import NamedTuple
 from unittest import mock
 
 import pytest
+import typer.main
 
 from pickwise.pipelines.cli import main
 from pickwise.pipelines.registry import tracking
@@ -23,6 +25,13 @@ from tests.pipelines.in_process_dvc import InProcessDvc
 class Outcome(NamedTuple):
     status: int
     printed: str
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_parser():
+    """Typer would build the parser of all commands anew for each call."""
+    with mock.patch.object(typer.main, "get_command", cache(typer.main.get_command)):
+        yield
 
 
 @pytest.fixture
