@@ -77,7 +77,8 @@ def install() -> None:
     if mark.exists() and mark.read_text("utf-8") == hashlib.sha256(wanted).hexdigest():
         return
     _check_platform()
-    subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
+    if not Path(_program("pip")).exists():  # another Python may have made it
+        subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
     call("python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "uv")
     _install_into(ENVIRONMENT, "--constraint", "constraints.txt", "--editable", ".[dev]")
     mark.write_text(hashlib.sha256(wanted).hexdigest(), "utf-8")
@@ -119,7 +120,8 @@ def _program(name: str, environment: Path = ENVIRONMENT) -> str:
 
 def _install_into(environment: Path, *arguments: str) -> None:
     python = _program("python", environment)
-    call("uv", "pip", "install", "--quiet", "--python", python, "--compile-bytecode", *arguments)
+    os.environ.setdefault("UV_COMPILE_BYTECODE", "1")
+    call("uv", "pip", "install", "--quiet", "--python", python, *arguments)
 
 
 def _check_platform() -> None:
