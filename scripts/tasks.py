@@ -21,7 +21,7 @@ BUILD = ROOT / "build"
 CODE = ("warehouse", "features", "models", "optimize", "pipelines")
 OLDEST_PYTHON = (3, 11)
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-# Files start in the order that tests/conftest.py gives them.
+# Files start in the order that tests/schedule.py gives them.
 ON_TWO_CORES = ("--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder")
 # That page prints figures whose last digits differ with each version of HiGHS.
 FOR_PINNED_SOLVER = "tests/pipelines/test_manual.py::test_a_task_page_runs_as_written[devices.md]"

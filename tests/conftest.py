@@ -18,6 +18,7 @@ from hypothesis.internal.conjecture import providers  # noqa: E402
 
 from pickwise.features import clean_log  # noqa: E402
 from pickwise.warehouse.sample import Habits, Size, simulate  # noqa: E402
+from tests.schedule import CompilingInOneProcess, turn_of  # noqa: E402
 from tests.sites import site_of_sample  # noqa: E402
 
 settings.register_profile(
@@ -32,13 +33,6 @@ settings.load_profile("seeded")
 # so its examples would change with every edit.
 providers._get_local_constants = lambda: providers._local_constants
 
-# A long file that started last would keep one process busy while the other is idle.
-LONGEST_FILES = (
-    "pipelines/test_pipeline.py",
-    "pipelines/test_rules_together.py",  # compiles the search for the floor's rules
-    "pipelines/test_training.py",
-)
-
 
 def pytest_itemcollected(item):
     """A property tries many examples, so each counts as slow."""
@@ -47,13 +41,12 @@ def pytest_itemcollected(item):
 
 
 def pytest_collection_modifyitems(items):
-    """Start the longest files first, and leave the order of the others as it is."""
+    items.sort(key=turn_of)
 
-    def turn(item):
-        name = f"{item.path.parent.name}/{item.path.name}"
-        return LONGEST_FILES.index(name) if name in LONGEST_FILES else len(LONGEST_FILES)
 
-    items.sort(key=turn)
+def pytest_xdist_make_scheduler(config, log):
+    by_file = config.getoption("dist") == "loadfile"
+    return CompilingInOneProcess(config, log) if by_file else None
 
 
 @pytest.fixture(scope="session")
