@@ -49,6 +49,7 @@ def make_workspace(folder):
     edit(params, "gap: 0.001", "gap: 0.03")
     edit(params, "volume_step: 0.4", "volume_step: 0")
     edit(params, "hours: true", "hours: false")  # test_forecast.py trains that model
+    edit(params, "advice: 10", "advice: 2")
     edit(params, "workers: null", "workers: 1")
     edit(params, "days: 12", "days: 1")
     params.write_text(params.read_text().replace("iterations: null", "iterations: 9999"))
