@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
@@ -40,8 +41,9 @@ def joined(names: Sequence[str]) -> str:
     return "".join((TEMPLATES / name).read_text("utf-8") for name in names)
 
 
+@cache
 def template_environment(*more_folders: Path) -> Environment:
-    """The report's templates and filters, and the templates in these folders."""
+    """The report's filters and templates, and those in these folders. It keeps what it compiles."""
     environment = Environment(
         loader=FileSystemLoader([*more_folders, TEMPLATES]),
         autoescape=True,

@@ -113,9 +113,9 @@ def main() -> None:
         order, stop = jobs.get()
         relay = Relay(answers, stop, only_lists=order["kind"] == "plan")
         has_failed = _run(Workspace(Path(order["root"])), relay)
+        gc.collect()
         state = State.FAILED if has_failed else State.DONE
         send(answers, state=state, step="", share_done=None, failures=relay.failures)
-        gc.collect()
 
 
 def _take_over_pipes() -> tuple[IO[str], IO[str]]:
