@@ -41,7 +41,7 @@ def serve(
 ) -> None:
     """Serve the workspace. A folder that is empty or missing is made one."""
     token = _token()
-    with closing(_listen(host, port)) as listener:
+    with closing(listen(host, port)) as listener:
         _open(workspace)
         address, port = listener.getsockname()[:2]
         is_on_network = not ip_address(address).is_loopback
@@ -85,14 +85,17 @@ def _token() -> str:
     return token
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
+    """Its connections send at once, where each answer would otherwise be held back for 40 ms."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
     except (OSError, TypeError) as error:
         problem = f"cannot listen on {host}, port {port} ({getattr(error, 'strerror', error)})"
         remedy = "Check --host, or give another --port; 0 takes any that is free."
         raise InputError(Fault(problem, remedy)) from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+    return listener
 
 
 def _open(workspace: Workspace) -> None:

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import socket
 import threading
 import time
 from contextlib import contextmanager
@@ -13,7 +12,7 @@ import requests
 
 from pickwise.pipelines.web.desk import Desk
 from pickwise.pipelines.web.guard import Access
-from pickwise.pipelines.web.server import server_of
+from pickwise.pipelines.web.server import listen, server_of
 from pickwise.pipelines.web.work.job import Job, State
 from pickwise.pipelines.workspace.create import init
 from pickwise.pipelines.workspace.params_file import edit_params
@@ -128,7 +127,7 @@ class Client:
 
 @contextmanager
 def serving(workspace, worker, **access):
-    with socket.create_server(("127.0.0.1", 0)) as listener:
+    with listen("127.0.0.1", 0) as listener:
         port = listener.getsockname()[1]
         server = server_of(Desk(workspace, worker), Access(TOKEN, port, **access))
         thread = threading.Thread(target=server.run, args=([listener],))
