@@ -27,13 +27,19 @@ def keep_day(plan: Output, history: Path) -> Output:
     A plan that is the same as the last one is that one, and has its date.
     """
     kept = _folders(history)
-    if kept and _holds(kept[-1], plan):
+    if is_latest(plan, history):
         return plan.with_files({PLANNED_ON: f"{_day_of(kept[-1])}\n"})
     day = today().isoformat()
     numbers = [int(folder.name.partition("_")[2]) for folder in kept if _day_of(folder) == day]
     plan = plan.with_files({PLANNED_ON: f"{day}\n"})
     write(plan, history / FOLDER / f"{day}_{max(numbers, default=0) + 1:03}")
     return plan
+
+
+def is_latest(plan: Output, history: Path) -> bool:
+    """Whether it has the very lists that were handed out last."""
+    latest = latest_day(history)
+    return latest is not None and not plan.failure and _holds(latest, plan)
 
 
 def planned_on(folder: Path) -> str | None:

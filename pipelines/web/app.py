@@ -80,6 +80,8 @@ def create_app(desk: Desk, access: Access) -> Guard:
 def _fault_of(detail: dict[str, Any]) -> Fault:
     """The first part of a place says only whether it is in the body, the path or the query."""
     key = ".".join(map(str, detail["loc"][1:])) or "the request"
+    if detail["type"] == "json_invalid":
+        return Fault(f"this is not valid JSON, at character {key}", "Check quotes and brackets.")
     if detail["type"] == "missing":
         return Fault(f"{key} is missing", "Add it.")
     return Fault(f"{key} is not valid", detail["msg"].removeprefix("Value error, ") + ".")

@@ -9,7 +9,7 @@ from fastapi import Depends, Request
 
 from pickwise.pipelines.jobs.progress import SILENT
 from pickwise.pipelines.settings import Settings, read_settings
-from pickwise.pipelines.web.site.reader import SiteReader
+from pickwise.pipelines.web.site_reader import SiteReader
 from pickwise.pipelines.web.work.job import Job, State
 from pickwise.pipelines.web.work.worker import Worker
 from pickwise.pipelines.workspace.lock import sole_use

@@ -12,24 +12,24 @@ from pickwise.pipelines.jobs.report.job import sections_looking_back, sections_o
 from pickwise.pipelines.jobs.report.sources import Sources
 from pickwise.pipelines.jobs.report.stored_plan import StoredPlan
 from pickwise.pipelines.jobs.what_if.question import Changes
-from pickwise.pipelines.output.file_names import PAGE
+from pickwise.pipelines.output.file_names import PAGE, SUMMARY
 from pickwise.pipelines.output.past_plans import past_plans
 from pickwise.pipelines.output.planned_days import planned_on
 from pickwise.pipelines.web.day.differences import differences_of
 from pickwise.pipelines.web.day.form import form_of
+from pickwise.pipelines.web.day.staleness import is_plan_outdated, newer_orders
 from pickwise.pipelines.web.day.state import Day
 from pickwise.pipelines.web.desk import Desk, TheDesk
-from pickwise.pipelines.web.rendering import render
+from pickwise.pipelines.web.rendering import render, sentence
 from pickwise.pipelines.web.results import (
     before_failure,
     failures_of,
     from_results,
-    is_plan_outdated,
     last_run_of,
 )
 from pickwise.pipelines.web.site.drawing import drawing_of
 from pickwise.pipelines.web.site.floor import floor_in_work
-from pickwise.pipelines.web.site.overview import overview_of
+from pickwise.pipelines.web.site.overview import overview_of, shown_orders
 from pickwise.pipelines.web.site.words import TABLE_TITLES
 from pickwise.pipelines.web.what_if import answer_to
 from pickwise.pipelines.workspace.paths import Stage
@@ -80,11 +80,15 @@ def today(desk: TheDesk) -> HTMLResponse:
     shell = _shell(desk)
     faults: list[Fault] = []
     form = None
-    is_outdated = False
+    is_outdated = True
+    orders = None
+    newer_files = []
     with collecting(faults):
         day = Day.at(desk)
         faults += day.faults
-        form = None if faults else form_of(day)
+        orders = shown_orders(desk, day.settings, day.inspection)
+        newer_files = newer_orders(desk, day)
+        form = None if faults else form_of(day, has_log=desk.reader.has("pick_log", day.settings))
         is_outdated = is_plan_outdated(desk, day)
 
     def page_of(latest: Sources) -> str:
@@ -98,11 +102,13 @@ def today(desk: TheDesk) -> HTMLResponse:
             **sections_on_the_day(sources, plan),
             faults=faults,
             form=form,
+            orders=orders,
+            newer_files=newer_files,
             is_outdated=is_outdated,
             is_from_before_failure=earlier is not None,
             planned_on=planned_on(source.folder),
             differences=differences_of(plan, desk.workspace) if plan else None,
-            doubts=doubts_about(sources) if source.summary else [],
+            doubts=list(map(sentence, doubts_about(sources))) if source.summary else [],
             replay=None,
         )
 
@@ -122,7 +128,8 @@ def ahead(desk: TheDesk, request: Request) -> HTMLResponse:
 
     def page_of(sources: Sources) -> str:
         forecast = sources.of("forecast")
-        summary = sources.summaries[forecast.folder / "summary.json"]
+        # A forecast that was skipped has no figures, but says why.
+        summary = sources.summaries[forecast.folder / SUMMARY]
         return render(
             "ahead.html",
             **shell,

@@ -9,6 +9,7 @@ from pathlib import Path
 from jinja2 import Environment
 
 from pickwise.pipelines.jobs.report.page import template_environment
+from pickwise.pipelines.web.remedies import in_page_words
 
 TEMPLATES = Path(__file__).with_name("templates")
 
@@ -33,8 +34,8 @@ def _environment() -> Environment:
 
 
 def sentence(text: object) -> str:
-    """With a capital, unless it begins with the name of a file or a setting."""
-    said = str(text)
+    """In the page's words, and with a capital unless it begins with a file's or setting's name."""
+    said = in_page_words(str(text))
     return said[:1].upper() + said[1:] if said.partition(" ")[0].isalpha() else said
 
 

@@ -3,23 +3,18 @@
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import chain
-from pathlib import Path
 from typing import TypeVar
 
 from pickwise.pipelines.jobs.report.job import expecting_our_results
 from pickwise.pipelines.jobs.report.sources import Sources
 from pickwise.pipelines.output.atomic_swap import PREVIOUS
 from pickwise.pipelines.output.file_names import PICK_LISTS, SUMMARY
-from pickwise.pipelines.web.day.state import Day
-from pickwise.pipelines.web.desk import Desk
 from pickwise.pipelines.web.work.job import Job
 from pickwise.pipelines.workspace.paths import Stage, Workspace
 from pickwise.pipelines.workspace.running.last_run import LAST_RUN, LastRun
 from pickwise.pipelines.workspace.tables.arrivals import stamp_of
 from pickwise.warehouse.documents import read_stored
 from pickwise.warehouse.errors import InputError
-from pickwise.warehouse.loading import LAYOUT_FILE
-from pickwise.warehouse.site import DAY_TABLES
 
 Value = TypeVar("Value")
 
@@ -60,19 +55,3 @@ def failures_of(last_run: LastRun | None, job: Job | None) -> list[str]:
     if last_run and last_run.status is not None:
         return list(dict.fromkeys(chain.from_iterable(last_run.failures.values())))
     return job.failures if job else []
-
-
-def is_plan_outdated(desk: Desk, day: Day) -> bool:
-    """Whether the day's exports or its changes are newer than the plan."""
-    workspace = desk.workspace
-    inputs = [path for name in DAY_TABLES for path in desk.reader.files_of(name, day.settings)]
-    inputs += [workspace.raw / LAYOUT_FILE, workspace.day_changes_file, workspace.params_file]
-    return max(map(_changed_ns, inputs)) > _changed_ns(workspace.results_of(Stage.PLAN) / SUMMARY)
-
-
-def _changed_ns(path: Path) -> int:
-    """A copy or an upload may have an older date, which the second of these is not."""
-    with suppress(OSError):
-        status = path.stat()
-        return max(status.st_mtime_ns, status.st_ctime_ns)
-    return 0

@@ -29,7 +29,7 @@ TOKEN_VARIABLE = "PICKWISE_TOKEN"
 TOKEN_FORM = re.compile(r"[A-Za-z0-9_-]{16,}")
 TOKEN_BYTES = 24
 OPEN_REQUESTS_WAIT_S = 2  # when it is stopped
-OBJECTS_BETWEEN_COLLECTIONS = 50_000
+OBJECTS_BETWEEN_COLLECTIONS = 50_000  # pandas makes so many that collecting would slow each page
 ON_THE_NETWORK = (
     "Other machines can reach this page. It rates named people, and it is not encrypted. "
     "Put a proxy with TLS before it, and give the token only to those who may see those ratings."

@@ -1,17 +1,19 @@
 """Apply a day's changes to the site's tables, and to the settings of its plan."""
 
 from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pickwise.pipelines.output.file_names import BATCHES, PICK_LISTS
-from pickwise.pipelines.output.planned_days import folder_of_day
+from pickwise.pipelines.output.planned_days import folder_of_day, latest_day
 from pickwise.pipelines.output.result import Output
 from pickwise.pipelines.output.wording import counted
 from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.workspace.day_changes import DayChanges, RestOfDay, RushLine
+from pickwise.pipelines.workspace.paths import Workspace
 from pickwise.pipelines.workspace.results import Results
 from pickwise.warehouse import ReadRules, Site
 from pickwise.warehouse.errors import Fault, InputError
@@ -21,6 +23,7 @@ from pickwise.warehouse.site import DAY_TABLES
 from pickwise.warehouse.table import Part, Table
 
 RUSH_ORDERS = "the rush orders"  # stands for the file in a fault
+LONGEST_DAY = timedelta(hours=24)
 PREVIOUS_PLAN = "previous_plan"  # in the summary
 
 
@@ -32,15 +35,27 @@ class ChangedDay(NamedTuple):
     changes: DayChanges
 
     @classmethod
-    def of(cls, results: Results) -> "ChangedDay":
-        """The stored tables, which must have orders, with the changes that hold for them."""
+    def of(cls, results: Results, *, from_latest: bool = False) -> "ChangedDay":
+        """The stored tables, which must have orders, with the changes that hold for them.
+
+        With `from_latest`, the rest of the day follows on the latest plan, and not the one that
+        the changes were made to.
+        """
         settings = results.settings
         tables = results.site.tables(DAY_TABLES)
-        changes = DayChanges.of(results.workspace, tables["orders"].rows)
+        changes = DayChanges.of(results.workspace, tables["orders"].rows, settings.plan.start)
+        if from_latest:
+            changes = _going_on_from_latest(changes, results.workspace)
         site = results.site.assembled(DAY_TABLES, with_changes(tables, changes, settings.input))
         if changes.rest_of_day:
             site = _with_earlier_plan(site, changes.rest_of_day, results)
         return cls(site, _changed_settings(settings, changes, site), changes)
+
+    def is_overtaken(self, workspace: Workspace) -> bool:
+        """Whether it follows on a plan that a later one has replaced in the pickers' hands."""
+        rest = self.changes.rest_of_day
+        latest = latest_day(workspace.history)
+        return bool(rest and latest and latest.name != rest.previous)
 
     def held_to(self, slots: Table) -> "ChangedDay":
         """The day with the slots from `balance`, which leave the rush orders free."""
@@ -112,6 +127,17 @@ def _followed_by(orders: Table, rush: Table) -> Table:
     if unread is not None:
         unread = unread.reindex(unread.index.union(added.index))
     return replace(orders, rows=pd.concat([orders.rows, added]), parts=parts, unread=unread)
+
+
+def _going_on_from_latest(changes: DayChanges, workspace: Workspace) -> DayChanges:
+    """From the present minute, unless the day is not that of the machine's clock."""
+    rest, latest = changes.rest_of_day, latest_day(workspace.history)
+    if not rest or not latest:
+        return changes
+    now = datetime.now(rest.now.tzinfo).replace(second=0, microsecond=0)
+    is_same_day = rest.now <= now < rest.now + LONGEST_DAY
+    going_on = RestOfDay(previous=latest.name, now=now if is_same_day else rest.now)
+    return changes.model_copy(update={"rest_of_day": going_on})
 
 
 def _with_earlier_plan(site: Site, rest: RestOfDay, results: Results) -> Site:

@@ -1,14 +1,15 @@
 """What a supervisor has changed of one day: who is absent, the carts in use, and rush orders.
 
-The stage `plan` reads the changes, so they count for every kind of run. They belong to the orders
-that they were made for, and lapse with those. So nobody stays absent by oversight.
+The stage `plan` reads the changes, so they count for every kind of run. They lapse with the orders
+that they were made for. As standing orders may look the same every day, they also lapse with the
+date in the settings, and once their day is over.
 """
 
-from datetime import datetime
+from datetime import UTC, date, datetime
 from typing import Literal
 
 import pandas as pd
-from pydantic import Field, NonNegativeInt
+from pydantic import AwareDatetime, Field, NonNegativeInt
 
 from pickwise.pipelines.output.digest import digest
 from pickwise.pipelines.output.write import write_whole
@@ -18,6 +19,8 @@ from pickwise.warehouse.documents import Frozen, read_stored
 FORMAT = 1
 IF_DAMAGED = "Delete it, and make the day's changes again."
 MOST_MARKS = 100
+DATED_BY = ("release", "due")
+DATE_LENGTH = len("2026-04-01")
 SAME_DAY_SHARE = 0.5  # of the marked lines, that must still be among the orders
 
 BatchStatus = Literal["done", "started", "planned"]
@@ -40,6 +43,9 @@ class RestOfDay(Frozen):
     previous: str  # the name of its folder among the planned days
     now: datetime
     status: dict[str, BatchStatus] | None = None  # by batch; None if the plan was followed
+    # What `status` was worked out from. If this plan fails, they hold for the next try.
+    reported: dict[str, BatchStatus] | None = None
+    in_hand: tuple[str, ...] = ()
 
 
 class DayChanges(Frozen):
@@ -47,6 +53,8 @@ class DayChanges(Frozen):
 
     format: Literal[1] = 1
     marks: tuple[str, ...] = ()  # of the order lines that the changes were made for
+    set_start: datetime | None = None  # the setting plan.start at the time
+    until: AwareDatetime | None = None
     start: datetime | None = None
     absent: tuple[str, ...] | None = None
     carts: dict[str, NonNegativeInt | None] = Field(default_factory=dict)  # None for enough
@@ -54,11 +62,17 @@ class DayChanges(Frozen):
     rest_of_day: RestOfDay | None = None
 
     @classmethod
-    def of(cls, workspace: Workspace, orders: pd.DataFrame) -> "DayChanges":
-        """The changes that hold for these order lines, which may be none."""
+    def of(
+        cls, workspace: Workspace, orders: pd.DataFrame, set_start: datetime | None
+    ) -> "DayChanges":
+        """The changes that hold for these order lines and this plan.start, which may be none."""
         path = workspace.day_changes_file
         stored = read_stored(cls, path, FORMAT, IF_DAMAGED) if path.exists() else cls()
-        return stored if is_same_day(stored.marks, orders) else cls()
+        is_over = stored.until is not None and stored.until < datetime.now(UTC)
+        is_redated = _date_of(stored.set_start) != _date_of(set_start)
+        if is_over or is_redated or not is_same_day(stored.marks, orders):
+            return cls()
+        return stored
 
     def save(self, workspace: Workspace) -> None:
         """Replace the stored ones."""
@@ -80,4 +94,10 @@ def is_same_day(marks: tuple[str, ...], orders: pd.DataFrame) -> bool:
 
 
 def _marks(lines: pd.DataFrame) -> list[str]:
-    return list(map(digest, lines["order_id"].tolist(), lines["sku"].tolist()))
+    dates = [lines[name].astype("str").str[:DATE_LENGTH] for name in DATED_BY if name in lines]
+    columns = [lines["order_id"], lines["sku"], *dates]
+    return list(map(digest, *(column.fillna("").tolist() for column in columns)))
+
+
+def _date_of(moment: datetime | None) -> date | None:
+    return moment.date() if moment else None

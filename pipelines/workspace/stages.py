@@ -6,6 +6,7 @@ Where the site lacks its tables, it is skipped. A job that brings numba is impor
 
 from dataclasses import replace
 
+from pickwise.models import PickerModel
 from pickwise.pipelines.jobs import inputs
 from pickwise.pipelines.jobs.clean import clean_output
 from pickwise.pipelines.jobs.fit import fit_output
@@ -16,7 +17,7 @@ from pickwise.pipelines.jobs.report.trouble import NO_TROUBLE, Trouble
 from pickwise.pipelines.jobs.solve_instances import instances_output
 from pickwise.pipelines.output.file_names import BATCHES, ORDER_SLOTS, PICK_LISTS, PICKER_MODEL
 from pickwise.pipelines.output.past_plans import PastPlan
-from pickwise.pipelines.output.planned_days import keep_day
+from pickwise.pipelines.output.planned_days import is_latest, keep_day
 from pickwise.pipelines.output.result import Output, skipped
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.settings import Settings
@@ -111,22 +112,34 @@ def plan(workspace: Workspace, settings: Settings, progress: Progress) -> Output
     if not results.site.has("orders"):
         return _no_table("orders")
     from pickwise.pipelines.jobs.hours import keep_plan
-    from pickwise.pipelines.jobs.plan.job import plan_output
 
-    day = ChangedDay.of(results)
-    slots_file = workspace.results_of(Stage.BALANCE) / ORDER_SLOTS
-    follows_balance = settings.plan.follow_balance and slots_file.exists()
-    if follows_balance:
-        day = day.held_to(read_table([slots_file], "order_slots", settings.input))
     model = model_of_the_day(results)
-    output = plan_output(day.site, model, day.settings, progress).followed_by(day.described())
-    if follows_balance and output.failure:
-        return replace(output, failure=f"{output.failure}\n{HELD_TO_SLOTS}")
+    day = ChangedDay.of(results)
+    output = _planned(day, model, workspace, progress)
+    if day.is_overtaken(workspace) and not is_latest(output, workspace.history):
+        # The input has changed since. These lists would reuse the numbers of those in hand.
+        day = ChangedDay.of(results, from_latest=True)
+        output = _planned(day, model, workspace, progress)
     if output.summary.get("batches"):
         PastPlan.of(output.files[BATCHES], output.files[PICK_LISTS]).keep(workspace.history)
         if not day.changes.rest_of_day:
             keep_plan(day.site, model, day.settings, output.summary, workspace.history)
     return output if output.failure else keep_day(output, workspace.history)
+
+
+def _planned(
+    day: ChangedDay, model: PickerModel | None, workspace: Workspace, progress: Progress
+) -> Output:
+    from pickwise.pipelines.jobs.plan.job import plan_output
+
+    slots_file = workspace.results_of(Stage.BALANCE) / ORDER_SLOTS
+    follows_balance = day.settings.plan.follow_balance and slots_file.exists()
+    if follows_balance:
+        day = day.held_to(read_table([slots_file], "order_slots", day.settings.input))
+    output = plan_output(day.site, model, day.settings, progress).followed_by(day.described())
+    if follows_balance and output.failure:
+        return replace(output, failure=f"{output.failure}\n{HELD_TO_SLOTS}")
+    return output
 
 
 def replay(workspace: Workspace, settings: Settings, progress: Progress) -> Output:

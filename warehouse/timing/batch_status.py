@@ -38,8 +38,12 @@ def with_reported_status(batches: Table, report: Table, clock: Clock) -> pd.Data
 
 
 def with_planned_status(batches: Table, now_s: float) -> pd.DataFrame:
-    """The batches with the `status` that they have by now if the plan was followed."""
+    """The batches with the `status` that they have by now if the plan was followed.
+
+    One that was reported as done or started, ahead of its time, stays so.
+    """
     rows = batches.rows
-    has_ended = rows["start_s"] + rows["time_s"] <= now_s
-    has_begun = rows["start_s"] < now_s
+    known = rows.get("status", PLANNED)
+    has_ended = (rows["start_s"] + rows["time_s"] <= now_s) | (known == DONE)
+    has_begun = (rows["start_s"] < now_s) | (known == STARTED)
     return rows.assign(status=np.select([has_ended, has_begun], [DONE, STARTED], PLANNED))

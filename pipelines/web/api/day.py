@@ -18,13 +18,15 @@ from pickwise.pipelines.web.day.changing import store_request
 from pickwise.pipelines.web.day.differences import Differences, differences_of
 from pickwise.pipelines.web.day.own_tables import put_table
 from pickwise.pipelines.web.day.request import OrderLine, PlanRequest
+from pickwise.pipelines.web.day.staleness import is_plan_outdated
 from pickwise.pipelines.web.day.state import Day
 from pickwise.pipelines.web.desk import TheDesk
 from pickwise.pipelines.web.fields import Body, Moment, Name, Text
-from pickwise.pipelines.web.results import from_results, is_plan_outdated
+from pickwise.pipelines.web.results import from_results
 from pickwise.pipelines.web.work.job import Job
 from pickwise.pipelines.workspace.paths import Stage
 from pickwise.warehouse.errors import InputError
+from pickwise.warehouse.timing.batch_status import PLANNED
 from pickwise.warehouse.units import HOUR_S
 
 Download = Literal[
@@ -69,7 +71,7 @@ class Plan(BaseModel):
     planned_on: str | None
     outdated: bool = Field(description="Exports, settings or the day's changes are newer.")
     summary: dict[str, Any]
-    pick_lists: Rows
+    pick_lists: Rows = Field(description="With `batch_status`. Only `planned` lines are new.")
     batches: Rows
     unplanned: Rows
     late_orders: Rows
@@ -119,7 +121,7 @@ def read_plan(desk: TheDesk) -> Plan:
             planned_on=planned_on(source.folder),
             outdated=is_outdated,
             summary=source.summary,
-            pick_lists=rows_of(source.table(PICK_LISTS)),
+            pick_lists=rows_of(_with_status(plan) if plan else None),
             batches=rows_of(source.table(BATCHES)),
             unplanned=rows_of(source.table(UNPLANNED)),
             late_orders=rows_of(source.table(LATE_ORDERS)),
@@ -152,6 +154,12 @@ def download(desk: TheDesk, name: Download) -> Response:
 def rows_of(table: pd.DataFrame | None) -> Rows:
     """A table of results as JSON."""
     return [] if table is None else list(json_ready(table.to_dict("records")))
+
+
+def _with_status(plan: StoredPlan) -> pd.DataFrame:
+    """The user's own columns may have any other name."""
+    status = plan.batches.set_index("batch_id")["status"].replace("", PLANNED)
+    return plan.lists.assign(batch_status=plan.lists["batch_id"].map(status))
 
 
 def _with_lists(sources: Sources) -> Source:

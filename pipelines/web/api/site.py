@@ -69,7 +69,7 @@ class Spelling(Body):
     time_zone: Name | None = None
 
 
-class FloorChanges(Body):
+class FloorRequest(Body):
     """In metres, on the axes of the bins' coordinates. What is not sent stays."""
 
     depot_x: Metres | None = None
@@ -172,7 +172,7 @@ def change_spelling(desk: TheDesk, spelling: Spelling) -> None:
 
 
 @router.patch("/floor", status_code=DONE)
-def change_floor(desk: TheDesk, changes: FloorChanges) -> None:
+def change_floor(desk: TheDesk, changes: FloorRequest) -> None:
     """Change the depot, the cross aisles or the one-way aisles. With {} it saves the draft."""
     with desk.editing():
         floor.change_floor(desk, floor.FloorChanges(**changes.model_dump()))

@@ -1,11 +1,11 @@
 """Check what a supervisor asks for, and store it where the stage `plan` finds it."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from pickwise.pipelines.jobs.progress import SILENT
 from pickwise.pipelines.jobs.report.stored_plan import StoredPlan
-from pickwise.pipelines.web.day.how_far import statuses
+from pickwise.pipelines.web.day.how_far import is_over_by, statuses
 from pickwise.pipelines.web.day.request import OrderLine, PlanRequest
 from pickwise.pipelines.web.day.state import Day
 from pickwise.pipelines.workspace.changed_day import RUSH_ORDERS, with_changes
@@ -16,14 +16,28 @@ from pickwise.pipelines.workspace.yaml_edits import Edits
 from pickwise.warehouse.errors import Fault, InputError, refuse, some_of
 from pickwise.warehouse.loading import assemble_site
 
+SHORTEST_DAY = timedelta(hours=20)  # so that the next morning's run, an hour early, is past it
+NOTHING_LEFT = Fault(
+    "by the plan, every list is finished by then",
+    "Say which list each picker is on, or plan the whole day anew.",
+)
+PLANNED_ALREADY = Fault(
+    "these orders have a plan already",
+    "Reload the page. Or send rest_of_day, as true to keep what is picked or false to start anew.",
+)
+
 
 def store_request(day: Day, request: PlanRequest) -> None:
     """Add the request to the changes so far, or raise with its faults and store nothing."""
     refuse(day.faults)
+    _require_word_on_earlier_plan(day, request)
     rest_of_day = _rest_of_day(day, request) if request.rest_of_day else None
+    start = _start(day, request)
     changes = DayChanges(
         marks=marks_of(day.exported),
-        start=_start(day, request),
+        set_start=day.settings.plan.start,
+        until=_until(day, start),
+        start=start,
         absent=_absent(day, request),
         carts=_carts(day, request),
         rush=_rush(day, request),
@@ -48,8 +62,39 @@ def _rest_of_day(day: Day, request: PlanRequest) -> RestOfDay:
     if not plan:
         raise InputError(Fault("these orders have no plan yet", "Plan the whole day first."))
     now = day.on_clock(request.now) or day.now()
-    status = statuses(plan, now, request.status, request.in_hand)
-    return RestOfDay(previous=plan.source.folder.name, now=now, status=status)
+    pending = day.pending_rest or RestOfDay(previous=plan.source.folder.name, now=now)
+    reported = pending.reported if request.status is None else request.status
+    in_hand = pending.in_hand if request.in_hand is None else tuple(request.in_hand)
+    status = statuses(plan, now, reported, in_hand)
+
+    has_new_orders = request.rush or not set(day.exported["order_id"]) <= set(
+        plan.lists["order_id"]
+    )
+    if status is None and is_over_by(plan, now) and not has_new_orders:
+        raise InputError(NOTHING_LEFT)
+    return RestOfDay(
+        previous=pending.previous, now=now, status=status, reported=reported, in_hand=in_hand
+    )
+
+
+def _require_word_on_earlier_plan(day: Day, request: PlanRequest) -> None:
+    """Planning the whole day again would hand out orders that have been picked."""
+    if not day.last_plan or request.rest_of_day is not None:
+        return
+    if request.rush or request.present or request.withdrawn or day.changes.rest_of_day:
+        raise InputError(PLANNED_ALREADY)
+
+
+def _until(day: Day, start: datetime | None) -> datetime:
+    """The changes last for a day from its start, or from now if that was long ago."""
+    now = datetime.now().astimezone()
+    its_start = (start or day.start or now).astimezone()
+    until = (its_start if now < its_start + SHORTEST_DAY else now) + SHORTEST_DAY
+    if day.last_plan:  # a site that works round the clock
+        until = max(
+            until, its_start + timedelta(seconds=day.last_plan.summary.get("makespan_s", 0))
+        )
+    return until
 
 
 def _start(day: Day, request: PlanRequest) -> datetime | None:
@@ -90,13 +135,17 @@ def _carts(day: Day, request: PlanRequest) -> dict[str, int | None]:
 
 
 def _rush(day: Day, request: PlanRequest) -> tuple[RushLine, ...]:
-    """An order that is sent again replaces its earlier lines, so a retry adds nothing twice."""
+    """A line replaces any of the same order and article, so a retry adds nothing twice."""
     order_ids = {line.order_id for line in request.rush}
     if exported := order_ids & set(day.exported["order_id"]):
         problem = f"{some_of(exported)} is among the exported orders already"
         raise InputError(Fault(problem, "Give the rush order a number of its own.", RUSH_ORDERS))
-    gone = order_ids | set(request.withdrawn)
-    kept = [line for line in day.changes.rush if line.order_id not in gone]
+    sent_again = {(line.order_id, line.sku) for line in request.rush}
+    kept = [
+        line
+        for line in day.changes.rush
+        if line.order_id not in request.withdrawn and (line.order_id, line.sku) not in sent_again
+    ]
     return (*kept, *_with_bins(day, request.rush))
 
 

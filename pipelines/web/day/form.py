@@ -12,10 +12,10 @@ from pickwise.pipelines.output.file_names import PICKER_MODEL
 from pickwise.pipelines.registry.model_kind import ModelKind
 from pickwise.pipelines.web.day.how_far import OpenBatch, open_batches_by_picker
 from pickwise.pipelines.web.day.state import Day
+from pickwise.pipelines.workspace.changed_day import LONGEST_DAY
 from pickwise.pipelines.workspace.day_changes import RushLine
 from pickwise.warehouse.table import Table
 
-LONGEST_DAY = timedelta(hours=24)
 RUSH_DUE_AFTER = timedelta(hours=1)
 FIELD_FORMAT = "%Y-%m-%dT%H:%M"
 
@@ -37,19 +37,21 @@ class PlanForm:
     row_choice: dict[str, object]  # the setting `where` of the orders
     present: dict[str, bool]
     has_roster: bool
+    hides_people: bool
     carts: list[CartChoice]
     rush: dict[str, list[RushLine]]  # by order
     has_units: bool
     rules: PlanRules
-    has_model: bool
+    learns_times: bool  # if not, the user gives a pace
     start: str
     is_planned: bool
     open_batches: dict[str, list[OpenBatch]]  # by picker
+    in_hand: tuple[str, ...]
     now: str
     rush_due: str
 
 
-def form_of(day: Day) -> PlanForm:
+def form_of(day: Day, *, has_log: bool) -> PlanForm:
     """For a day that has no faults."""
     orders = day.site.tables["orders"]
     rush: dict[str, list[RushLine]] = {}
@@ -64,14 +66,16 @@ def form_of(day: Day) -> PlanForm:
         row_choice=dict(day.settings.input.of("orders").where),
         present={name: name not in day.absent for name in day.crew},
         has_roster="pickers" in day.site.tables,
+        hides_people=day.settings.privacy.pseudonyms,
         carts=_cart_choices(day.site.tables.get("carts"), day.changes.carts),
         rush=rush,
         has_units=orders.has("unit"),
         rules=day.settings.plan,
-        has_model=any(path.exists() for path in models),
+        learns_times=has_log or any(path.exists() for path in models),
         start=_in_field(day.start),
         is_planned=day.last_plan is not None,
         open_batches=open_batches_by_picker(plan) if plan else {},
+        in_hand=day.pending_rest.in_hand if day.pending_rest else (),
         now=_in_field(other_now),
         rush_due=_in_field((other_now or day.now()) + RUSH_DUE_AFTER),
     )

@@ -50,6 +50,11 @@ def statuses(
     return dict(zip(batches["batch_id"], status, strict=True)) | dict(reported or {})
 
 
+def is_over_by(plan: StoredPlan, now: datetime) -> bool:
+    """Whether all is done by then, if the plan was followed."""
+    return bool((_as_planned(plan, now) == DONE).all())
+
+
 def _as_planned(plan: StoredPlan, now: datetime) -> pd.Series:
     """A time with no offset is on the plan's own clock."""
     start = datetime.fromisoformat(plan.source.summary.get("start") or now.isoformat())

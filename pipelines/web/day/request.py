@@ -44,10 +44,12 @@ class PlanRequest(Body):
     withdrawn: list[Text] = Field(default=[], description="Rush orders to take out again.")
     start: Moment | None = Field(default=None, description="Of the day. If it has none, now.")
     settings: PlanSettings = PlanSettings()
-    rest_of_day: bool = Field(default=False, description="Keep what is done or under way.")
+    rest_of_day: bool | None = Field(
+        default=None, description="Keep what is done or under way. Needed to change a planned day."
+    )
     now: Moment | None = Field(default=None, description="For the rest of the day; or the clock's.")
-    in_hand: list[Text] = Field(
-        default=[], description="For the rest of the day: the batches that pickers are on."
+    in_hand: list[Text] | None = Field(
+        default=None, description="For the rest of the day: the batches that pickers are on."
     )
     status: dict[Text, BatchStatus] | None = Field(
         default=None, description="For the rest of the day, by batch; or the plan was followed."

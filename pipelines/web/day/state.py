@@ -1,7 +1,7 @@
 """The day as it stands: its orders, crew and carts with the changes so far, and its last plan."""
 
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -10,17 +10,21 @@ import pandas as pd
 
 from pickwise.pipelines.jobs.report.sources import Source, Sources
 from pickwise.pipelines.output.file_names import PICK_LISTS
-from pickwise.pipelines.output.planned_days import latest_day
+from pickwise.pipelines.output.planned_days import latest_day, planned_on, today
 from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.web.desk import Desk
-from pickwise.pipelines.web.site.reader import Inspection
-from pickwise.pipelines.workspace.day_changes import DayChanges, is_same_day, marks_of
+from pickwise.pipelines.web.site_reader import Inspection
+from pickwise.pipelines.workspace.day_changes import DayChanges, RestOfDay, is_same_day, marks_of
 from pickwise.pipelines.workspace.paths import Workspace
 from pickwise.warehouse import Site
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.site import DAY_TABLES
 from pickwise.warehouse.timing.start import read_clock
 
+STARTS_APART = timedelta(hours=12)  # from this on, two starts are of different days
+NO_ROWS = Fault(
+    "no order is among the rows that are chosen", "Choose another day, or all rows, in the set-up."
+)
 NO_ORDERS = Fault("there are no orders", "Upload their export.")
 NO_FLOOR = Fault("the site has no floor", "Check its draft and save it, or describe it.")
 NO_ZONE = Fault(
@@ -50,6 +54,8 @@ class Day:
             return self.inspection.faults
         if "orders" not in self.site.tables:
             return [NO_ORDERS]
+        if self.exported.empty and self.settings.input.of("orders").where:
+            return [NO_ROWS]
         return [] if self.site.surveyed else [NO_FLOOR]
 
     @property
@@ -65,7 +71,7 @@ class Day:
     @cached_property
     def changes(self) -> DayChanges:
         """Those that hold for these orders."""
-        return DayChanges.of(self.workspace, self.exported)
+        return DayChanges.of(self.workspace, self.exported, self.settings.plan.start)
 
     @cached_property
     def last_plan(self) -> Source | None:
@@ -76,8 +82,22 @@ class Day:
         if lists is None or lists.empty:
             return None
         rush = {line.order_id for line in self.changes.rush}
-        listed = lists[~lists["order_id"].isin(rush)]
-        return source if is_same_day(marks_of(listed), self.site.tables["orders"].rows) else None
+        listed = lists.loc[~lists["order_id"].isin(rush), ["order_id", "sku"]]
+        has_these_orders = is_same_day(marks_of(listed), self.exported[["order_id", "sku"]])
+        return source if source and has_these_orders and self._is_of_this_date(source) else None
+
+    def _is_of_this_date(self, plan: Source) -> bool:
+        if self.start and "start" in plan.summary:
+            its_start = datetime.fromisoformat(plan.summary["start"])
+            return abs(its_start.astimezone() - self.start.astimezone()) < STARTS_APART
+        return bool(self.changes.marks) or planned_on(plan.folder) == today().isoformat()
+
+    @cached_property
+    def pending_rest(self) -> RestOfDay | None:
+        """What was said for the rest of the day, if no plan has come of it."""
+        rest = self.changes.rest_of_day
+        is_pending = rest and self.last_plan and rest.previous == self.last_plan.folder.name
+        return rest if is_pending else None
 
     @cached_property
     def crew(self) -> list[str]:

@@ -19,6 +19,7 @@ from pickwise.warehouse.reader.rules import TableRules
 from pickwise.warehouse.reader.values.text import tidy
 from pickwise.warehouse.schema import TABLES, Column, Kind
 from pickwise.warehouse.table import LONGEST_CELL_SHOWN, Table
+from pickwise.warehouse.words import plain
 
 SAMPLES = 3
 MOST_CHOICES = 40  # a column with more values is not offered to choose rows by
@@ -62,7 +63,7 @@ class Card:
     samples: dict[str, list[str]] = field(default_factory=dict)  # by header
     columns: list[ColumnCard] = field(default_factory=list)
     row_choices: dict[str, dict[str, int]] = field(default_factory=dict)  # rows by header and value
-    days_header: str | None = None  # it shows that the orders are of several days
+    days_header: str | None = None  # by which one of several days' orders can be chosen
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,7 +184,8 @@ def _row_choices(export: _Export) -> dict[str, dict[str, int]]:
             continue
         if preview.values.nunique() <= MOST_CHOICES:
             counts = tidy(export.cells.rows.iloc[:, position], Kind.TEXT).value_counts(sort=False)
-            if 1 < len(counts) <= MOST_CHOICES:
+            is_chosen_by = plain(preview.header) in map(plain, export.rules.where)
+            if (len(counts) > 1 or is_chosen_by) and len(counts) <= MOST_CHOICES:
                 choices[preview.header] = _in_order(counts, are_dates=preview.holds_dates)
     return choices
 

@@ -10,8 +10,9 @@ from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.web.desk import Desk
 from pickwise.pipelines.web.site.cards import Card, card_of
 from pickwise.pipelines.web.site.files import visible_files
-from pickwise.pipelines.web.site.reader import Inspection
+from pickwise.pipelines.web.site.tables import files_like_orders
 from pickwise.pipelines.web.site.words import TABLE_TITLES
+from pickwise.pipelines.web.site_reader import Inspection
 from pickwise.warehouse.errors import Fault
 from pickwise.warehouse.loading import LAYOUT_FILE
 from pickwise.warehouse.reader.rules import TableRules
@@ -31,6 +32,7 @@ class ShownFile(NamedTuple):
     name: str
     uses: list[str]  # the titles of what it is read as
     is_folder: bool
+    is_like_orders: bool
 
 
 class ShownTable(NamedTuple):
@@ -75,11 +77,20 @@ def overview_of(desk: Desk, settings: Settings) -> Overview:
         _shown_table(desk, settings, inspection, name, paths[name], faults_by_table[name])
         for name in names
     ]
+    like_orders = files_like_orders(desk, settings)
     files = [
-        ShownFile(path.name, _uses_of(path, paths), path.is_dir())
+        ShownFile(path.name, _uses_of(path, paths), path.is_dir(), path in like_orders)
         for path in visible_files(desk.workspace)
     ]
     return Overview(files, tables, inspection.faults, faults_by_table.get(None, []), inspection)
+
+
+def shown_orders(desk: Desk, settings: Settings, inspection: Inspection) -> ShownTable | None:
+    """Without their faults, for the choice of a day."""
+    if "orders" not in inspection.site.tables:
+        return None
+    paths = desk.reader.files_of("orders", settings)
+    return _shown_table(desk, settings, inspection, "orders", paths, faults=[])
 
 
 def _table_with(fault: Fault, paths: dict[str, list[Path]]) -> str | None:

@@ -2,16 +2,19 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.web.desk import Desk
 from pickwise.pipelines.web.site.files import visible_files
 from pickwise.pipelines.workspace.params_file import edit_params
+from pickwise.pipelines.workspace.tables.arrivals import stamp_of
 from pickwise.pipelines.workspace.yaml_edits import REMOVED, Place
 from pickwise.warehouse.errors import Fault, InputError
 from pickwise.warehouse.guessing.guess import guess_tables
 from pickwise.warehouse.reader.columns.matching import file_headers
-from pickwise.warehouse.reader.finding import find_table
+from pickwise.warehouse.reader.finding import find_table, may_hold_table
 from pickwise.warehouse.reader.formats.archive import files_in
 from pickwise.warehouse.reader.formats.detect import read_cells
 from pickwise.warehouse.reader.rules import TableRules
@@ -25,6 +28,8 @@ def adopt_guesses(desk: Desk, files: Collection[str], tables: Collection[str] = 
     """Read these files as those of the `tables` that they look like, if the site lacks them."""
     settings = desk.settings()
     site = desk.reader.inspect(TABLES, settings).site
+    like_orders = {path.name for path in files_like_orders(desk, settings)}
+    files = set(files) - like_orders if len(tables) > 1 else files  # the user says what those are
     edits: dict[Place, object] = {}
     for guess in guess_tables(desk.workspace.raw, site, settings.input, elsewhere={}):
         rules = settings.input.of(guess.table)
@@ -37,6 +42,25 @@ def adopt_guesses(desk: Desk, files: Collection[str], tables: Collection[str] = 
         unset = [column for column in guess.to_map if column not in rules.columns]
         edits |= {(*table, "columns", column): guess.headers[column] for column in unset}
     edit_params(desk.workspace, edits)
+
+
+def files_like_orders(desk: Desk, settings: Settings) -> list[Path]:
+    """The unread files with the very headers of the orders' export, such as the next day's."""
+    reader = desk.reader
+    in_use = {path for table in TABLES for path in reader.files_of(table, settings)}
+    unread = [path for path in visible_files(desk.workspace) if path not in in_use]
+    unread = [path for path in unread if path.is_file() and may_hold_table(path)]
+    orders = reader.files_of("orders", settings)
+    if not orders or not unread:
+        return []
+    rules = settings.input.of("orders")
+
+    def headers_of(path: Path) -> set[str] | None:
+        version = (stamp_of([path]), rules.model_dump_json())
+        return reader.remembered(path, version, lambda: _headers_in(path, "orders", rules))
+
+    ours = headers_of(orders[0])
+    return [path for path in unread if ours and headers_of(path) == ours]
 
 
 def change_table(desk: Desk, table: str, changes: dict[str, Any]) -> None:
@@ -82,7 +106,7 @@ def _edits_for_file(desk: Desk, table: str, file: str) -> dict[Place, object]:
     place = (*TABLE_SETTINGS, table)
     rules = desk.settings().input.of(table)
     edits: dict[Place, object] = {(*place, "file"): file, (*place, "query"): REMOVED}
-    headers = _headers_in(desk, file, table, rules)
+    headers = _headers_in(desk.workspace.raw / file, table, rules)
     if headers is None:
         edits[*place, "sheet"] = REMOVED
         return edits
@@ -95,8 +119,8 @@ def _edits_for_file(desk: Desk, table: str, file: str) -> dict[Place, object]:
     return edits
 
 
-def _headers_in(desk: Desk, file: str, table: str, rules: TableRules) -> set[str] | None:
+def _headers_in(path: Path, table: str, rules: TableRules) -> set[str] | None:
     with suppress(InputError):
-        cells = read_cells(files_in(desk.workspace.raw / file, table)[0], table, rules)
+        cells = read_cells(files_in(path, table)[0], table, rules)
         return set(map(plain, file_headers(cells)))
     return None

@@ -2,11 +2,14 @@
 //
 // data-send      the method and the address
 // data-body      on a button: JSON that it adds to the request
+// data-confirm   on a button: a question to ask first
+// data-opens     on a field: the id of a part to open when it is changed
 // name           on a field: its place in the request, as a JSON list of keys and positions
 // data-always    on a field: send it even if it is unchanged. Otherwise only changes are sent,
 //                so that two tabs do not undo each other's
 // data-split-at  on a field: its text is a list, with this between the items
-// data-together  around fields: if one has changed, send all. Then those with data-needed are.
+// data-together  around fields: if one has changed, all are sent
+// data-needed    on one of those fields: it must then be filled in
 
 const LOCKED = 423;
 const RETRY_MS = 1500;
@@ -33,9 +36,9 @@ function fieldsOf(form) {
   return [...form.elements].filter((field) => field.name);
 }
 
-export function hasUnsentInput() {
+export function unsentFields() {
   const forms = [...document.querySelectorAll("form[data-send]:not([data-sent])")];
-  return forms.flatMap(fieldsOf).some(isChanged);
+  return forms.flatMap(fieldsOf).filter(isChanged);
 }
 
 function valueOf(field) {
@@ -107,7 +110,11 @@ export async function send(near, request, body) {
   }
 }
 
-// What is open, ticked, scrolled or focused stays so. `faults` are shown after the id `faultsAt`.
+function keyOf(field) {
+  return field.form.dataset.send + field.name;
+}
+
+// What is open, typed, scrolled or focused stays so. `faults` are shown after the id `faultsAt`.
 export function reloadInPlace({ faults = [], faultsAt } = {}) {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const states = [
@@ -115,8 +122,11 @@ export function reloadInPlace({ faults = [], faultsAt } = {}) {
     ...all("input[id]:checked").map(({ id }) => ({ id, checked: true })),
     ...all("[data-keeps-scroll]").map(({ id, scrollLeft }) => ({ id, scrollLeft })),
   ];
+  const typed = Object.fromEntries(
+    unsentFields().map((field) => [keyOf(field), { value: field.value, checked: field.checked }]),
+  );
   const focus = document.activeElement.id;
-  sessionStorage.setItem(VIEW, JSON.stringify({ states, focus, faults, faultsAt }));
+  sessionStorage.setItem(VIEW, JSON.stringify({ states, typed, focus, faults, faultsAt }));
   location.reload();
 }
 
@@ -126,6 +136,9 @@ function restoreView() {
   if (!view) return;
   for (const state of view.states) {
     Object.assign(document.getElementById(state.id) ?? {}, state);
+  }
+  for (const field of [...document.querySelectorAll("form[data-send]")].flatMap(fieldsOf)) {
+    Object.assign(field, view.typed[keyOf(field)]);
   }
   document.getElementById(view.focus)?.focus({ preventScroll: true });
   showFaults(document.getElementById(view.faultsAt), view.faults);
@@ -138,9 +151,9 @@ export async function act(source, request, body) {
   document.body.classList.add("sending");
   const faults = await send(source, request, body);
   showFaults(source, faults);
-  if (!faults.length && !("startsJob" in source.dataset)) return reloadInPlace();
   if (!faults.length) {
     source.dataset.sent = "";
+    if (!("startsJob" in source.dataset)) return reloadInPlace();
     document.dispatchEvent(new Event("job-started"));
   }
   isSending = false;
@@ -165,6 +178,7 @@ document.addEventListener("input", ({ target }) => {
   for (const field of group?.querySelectorAll("[data-needed]") ?? []) {
     field.required = isToBeSent(field);
   }
+  document.getElementById(target.dataset.opens)?.setAttribute("open", "");
 });
 
 // The browser can point at a faulty field only if that is in sight.
@@ -178,6 +192,8 @@ document.addEventListener("submit", (event) => {
   const form = event.target;
   if (!form.dataset.send) return;
   event.preventDefault();
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) return;
   const addressEnd = form.querySelector("[data-ends-address]")?.value ?? "";
   act(form, form.dataset.send + addressEnd, bodyOf(form, event.submitter));
 });

@@ -1,6 +1,6 @@
 // Shows how far the server's job is, whichever tab has started it, and then shows its results.
 
-import { hasUnsentInput, pause, send, showFaults } from "/forms.js";
+import { pause, send, showFaults, unsentFields } from "/forms.js";
 
 const WHILE_RUNNING_S = 0.25;
 const WHILE_IDLE_MS = 2000;
@@ -35,7 +35,7 @@ function showRunning(job) {
 function showResults(job) {
   showBanner(false);
   seenNumber = job.number;
-  if (hasUnsentInput()) {
+  if (unsentFields().length) {
     document.getElementById("news").hidden = false;
   } else if (location.pathname === "/today") {
     location.replace("/today"); // from the top, where that stands which is late or unplanned

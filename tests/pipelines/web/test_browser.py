@@ -148,9 +148,10 @@ def test_from_an_empty_workspace_and_foreign_exports_to_printed_lists(serve, wor
     page.get_by_role("link", name="Go to today").first.click()
     page.get_by_text("Name the pickers").click()
     page.get_by_label("One name on each line").fill("Kim\nLou\n")
+    page.get_by_label("Orders on a cart").fill("2")  # it outlasts the saving of another form
     press(page, "Save the names")
     page.get_by_label("Kim").uncheck()
-    page.get_by_label("Orders on a cart").fill("2")
+    page.get_by_label("Seconds to pick a line").fill("20")
     press(page, "Plan")
 
     page.get_by_role("button", name="Print 2 lists").click()
@@ -179,6 +180,7 @@ def test_the_rest_of_a_day_is_planned_and_printed_by_keyboard_alone(serve, worke
 
     use(page.locator("#plan-form > summary"))
     use(page.get_by_label("Ben", exact=True), "Space")
+    expect(page.get_by_label("Ben is on")).to_be_visible()
     use(page.locator("#rush > summary"))
     tab_to(page, page.get_by_label("Rush order"))
     keyboard.type("RUSH")
@@ -205,6 +207,13 @@ def test_the_rest_of_a_day_is_planned_and_printed_by_keyboard_alone(serve, worke
     with page.expect_download() as download:
         use(page.get_by_label("Download the CSV"))
     assert "RUSH" in set(text_table(download.value.path())["order_id"])
+
+    questions = []
+    page.on("dialog", lambda dialog: (questions.append(dialog.message), dialog.dismiss()))
+    use(page.locator("#plan-form > summary"))
+    use(page.locator("#plan-day"))
+    assert "takes nothing as picked" in questions[0]
+    assert site.get("/api/job")["number"] == 2
 
 
 def test_a_reload_or_a_second_tab_sees_the_search_and_loses_nothing(serve, worker, open_tab):

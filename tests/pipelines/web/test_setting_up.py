@@ -85,6 +85,46 @@ def test_a_replaced_or_removed_file_is_kept(drafted):
     assert drafted.get("/api/site")["files"] == ["locations.csv"]
 
 
+def test_a_file_with_the_orders_headers_is_offered_as_the_new_orders(serve):
+    site = serve("day")
+    site.upload("Export 03.01.csv", "order_id,sku,location,quantity,due\nN-1,10,A-01,2,\n")
+    assert set(site.get("/api/site")["tables"]) == {"orders", "pickers"}
+    assert "Orders, in place of the others" in site.page("/setup")
+    assert "Export 03.01.csv looks like newer orders" in site.page("/today")
+    site.call("PATCH", "/api/tables/orders", {"file": "Export 03.01.csv"})
+    page = site.page("/today")
+    assert "1 order with 1 line" in page
+    assert "looks like newer" not in page
+
+
+def test_a_chosen_day_is_shown_every_day_and_is_a_fault_once_it_has_gone(drafted):
+    header = "order_id,sku,location,quantity,Tag\n"
+    monday, tuesday = "SO-1,10,A-01,2,2026-04-06\n", "SO-2,10,A-01,2,2026-04-07\n"
+    drafted.call("PATCH", "/api/floor", {})
+    drafted.upload("orders.csv", header + monday + tuesday)
+    assert "all are planned as one day" in drafted.page("/today")
+    drafted.call("PATCH", "/api/tables/orders", {"where": {"Tag": "2026-04-06"}})
+    assert "Only those where Tag is 2026-04-06" in drafted.page("/today")
+    drafted.upload("orders.csv", header + tuesday)
+    assert "another day" in drafted.refused("POST", "/api/plan", {})
+    assert "2026-04-07 (1 row)" in drafted.page("/today")
+
+
+@pytest.mark.parametrize(
+    ("orders", "said"),
+    [
+        ("a,b,c\n1,2,3\n", "Choose its header in the set-up"),
+        ("order_id,sku,quantity,due\n1,2,3,01/04/2026 08:00\n", "Numbers, dates and text"),
+    ],
+)
+def test_a_remedy_names_the_pages_field_and_no_setting(serve, orders, said):
+    site = serve()
+    site.upload("orders.csv", orders)
+    messages = " ".join(fault["message"] for fault in site.get("/api/site")["faults"])
+    assert said in messages
+    assert "input." not in messages
+
+
 def test_a_fault_names_its_file_row_and_column_and_no_folder(drafted):
     drafted.call("PATCH", "/api/floor", {})
     drafted.upload("orders.csv", ORDERS + "SO-2,10,A-01,some\n")
@@ -148,6 +188,11 @@ def test_under_pseudonyms_no_cell_that_may_name_a_person_is_shown(drafted):
     page = drafted.page("/setup")
     assert "<mark>long</mark>" in page
     assert not any(name in page for name in names)
+
+    drafted.upload("pickers.csv", "picker_id\nkim7\nkim7\n")
+    for path in ("/setup", "/today", "/api/site"):
+        assert "listed twice" in drafted.page(path)
+        assert "kim7" not in drafted.page(path)
 
 
 def test_broken_settings_are_named_on_every_page(drafted):

@@ -1,5 +1,6 @@
 """Plans that are asked for over HTTP, and made by the warm process."""
 
+import json
 import re
 import shutil
 from io import BytesIO
@@ -76,31 +77,76 @@ def test_the_rest_of_the_day_keeps_what_has_begun_and_says_what_changed(day):
     ).items()
     assert picked(plan) == ordered(day, RUSH)
 
-    assert picked(day.plan(withdrawn=["RUSH"])) == ordered(day)
+    assert "a plan already" in day.refused("POST", "/api/plan", {})
+    assert "every list is finished" in day.refused(
+        "POST", "/api/plan", {"rest_of_day": True, "now": "2026-04-01T11:00"}
+    )
+    more = RUSH | {"sku": "2140"}
+    assert picked(day.plan(rest_of_day=False, rush=[more, more])) == ordered(day, RUSH, more, more)
+    assert picked(day.plan(withdrawn=["RUSH"], rest_of_day=False)) == ordered(day)
 
 
-def test_the_lists_of_someone_who_never_came_go_to_the_others(day):
+def test_what_was_reported_done_stays_done_and_a_run_goes_on_from_the_latest_lists(
+    day, cli, logged_stages
+):
+    done = list(table(day.plan(), "batches").sort_values("start_s")["batch_id"][:4])
+    day.plan(rest_of_day=True, now="2026-04-01T08:05", status=dict.fromkeys(done, "done"))
+    held = table(day.plan(rest_of_day=True, now="2026-04-01T08:05", rush=[RUSH]), "pick_lists")
+    assert set(held["batch_id"][held["batch_status"] == "done"]) == set(done)
+
+    one_more = ORDERS[:1].assign(order_id="SO-999")
+    day.upload("orders.csv", pd.concat([ORDERS, one_more]).to_csv(index=False))
+    cli("run", day.workspace.root)
+    plan = day.get("/api/plan")
+    open_lists = set(held["batch_id"][held["batch_status"] == "planned"])
+    assert set(plan["differences"]["void_batches"]) == open_lists
+    assert min(plan["differences"]["new_batches"]) > max(open_lists)
+    assert picked(plan) == ordered(day, RUSH)
+
+
+def test_the_lists_of_someone_who_never_came_go_to_the_others_also_at_a_second_try(day):
     batches = table(day.plan(), "batches").sort_values("start_s")
     first = batches.iloc[0]
-    plan = day.plan(
-        rest_of_day=True,
-        now="2026-04-01T08:40",
-        present={first["picker_id"]: False},
-        in_hand=[first["batch_id"]],
-    )
+    rest = {"rest_of_day": True, "now": "2026-04-01T08:20"}
+    never_came = {"present": {first["picker_id"]: False}, "in_hand": [first["batch_id"]]}
+    day.call("POST", "/api/plan", rest | never_came | {"settings": {"pick_s_per_line": 3000}})
+    assert day.job_at_end()["state"] == "failed"
+    assert re.search(f"selected>{first['batch_id']}", day.page("/today"))
+
+    plan = day.plan(**rest, settings={"pick_s_per_line": 30})
     theirs = batches["picker_id"] == first["picker_id"]
-    others_begun = batches["batch_id"][~theirs & (batches["start_s"] < 40 * 60)]
+    others_begun = batches["batch_id"][~theirs & (batches["start_s"] < 20 * 60)]
     assert plan["differences"]["kept_batches"] == sorted(others_begun)
     assert first["picker_id"] not in set(table(plan, "batches")["picker_id"])
     assert picked(plan) == ordered(day)
 
 
-def test_the_changes_hold_for_a_later_export_of_the_day_and_not_for_the_next_day(serve):
+def export(site, orders):
+    site.upload("orders.csv", orders.to_csv(index=False))
+
+
+def let_a_day_pass(site):
+    path = site.workspace.day_changes_file
+    stored = json.loads(path.read_text())
+    until = pd.Timestamp(stored["until"]) - pd.Timedelta(hours=23)
+    path.write_text(json.dumps(stored | {"until": until.isoformat()}))
+
+
+NEXT_DAYS = {
+    "other orders": lambda site: export(site, ORDERS.assign(order_id=ORDERS["order_id"] + "b")),
+    "other due dates": lambda site: export(site, ORDERS.replace("04-01", "04-02", regex=True)),
+    "another start": lambda site: edit_params(site.workspace, {("plan", "start"): "2026-04-02"}),
+    "the next morning": let_a_day_pass,
+}
+
+
+@pytest.mark.parametrize("sign", NEXT_DAYS)
+def test_the_changes_hold_for_a_later_export_of_the_day_and_not_for_the_next_day(serve, sign):
     day = serve("day")
     day.call("POST", "/api/plan", {"present": {"Ben": False}, "rush": [RUSH]})
-    day.upload("orders.csv", ORDERS[5:].to_csv(index=False))
+    export(day, ORDERS[5:])
     assert "1 rush order" in day.page("/today")
-    day.upload("orders.csv", ORDERS.assign(order_id=ORDERS["order_id"] + "b").to_csv(index=False))
+    NEXT_DAYS[sign](day)
     page = " ".join(day.page("/today").split())
     assert "1 rush order" not in page
     assert "2 of 2 pickers in" in page
@@ -151,7 +197,7 @@ def test_a_warehouse_system_posts_orders_and_fetches_their_lists(day):
     )
     assert any("W2" in row for sheet in workbook for row in sheet.values)
 
-    day.call("PUT", "/api/orders", {"lines": lines[:1]})
+    day.call("DELETE", "/api/files/pickers.csv")
     assert day.get("/api/plan")["outdated"]
 
 
@@ -234,6 +280,7 @@ def test_a_plan_that_fails_says_why_and_leaves_the_earlier_lists(day):
     assert job["state"] == "failed"
     assert "shift" in " ".join(job["failures"])
     page = day.page("/today")
+    assert "choose that under “If the crew is too small”" in page
     assert "The last run met a problem" in page
     assert "from the plan before" in page
     assert "Print 6 lists" in page

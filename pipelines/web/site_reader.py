@@ -1,6 +1,7 @@
 """Read the site's tables as a run would, and remember each until its files or settings change."""
 
 import os
+import re
 import time
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
@@ -17,6 +18,7 @@ from pickwise.warehouse.reader.finding import find_table
 from pickwise.warehouse.reader.origins import origins_of
 from pickwise.warehouse.table import Table
 
+QUOTED = re.compile(r"['\"].*['\"]")
 ANSWER_KEPT_S = 60  # a database does not tell when it changes
 
 Value = TypeVar("Value")
@@ -40,7 +42,8 @@ class SiteReader:
     def inspect(self, names: Collection[str], settings: Settings) -> Inspection:
         """Read those of these tables that the site has."""
         versions = tuple(self.version_of(name, settings) for name in names)
-        version = (versions, stamp_of([self.raw / LAYOUT_FILE]), settings.input.max_set_aside)
+        layout = stamp_of([self.raw / LAYOUT_FILE])
+        version = (versions, layout, settings.input.max_set_aside, settings.privacy.pseudonyms)
         return self.remembered(tuple(names), version, lambda: self._inspect(names, settings))
 
     def files_of(self, table: str, settings: Settings) -> list[Path]:
@@ -51,6 +54,10 @@ class SiteReader:
             return find_table(self.raw, table, settings.input)
         except InputError:
             return []
+
+    def has(self, table: str, settings: Settings) -> bool:
+        """Whether there is a file or a query for the table. It is not read."""
+        return bool(settings.input.of(table).query or self.files_of(table, settings))
 
     def version_of(self, table: str, settings: Settings) -> Hashable:
         """It changes with all that the table is read from."""
@@ -90,7 +97,12 @@ class SiteReader:
                 layout_file = LayoutFile.read(self.raw / LAYOUT_FILE)
         readings = Readings(names, tables, unreadable, layout_file)
         site, in_site = assemble_site(readings, settings.input, settings.plan.leave_faulty)
-        return Inspection(readings, site, faults + in_site)
+        faults += in_site
+        if settings.privacy.pseudonyms:
+            unnamed = {name: tuple(map(_without_names, own)) for name, own in unreadable.items()}
+            readings = readings._replace(unreadable=unnamed)
+            faults = list(map(_without_names, faults))
+        return Inspection(readings, site, faults)
 
     def _table(self, name: str, settings: Settings) -> Table | None:
         def read() -> Table | None:
@@ -98,3 +110,10 @@ class SiteReader:
                 return origins.read(name, settings.plan.leave_faulty)
 
         return self.remembered(name, self.version_of(name, settings), read)
+
+
+def _without_names(fault: Fault) -> Fault:
+    """Its row says whose id it is about."""
+    if fault.column != "picker_id" or not fault.row:
+        return fault
+    return replace(fault, problem=QUOTED.sub("this id", fault.problem))
