@@ -1,6 +1,9 @@
 """Read numbers with either decimal mark, and with or without thousands separators."""
 
+import re
 from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -104,25 +107,46 @@ def _parse_with_marks(
 
 def _parse(text: pd.Series, mark: str) -> pd.Series:
     """The number in each cell, or NaN where it is none with this decimal mark."""
-    if text.str.fullmatch("[0-9]+").all():  # most columns, and then no mark matters
-        return pd.Series([float(cell) for cell in text], text.index, float)
+    spelling = _spelling(mark)
+    return pd.Series([_number_in(cell, spelling) for cell in text.tolist()], text.index, float)
+
+
+class _Spelling(NamedTuple):
+    plain: re.Pattern[str]  # as Python reads it
+    number: re.Pattern[str]
+    separator: re.Pattern[str]  # between thousands
+
+
+@cache
+def _spelling(mark: str) -> _Spelling:
     decimal = "." if mark == "point" else ","
     thousands = "," if mark == "point" else "."
     separator = f"[{thousands}]|{SPACE_BETWEEN_THOUSANDS}"
     fraction = rf"(?:[{decimal}][0-9]*)?"
     grouped = rf"[1-9][0-9]{{0,2}}(?:(?:{separator})[0-9]{{3}})+{fraction}"
     ungrouped = rf"[0-9]*{fraction}(?:[eE][+-]?[0-9]+)?"
-
-    text = text.str.replace("−", "-")
-    text = text.str.replace(r"^([^+-].*)-$", r"-\1", regex=True)  # SAP puts the sign last
-    fits = text.str.fullmatch(rf"[+-]?(?:{grouped}|{ungrouped})")
-    bare = text.str.replace(separator, "", regex=True).str.replace(",", ".").where(fits)
-    was_stored = text.str.fullmatch(rf"-?[0-9.]+{STORED_NUMBER_SUFFIX}")
-    bare = bare.mask(was_stored, text)
-    return pd.Series([_float_or_nan(cell) for cell in bare], text.index, float)
+    usual = rf"[0-9]+{fraction}" if mark == "point" else "[0-9]+"
+    return _Spelling(
+        plain=re.compile(rf"{usual}|-?[0-9.]+{STORED_NUMBER_SUFFIX}"),
+        number=re.compile(rf"[+-]?(?:{grouped}|{ungrouped})"),
+        separator=re.compile(separator),
+    )
 
 
-def _float_or_nan(text: str | float) -> float:
+def _number_in(cell: str, spelling: _Spelling) -> float:
+    if spelling.plain.fullmatch(cell):  # most cells
+        return _float_or_nan(cell)
+    cell = cell.replace("−", "-")
+    if cell.endswith("-") and not cell.startswith(("+", "-")):  # SAP puts the sign last
+        cell = "-" + cell[:-1]
+    if spelling.plain.fullmatch(cell):
+        return _float_or_nan(cell)
+    if not spelling.number.fullmatch(cell):
+        return np.nan
+    return _float_or_nan(spelling.separator.sub("", cell).replace(",", "."))
+
+
+def _float_or_nan(text: str) -> float:
     try:
         return float(text)
     except ValueError:
