@@ -132,7 +132,8 @@ def test_the_wheel_holds_every_module_and_template_and_nothing_else(program, tmp
         in_wheel = {name for name in wheel.namelist() if ".dist-info" not in name}
 
     expected = [PACKAGE_ROOT / "dvc.yaml", PACKAGE_ROOT / "params.yaml"]
-    expected += (PACKAGE_ROOT / "pipelines/jobs/report/templates").iterdir()
+    for folder in ("jobs/report/templates", "web/templates", "web/static"):
+        expected += (PACKAGE_ROOT / "pipelines" / folder).iterdir()
     for folder in CODE_FOLDERS:
         expected += (PACKAGE_ROOT / folder).rglob("*.py")
     names = [path.relative_to(PACKAGE_ROOT).as_posix() for path in expected]

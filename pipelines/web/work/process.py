@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
+from itertools import count
 from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
@@ -108,12 +109,13 @@ def main() -> None:
     for warm_up in WARM_UP_STEPS:
         if jobs.empty():
             warm_up()
-    gc.freeze()
-    while True:
+    for jobs_done in count():
         order, stop = jobs.get()
         relay = Relay(answers, stop, only_lists=order["kind"] == "plan")
         has_failed = _run(Workspace(Path(order["root"])), relay)
         gc.collect()
+        if not jobs_done:
+            gc.freeze()  # all is loaded now, and later collections can skip it
         state = State.FAILED if has_failed else State.DONE
         send(answers, state=state, step="", share_done=None, failures=relay.failures)
 

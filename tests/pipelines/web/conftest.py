@@ -1,9 +1,13 @@
 """Served workspaces. Those that plan share one warm process."""
 
+import os
+import shutil
 from contextlib import ExitStack, closing
+from unittest import mock
 
 import pytest
 
+from pickwise.pipelines.registry.connection import connect
 from pickwise.pipelines.web.work.worker import Worker
 from tests.pipelines.web.served import IdleWorker, new_workspace, serving
 
@@ -24,13 +28,24 @@ def worker(warm_worker):
     warm_worker.wait(lambda job: job.is_over, 60)
 
 
+@pytest.fixture(scope="session")
+def empty_mlflow_store(tmp_path_factory):
+    """Making one takes longer than a plan does."""
+    folder = tmp_path_factory.mktemp("mlflow")
+    with mock.patch.dict(os.environ):
+        connect(folder)
+    return folder / "mlflow.db"
+
+
 @pytest.fixture
-def serve(tmp_path):
+def serve(tmp_path, request):
     """Serve a new workspace, and give its client. With no worker, nothing is ever planned."""
     with ExitStack() as stack:
 
         def start(example=None, worker=None, **access):
             workspace = new_workspace(tmp_path / "site", example)
+            if worker:
+                shutil.copy(request.getfixturevalue("empty_mlflow_store"), workspace.root)
             return stack.enter_context(serving(workspace, worker or IdleWorker(), **access))
 
         yield start
