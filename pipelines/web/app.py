@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.security import HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import compile_path
 
 from pickwise.pipelines.web import assets, pages
 from pickwise.pipelines.web.api import ahead, day, jobs, site
@@ -68,13 +69,25 @@ def create_app(desk: Desk, access: Access) -> Guard:
 
     @app.exception_handler(HTTPException)
     def refuse_plainly(request: Request, error: HTTPException) -> Response:
-        return refusal(request, error.status_code, [Fault(error.detail, "")], error.headers)
+        headers = error.headers
+        if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+            headers = {"Allow": ", ".join(_methods_at(app, request.scope["path"]))}
+        return refusal(request, error.status_code, [Fault(error.detail, "")], headers)
 
     @app.exception_handler(ClientDisconnect)
     def give_up(request: Request, _: ClientDisconnect) -> Response:
         return refusal(request, HTTPStatus.BAD_REQUEST, [Fault("it was cut off", "Send it again.")])
 
     return Guard(app, access)
+
+
+def _methods_at(app: FastAPI, path: str) -> list[str]:
+    """FastAPI would name those of only one route at this address. The pages are only read."""
+    for described, methods in app.openapi()["paths"].items():
+        pattern, _, _ = compile_path(described)
+        if pattern.fullmatch(path):
+            return [method.upper() for method in methods]
+    return ["GET"]
 
 
 def _fault_of(detail: dict[str, Any]) -> Fault:

@@ -104,8 +104,14 @@ def _edits_for_file(desk: Desk, table: str, file: str) -> dict[Place, object]:
     if file not in [path.name for path in visible_files(desk.workspace)]:
         raise InputError(Fault(f"there is no file {file!r}", "Upload it first."))
     place = (*TABLE_SETTINGS, table)
-    rules = desk.settings().input.of(table)
+    settings = desk.settings()
+    rules = settings.input.of(table)
     edits: dict[Place, object] = {(*place, "file"): file, (*place, "query"): REMOVED}
+    if table == "orders" and desk.workspace.raw / file in files_like_orders(desk, settings):
+        # Such as the bins, where the order lines have their coordinates.
+        others = settings.input.tables.items()
+        along = [name for name, own in others if own.file and own.file == rules.file]
+        edits |= {(*TABLE_SETTINGS, name, "file"): file for name in along}
     headers = _headers_in(desk.workspace.raw / file, table, rules)
     if headers is None:
         edits[*place, "sheet"] = REMOVED

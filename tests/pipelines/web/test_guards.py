@@ -136,6 +136,11 @@ def test_a_table_is_read_only_from_an_uploaded_file(site, file):
     assert "no file" in site.refused("PATCH", "/api/tables/orders", {"file": file})
 
 
+def test_a_wrong_method_is_told_all_the_right_ones(site):
+    allowed = site.call("POST", "/api/files/orders.csv", status=405).headers["Allow"]
+    assert set(allowed.split(", ")) == {"PUT", "DELETE"}
+
+
 def test_no_query_can_be_set(site):
     assert "uery" in site.refused("PATCH", "/api/tables/orders", {"query": "select 1"})
 

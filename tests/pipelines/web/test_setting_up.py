@@ -97,6 +97,16 @@ def test_a_file_with_the_orders_headers_is_offered_as_the_new_orders(serve):
     assert "looks like newer" not in page
 
 
+def test_bins_that_come_with_the_orders_follow_them_to_a_new_file(serve):
+    site = serve()
+    header = "order_id,sku,location,quantity,x,y\n"
+    site.upload("monday.csv", header + "SO-1,10,A-01,2,0,2\n")
+    site.upload("tuesday.csv", header + "SO-2,11,A-02,2,0,4\n")
+    site.call("PATCH", "/api/tables/orders", {"file": "tuesday.csv"})
+    files = {name: table["file"] for name, table in site.get("/api/site")["tables"].items()}
+    assert files == {"orders": "tuesday.csv", "locations": "tuesday.csv"}
+
+
 def test_a_chosen_day_is_shown_every_day_and_is_a_fault_once_it_has_gone(drafted):
     header = "order_id,sku,location,quantity,Tag\n"
     monday, tuesday = "SO-1,10,A-01,2,2026-04-06\n", "SO-2,10,A-01,2,2026-04-07\n"
