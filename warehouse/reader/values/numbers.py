@@ -134,12 +134,10 @@ def _spelling(mark: str) -> _Spelling:
 
 
 def _number_in(cell: str, spelling: _Spelling) -> float:
-    if spelling.plain.fullmatch(cell):  # most cells
-        return _float_or_nan(cell)
     cell = cell.replace("−", "-")
     if cell.endswith("-") and not cell.startswith(("+", "-")):  # SAP puts the sign last
         cell = "-" + cell[:-1]
-    if spelling.plain.fullmatch(cell):
+    if spelling.plain.fullmatch(cell):  # most cells
         return _float_or_nan(cell)
     if not spelling.number.fullmatch(cell):
         return np.nan
