@@ -24,12 +24,16 @@ from pickwise.warehouse.words import plain
 TABLE_SETTINGS = ("input", "tables")
 
 
-def adopt_guesses(desk: Desk, files: Collection[str], tables: Collection[str] = TABLES) -> None:
+def adopt_guesses(desk: Desk, files: Collection[str]) -> None:
+    """Guess what these files hold. Of one that looks like the orders, the user must say that."""
+    like_orders = {path.name for path in files_like_orders(desk, desk.settings())}
+    _read_as_guessed(desk, set(files) - like_orders, TABLES)
+
+
+def _read_as_guessed(desk: Desk, files: Collection[str], tables: Collection[str]) -> None:
     """Read these files as those of the `tables` that they look like, if the site lacks them."""
     settings = desk.settings()
     site = desk.reader.inspect(TABLES, settings).site
-    like_orders = {path.name for path in files_like_orders(desk, settings)}
-    files = set(files) - like_orders if len(tables) > 1 else files  # the user says what those are
     edits: dict[Place, object] = {}
     for guess in guess_tables(desk.workspace.raw, site, settings.input, elsewhere={}):
         rules = settings.input.of(guess.table)
@@ -81,7 +85,7 @@ def change_table(desk: Desk, table: str, changes: dict[str, Any]) -> None:
         edits[*place, "where"] = changes["where"] or REMOVED
     edit_params(desk.workspace, edits)
     if file:
-        adopt_guesses(desk, [file], [table])
+        _read_as_guessed(desk, [file], [table])
 
 
 def forget_table(desk: Desk, table: str) -> None:
