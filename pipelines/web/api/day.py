@@ -157,7 +157,7 @@ def rows_of(table: pd.DataFrame | None) -> Rows:
 
 
 def _with_status(plan: StoredPlan) -> pd.DataFrame:
-    """The user's own columns may have any other name."""
+    """The lists with their batches' status. A user's own column may be called `status`."""
     status = plan.batches.set_index("batch_id")["status"].replace("", PLANNED)
     return plan.lists.assign(batch_status=plan.lists["batch_id"].map(status))
 

@@ -30,7 +30,7 @@ PLANNED_ALREADY = Fault(
 def store_request(day: Day, request: PlanRequest) -> None:
     """Add the request to the changes so far, or raise with its faults and store nothing."""
     refuse(day.faults)
-    _require_word_on_earlier_plan(day, request)
+    _refuse_unasked_new_start(day, request)
     rest_of_day = _rest_of_day(day, request) if request.rest_of_day else None
     start = _start(day, request)
     changes = DayChanges(
@@ -67,9 +67,8 @@ def _rest_of_day(day: Day, request: PlanRequest) -> RestOfDay:
     in_hand = pending.in_hand if request.in_hand is None else tuple(request.in_hand)
     status = statuses(plan, now, reported, in_hand)
 
-    has_new_orders = request.rush or not set(day.exported["order_id"]) <= set(
-        plan.lists["order_id"]
-    )
+    unlisted = set(day.exported["order_id"]) - set(plan.lists["order_id"])
+    has_new_orders = request.rush or unlisted
     if status is None and is_over_by(plan, now) and not has_new_orders:
         raise InputError(NOTHING_LEFT)
     return RestOfDay(
@@ -77,7 +76,7 @@ def _rest_of_day(day: Day, request: PlanRequest) -> RestOfDay:
     )
 
 
-def _require_word_on_earlier_plan(day: Day, request: PlanRequest) -> None:
+def _refuse_unasked_new_start(day: Day, request: PlanRequest) -> None:
     """Planning the whole day again would hand out orders that have been picked."""
     if not day.last_plan or request.rest_of_day is not None:
         return
@@ -89,12 +88,12 @@ def _until(day: Day, start: datetime | None) -> datetime:
     """The changes last for a day from its start, or from now if that was long ago."""
     now = datetime.now().astimezone()
     its_start = (start or day.start or now).astimezone()
-    until = (its_start if now < its_start + SHORTEST_DAY else now) + SHORTEST_DAY
-    if day.last_plan:  # a site that works round the clock
-        until = max(
-            until, its_start + timedelta(seconds=day.last_plan.summary.get("makespan_s", 0))
-        )
-    return until
+    is_long_ago = its_start + SHORTEST_DAY <= now
+    until = (now if is_long_ago else its_start) + SHORTEST_DAY
+    if not day.last_plan:
+        return until
+    makespan = timedelta(seconds=day.last_plan.summary.get("makespan_s", 0))
+    return max(until, its_start + makespan)  # a site may work round the clock
 
 
 def _start(day: Day, request: PlanRequest) -> datetime | None:

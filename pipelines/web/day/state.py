@@ -13,6 +13,7 @@ from pickwise.pipelines.output.file_names import PICK_LISTS
 from pickwise.pipelines.output.planned_days import latest_day, planned_on, today
 from pickwise.pipelines.settings import Settings
 from pickwise.pipelines.web.desk import Desk
+from pickwise.pipelines.web.remedies import UNDER_SPELLING
 from pickwise.pipelines.web.site_reader import Inspection
 from pickwise.pipelines.workspace.day_changes import DayChanges, RestOfDay, is_same_day, marks_of
 from pickwise.pipelines.workspace.paths import Workspace
@@ -29,7 +30,7 @@ NO_ORDERS = Fault("there are no orders", "Upload their export.")
 NO_FLOOR = Fault("the site has no floor", "Check its draft and save it, or describe it.")
 NO_ZONE = Fault(
     "the exports' times have UTC offsets, and the site's time zone is not set",
-    "Set it under “Numbers, dates and text” in the set-up, or give this time an offset too.",
+    f"Set it {UNDER_SPELLING}, or give this time an offset too.",
 )
 
 
